@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import protocol_runner
 from protocol_runner.cli import commands
-from protocol_runner.data.stored import Stored, fetch
+from protocol_runner.data.grids.stored import Stored, fetch
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.loader import read_execution, read_protocol

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocol_runner.data.layout import read_table
-from protocol_runner.data.picking import matching
-from protocol_runner.data.selecting import Group, Selector
-from protocol_runner.data.stored import Stored, overridden
-from protocol_runner.data.table import Table
-from protocol_runner.data.wanted import Wanted, wanted_by_table
+from protocol_runner.data.grids.stored import Stored, overridden
+from protocol_runner.data.samples.picking import matching
+from protocol_runner.data.samples.selecting import Group, Selector
+from protocol_runner.data.tables.layout import read_table
+from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.wanted import Wanted, wanted_by_table
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.declarations import Catalogue, Need

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from protocol_runner.data.study import Study
-from protocol_runner.data.table import Table
+from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
 from protocol_runner.text import listed

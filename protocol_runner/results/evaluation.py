@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from protocol_runner.data.selecting import EXCLUDED, Group, Selector
-from protocol_runner.data.stored import Stored
+from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.samples.selecting import EXCLUDED, Group, Selector
 from protocol_runner.data.study import Study, read_study
 from protocol_runner.errors import InputError, NotEvaluable
 from protocol_runner.methods.exhibits import Finding

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping
 
 from protocol_runner.data.samples import Sample
-from protocol_runner.data.selecting import EXCLUDED, Group
+from protocol_runner.data.samples.selecting import EXCLUDED, Group
 from protocol_runner.data.study import Study
-from protocol_runner.data.table import Table
+from protocol_runner.data.tables.table import Table
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central

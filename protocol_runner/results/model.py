@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from protocol_runner.data.selecting import Group
+from protocol_runner.data.samples.selecting import Group
 from protocol_runner.data.study import Study
 from protocol_runner.methods.estimate import Range
 from protocol_runner.methods.exhibits import Finding

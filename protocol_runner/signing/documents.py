@@ -7,7 +7,7 @@ from typing import Any
 
 from cryptography import x509
 
-from protocol_runner.data.cells import name_key
+from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import refusal
 from protocol_runner.results.reading import file_problems, read_record
 from protocol_runner.signing import html, pdf, pdf_reading

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.data.stored import Stored, fetch
+from protocol_runner.data.grids.stored import Stored, fetch
 from protocol_runner.data.study import collecting, sources_in_use
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import safe_name, sha256

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
-from protocol_runner.data.stored import Stored
+from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.errors import refusal
 from protocol_runner.methods.registry import Registry

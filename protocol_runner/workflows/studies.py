@@ -8,7 +8,7 @@ from typing import Any
 
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.store import Store
-from protocol_runner.data.stored import Stored
+from protocol_runner.data.grids.stored import Stored
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file
 from protocol_runner.methods.registry import Registry

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol_runner.data.plain_columns import plain_columns
+from protocol_runner.data.grids.plain_columns import plain_columns
 from tests.input.test_text_tables import values
 
 CELLS = st.text("01.ab é結\t", max_size=8) | st.sampled_from(

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol_runner.data.selecting import Group
+from protocol_runner.data.samples.selecting import Group
 from protocol_runner.numerics.decimals import Numbers
 from protocol_runner.results.evaluation import checks_of
 from tests.scenarios import SCENARIOS

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from protocol_runner.data.cells import ALWAYS_MISSING, label_key, name_key
-from protocol_runner.data.columns import Column
-from protocol_runner.data.number_styles import is_number
-from protocol_runner.data.odd_rows import OddRows, subtotals
-from protocol_runner.data.row_patterns import Figures, is_numbered
-from protocol_runner.data.summary_rows import Summaries
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
+from protocol_runner.data.tables.odd_rows import OddRows, subtotals
+from protocol_runner.data.tables.row_patterns import Figures, is_numbered
+from protocol_runner.data.tables.summary_rows import Summaries
 from protocol_runner.numerics.arrays import Flags, Integers
 
 _SYMBOL = (

@@ -8,11 +8,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from protocol_runner.data.cells import label_key
-from protocol_runner.data.columns import Column
-from protocol_runner.data.number_styles import is_number
-from protocol_runner.data.row_patterns import Figures, is_numbered
-from protocol_runner.data.summary_words import LABEL
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import label_key
+from protocol_runner.data.tables.row_patterns import Figures, is_numbered
+from protocol_runner.data.tables.summary_words import LABEL
 from protocol_runner.numerics.arrays import Floats
 
 _ROWS_COMPARED = 10_000

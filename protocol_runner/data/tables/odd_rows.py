@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from protocol_runner.data.cells import label_key
-from protocol_runner.data.columns import Column
-from protocol_runner.data.number_styles import is_number
-from protocol_runner.data.row_patterns import Figures, counts_up, decimals, is_numbered
-from protocol_runner.data.summary_words import AIM, LABEL, LIMIT, MENTION, SUBTOTAL
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import label_key
+from protocol_runner.data.tables.row_patterns import Figures, counts_up, decimals, is_numbered
+from protocol_runner.data.tables.summary_words import AIM, LABEL, LIMIT, MENTION, SUBTOTAL
 
 _LAST_ROWS = 8
 _DIGITS = re.compile(r"\d+")

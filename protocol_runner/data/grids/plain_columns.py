@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from protocol_runner.data.cells import MAX_CELLS, MAX_ROWS, Cell
-from protocol_runner.data.columns import Column
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.text import MAX_CELLS, MAX_ROWS, Cell
 from protocol_runner.numerics.arrays import Integers
 
 _WORD = 8

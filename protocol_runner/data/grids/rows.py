@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.cells import MAX_BYTES, MAX_ROWS, Grid
-from protocol_runner.data.readers.workbook import cell_of
+from protocol_runner.data.cells.text import MAX_BYTES, MAX_ROWS, Grid
+from protocol_runner.data.grids.workbook import cell_of
 from protocol_runner.errors import Place, refusal
 from protocol_runner.files import MEGABYTE
 from protocol_runner.text import quoted

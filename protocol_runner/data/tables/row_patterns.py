@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from protocol_runner.data.columns import Column
-from protocol_runner.data.number_styles import evident_mark
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import evident_mark
 from protocol_runner.numerics.arrays import Floats
 
 _COUNTED = re.compile(r"(.{0,80}?)(?<!\d)(?<!\d[.,])(\d{1,9})(\D{0,40})")

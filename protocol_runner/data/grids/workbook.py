@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
-from protocol_runner.data.cells import MAX_BYTES, Cell, Grid, Percentage, Row
-from protocol_runner.data.readers.workbook_marks import PERCENT, Marks, is_percent_format, read_marks
+from protocol_runner.data.cells.text import MAX_BYTES, Cell, Grid, Percentage, Row
+from protocol_runner.data.grids.workbook_marks import PERCENT, Marks, is_percent_format, read_marks
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import MEGABYTE
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from protocol_runner.data.cells import label_key, name_key
-from protocol_runner.data.picking import matching, require_labels, require_no_doubt, require_one_table
-from protocol_runner.data.samples import Labels, Sample, combinations
-from protocol_runner.data.table import Table
+from protocol_runner.data.cells.labels import Labels, combinations
+from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.data.samples.picking import matching, require_labels, require_no_doubt, require_one_table
+from protocol_runner.data.samples.sample import Sample
+from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
 from protocol_runner.numerics.regression import within

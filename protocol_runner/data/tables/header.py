@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from protocol_runner.data.cells import Grid, Row, name_key, text_of
-from protocol_runner.data.number_styles import is_number
-from protocol_runner.data.readers.ranges import cell_range
-from protocol_runner.data.wanted import Wanted
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import Grid, Row, name_key, text_of
+from protocol_runner.data.grids.ranges import cell_range
+from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed, nearest, quoted

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-from protocol_runner.data.cells import MAX_BYTES
-from protocol_runner.data.readers import rows, sql
+from protocol_runner.data.cells.text import MAX_BYTES
+from protocol_runner.data.grids import rows, sql
 from protocol_runner.files import read_file, sha256
 from protocol_runner.protocol.model import Source
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from protocol_runner.data.cells import Grid, name_key, text_of
-from protocol_runner.data.columns import Column, transposed
-from protocol_runner.data.header import Header, find_header, rows_of
-from protocol_runner.data.not_results import sort_rows
-from protocol_runner.data.number_styles import MARKS, depends_on_mark, evident_mark, is_number
-from protocol_runner.data.plain_columns import plain_columns
-from protocol_runner.data.readers import delimited, rows, workbook
-from protocol_runner.data.stored import Stored
-from protocol_runner.data.table import Skipped, Table
-from protocol_runner.data.wanted import Wanted
+from protocol_runner.data.cells.columns import Column, transposed
+from protocol_runner.data.cells.numbers import MARKS, depends_on_mark, evident_mark, is_number
+from protocol_runner.data.cells.text import Grid, name_key, text_of
+from protocol_runner.data.grids import delimited, rows, workbook
+from protocol_runner.data.grids.plain_columns import plain_columns
+from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.tables.header import Header, find_header, rows_of
+from protocol_runner.data.tables.not_results import sort_rows
+from protocol_runner.data.tables.table import Skipped, Table
+from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import Place
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
@@ -90,7 +90,7 @@ def _grids(stored: Stored, source: Source, wanted: Wanted) -> list[Grid]:
         return [rows.grid(stored.content, stored.origin)]
     if workbook.is_workbook(stored.content):
         return workbook.grids(stored.content, stored.origin)
-    return delimited.grids(stored.content, stored.origin, source, wanted)
+    return delimited.grids(stored.content, stored.origin, source, (*wanted.columns, *wanted.label_values))
 
 
 def _columns(header: Header, source: Source, file: str) -> tuple[list[Column], Integers]:

@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import quote, quote_plus
 
-from protocol_runner.data.readers.rows import serialised
+from protocol_runner.data.grids.rows import serialised
 from protocol_runner.errors import InputError, Place
 from protocol_runner.text import one_line
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from protocol_runner.data.table import Table
+from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Where

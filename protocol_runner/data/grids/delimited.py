@@ -3,11 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 
-from protocol_runner.data.cells import Grid, Row, name_key
-from protocol_runner.data.wanted import Wanted
+from protocol_runner.data.cells.text import Grid, Row, name_key
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import quoted, unicode_encoding
@@ -30,9 +29,9 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECA
 _SAMPLE_BYTES = 200_000
 
 
-def grids(content: bytes, file: str, source: Source, wanted: Wanted) -> list[Grid]:
+def grids(content: bytes, file: str, source: Source, expected: Collection[str]) -> list[Grid]:
     """One grid for each delimiter that the file might have."""
-    encoding, how_known = _encoding(content, source, wanted)
+    encoding, how_known = _encoding(content, source, expected)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeError as error:
@@ -82,13 +81,13 @@ def _without_padding(lines: Iterator[str], delimiter: str) -> Iterator[str]:
     return (padding.sub('"', line) for line in lines)
 
 
-def _encoding(content: bytes, source: Source, wanted: Wanted) -> tuple[str, str]:
+def _encoding(content: bytes, source: Source, expected: Collection[str]) -> tuple[str, str]:
     if source.encoding:
         return source.encoding, f"in {source.encoding} as the protocol says"
     if encoding := unicode_encoding(content):
         return encoding, f"in {encoding.removesuffix('-sig').upper()}"
     sample = content[:_SAMPLE_BYTES]
-    names = [name_key(name) for name in (*wanted.columns, *wanted.label_values) if not name.isascii()]
+    names = [name_key(name) for name in expected if not name.isascii()]
     readable = [page for page in _CODE_PAGES if _decodes(content, page)]
     for page in readable if names else []:
         text = name_key(sample.decode(page, "replace"))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from protocol_runner.data.cells import ALWAYS_MISSING, label_key, name_key
-from protocol_runner.data.columns import Column
-from protocol_runner.data.number_styles import MARKS, READERS, is_number
-from protocol_runner.data.readers.workbook_marks import NO_STORED_VALUE
-from protocol_runner.data.samples import Labels
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.cells.numbers import MARKS, READERS, is_number
+from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
+from protocol_runner.data.grids.workbook_marks import NO_STORED_VALUE
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Floats, Integers
 from protocol_runner.protocol.model import Source

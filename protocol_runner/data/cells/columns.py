@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from protocol_runner.data.cells import MAX_CELLS, MAX_ROWS, Cell, Percentage, Row, text_of
-from protocol_runner.data.number_styles import READERS, read_plain
+from protocol_runner.data.cells.numbers import READERS, read_plain
+from protocol_runner.data.cells.text import MAX_CELLS, MAX_ROWS, Cell, Percentage, Row, text_of
 from protocol_runner.errors import refusal
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 

@@ -1,0 +1,53 @@
+"""Texts that say what a result belongs to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from protocol_runner.data.cells.text import label_key
+from protocol_runner.numerics.arrays import Flags, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A text for each result. `codes` index `names`."""
+
+    codes: Integers
+    names: tuple[str, ...]
+    _code_of: dict[str, int] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Labels":
+        """Texts that differ only in spelling, like 1 and 1.0, become one label."""
+        code_of: dict[str, int] = {}
+        codes = np.array(
+            [code_of.setdefault(label_key(text), len(code_of)) for text in texts], dtype=np.int64
+        )
+        return cls(codes, tuple(texts[first] for first in np.unique(codes, return_index=True)[1]), code_of)
+
+    def take(self, indices: Integers) -> "Labels":
+        return replace(self, codes=self.codes[indices])
+
+    def among(self, texts: tuple[str, ...]) -> Flags:
+        code_of = self._code_of or {label_key(name): code for code, name in enumerate(self.names)}
+        return np.isin(self.codes, [code_of.get(label_key(text), -1) for text in texts])
+
+    def present(self) -> list[str]:
+        return [self.names[code] for code in np.unique(self.codes)]
+
+    def joined(self, other: "Labels") -> "Labels":
+        if other.names is self.names:
+            return replace(self, codes=np.concatenate([self.codes, other.codes]))
+        both = Labels.of(self.names + other.names)
+        return both.take(np.concatenate([self.codes, other.codes + len(self.names)]))
+
+
+def combinations(columns: list[Labels]) -> Integers:
+    """Numbers each combination of labels from 0, in the order in which they first appear."""
+    combined = np.zeros(len(columns[0].codes), dtype=np.int64)
+    for column in columns:
+        _, first, combined = np.unique(
+            combined * len(column.names) + column.codes, return_index=True, return_inverse=True
+        )
+    return np.argsort(np.argsort(first))[combined]
