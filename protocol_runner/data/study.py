@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol_runner.data.grids.stored import Stored, overridden
+from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.samples.picking import matching
-from protocol_runner.data.samples.selecting import Group, Selector
+from protocol_runner.data.samples.selecting import Selector
 from protocol_runner.data.tables.layout import read_table
 from protocol_runner.data.tables.table import Table
 from protocol_runner.data.tables.wanted import Wanted, wanted_by_table

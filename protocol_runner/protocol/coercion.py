@@ -123,6 +123,8 @@ def _why_no_number(text: str, schema: Schema) -> str:
         return "is not a finite number; for a side without a limit, leave that key out"
     if text.startswith(("±", "+/-")):
         return "is not a number; `margin` already means ±, so write the number alone"
+    if advice := schema.get("x-number-advice"):
+        return f"is not a number; {advice}"
     words = "".join(f", or {word}" for word in schema.get("x-words", ()))
     return f"is not a number; write digits with a decimal point and no unit{words}"
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any, TypeAlias
 
 from protocol_runner.errors import Place
-from protocol_runner.text import listed
+from protocol_runner.text import counted, listed
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 Where: TypeAlias = Mapping[str, tuple[str, ...]]
@@ -134,6 +134,37 @@ class Selection:
 
 
 @dataclass(frozen=True)
+class Expectation:
+    """The design that a test's data must have. A level is its exact labels, or their least number."""
+
+    fewest: int | None = None
+    most: int | None = None
+    levels: Mapping[str, tuple[str, ...] | int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any]) -> "Expectation":
+        n = written.get("n", {})
+        fewest, most = (n, n) if isinstance(n, int) else (n.get("lower"), n.get("upper"))
+        levels = written.get("levels", {})
+        return cls(fewest, most, {name: k if isinstance(k, int) else tuple(k) for name, k in levels.items()})
+
+    def admits(self, n: int) -> bool:
+        return (self.fewest or 0) <= n <= (self.most or n)
+
+    @property
+    def size(self) -> str:
+        """Like "6 results" or "at least 6 results". Empty if any number will do."""
+        if self.most is None:
+            return "" if self.fewest is None else f"at least {counted(self.fewest, 'result')}"
+        start = "at most " if self.fewest is None else f"{self.fewest:,} to " * (self.fewest != self.most)
+        return start + counted(self.most, "result")
+
+    @property
+    def labels(self) -> Where:
+        return {name: labels for name, labels in self.levels.items() if isinstance(labels, tuple)}
+
+
+@dataclass(frozen=True)
 class Test:
     """One test. `options` has its method's keys, with their defaults filled in."""
 
@@ -153,6 +184,7 @@ class Test:
     descriptive_confidence: float
     plan: Mapping[str, Any] | None
     place: Places = field(repr=False, compare=False)
+    expect: Expectation | None = None
 
     def selection(self, key: str) -> Selection:
         """The sample written under one of the method's keys."""

@@ -15,9 +15,21 @@ from protocol_runner.protocol.limits import (
     rounding_objection,
     value_objections,
 )
-from protocol_runner.protocol.model import Criterion, KeyPath, Places, Rule, Test, Typed, as_tuple
+from protocol_runner.protocol.model import (
+    Criterion,
+    Expectation,
+    KeyPath,
+    Places,
+    Rule,
+    Test,
+    Typed,
+    as_tuple,
+)
 from protocol_runner.protocol.selections import sample_problems
 from protocol_runner.text import listed
+
+# A plugin may have had a key of its own by this name before every test had it.
+_YIELDED_TO_PLUGINS = {"expect"}
 
 
 class TestReader:
@@ -46,6 +58,7 @@ class TestReader:
         schema = self._schemas[method.name]
         written, faulty = self.document.read(node, schema, path, f" for the method {method.name}")
         own = schema["properties"].keys() - self._common["properties"].keys()
+        own |= method.schema.get("properties", {}).keys() & _YIELDED_TO_PLUGINS
         keys = _with_defaults(written, self.defaults, schema, method)
         place = self.document.place.under(*path)
         test = _build(
@@ -85,8 +98,17 @@ class TestReader:
         columns = [selection for need in needs for selection in need.samples.values() if selection.column]
         if "data" in written and not columns:
             objections.append(Objection("data", "no sample of this test is a column; remove `data`"))
+        if test.expect:
+            objections += _expectation_objections(test.expect, bool(columns))
         self.document.report(sample_problems(test, needs, self.sources))
         return test
+
+
+def _expectation_objections(expect: Expectation, has_columns: bool) -> Iterator[Objection]:
+    if expect.fewest and not expect.admits(expect.fewest):
+        yield Objection("expect", f"lower ({expect.fewest}) exceeds upper ({expect.most}); are they swapped?")
+    if expect.levels and not has_columns:
+        yield Objection("expect", "levels are labels in a table, and no sample is a column; remove `levels`")
 
 
 def _pairs_columns(needs: list[Need]) -> bool:
@@ -131,6 +153,7 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         descriptive_confidence=keys["descriptive_confidence"],
         plan=_plan_on_scale(keys["plan"], scale) if "plan" in keys else None,
         place=place,
+        expect=Expectation.of(keys["expect"]) if "expect" in keys.keys() - options.keys() else None,
     )
 
 

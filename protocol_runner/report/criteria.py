@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from protocol_runner.protocol.model import Rule, Selection
+from protocol_runner.protocol.model import Rule, Selection, Test
 from protocol_runner.report import wording
 from protocol_runner.report.blocks import MOST_ROWS, Facts, facts
 from protocol_runner.report.notation import typed
 from protocol_runner.results.model import TestResult
-from protocol_runner.text import listed
+from protocol_runner.text import counted, listed
 
 
 def title_of(result: TestResult) -> str:
@@ -43,12 +43,26 @@ def criterion_facts(result: TestResult) -> Facts:
                 "Samples",
                 "\n".join(f"{wording.sentence_case(key)}: {_sample(s)}" for key, s in samples.items()),
             ),
+            ("Expected data", expected_data(result.test)),
             (
                 "Settings",
                 "; ".join(f"{key}:\xa0{written(value)}" for key, value in _settings(result, samples)),
             ),
         ]
     )
+
+
+def expected_data(test: Test) -> str | None:
+    if (expect := test.expect) is None:
+        return None
+    each = f", for each {listed(test.by)}" if test.by else ""
+    parts = [f"{wording.sentence_case(expect.size)} in each sample{each}"] if expect.size else []
+    parts += [
+        f"{column}: "
+        + (f"at least {counted(k, 'level')}" if isinstance(k, int) else listed(k, limit=MOST_ROWS))
+        for column, k in expect.levels.items()
+    ]
+    return f"{'. '.join(parts)}. With any other data the test is not evaluated."
 
 
 def _samples(result: TestResult) -> dict[str, Selection]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.families.plots import with_unit
 from protocol_runner.protocol.model import Limits
 from protocol_runner.report import drawing as shapes
@@ -10,7 +11,7 @@ from protocol_runner.report.axes import LINE_HEIGHT, numeric_axis, text_width, w
 from protocol_runner.report.drawing import Drawing, Path
 from protocol_runner.report.notation import typed
 from protocol_runner.report.wording import check_name, interval_name, sentence_case
-from protocol_runner.results.model import Check, group_name
+from protocol_runner.results.model import Check
 
 WIDTH = 480.0
 _LABEL_WIDTH = 175.0

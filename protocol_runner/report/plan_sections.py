@@ -43,7 +43,7 @@ def plan_section(number: int, result: TestResult) -> PlanSection:
         title=title_of(result),
         criteria=criteria_of(result),
         rule=wording.rule_text(test.criterion).partition(":")[0],
-        size=planned_size(result),
+        size=planned_size(result) if plan or not test.expect else _expected_size(result),
         probability=chance_at_true_value(result),
         sentence=" ".join(_sentences(result, plan))
         if plan
@@ -69,8 +69,16 @@ def _size(result: TestResult, n: int, test_n: int | None) -> str:
 def planned_size(result: TestResult) -> str:
     if result.plan is None or (row := result.plan.chosen) is None:
         return "Not planned" if result.plan is None else "No size reaches the goal"
-    each = f", for each {listed(result.test.by)}" if result.test.by else ""
-    return _size(result, row.n, row.test_n) + each
+    return _size(result, row.n, row.test_n) + _for_each(result)
+
+
+def _expected_size(result: TestResult) -> str:
+    size = result.test.expect and result.test.expect.size
+    return f"{wording.sentence_case(size)} expected{_for_each(result)}" if size else planned_size(result)
+
+
+def _for_each(result: TestResult) -> str:
+    return f", for each {listed(result.test.by)}" if result.test.by else ""
 
 
 def chance_at_true_value(result: TestResult) -> str:
@@ -189,11 +197,16 @@ def _sum(reference: int, test: int | None) -> str:
     return f"{reference:,}" if test is None else f"{reference:,} + {test:,} = {reference + test:,}"
 
 
+def obtained_size(result: TestResult) -> str:
+    sizes = sorted({part.sizes for part in result.parts})
+    if len(sizes) > 1 and len(sizes[0]) == 1:
+        return f"{sizes[0][0]:,} to {_size(result, sizes[-1][0], None)}{_for_each(result)}"
+    texts = (_size(result, size[0], size[-1] if len(size) == 2 else None) for size in sizes)
+    return listed(texts, "or", limit=4) + _for_each(result)
+
+
 def planned_against_actual(result: TestResult) -> str:
-    sizes = dict.fromkeys(part.sizes for part in result.parts)
-    obtained = listed(
-        (_size(result, size[0], size[-1] if len(size) == 2 else None) for size in sizes), "or", limit=4
-    )
+    obtained = obtained_size(result)
     if result.plan is None or result.plan.chosen is None:
         return f"Obtained: {obtained}. The protocol plans no sample size."
     return (

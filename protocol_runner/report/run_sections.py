@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Rule
 from protocol_runner.report import wording
@@ -13,9 +14,9 @@ from protocol_runner.report.criteria import criterion_facts, title_of
 from protocol_runner.report.drawing import Drawing
 from protocol_runner.report.forest import forest_plots
 from protocol_runner.report.notation import ABSENT, Notation, percent
-from protocol_runner.report.plan_sections import planned_against_actual
+from protocol_runner.report.plan_sections import obtained_size, planned_against_actual
 from protocol_runner.report.working import descriptive_statistics, working_tables
-from protocol_runner.results.model import Check, TestResult, Verdict, group_name
+from protocol_runner.results.model import Check, TestResult, Verdict
 from protocol_runner.text import counted
 
 _CHECKS_IN_SUMMARY = 4
@@ -42,6 +43,7 @@ class RunSection:
     verdict_word: str
     summary: Sequence[SummaryLine]
     summary_note: str
+    size: str
     warnings: int
     conclusion: str
     implications: str
@@ -82,6 +84,7 @@ def run_section(number: int, result: TestResult) -> RunSection:
         verdict_word=wording.VERDICTS[result.verdict],
         summary=list(_summary(result, shown if more else checks)),
         summary_note=f"The test's section has {counted(more, 'more check')}." if more else "",
+        size=obtained_size(result),
         warnings=len(result.warnings),
         conclusion=wording.conclusion(result),
         implications=caveat + (f"At this sample size and spread, {implications}." if implications else ""),

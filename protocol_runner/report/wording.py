@@ -5,10 +5,11 @@ A pass under `producer_risk` must never read as proof, so each rule has its own 
 
 from collections.abc import Callable, Iterable, Sequence
 
+from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Criterion, Limits, Rule
 from protocol_runner.report.notation import Notation, percent, typed, with_unit
-from protocol_runner.results.model import Check, Implied, Interval, TestResult, Verdict, group_name
+from protocol_runner.results.model import Check, Implied, Interval, TestResult, Verdict
 from protocol_runner.text import counted, listed
 
 VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error"}

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.model import Criterion, Rule
 from protocol_runner.report import notation, wording
 from protocol_runner.report.blocks import Grid, grid
 from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant
-from protocol_runner.results.model import Check, Description, Part, group_name
+from protocol_runner.results.model import Check, Description, Part
 
 _CHECKS_ACROSS = 4
 _WORDS = {

@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.grids.stored import Stored
-from protocol_runner.data.samples.selecting import EXCLUDED, Group, Selector
+from protocol_runner.data.samples.expectations import unmet
+from protocol_runner.data.samples.groups import EXCLUDED, Group
+from protocol_runner.data.samples.selecting import Selector
 from protocol_runner.data.study import Study, read_study
 from protocol_runner.errors import InputError, NotEvaluable
 from protocol_runner.methods.exhibits import Finding
@@ -56,7 +58,12 @@ def _planned(test: Test, method: Method) -> TestResult:
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
     groups = study.groups[planned.id]
-    result = replace(planned, parts=tuple(_part(planned, group, study) for group in groups))
+    shortfall = unmet(planned.test, groups, study.tables)
+    result = replace(
+        planned,
+        parts=tuple(_part(planned, group, study, shortfall) for group in groups),
+        findings=(*planned.findings, *findings.about_the_groups(planned.test, groups)),
+    )
     if not any(left.reason == EXCLUDED for group in groups for left in group.left_out):
         return result
     alternative = _with_excluded(planned, study)
@@ -83,9 +90,13 @@ def checks_of(method: Method, test: Test, group: Group) -> tuple[Check, ...]:
     return tuple(unjudged(parameter, reason, group.by) for parameter in parameters)
 
 
-def _part(planned: TestResult, group: Group, study: Study) -> Part:
+def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None) -> Part:
     test, method, samples = planned.test, planned.method, group.samples
-    part = Part(group, checks_of(method, test, group), method.sizes_obtained(test, samples))
+    if shortfall:
+        checks = tuple(unjudged(parameter, shortfall, group.by) for parameter in method.parameters(test))
+    else:
+        checks = checks_of(method, test, group)
+    part = Part(group, checks, method.sizes_obtained(test, samples))
     found = [
         *findings.about_left_out(group, study.tables),
         *findings.about_the_size(planned.plan, part.sizes, method.counted(test)[0]),
@@ -104,6 +115,7 @@ def _part(planned: TestResult, group: Group, study: Study) -> Part:
 
 
 def _with_excluded(planned: TestResult, study: Study) -> Alternative:
+    """`expect` is not applied here: a surplus of one retest would hide what the excluded result does."""
     try:
         groups = Selector(planned.test, study.tables, {}).groups(study.needs[planned.id])
     except InputError as error:

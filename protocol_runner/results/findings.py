@@ -1,10 +1,11 @@
 """The warnings and descriptive statistics that every method gets."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from protocol_runner.data.samples import Sample
-from protocol_runner.data.samples.selecting import EXCLUDED, Group
+from protocol_runner.data.samples.expectations import absent_groups, none_for
+from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.study import Study
 from protocol_runner.data.tables.table import Table
 from protocol_runner.methods.exhibits import Finding
@@ -53,6 +54,14 @@ def about_the_plan(plan: Plan, criterion: Criterion, meets_goal: bool) -> Iterat
         yield Finding(
             "plan_falls_short",
             f"The planned n = {plan.n:,} does not reach {goal}; n = {plan.required_n:,} does.",
+        )
+
+
+def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
+    if test.expect is None and (absent := absent_groups(test, groups)):
+        yield Finding(
+            "missing_group",
+            f"There are {none_for(absent)}, though every other combination of {listed(test.by)} has some.",
         )
 
 

@@ -1,10 +1,10 @@
 """What a run or a plan finds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from protocol_runner.data.samples.selecting import Group
+from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.data.study import Study
 from protocol_runner.methods.estimate import Range
 from protocol_runner.methods.exhibits import Finding
@@ -232,15 +232,14 @@ class Results:
         return Verdict.worst(test.verdict or Verdict.ERROR for test in self.tests) if self.study else None
 
 
-def group_name(by: Mapping[str, str]) -> str:
-    return ", ".join(f"{column} {value}" for column, value in by.items())
-
-
 def in_group(by: Mapping[str, str], message: str) -> str:
     return f"{group_name(by)}: {message}" if by else message
 
 
-def reasons(checks: Iterable[Check]) -> str | None:
+def reasons(checks: Sequence[Check]) -> str | None:
+    """One that holds for several groups alike is given once."""
+    if len({check.reason for check in checks}) == 1 and checks[0].by != checks[-1].by:
+        return checks[0].reason
     return (
         "; ".join(dict.fromkeys(in_group(check.by, check.reason) for check in checks if check.reason)) or None
     )

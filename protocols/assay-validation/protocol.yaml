@@ -32,6 +32,7 @@ tests:
     criteria:
       correlation: {lower: 0.999}
       intercept_fraction: {lower: -2%, upper: 2%}
+    expect: {n: 15, levels: {Added: [70, 85, 100, 115, 130]}}
     justification: With an intercept below 2% of the nominal response, one standard suffices for calibration.
 
   - id: matrix
@@ -41,6 +42,7 @@ tests:
     test: {x: Added, y: Placebo area}
     reference: {x: Added, y: Standard area}
     margin: 24
+    expect: {n: 15, levels: {Added: 5}}
     justification: The slope is about 1200 area units per percent, so this allows a matrix effect of 2%.
     plan: {n: 15, sd: 300, x_range: [70, 130], true_value: 5}
 
@@ -51,6 +53,7 @@ tests:
     found: Found
     added: Added
     limits: {lower: 98, upper: 102}
+    expect: {n: 15, levels: {Added: 5}}
     justification: A bias of 2% leaves room for the method's scatter within a specification of ±5%.
     plan: {n: 15, sd: 0.5, true_value: 101.5}
 
@@ -61,6 +64,7 @@ tests:
     x: Added
     y: Found
     margin: 0.03
+    expect: {n: 15, levels: {Added: 5}}
     justification: A slope within 3% of 1 keeps the bias at the ends of the range within 1% of that in the middle.
     plan: {n: 15, sd: 0.5, x_range: [70, 130], true_value: 1.005}
 
@@ -70,6 +74,7 @@ tests:
     data: injections
     sample: Area
     limits: {upper: 0.85%}
+    expect: {n: 10}
     justification: At this RSD the injector adds less than a quarter of the variance allowed for the whole method.
     plan: {n: 10, true_value: 0.35%}
 
@@ -82,6 +87,7 @@ tests:
     relative: true
     limits: {upper: 2%}
     unit: "%"
+    expect: {n: 24, levels: {Run: 12}}
     justification: At an RSD of 2%, a lot on target still meets a specification of ±5% in 99 of 100 tests.
     plan: {n: 12, replicates: 2, between_run_share: 50%, true_value: 0.8%}
 
@@ -93,5 +99,6 @@ tests:
     factors: {pH: [2.8, 3.2], Temperature: [28, 32], Flow: [0.9, 1.1]}
     margin: 1
     unit: "%"
+    expect: {n: 16, levels: {pH: [2.8, 3.2], Temperature: [28, 32], Flow: [0.9, 1.1]}}
     justification: An effect below 1% across a setting's whole range is half of the bias that accuracy allows.
     plan: {n: 16, sd: 0.4, true_value: 0.3}

@@ -27,6 +27,7 @@ tests:
     test: {where: {Process: New}}
     reference: {where: {Process: Current}}
     limits: {lower: 50}
+    expect: {n: 12, levels: {Vessel: 12}}
     justification: An f2 of 50 corresponds to an average difference of 10% dissolved.
     plan: {n: 12, sd: 3, true_value: 60}
 
@@ -37,6 +38,7 @@ tests:
     reference: {column: 30 min, where: {Process: Current}}
     margin: 5
     unit: "%"
+    expect: {n: 12}
     justification: >
       Lots release about 90% at 30 minutes, against Q = 75%. After a shift of 5% the mean is still two SDs
       above the 80% that stage 1 asks of each vessel.

@@ -26,6 +26,7 @@ tests:
     test: New
     reference: Current
     margin: 2
+    expect: {n: 40}
     justification: &trend A shift of 2 ppb is 2% of the alert level of 100 ppb, and would not show in the trend.
     plan: {n: 40, sd: 1.4, true_value: 1}
 
@@ -35,6 +36,7 @@ tests:
     test: New
     reference: Current
     margin: 2
+    expect: {n: 40}
     justification: *trend
     plan: {n: 40, sd: 1.4, true_value: 1}
 
@@ -44,6 +46,7 @@ tests:
     test: New
     reference: Current
     margin: 0.05
+    expect: {n: 40}
     justification: &slope A slope within 5% of 1 moves the difference at either end by at most 2.3 ppb from that in mid-range.
     plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 1.01}
 
@@ -53,6 +56,7 @@ tests:
     test: New
     reference: Current
     margin: 0.05
+    expect: {n: 40}
     justification: *slope
     plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 1.01}
 
@@ -62,5 +66,6 @@ tests:
     test: New
     reference: Current
     margin: 6
+    expect: {n: 40}
     justification: A difference of 6 ppb is 6% of the alert level, and less than the variation from day to day.
     plan: {n: 40, sd: 1.4, true_value: 0.5}

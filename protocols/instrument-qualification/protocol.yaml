@@ -30,6 +30,7 @@ tests:
     sample: New
     reference_value: 0.8640
     margin: 0.005
+    expect: {n: 20}
     justification: Half of the tolerance of 0.010 AU in the site's calibration procedure.
     plan: {n: 20, sd: 0.001, true_value: 0.004}
 
@@ -38,6 +39,7 @@ tests:
     method: sd
     sample: New
     limits: {upper: 0.0025}
+    expect: {n: 20}
     justification: At this SD the instrument adds about 0.3% to the scatter of an assay.
     plan: {n: 20, true_value: 0.0014}
 
@@ -47,6 +49,7 @@ tests:
     test: New
     reference: Current
     limits: {upper: 4}
+    expect: {n: 20}
     justification: Twice the SD of the current instrument would still meet the limit for precision.
     plan: {n: 20, true_value: 1}
 
@@ -58,6 +61,7 @@ tests:
     reference: Current
     margin: 0.004
     slope_limits: {lower: 0.99, upper: 1.01}
+    expect: {n: 20}
     justification: Together these keep the two instruments within 1% of each other at 1 AU.
     plan: {n: 20, sd: 0.001, x_range: [0.2, 1.2], true_value: 0.003}
 
@@ -69,6 +73,7 @@ tests:
     reference: Current
     noise_sd: 0.0014
     limits: {upper: 0.003}
+    expect: {n: 31}
     justification: The identity test tolerates a root-mean-square difference of 0.003 AU.
     plan: {n: 31, true_value: 0.0015}
 
@@ -81,5 +86,6 @@ tests:
     noise_sd: 0.0014
     noise_df: 60
     limits: {upper: 1.5}
+    expect: {n: 31}
     justification: A baseline offset below 1.5 SDs of the noise is 0.002 AU, half of the limit over the range.
     plan: {n: 31, true_value: 0.5}

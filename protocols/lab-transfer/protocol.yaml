@@ -29,6 +29,8 @@ tests:
     reference: {column: Result, where: {Lab: Development}}
     margin: 2  # Short for limits: {lower: -2, upper: 2}.
     unit: mg/g
+    # Six results from each laboratory, of which one may be lost. Any other number is an error.
+    expect: {n: {lower: 5, upper: 6}}
     justification: A shift below 2 mg/g does not change a release decision.
     # What you expect before there are data. `protocol-runner plan` turns it into a sample size.
     plan: {n: 6, sd: 0.5, true_value: 1.0, compare_n: [3, 20], at: [0, 1.5]}

@@ -29,6 +29,7 @@ tests:
     specification: &weight-limits {lower: 190, upper: 210}
     limits: {lower: 1.0}
     unit: mg
+    expect: {n: 30, levels: {Lot: 3}}
     justification: At an index of 1.0, fewer than 3 in 1,000 tablets are outside the specification.
     plan: {n: 30, true_value: 1.7}
 
@@ -39,6 +40,7 @@ tests:
     specification: *weight-limits
     limits: {lower: 1.33}
     unit: mg
+    expect: {n: 90, levels: {Lot: 3}}
     justification: An index of 1.33 leaves one SD on each side for drift of the mean.
     plan: {n: 90, true_value: 1.7}
 
@@ -50,6 +52,7 @@ tests:
     coverage: 99%
     limits: {lower: 90, upper: 110}
     unit: "%"
+    expect: {n: 30, levels: {Lot: 3}}
     justification: With 99% of tablets within ±10% of label claim, a later sample is unlikely to fail the uniformity test.
     plan: {n: 30, sd: 2, true_value: 100.5}
 
@@ -61,6 +64,7 @@ tests:
     variance: welch
     margin: 10%
     unit: N
+    expect: {n: {lower: 30, upper: 90}, levels: {Lot: 4}}
     justification: In development, a change of hardness by 10% did not affect dissolution or friability.
     plan: {n: 30, allocation: 3, sd: 6, reference_mean: 90, true_value: 103%}
 
@@ -71,6 +75,7 @@ tests:
     targets: {Thickness: 3.50, Diameter: 8.00}
     limits: {upper: 1.0}
     unit: mm
+    expect: {n: 90, levels: {Lot: 3}}
     justification: >
       At the historical SDs of 0.03 mm and 0.012 mm, a distance of 1 is an offset of at most those amounts. The
       blister tooling allows twice as much. Larger SDs would loosen this limit, so the reviewer checks them too.
@@ -83,6 +88,7 @@ tests:
     sample: &new {column: Finding, where: {Press: New}}
     success: chipped
     limits: {upper: 4%}
+    expect: {n: 250}
     justification: The limiting quality for this cosmetic defect is 4%.
     plan: {n: 250, true_value: 0.8%}
 
@@ -94,5 +100,6 @@ tests:
     reference: {column: Finding, where: {Press: Current}}
     success: chipped
     limits: {upper: 3%}
+    expect: {n: 250}
     justification: The current press chips about 1%, so a rise of 3 points would reach the limiting quality.
     plan: {n: 250, reference_proportion: 1%, true_value: -0.2%}

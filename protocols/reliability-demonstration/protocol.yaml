@@ -24,6 +24,7 @@ tests:
     method: rate
     sample: &new {column: Hours, event: Failed, where: {Design: New}}
     limits: {upper: 0.001}
+    expect: {n: 80}
     justification: The supplier guarantees a mean life of 1,000 hours under these conditions.
     plan: {n: 80, true_value: 0.0006, censor_time: 1000}
 
@@ -33,6 +34,7 @@ tests:
     test: *new
     reference: &current {column: Hours, event: Failed, where: {Design: Current}}
     limits: {upper: 1.5}
+    expect: {n: 80}
     justification: The maintenance interval has a safety factor of 1.5.
     plan: {n: 80, true_value: 0.75, reference_mean: 1250, censor_time: 1000}
 
@@ -43,6 +45,7 @@ tests:
     reference: *current
     time: 400
     limits: {lower: 0.8}
+    expect: {n: 80}
     justification: The spare pumps suffice if up to a fifth fewer seals survive a campaign of 400 hours.
     plan: {n: 80, true_value: 1.08, reference_reliability: 0.73}
 
@@ -53,5 +56,6 @@ tests:
     sample: {column: Hours, event: Failed}
     arrhenius: {use_celsius: 25, test_celsius: 70, activation_energy_ev: 0.7}
     requirement: {reliability: 90%, time: 4000}
+    expect: {n: 40}
     justification: Nine seals in ten must last the service interval. The activation energy is the supplier's.
     plan: {n: 40, true_value: 0.000009, censor_time: 500}

@@ -34,6 +34,7 @@ tests:
     blocks: [Lot]
     margin: 1.5
     unit: "%"
+    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
     justification: >
       Released lots lie between 98% and 102%, against a specification of 95% to 105%. A shift of 1.5%
       uses half of that room, and leaves more than two SDs of the method.
@@ -47,6 +48,7 @@ tests:
     blocks: [Lot]
     limits: {lower: 85%, upper: 118%}
     unit: "%"
+    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
     justification: The highest lot has 0.30% against a limit of 0.50%, so a rise of 18% changes no decision.
     plan: {n: 12, cv: 6%, true_value: 105%, block_df: 2}
 
@@ -57,4 +59,5 @@ tests:
     limits: {lower: 95.0, upper: 105.0}
     decimals: 1
     unit: "%"
+    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
     justification: The lots are released, so each result must meet the specification as it would be reported.

@@ -39,6 +39,21 @@ def test_an_outside_plugin_is_validated_planned_run_and_reported(bench, monkeypa
     }
 
 
+def test_a_plugin_keeps_its_own_key_called_expect(bench):
+    own = """
+SCHEMA["properties"]["expect"] = {"type": "string"}
+class X(Median):
+    def parameters(self, test):
+        return [Parameter(test.options["expect"], "median", test.criterion.limits)]
+"""
+    bench.write("own.py", (ROOT / "tests/outside_plugin/median_plugin.py").read_text() + own)
+    bench.write("own-1.dist-info/METADATA", "Name: own\nVersion: 1\n")
+    bench.write("own-1.dist-info/entry_points.txt", "[protocol_runner.methods]\nmedian = own:X\n")
+    bench.write("protocol.yaml", protocol_text(f"{MEDIAN}, expect: middle"))
+    [test] = bench.process("run", "protocol.yaml", "--formats", "json", "--json").json["tests"]
+    assert (test["verdict"], test["checks"][0]["name"]) == ("pass", "middle")
+
+
 @pytest.mark.parametrize(
     ("entry", "code", "status", "message"),
     [

@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
 from protocol_runner.data.samples.picking import matching, require_labels, require_no_doubt, require_one_table
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.tables.table import Table
@@ -18,27 +19,6 @@ from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 
 MAX_GROUPS = 1000
-MISSING, INCOMPLETE, EXCLUDED = "missing result", "incomplete pair", "excluded"
-
-
-@dataclass(frozen=True, eq=False)
-class LeftOut:
-    """`indices` are into the table's rows."""
-
-    data: str
-    column: str
-    reason: str
-    indices: Integers
-
-
-@dataclass(frozen=True, eq=False)
-class Group:
-    """The samples for one combination of the test's `by` columns."""
-
-    by: Mapping[str, str]
-    samples: dict[str, Sample] = field(default_factory=dict)
-    left_out: list[LeftOut] = field(default_factory=list)
-    reached: list[tuple[str, Integers]] = field(default_factory=list)
 
 
 class Selector:
@@ -76,6 +56,7 @@ class Selector:
         chosen = matching(table, selection.where, selection.place)
         has_result = table.column(str(selection.column)).filled
         grouping = (*self.test.by, *self.test.pair_by, *selection.average_by, *need.labels)
+        grouping += tuple(self.test.expect.levels) if self.test.expect else ()
         require_labels(table, selection.where, grouping, has_result & self._kept(selection))
         require_no_doubt(table, chosen & has_result & self._kept(selection))
         if table.only_results and len(need.samples) == 1:
@@ -124,8 +105,10 @@ class Selector:
         for key, selection in need.samples.items():
             whole = complete[pair_keys[key]]
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
+            used = present[key][whole]
+            group.used.append((str(selection.data), used))
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None
-            group.samples[key] = self._sample(selection, need, present[key][whole], pairs)
+            group.samples[key] = self._sample(selection, need, used, pairs)
 
     def _present(self, selection: Selection, need: Need, chosen: Flags, group: Group) -> Integers:
         """The rows of this group that have a result and are not excluded."""

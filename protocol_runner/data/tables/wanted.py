@@ -34,6 +34,8 @@ def wanted_by_table(needs: Iterable[tuple[Test, Need]], exclusions: Iterable[Exc
             wanted[selection.data].add(
                 selection.place, [*grouping, selection.column, *event], selection.where
             )
+            if test.expect:
+                wanted[selection.data].add(test.place("expect"), test.expect.levels, test.expect.labels)
             wanted[selection.data].results.add(selection.column)
     for exclusion in exclusions:
         wanted[exclusion.data].add(exclusion.place, [], exclusion.where)

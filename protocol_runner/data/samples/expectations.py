@@ -1,0 +1,78 @@
+"""Holds the samples of a test against the design that its protocol states."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.data.samples.groups import Group, group_name
+from protocol_runner.data.tables.table import Table
+from protocol_runner.protocol.model import Expectation, Test
+from protocol_runner.text import counted, listed, quoted
+
+_MOST_NAMED = 6
+
+
+def unmet(test: Test, groups: Sequence[Group], tables: Mapping[str, Table]) -> str | None:
+    """What was expected and what was found, or None if they agree."""
+    if (expect := test.expect) is None:
+        return None
+    declared = [column for column in test.by if name_key(column) in map(name_key, expect.levels)]
+    absent = _absent(groups, declared) or absent_groups(test, groups)
+    found = [
+        *_wrong_levels(expect, groups, tables),
+        *([f"expected every combination of {listed(absent[0])}, found {none_for(absent)}"] if absent else []),
+        *_wrong_sizes(expect, groups),
+    ]
+    return "; ".join(found) or None
+
+
+def absent_groups(test: Test, groups: Sequence[Group]) -> list[dict[str, str]]:
+    """The holes in a grid of `by` labels. A nested design fills half of its grid at most, and has none."""
+    grid = math.prod(len(_labels_in(groups, column)) for column in test.by)
+    return _absent(groups, test.by) if grid < 2 * len(groups) else []
+
+
+def none_for(absent: Sequence[Mapping[str, str]]) -> str:
+    return f"no results for {listed((f'({group_name(by)})' for by in absent), 'or', _MOST_NAMED)}"
+
+
+def _labels_in(groups: Sequence[Group], column: str) -> list[str]:
+    return list({label_key(g.by[column]): g.by[column] for g in groups if g.by}.values())
+
+
+def _absent(groups: Sequence[Group], columns: Sequence[str]) -> list[dict[str, str]]:
+    present = {tuple(label_key(group.by[column]) for column in columns) for group in groups if group.by}
+    grid = itertools.product(*(_labels_in(groups, column) for column in columns))
+    holes = (labels for labels in grid if columns and tuple(map(label_key, labels)) not in present)
+    return [dict(zip(columns, labels, strict=True)) for labels in itertools.islice(holes, 1000)]
+
+
+def _wrong_levels(expect: Expectation, groups: Sequence[Group], tables: Mapping[str, Table]) -> Iterator[str]:
+    for column, wanted in expect.levels.items():
+        # A level whose results are all missing or excluded is as absent as one that has no row.
+        found = {
+            label_key(label): label
+            for group in groups
+            for data, indices in group.used
+            for label in tables[data].labels(column).take(indices).present()
+        }
+        there = listed(map(quoted, found.values())) or "none"
+        if isinstance(wanted, int):
+            found.pop("", None)
+            if len(found) < wanted:
+                least = counted(wanted, "level")
+                yield f"expected at least {least} of {column}, found {len(found)} ({there})"
+        elif found.keys() != set(map(label_key, wanted)):
+            yield f"expected {column} to be {listed(map(quoted, wanted))}, found {there}"
+
+
+def _wrong_sizes(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:
+    wrong = dict.fromkeys(
+        f"{sample.n:,} in {sample.label}" + (f" for {group_name(group.by)}" if group.by else "")
+        for group in groups
+        for sample in group.samples.values()
+        if not expect.admits(sample.n)
+    )
+    if wrong:
+        yield f"expected {expect.size}, found {listed(wrong, limit=_MOST_NAMED)}"

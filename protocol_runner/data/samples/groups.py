@@ -1,0 +1,37 @@
+"""What one test gets for one combination of its `by` columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from protocol_runner.data.samples.sample import Sample
+from protocol_runner.numerics.arrays import Integers
+
+MISSING, INCOMPLETE, EXCLUDED = "missing result", "incomplete pair", "excluded"
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """`indices` are into the table's rows."""
+
+    data: str
+    column: str
+    reason: str
+    indices: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The samples for one combination of the test's `by` columns.
+
+    `reached` has the rows of each table that were selected, and `used` those that gave a result.
+    """
+
+    by: Mapping[str, str]
+    samples: dict[str, Sample] = field(default_factory=dict)
+    left_out: list[LeftOut] = field(default_factory=list)
+    reached: list[tuple[str, Integers]] = field(default_factory=list)
+    used: list[tuple[str, Integers]] = field(default_factory=list)
+
+
+def group_name(by: Mapping[str, str]) -> str:
+    return ", ".join(f"{column} {value}" for column, value in by.items())
