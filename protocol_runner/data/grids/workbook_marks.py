@@ -12,7 +12,7 @@ from typing import TypeAlias
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from protocol_runner.data.grids.ranges import cell_position
+from protocol_runner.data.cells.addresses import cell_position
 from protocol_runner.errors import refusal
 
 # (row, column) from 0, to PERCENT or to the text that stands for the cell.

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from protocol_runner.data.cells.addresses import cell_range
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import Grid, Row, name_key, text_of
-from protocol_runner.data.grids.ranges import cell_range
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.protocol.model import Source
