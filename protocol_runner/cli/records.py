@@ -46,6 +46,8 @@ def rerun(path: Path, as_json: bool) -> Exit:
     else:
         _section("Differences, stored → recomputed", [d for d in found.differences if d.material])
         _section("Changed versions", found.versions)
+        for line in found.reading:
+            say(line)
         _section("The original is NOT intact", found.problems)
         if not found.problems:
             say("The original is intact.")

@@ -6,7 +6,6 @@ from pathlib import Path
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.run_sections import summary_line
 from protocol_runner.results.record import RESULTS_FILE
-from protocol_runner.text import numbered
 from protocol_runner.workflows.studies import Outcome
 
 
@@ -33,7 +32,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
             yield [check.verdict.upper(), name, estimate, line.outcome.partition(";")[0]]
 
 
-def skipped_summaries(outcome: Outcome) -> Iterator[str]:
+def skipped_lines(outcome: Outcome) -> Iterator[str]:
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
-        if rows := dict.fromkeys(left.row for left in table.skipped if left.reason.startswith("summary")):
-            yield f"Skipped as summaries in the table {name}: {numbered('row', rows)}."
+        for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
+            yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"

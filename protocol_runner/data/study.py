@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from protocol_runner.data.grids.stored import Stored, overridden
+from protocol_runner.data.samples.doubts import Doubtful, Question
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.samples.picking import matching
 from protocol_runner.data.samples.selecting import Selector
-from protocol_runner.data.tables.layout import read_table
+from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
 from protocol_runner.data.tables.wanted import Wanted, wanted_by_table
 from protocol_runner.errors import InputError, Problem
@@ -34,6 +36,13 @@ class Study:
     needs: Mapping[str, list[Need]]
     groups: Mapping[str, list[Group]]
 
+    def tests_of(self, name: str) -> list[str]:
+        return [
+            test
+            for test, needs in self.needs.items()
+            if any(selection.data == name for need in needs for selection in need.samples.values())
+        ]
+
     def reached(self, name: str) -> Flags:
         """The rows of a table that some test selects, whether or not it could use them."""
         reached = np.zeros(len(self.tables[name].rows), dtype=bool)
@@ -45,7 +54,7 @@ class Study:
     def unselected(self, name: str) -> Integers:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]
-        stray = np.any([table.columns[key].filled for key in table.marks], axis=0) & ~self.reached(name)
+        stray = np.any([table.columns[key].filled for key in table.results], axis=0) & ~self.reached(name)
         for excluded in (excluded for excluded in self.exclusions if excluded.exclusion.data == name):
             stray[excluded.indices] = False
         return np.flatnonzero(stray)
@@ -64,16 +73,23 @@ def _sources(protocol: Protocol, execution: Execution, wanted: Mapping[str, Want
 
 
 def read_study(
-    protocol: Protocol, execution: Execution, stored: Mapping[str, Stored], catalogue: Catalogue
+    protocol: Protocol,
+    execution: Execution,
+    stored: Mapping[str, Stored],
+    catalogue: Catalogue,
+    recorded: Mapping[str, Any] | None = None,
 ) -> Study:
-    """Reports the problems of all tables, and then of all tests, at once."""
+    """Reports the problems of all tables, and then of all tests, at once.
+
+    `recorded` is the results.json of a run. Its tables are then read as they were then.
+    """
     needs = _needs(protocol, catalogue)
     wanted = _wanted(protocol, execution, needs)
     problems: list[Problem] = []
     tables, exclusions, groups = {}, [], {}
     for name, source in _sources(protocol, execution, wanted).items():
         with collecting(problems):
-            tables[name] = read_table(stored[name], source, wanted[name])
+            tables[name] = read_table(stored[name], source, wanted[name], recorded)
     if problems:
         raise InputError(problems)
     excluded: dict[str, Flags] = {}
@@ -82,11 +98,15 @@ def read_study(
             rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
             excluded[exclusion.data] = rows | excluded.get(exclusion.data, rows)
             exclusions.append(Excluded(exclusion, np.flatnonzero(rows)))
+    questions: list[Question] = []
     for test in protocol.tests:
         with collecting(problems):
-            groups[test.id] = Selector(test, tables, excluded).groups(needs[test.id])
-    if problems:
-        raise InputError(problems)
+            try:
+                groups[test.id] = Selector(test, tables, excluded).groups(needs[test.id])
+            except Doubtful as doubtful:
+                questions += doubtful.questions
+    if problems or questions:
+        raise InputError([*Doubtful(questions).problems, *problems])
     return Study(tables, exclusions, needs, groups)
 
 

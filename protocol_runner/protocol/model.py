@@ -238,6 +238,8 @@ class Source:
     sha256: str | None = None
     sql: str | None = None
     url_env: str | None = None
+    keep_rows: tuple[str, ...] = ()
+    skip_rows: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

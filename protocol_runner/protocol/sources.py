@@ -5,9 +5,10 @@ from typing import Any
 
 from protocol_runner.errors import Problem
 from protocol_runner.protocol.document import Document
-from protocol_runner.protocol.model import Places, Source
+from protocol_runner.protocol.model import Places, Source, as_tuple
 from protocol_runner.text import quoted
 
+_LISTS = ("missing_values", "keep_rows", "skip_rows")
 _FOR_FILES_ONLY = ("sheet", "range", "header_row", "delimiter", "encoding")
 
 
@@ -17,7 +18,7 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
         keys = {"path": entry} if isinstance(entry, str) else dict(entry)
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
-        keys["missing_values"] = tuple(keys.get("missing_values", ()))
+        keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}
         sources[name] = Source(name, place(), **keys)
     return sources
 
@@ -31,6 +32,8 @@ def _problems(keys: Mapping[str, Any], place: Places) -> Iterator[Problem]:
                 yield place(key).problem(f"`{key}` has no meaning for a query; remove it")
     elif "url_env" in keys:
         yield place("url_env").problem("a database needs a query; add `sql`")
+    for label in set(as_tuple(keys.get("keep_rows", ()))) & set(as_tuple(keys.get("skip_rows", ()))):
+        yield place("skip_rows").problem(f"{quoted(label)} is under `keep_rows` too; remove one")
     if "encoding" in keys:
         try:
             b"text".decode(keys["encoding"], "ignore")

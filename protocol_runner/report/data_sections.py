@@ -15,6 +15,7 @@ from protocol_runner.text import listed
 _CHARACTERS_ACROSS = 108
 _COLUMNS_ACROSS = 9
 _UNSELECTED_SHOWN = 30
+_SKIPPED_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,16 @@ def data_sections(study: Study) -> Iterator[DataSection]:
         marked = {index for index, _, _ in left_out}
         listings = list(_listings(table, np.flatnonzero(reached)[:MOST_ROWS], marked))
         yield DataSection(name, notes, list(_omissions(table, left_out, unselected)), listings)
+
+
+def skipped_figures(study: Study) -> Iterator[tuple[str, str]]:
+    """For the first page: each table's skipped rows that hold a figure."""
+    for name, table in study.tables.items():
+        if found := [skipped for skipped in table.skipped if skipped.has_figure]:
+            shown = [f"{s.place} ({s.reason}): {s.text[:100]}" for s in found[:_SKIPPED_SHOWN]]
+            if rest := found[_SKIPPED_SHOWN:]:
+                shown.append(f"and {listed((s.place for s in rest), limit=40)}, as listed under Data as used")
+            yield name, "; ".join(shown)
 
 
 def exclusions_table(study: Study) -> Grid | None:

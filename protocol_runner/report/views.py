@@ -7,7 +7,7 @@ from protocol_runner.protocol.model import Rule, Source
 from protocol_runner.report import provenance, wording
 from protocol_runner.report.blocks import grid
 from protocol_runner.report.criteria import written
-from protocol_runner.report.data_sections import data_sections, exclusions_table
+from protocol_runner.report.data_sections import data_sections, exclusions_table, skipped_figures
 from protocol_runner.report.notation import ABSENT
 from protocol_runner.report.plan_sections import plan_section
 from protocol_runner.report.run_sections import run_section
@@ -78,6 +78,7 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "warned_tests": f"See the warnings under {warned}." if warned else "There are no warnings.",
         "execution": execution,
         "execution_details": list(execution.details.items()),
+        "skipped": list(skipped_figures(results.study)),
         "data": list(data_sections(results.study)),
         "exclusions": exclusions_table(results.study),
         "deviations": grid("", ["Deviation", "Description", "Impact"], deviations) if deviations else None,

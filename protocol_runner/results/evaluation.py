@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -35,11 +36,15 @@ def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
 
 
 def evaluate_protocol(
-    protocol: Protocol, execution: Execution, stored: Mapping[str, Stored], registry: Registry
+    protocol: Protocol,
+    execution: Execution,
+    stored: Mapping[str, Stored],
+    registry: Registry,
+    recorded: Mapping[str, Any] | None = None,
 ) -> Results:
-    study = read_study(protocol, execution, stored, registry)
+    study = read_study(protocol, execution, stored, registry, recorded)
     tests = {test.id: _evaluated(_planned(test, registry.get(test.method)), study) for test in protocol.tests}
-    for test_id, finding in findings.about_unselected(study):
+    for test_id, finding in (*findings.about_unselected(study), *findings.about_skipped(study)):
         tests[test_id] = replace(tests[test_id], findings=(*tests[test_id].findings, finding))
     return Results(protocol, tuple(tests.values()), execution, study)
 

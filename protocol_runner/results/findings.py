@@ -7,6 +7,7 @@ from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.study import Study
+from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -103,6 +104,17 @@ def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
                     "Check that no label is mistyped.",
                 ),
             )
+
+
+def about_skipped(study: Study) -> Iterator[tuple[str, Finding]]:
+    """`skip_rows` can take out any row, and unlike an exclusion it needs no reason."""
+    for name, table in study.tables.items():
+        if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
+            message = (
+                f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
+                "An invalid result needs an exclusion, with its reason."
+            )
+            yield from ((test, Finding("results_skipped", message)) for test in study.tests_of(name)[:1])
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

@@ -30,6 +30,12 @@ def read_record(files: Mapping[str, bytes]) -> dict[str, Any] | None:
     return read_json(files.get(RECORD_FILE, b""), "record")
 
 
+def recorded_reading(results: Any) -> Mapping[str, Any] | None:
+    """The results, if what they say of their tables is sound enough to be followed."""
+    is_sound = isinstance(results, dict) and _validator("results").is_valid({**results, "tests": []})
+    return results if is_sound else None
+
+
 def file_problems(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iterator[str]:
     hashes = {entry["name"]: entry["sha256"] for entry in record["inputs"]}
     hashes[RESULTS_FILE[record["kind"]]] = record["results_sha256"]

@@ -57,7 +57,8 @@ def _data(results: Results, study: Study) -> dict[str, Any]:
                 "sha256": table.sha256,
                 "rows": len(table.rows),
                 "notes": table.notes,
-                "skipped": [asdict(skipped) for skipped in table.skipped],
+                "skipped": [{"row": s.row, "reason": s.reason, "text": s.text} for s in table.skipped],
+                "reading": [asdict(part) for part in table.reading],
             }
             for name, table in study.tables.items()
         ],

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,30 +10,40 @@ from typing import Any
 
 from protocol_runner.archive import circumstances
 from protocol_runner.data.grids.stored import Stored
-from protocol_runner.data.study import sources_in_use
-from protocol_runner.errors import refusal
+from protocol_runner.data.study import read_study, sources_in_use
+from protocol_runner.errors import InputError, refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.loader import read_execution, read_protocol
 from protocol_runner.protocol.model import Execution
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
+from protocol_runner.results.model import Results
+from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.results.serialising import results_json
 from protocol_runner.workflows.opening import Contents, open_contents
 
 _MOST_LINES_COMPARED = 20_000
+_SAID_ELSEWHERE = re.compile(r"sha256$|^inputs\[\d+\]\.reading")
+_NO_READING = (
+    "The record of how the tables were read is damaged or from a later release. They were read afresh."
+)
 
 
 @dataclass(frozen=True)
 class Rerun:
-    """`status` is "identical", "equal" or "different". `problems` is empty if the original is intact."""
+    """`status` is "identical", "equal" or "different". `problems` is empty if the original is intact.
+
+    `reading` has a line for each table that a new run would refuse or read otherwise.
+    """
 
     status: str
     verdict: str | None
     differences: list[Difference]
     versions: list[Difference]
     problems: list[str]
+    reading: list[str]
 
 
 @dataclass(frozen=True)
@@ -81,6 +92,7 @@ class _Study:
 def rerun(path: Path, registry: Registry) -> Rerun:
     original = _Study.at(path)
     protocol = read_protocol(original.inputs["protocol", None], "the stored protocol", registry)
+    reading = list[str]()
     if original.record["kind"] == "plan":
         results = plan_protocol(protocol, registry)
     else:
@@ -90,7 +102,9 @@ def rerun(path: Path, registry: Registry) -> Rerun:
         )
         for name in sources_in_use(protocol, execution, registry).keys() - original.tables.keys():
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
-        results = evaluate_protocol(protocol, execution, original.tables, registry)
+        recorded = recorded_reading(original.parsed_results())
+        results = evaluate_protocol(protocol, execution, original.tables, registry, recorded)
+        reading = list(_todays_reading(results, original.tables, registry) if recorded else [_NO_READING])
     again = results_json(results)
     found = list(differences(original.parsed_results(), json.loads(again)))
     origins = (registry.origin(test.method) for test in protocol.tests)
@@ -112,7 +126,20 @@ def rerun(path: Path, registry: Registry) -> Rerun:
         found,
         list(differences(original.environment, now)),
         original.contents.problems,
+        reading,
     )
+
+
+def _todays_reading(results: Results, stored: Mapping[str, Stored], registry: Registry) -> Iterator[str]:
+    assert results.study is not None
+    try:
+        today = read_study(results.protocol, results.execution, stored, registry)
+    except InputError as error:
+        yield f"Today's reader would refuse these data: {'; '.join(map(str, error.problems[:3]))}"
+        return
+    for name, table in results.study.tables.items():
+        if difference := table.difference_from(today.tables[name]):
+            yield f"Today's reader would read the table {name} otherwise: {difference}."
 
 
 def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
@@ -137,7 +164,7 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
         ],
         "environment": list(map(str, differences(first.environment, second.environment))),
         "results": [
-            str(d) for d in found if (d.material or d.first is ABSENT) and not d.path.endswith("sha256")
+            str(d) for d in found if (d.material or d.first is ABSENT) and not _SAID_ELSEWHERE.search(d.path)
         ],
     }
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from protocol_runner.data.grids.plain_columns import plain_columns
-from tests.input.test_text_tables import values
+from tests.input.reading import values
 
 CELLS = st.text("01.ab é結\t", max_size=8) | st.sampled_from(
     ["Sample-0001", "Sample-0002", "x" * 24, "x" * 23]
@@ -42,4 +42,5 @@ def test_anything_irregular_is_left_to_the_general_reader(body):
 
 def test_a_large_table_reads_like_a_small_one():
     rows = "".join(f"S{number};{number % 977},5\n" for number in range(20_000))
-    assert values(f"Assay\nNo;Result\n{rows}Mean;3\n") == [number % 977 + 0.5 for number in range(20_000)]
+    expected = [number % 977 + 0.5 for number in range(20_000)]
+    assert values(f"Assay\nNo;Result\n{rows}Mean;{sum(expected) / 20_000:.0f}\n") == expected

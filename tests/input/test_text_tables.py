@@ -3,20 +3,13 @@
 import csv
 import hashlib
 import io
-from decimal import Decimal
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.helpers import evaluated, refused
-
-EACH = "method: each_result, sample: Result, limits: {upper: 1e30}"
-
-
-def values(table, source="{}", test=EACH):
-    [part] = evaluated(test, table=table, source=source).tests[0].parts
-    return part.group.samples["sample"].numbers.values.tolist()
+from tests.input.reading import EACH, values
 
 
 @settings(max_examples=300)
@@ -38,7 +31,7 @@ def test_any_dialect_reads_back_the_same_numbers(
     rows = [["Prüfbericht, Seite 1"], []] * ("title" in extras) + [["No", " MEßWERT µ", "Note"]]
     rows += [["", "mg/g", ""]] * ("units" in extras) + [[]] * ("gap" in extras)
     rows += [[index, typed(number), 'a "b", c;\nd'] for index, number in enumerate(numbers)]
-    rows += [["Mean", typed(Decimal("1.5"))], ["SD", typed(Decimal("0.5"))]] * ("summary" in extras)
+    rows += [["Mean", typed(round(sum(numbers) / len(numbers), 2))]] * ("summary" in extras)
     rows += [[], ["Printed by the data system"]] * ("note" in extras)
     text = io.StringIO(f"sep={delimiter}{line_end}" * ("sep" in extras), newline="")
     text.seek(0, io.SEEK_END)
@@ -61,12 +54,9 @@ def test_any_dialect_reads_back_the_same_numbers(
         ("No,Result\n1,NA\n2,n/a\n3,nan\n4,\n5\n6,7\n", [7]),
         ("Result\nNo,Result\n1,5\nNo,Result\n2,6\n", [5, 6]),
         ("No,Result\n-,-\n1,5\n", [5]),
-        ("Result,No\n5,1\n6,2\n5.5,Mean\n", [5, 6]),
         ("No,Result,,Statistic,Value\n1,5,,Mean,6\n2,6,,SD,1\n3,7\n", [5, 6, 7]),
         ("No,Analyst,Result\n1,Max,5\n2,SD,6\n3,Max,7\n", [5, 6, 7]),
-        ("Level,Result\nMin,1\nMin,2\nMax,3\nMax,4\n", [1, 2, 3, 4]),
         ("Lot,Result\nA,1\nB,3\nMin,1\nMax,3\n%RSD,70\nStd Dev,1.4\nTotal,4\nMittelwert:,2\n", [1, 3]),
-        ("No,Result\n1,1\n2,2\n3,3\n4,2\n", [1, 2, 3, 2]),
     ],
 )
 def test_an_ordinary_table(table, expected):
@@ -88,12 +78,6 @@ def test_an_ordinary_table(table, expected):
         ("No,Result\n1,5\n2,<LOQ\n", "`missing_values`", "missing_values: ['<LOQ']", [5]),
         ("Result\n<LOQ\n5\n", "`missing_values`", "missing_values: ['<LOQ']", [5]),
         ("Result,Result\n1,2\n", "columns 1 and 2 are each named 'Result'", "range: 'B1:B9'", [2]),
-        ("Analyst,Result\nAnna,1\nBen,2\nMax,9\n", "`summary_rows`", "summary_rows: none", [1, 2, 9]),
-        ("No,Result\n1,1\n2,2\n3,6\nSchnitt,3\n", "`summary_rows`", "summary_rows: skip", [1, 2, 6]),
-        ("No,Result\n1,1\n2,2\n3,6\n,3\n", "`summary_rows`", "summary_rows: skip", [1, 2, 6]),
-        ("Result\n1\n2\n4\n2.33\n1.53\n", "`summary_rows`", "summary_rows: skip", [1, 2, 4]),
-        ("Result\n1\n2\n6\nMean\n3\n", "`summary_rows`", "summary_rows: skip", [1, 2, 6]),
-        ("Lot,Result\nA,1\nMean of A,1\nB,2\nB,4\n", "`summary_rows`", "summary_rows: skip", [1, 2, 4]),
     ],
 )
 def test_an_ambiguous_table_names_the_key_that_settles_it(table, message, source, expected):

@@ -9,7 +9,7 @@ from odf import text as odf_text
 from odf.opendocument import OpenDocumentSpreadsheet
 
 from tests.helpers import refused
-from tests.input.test_text_tables import values
+from tests.input.reading import values
 
 
 class Percent(float):

@@ -44,14 +44,6 @@ def test_a_constant_sample_exits_with_2_and_leaves_a_whole_report(bench):
     assert bench("verify", "runs/MT-2026-014/run-0001").status == 0
 
 
-def test_a_run_says_which_rows_it_took_for_summaries(bench):
-    bench.example()
-    bench.write(
-        "assay.csv", "Lab,Result\n" + "Plant,98\nDevelopment,98\nPlant,97\nDevelopment,97\n" + "Mean,97.5\n"
-    )
-    assert "summaries in the table assay: row 6." in bench("run", "protocol.yaml", "--formats", "json").out
-
-
 @pytest.fixture
 def three(bench):
     """One protocol that passes, one that is refused and one that fails."""

@@ -14,3 +14,9 @@ def cell_position(address: str) -> tuple[int, int]:
 def cell_range(addresses: str) -> tuple[slice, slice]:
     rows, columns = zip(*map(cell_position, addresses.split(":")), strict=True)
     return slice(min(rows), max(rows) + 1), slice(min(columns), max(columns) + 1)
+
+
+def column_letters(column: int) -> str:
+    """Of a column counted from 0."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -1,9 +1,11 @@
 """Rows turned into columns. A cell that repeats is kept once, so that it is interpreted only once."""
 
+import copy
 import gc
 import itertools
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +14,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol_runner.data.cells.numbers import READERS, read_plain
-from protocol_runner.data.cells.text import MAX_CELLS, MAX_ROWS, Cell, Percentage, Row, text_of
+from protocol_runner.data.cells.text import (
+    MAX_CELLS,
+    MAX_ROWS,
+    Cell,
+    Percentage,
+    Row,
+    label_key,
+    name_key,
+    text_of,
+)
 from protocol_runner.errors import refusal
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 
 _CHUNK_ROWS = 500
 _TO_SHAPE = str.maketrans("23456789", "1" * 8)
+_NUMERAL = re.compile(r"[\d.,]+")
+
+
+def _shaped(texts: list[str]) -> list[str]:
+    shapes = "\0".join(texts).translate(_TO_SHAPE).split("\0")
+    return shapes if len(shapes) == len(texts) else [text.translate(_TO_SHAPE) for text in texts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +51,50 @@ class Column:
             return list(map(text_of, self.cells))
 
     @cached_property
+    def _all_typed(self) -> bool:
+        return set(map(type, self.cells)) <= {str}
+
+    @cached_property
     def shapes(self) -> list[str]:
         """The cells that are text, with each digit from 1 to 9 as 1. A million cells have few shapes."""
-        typed = (
-            self.cells if set(map(type, self.cells)) == {str} else [c for c in self.cells if type(c) is str]
-        )
-        shapes = dict.fromkeys("\0".join(typed).translate(_TO_SHAPE).split("\0"))  # type: ignore[arg-type]
-        return list(filter(None, map(str.strip, shapes)))
+        if self._all_typed:
+            return list(filter(None, self._outlines))
+        typed = [text for cell, text in zip(self.cells, self.texts, strict=True) if type(cell) is str]
+        return list(filter(None, dict.fromkeys(_shaped(typed))))
+
+    @cached_property
+    def _outlines(self) -> list[str]:
+        """The shapes of all cells, numbers and the empty one included."""
+        return list(dict.fromkeys(_shaped(self.texts)))
+
+    def by_shape(self, of: Callable[[str], int]) -> Integers:
+        """What `of` gives for each row's shape. It is asked once for each shape."""
+        found = {shape: int(of(shape)) for shape in self._outlines}
+        if len(usual := {value for shape, value in found.items() if shape}) <= 1:
+            return np.where(self.filled, np.int32(max(usual, default=0)), np.int32(found.get("", 0)))
+        return np.fromiter(map(found.__getitem__, _shaped(self.texts)), np.int32, len(self.cells))[self.codes]
+
+    def holding(self, labels: Collection[str]) -> Flags:
+        """The rows that have one of these labels. Only cells of a like shape are looked at."""
+        keys = set(map(label_key, labels))
+        outlines = {_NUMERAL.sub("", key) for key in keys}
+        if (
+            not keys
+            or not (found := self.by_shape(lambda s: _NUMERAL.sub("", name_key(s)) in outlines) > 0).any()
+        ):
+            return np.zeros(len(self.codes), dtype=bool)
+        codes = np.unique(self.codes[found]).tolist()
+        return np.isin(self.codes, [code for code in codes if label_key(self.texts[code]) in keys])
 
     @cached_property
     def has_percentages(self) -> bool:
-        return Percentage in set(map(type, self.cells)) or any(shape.endswith("%") for shape in self.shapes)
+        return (not self._all_typed and Percentage in set(map(type, self.cells))) or any(
+            shape.endswith("%") for shape in self.shapes
+        )
+
+    @cached_property
+    def in_percent(self) -> Flags:
+        return self.where(lambda text: text.endswith("%"))
 
     def text(self, index: int) -> str:
         return self.texts[int(self.codes[index])]
@@ -59,24 +109,48 @@ class Column:
     def numbers(self, mark: str) -> Floats:
         """The value of each of `cells`, with NaN where it is no number."""
         read = READERS[mark]
-        plain = set(map(type, self.cells)) == {str} and read_plain(self.texts, self.shapes, mark)
+        plain = self._all_typed and read_plain(self.texts, self.shapes, mark)
         numbers: Sequence[object] = plain or [
             read(text) if type(cell) is str else cell.shown if isinstance(cell, Percentage) else cell
             for cell, text in zip(self.cells, self.texts, strict=True)
         ]
         return np.array(numbers, dtype=np.float64)
 
-    def emptied(self, index: int) -> "Column":
+    def named(self, name: str) -> "Column":
+        """A copy keeps what has been worked out about the cells."""
+        column = copy.copy(self)
+        object.__setattr__(column, "name", name)
+        return column
+
+    def emptied(self, indices: Integers) -> "Column":
         codes = self.codes.copy()
-        codes[index] = self.cells.index("")
-        return Column(self.name, self.cells, codes)
+        codes[indices] = len(self.cells)
+        return Column(self.name, [*self.cells, ""], codes)
 
     def take(self, indices: Integers) -> "Column":
         """Without the cells that no kept row has, so that a skipped row is no evidence of anything."""
         if len(indices) == len(self.codes):
             return self
-        used, codes = np.unique(self.codes[indices], return_inverse=True)
+        return Column(self.name, self.cells, self.codes[indices]).compacted()
+
+    def compacted(self) -> "Column":
+        used, codes = np.unique(self.codes, return_inverse=True)
         return Column(self.name, [self.cells[code] for code in used.tolist()], codes.astype(np.int32))
+
+
+def stacked(name: str, columns: Sequence[Column]) -> Column:
+    """One under the other."""
+    if len(columns) == 1:
+        return columns[0]
+    starts = itertools.accumulate((len(column.cells) for column in columns), initial=0)
+    known: defaultdict[Cell, int] = defaultdict(itertools.count().__next__)
+    recoded = np.array([known[cell] for column in columns for cell in column.cells], dtype=np.int32)
+    codes = [column.codes + start for column, start in zip(columns, starts, strict=False)]
+    return Column(name, list(known), recoded[np.concatenate(codes)])
+
+
+def uniform(name: str, text: str, length: int) -> Column:
+    return Column(name, [text], np.zeros(length, dtype=np.int32))
 
 
 class _Encoder:

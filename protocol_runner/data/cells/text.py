@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 MAX_BYTES = 500_000_000
@@ -21,23 +20,6 @@ class Percentage(NamedTuple):
 # A float is a number that its source stored as one, so it has no decimal mark to detect.
 Cell: TypeAlias = str | float | Percentage
 Row: TypeAlias = Sequence[Cell]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """One way to see a source as rows: one sheet, or a text cut at one delimiter.
-
-    `rows` starts again at each call. `named` grids come from a database or from memory: their first
-    row is the header, and the rows after it count from 1. `text` is delimited text as UTF-8.
-    """
-
-    rows: Callable[[], Iterator[Row]]
-    notes: tuple[str, ...]
-    sheet: str | None = None
-    delimiter: str | None = None
-    text: bytes = b""
-    hidden: bool = False
-    named: bool = False
 
 
 def text_of(cell: Cell) -> str:

@@ -30,10 +30,15 @@ def overridden(planned: Source, actual: Source | None) -> Source:
     """The execution file says where the data are and how to read them, but cannot lift what was approved."""
     if actual is None:
         return planned
-    if replace(actual, path=None) == Source(actual.name, actual.place):
-        return replace(planned, path=actual.path, url_env=None, place=actual.place)
-    missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
-    return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing)
+    named: dict[str, Any] = {
+        key: (*getattr(planned, key), *getattr(actual, key)) for key in ("keep_rows", "skip_rows")
+    }
+    if replace(actual, path=None, keep_rows=(), skip_rows=()) != Source(actual.name, actual.place):
+        missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
+        return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing, **named)
+    if actual.path is None and (actual.keep_rows or actual.skip_rows):
+        return replace(planned, **named)
+    return replace(planned, path=actual.path, url_env=None, place=actual.place, **named)
 
 
 def fetch(source: Source, folder: Path, given: Any = None) -> Stored:

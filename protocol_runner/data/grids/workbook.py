@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
-from protocol_runner.data.cells.text import MAX_BYTES, Cell, Grid, Percentage, Row
+from protocol_runner.data.cells.text import MAX_BYTES, Cell, Percentage, Row
+from protocol_runner.data.grids.grid import Cut, Grid
 from protocol_runner.data.grids.workbook_marks import PERCENT, Marks, is_percent_format, read_marks
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import MEGABYTE
@@ -95,7 +96,7 @@ def _grid(name: str, values: list[list[Any]], marks: Marks, hidden: bool) -> Gri
             values[row][column] = mark
         elif isinstance(values[row][column], int | float):
             values[row][column] = _percentage(values[row][column])
-    return Grid(partial(_rows, values), (f"Workbook, sheet '{name}'.",), sheet=name, hidden=hidden)
+    return Grid(Cut("workbook", name), partial(_rows, values), hidden=hidden)
 
 
 def _rows(values: list[list[Any]]) -> Iterator[Row]:

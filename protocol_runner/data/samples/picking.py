@@ -6,12 +6,12 @@ import numpy as np
 
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place
-from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Where
 from protocol_runner.text import listed, quoted
 
 
-def matching(table: Table, where: Where, place: Place) -> Flags:
+def matching(table: Table, where: Where, place: Place, or_unlabelled: bool = False) -> Flags:
     """Every value asked for must exist, or a mistyped one would quietly shrink the sample."""
     chosen = np.ones(len(table.rows), dtype=bool)
     for column, values in where.items():
@@ -22,7 +22,7 @@ def matching(table: Table, where: Where, place: Place) -> Flags:
                 f"no row of '{table.file}' has {listed(map(quoted, absent), 'or')} in the column "
                 f"{quoted(column)}; it has {there}"
             )
-        chosen &= labels.among(values)
+        chosen &= labels.among((*values, *[""] * (or_unlabelled and table.source.empty_labels != "keep")))
     if where and not chosen.any():
         there = "; ".join(
             f"{quoted(column)} has {listed(map(quoted, table.labels(column).present()))}" for column in where
@@ -47,25 +47,3 @@ def require_labels(table: Table, where: Where, grouping: Iterable[str], has_resu
                 "this row has a result but no label; fill it in, or set `empty_labels` to fill_down (for "
                 "merged cells) or to keep",
             )
-
-
-def require_no_doubt(table: Table, chosen: Flags) -> None:
-    if doubtful := sorted(index for index in table.doubtful if chosen[index]):
-        raise table.refusal(
-            np.array(doubtful),
-            None,
-            "the row labelled {} could be a result, or a summary or a limit; "
-            "set `summary_rows` to skip or to none",
-        )
-
-
-def require_one_table(table: Table, indices: Integers) -> None:
-    if not len(indices):
-        return
-    first, last = table.rows[indices[[0, -1]]]
-    for row in table.new_tables[(first < table.new_tables) & (table.new_tables < last)][:1].tolist():
-        raise Place(table.file, row).refusal(
-            f"row {row} repeats the header after a title or a summary, "
-            "so another table seems to begin there; choose one with `range`, "
-            "or set `summary_rows` to skip if their results belong together"
-        )

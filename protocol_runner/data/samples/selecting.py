@@ -8,8 +8,9 @@ import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
-from protocol_runner.data.samples.picking import matching, require_labels, require_no_doubt, require_one_table
+from protocol_runner.data.samples.picking import matching, require_labels
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -28,12 +29,12 @@ class Selector:
         self.test, self.tables, self.excluded = test, tables, excluded
 
     def groups(self, needs: list[Need]) -> list[Group]:
-        chosen = {
-            key: self._chosen(selection, need)
-            for need in needs
-            for key, selection in need.samples.items()
-            if selection.column is not None
-        }
+        columns = [
+            (key, s, need) for need in needs for key, s in need.samples.items() if s.column is not None
+        ]
+        if questions := [found for _, s, need in columns for found in self._questions(s, need)]:
+            raise Doubtful(questions)
+        chosen = {key: self._chosen(selection, need) for key, selection, need in columns}
         self._require_distinct(needs, chosen)
         groups = [Group(by) for by in self._combinations(needs, chosen)]
         for group in groups:
@@ -51,6 +52,16 @@ class Selector:
         table = self._table(selection)
         return ~self.excluded.get(table.source.name, np.zeros(len(table.rows), dtype=bool))
 
+    def _questions(self, selection: Selection, need: Need) -> Iterator[Question]:
+        table, column = self._table(selection), str(selection.column)
+        if not table.doubts and len(table.segments) == 1:
+            return
+        # A row that lacks its label may belong to the sample as well.
+        chosen = matching(table, selection.where, selection.place, or_unlabelled=True) & self._kept(selection)
+        yield from about_rows(table, column, chosen)
+        by, factors = ([table.labels(name) for name in names] for names in (self.test.by, need.labels))
+        yield from about_blocks(table, np.flatnonzero(chosen & table.column(column).filled), by, factors)
+
     def _chosen(self, selection: Selection, need: Need) -> Flags:
         table = self._table(selection)
         chosen = matching(table, selection.where, selection.place)
@@ -58,7 +69,6 @@ class Selector:
         grouping = (*self.test.by, *self.test.pair_by, *selection.average_by, *need.labels)
         grouping += tuple(self.test.expect.levels) if self.test.expect else ()
         require_labels(table, selection.where, grouping, has_result & self._kept(selection))
-        require_no_doubt(table, chosen & has_result & self._kept(selection))
         if table.only_results and len(need.samples) == 1:
             # In a table of nothing but results, a shorter column has simply ended.
             chosen[np.flatnonzero(has_result).max(initial=-1) + 1 :] = False
@@ -74,9 +84,9 @@ class Selector:
                 if one.column is None or other.column is None or one.data != other.data:
                     continue
                 if name_key(one.column) == name_key(other.column) and (chosen[key] & chosen[other_key]).any():
-                    row = self._table(one).rows[(chosen[key] & chosen[other_key]).argmax()]
+                    place = self._table(one).place(int((chosen[key] & chosen[other_key]).argmax()))
                     raise other.place.refusal(
-                        f"two samples of this test both hold the result in row {row}; give each its own "
+                        f"two samples of this test both hold the result in {place}; give each its own "
                         "column or its own `where`"
                     )
 
@@ -130,8 +140,6 @@ class Selector:
                 "the result is missing ({}), which `missing: refuse` forbids; supply it",
             )
         self._leave_out(selection, MISSING, indices[missing], group)
-        if not need.labels:
-            require_one_table(table, indices[~missing])
         return indices[~missing]
 
     @staticmethod

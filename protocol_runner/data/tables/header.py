@@ -1,18 +1,21 @@
 """Finds the sheet, the delimiter and the header row, by looking for the columns that the protocol names."""
 
-import itertools
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from protocol_runner.data.cells.addresses import cell_range
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import Grid, Row, name_key, text_of
+from protocol_runner.data.cells.text import name_key, text_of
+from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed, nearest, quoted
 
 _ROWS_SEARCHED = 500
+
+# A row's number and its texts.
+Line: TypeAlias = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -21,24 +24,16 @@ class Header:
     row: int
     names: list[str]
     found: int
-    above: list[tuple[int, Row]]
+    above: list[Line]
 
     @property
     def fit(self) -> tuple[int, bool, int]:
         # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
-        return self.found, self.grid.delimiter != " ", sum(map(bool, self.names))
-
-
-def rows_of(grid: Grid, source: Source) -> tuple[int, Iterator[Row]]:
-    """The first row's number, and the rows within the source's `range`."""
-    if grid.named or not source.range:
-        return (0 if grid.named else 1), grid.rows()
-    rows, columns = cell_range(source.range)
-    return rows.start + 1, (row[columns] for row in itertools.islice(grid.rows(), rows.start, rows.stop))
+        return self.found, self.grid.cut.delimiter != " ", sum(map(bool, self.names))
 
 
 def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) -> Header:
-    keys = set(map(name_key, wanted.columns))
+    keys = wanted.keys
     headers, failures = [], []
     for grid in _chosen_sheets(grids, file, source):
         header, failure = _best_row(grid, source, keys)
@@ -50,22 +45,22 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
     if best is None:
         limited = " where `header_row` or `range` points" if source.header_row or source.range else ""
         raise refusal(file, f"there is nothing in this table{limited}; it needs a header row and results")
-    fitting = [header for header in headers if header.grid.sheet and header.found == len(keys)]
+    fitting = [header for header in headers if header.grid.cut.sheet and header.found == len(keys)]
     fitting = [header for header in fitting if not header.grid.hidden] or fitting
     if len(fitting) > 1:
-        names = listed(quoted(header.grid.sheet) for header in fitting)
+        names = listed(quoted(header.grid.cut.sheet) for header in fitting)
         raise refusal(file, f"the sheets {names} all have the columns asked for; choose one with `sheet`")
     best = fitting[0] if fitting else best
-    _require_columns(best, file, wanted)
+    require_columns(best.names, best.row, file, best.grid.cut.sheet, wanted)
     return best
 
 
 def _chosen_sheets(grids: list[Grid], file: str, source: Source) -> list[Grid]:
-    sheets = [grid.sheet for grid in grids if grid.sheet]
+    sheets = [grid.cut.sheet for grid in grids if grid.cut.sheet]
     if source.sheet is None or not sheets:
         return grids
-    chosen = [grid for grid in grids if grid.sheet == source.sheet] or [
-        grid for grid in grids if name_key(grid.sheet or "") == name_key(source.sheet)
+    chosen = [grid for grid in grids if grid.cut.sheet == source.sheet] or [
+        grid for grid in grids if name_key(grid.cut.sheet or "") == name_key(source.sheet)
     ]
     if not chosen:
         choices = listed(map(quoted, sheets), "or")
@@ -75,34 +70,29 @@ def _chosen_sheets(grids: list[Grid], file: str, source: Source) -> list[Grid]:
 
 def _best_row(grid: Grid, source: Source, keys: set[str]) -> tuple[Header | None, InputError | None]:
     """The best header, and the failure that ended the search. Under a wrong delimiter that is no fault."""
-    first, rows = rows_of(grid, source)
-    fixed = None if grid.named else source.header_row
-    last = first if grid.named else fixed or first + _ROWS_SEARCHED
-    seen, failure = list[tuple[int, Row]](), None
+    fixed = 0 if grid.cut.form == "rows" else source.header_row
+    seen, failure = list[Line](), None
     try:
-        for number, row in zip(range(first, last + 1), rows, strict=False):
-            if any(map(text_of, row)):
-                seen.append((number, row))
+        for number, row in grid.numbered(grid.first_row + _ROWS_SEARCHED if fixed is None else fixed):
+            if any(texts := list(map(text_of, row))):
+                seen.append((number, texts))
     except InputError as error:
         failure = error
     best = None
-    for index, (number, row) in enumerate(seen):
+    for index, (number, names) in enumerate(seen):
         if fixed in (None, number):
-            names = [text_of(cell) for cell in row]
             header = Header(grid, number, names, len(keys.intersection(map(name_key, names))), seen[:index])
             if best is None or _replaces(header, best, keys, seen[index + 1 : index + 3]):
                 best = header
     return best, failure
 
 
-def _replaces(later: Header, earlier: Header, keys: set[str], following: list[tuple[int, Row]]) -> bool:
+def _replaces(later: Header, earlier: Header, keys: set[str], following: list[Line]) -> bool:
     """A later row with no more of the columns wins only over a preamble, never over a table with results."""
     if later.found != earlier.found:
         return later.found > earlier.found
     between = later.above[len(earlier.above) + 1 :]
-    if later.fit > earlier.fit and not any(
-        _starts_with_digit(text_of(cell)) for _, row in between for cell in row
-    ):
+    if later.fit > earlier.fit and not any(_starts_with_digit(cell) for _, row in between for cell in row):
         return True
     return (
         later.found > 0
@@ -116,15 +106,15 @@ def _starts_with_digit(text: str) -> bool:
     return text.lstrip("+-")[:1].isdigit()
 
 
-def _has_numbers(header: Header, keys: set[str], rows: list[tuple[int, Row]]) -> bool:
+def _has_numbers(header: Header, keys: set[str], rows: list[Line]) -> bool:
     positions = [position for position, name in enumerate(header.names) if name_key(name) in keys]
-    return any(is_number(text_of(row[at])) for _, row in rows for at in positions if at < len(row))
+    return any(is_number(row[at]) for _, row in rows for at in positions if at < len(row))
 
 
-def _require_columns(header: Header, file: str, wanted: Wanted) -> None:
-    table = f"'{file}'" + (f", sheet {quoted(header.grid.sheet)}" if header.grid.sheet else "")
-    keys = list(map(name_key, header.names))
-    present = [name for name in header.names if name]
+def require_columns(names: Sequence[str], row: int, file: str, sheet: str | None, wanted: Wanted) -> None:
+    table = f"'{file}'" + (f", sheet {quoted(sheet)}" if sheet else "")
+    keys = list(map(name_key, names))
+    present = [name for name in names if name]
     problems = []
     for name, place in wanted.columns.items():
         if name_key(name) not in keys:
@@ -136,7 +126,7 @@ def _require_columns(header: Header, file: str, wanted: Wanted) -> None:
             positions = listed(index for index, key in enumerate(keys, 1) if key == name_key(name))
             problems.append(
                 place.problem(
-                    f"in {table}, row {header.row}, columns {positions} are each named {quoted(name)}; "
+                    f"in {table}, row {row}, columns {positions} are each named {quoted(name)}; "
                     "rename one, or choose with `range`"
                 )
             )

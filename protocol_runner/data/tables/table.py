@@ -1,20 +1,24 @@
 """A table whose header and rows are known, and whose cells are read on demand."""
 
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.numbers import MARKS, READERS, is_number
+from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
 from protocol_runner.data.grids.workbook_marks import NO_STORED_VALUE
+from protocol_runner.data.tables.reading import Block, Reading
 from protocol_runner.errors import InputError, Problem
-from protocol_runner.numerics.arrays import Floats, Integers
+from protocol_runner.numerics.arrays import Flags, Floats, Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import quoted
+from protocol_runner.text import listed, numbered, quoted
 
 _MOST_CELLS_NAMED = 10
 _FRACTION = re.compile(r"-?\d+\.\d+")
@@ -23,49 +27,97 @@ _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
 
 @dataclass(frozen=True)
 class Skipped:
+    """`place` also names the sheet or the file, where a table has several."""
+
     row: int
     reason: str
     text: str
+    place: str
+    has_figure: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Doubted:
+    """A `Doubt`, with its rows as indices into the table and its columns by `name_key`."""
+
+    indices: Integers
+    columns: frozenset[str]
+    why: str
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """What the rows of one block share. `marks` are the decimal marks, by `name_key`."""
+
+    origin: Origin
+    block: Block
+    marks: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`columns` has those in use and a few more, by `name_key`. `rows` holds each row's number.
+    """`columns` has those in use and a few more, by `name_key`, and `results` the keys of those with results.
 
-    `new_tables` are the numbers of the rows where another table with the same header seems to begin.
+    For each row, `rows` has its number in its file, and `segment` its index into `segments`.
     """
 
     source: Source
     file: str
-    sheet: str | None
     sha256: str
     columns: Mapping[str, Column]
-    rows: Integers
-    marks: Mapping[str, str]
+    results: frozenset[str]
     only_results: bool
+    rows: Integers
+    segments: tuple[Segment, ...]
+    segment: Integers
+    reading: Reading
     notes: tuple[str, ...]
     skipped: tuple[Skipped, ...]
-    new_tables: Integers
-    doubtful: Mapping[int, str]
-    _numbers: dict[str, tuple[Floats, list[int]]] = field(default_factory=dict)
-    _labels: dict[str, Labels] = field(default_factory=dict)
+    doubts: tuple[Doubted, ...]
+    _numbers: dict[tuple[str, str], tuple[Floats, Flags]] = field(default_factory=dict, init=False)
+    _labels: dict[str, Labels] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
         return self.columns[name_key(name)]
 
-    def refusal(self, indices: Integers, name: str | None, why: str) -> InputError:
+    def origin(self, index: int) -> Origin:
+        return self.segments[int(self.segment[index])].origin
+
+    def place(self, index: int) -> str:
+        return self.origin(index).place(int(self.rows[index]))
+
+    def content(self, index: int) -> str:
+        return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
+
+    def refusal(self, indices: Integers, name: str, why: str | Callable[[int], str]) -> InputError:
         """Refuse the first few of these rows. `{}` in `why` stands for the cell's text."""
-        problems = [self._problem(index, name, why) for index in indices[:_MOST_CELLS_NAMED].tolist()]
+        problems = [
+            self.problem(index, name, why if isinstance(why, str) else why(index))
+            for index in indices[:_MOST_CELLS_NAMED].tolist()
+        ]
         if (more := len(indices) - _MOST_CELLS_NAMED) > 0:
             problems.append(Problem(self.file, None, None, f"and {more:,} more rows like these"))
         return InputError(problems)
 
-    def _problem(self, index: int, name: str | None, why: str) -> Problem:
-        row = int(self.rows[index])
-        parts = [f"sheet {quoted(self.sheet)}"] if self.sheet else []
-        parts += [f"row {row}", *([f"column {quoted(self.column(name).name)}"] if name else [])]
-        text = self.column(name).text(index) if name else self.doubtful.get(index, "")
-        return Problem(self.file, row, None, f"{', '.join(parts)}: {why.replace('{}', quoted(text), 1)}")
+    def problem(self, index: int, name: str | None, why: str) -> Problem:
+        message = why.replace("{}", quoted(self.column(name).text(index)), 1) if name else why
+        return self.origin(index).problem(int(self.rows[index]), name and name_key(name), message)
+
+    def difference_from(self, other: "Table") -> str | None:
+        """How another reading of the same files differs in what a test can get from it."""
+        if not np.array_equal(self.rows, other.rows):
+            changes = (("also take", other.rows, self.rows), ("leave out", self.rows, other.rows))
+            found = ((verb, np.setdiff1d(one, two).tolist()) for verb, one, two in changes)
+            told = [f"{verb} {numbered('row', rows)}" for verb, rows in found if rows]
+            return f"it would {listed(told) or 'take other rows'}"
+        for key in self.results:
+            mine, theirs = self.columns[key], other.columns[key]
+            texts = [np.array(column.texts, dtype=object)[column.codes] for column in (mine, theirs)]
+            marks = [np.array(list(table._marks[key]))[table.segment] for table in (self, other)]
+            if not all(np.array_equal(one, two) for one, two in (texts, marks)):
+                return f"it would find other values in {quoted(mine.name)}"
+        return None
 
     def missing_texts(self) -> tuple[str, ...]:
         return (*ALWAYS_MISSING, *self.source.missing_values)
@@ -76,7 +128,8 @@ class Table:
             self._require_one_spelling(column)
             codes = column.codes.astype(np.int64)
             if self.source.empty_labels == "fill_down":
-                codes = codes[np.maximum.accumulate(np.where(column.filled, np.arange(len(codes)), 0))]
+                is_own = column.filled | (np.diff(self.segment, prepend=-1) != 0)
+                codes = codes[np.maximum.accumulate(np.where(is_own, np.arange(len(codes)), 0))]
             self._labels[name] = Labels.of(column.texts).take(codes)
         return self._labels[name]
 
@@ -97,40 +150,48 @@ class Table:
 
     def numbers(self, name: str, indices: Integers) -> Floats:
         """The values in these rows, with NaN for a missing result. Any other text is refused."""
-        column = self.column(name)
-        if name not in self._numbers:
-            self._numbers[name] = self._read(column, self.marks[name_key(name)])
-        values, unreadable = self._numbers[name]
+        column, marks = self.column(name), self._marks[name_key(name)]
         codes = column.codes[indices]
-        if len(bad := indices[np.isin(codes, unreadable)]):
-            why = {
-                index: self._why_no_number(column.text(index), name)
-                for index in bad[:_MOST_CELLS_NAMED].tolist()
-            }
-            more = self.refusal(bad, name, "").problems[_MOST_CELLS_NAMED:]
-            raise InputError([*(self._problem(index, name, reason) for index, reason in why.items()), *more])
-        present = indices[~np.isnan(values[codes])]
+        values, unreadable = self._read(column, marks[0], codes)
+        if other := next((mark for mark in MARKS if mark != marks[0] and mark in marks), None):
+            its = np.array([mark == other for mark in marks])[self.segment[indices]]
+            values[its], unreadable[its] = self._read(column, other, codes[its])
+        if unreadable.any():
+            raise self.refusal(indices[unreadable], name, lambda index: self._why_no_number(index, name))
         if column.has_percentages:
-            percent = column.where(lambda text: text.endswith("%"))[present]
+            present = indices[~np.isnan(values)]
+            percent = column.in_percent[present]
             if percent.any() and not percent.all():
                 odd = present[percent if 2 * percent.sum() <= len(percent) else ~percent]
                 raise self.refusal(
                     odd, name, "{} differs from its column in having a % or not; write all alike"
                 )
-        return values[codes]
+        return values
 
-    def _read(self, column: Column, mark: str) -> tuple[Floats, list[int]]:
-        read, values = READERS[mark], column.numbers(mark)
-        missing = set(map(name_key, self.missing_texts()))
-        # A code such as -999 can be named as missing too.
-        coded = [number for text in self.source.missing_values if (number := read(text)) is not None]
-        size = np.abs(values)
-        odd = np.flatnonzero(~(size < 1e60) | ((size > 0) & (size < 1e-60)))
-        values[np.isin(values, coded)] = values[odd] = np.nan
-        return values, [code for code in odd.tolist() if name_key(column.texts[code]) not in missing]
+    @cached_property
+    def _marks(self) -> dict[str, str]:
+        """For each column of results, the decimal mark of each segment."""
+        return {
+            key: "".join(segment.marks.get(key, ".") for segment in self.segments) for key in self.results
+        }
 
-    def _why_no_number(self, text: str, name: str) -> str:
-        mark = self.marks[name_key(name)]
+    def _read(self, column: Column, mark: str, codes: Integers) -> tuple[Floats, Flags]:
+        """For each of these cells the value, and whether it is neither a number nor missing."""
+        if (column.name, mark) not in self._numbers:
+            read, values = READERS[mark], column.numbers(mark)
+            missing = set(map(name_key, self.missing_texts()))
+            # A code such as -999 can be named as missing too.
+            coded = [number for text in self.source.missing_values if (number := read(text)) is not None]
+            size = np.abs(values)
+            odd = ~(size < 1e60) | ((size > 0) & (size < 1e-60))
+            values[np.isin(values, coded) | odd] = np.nan
+            odd[odd] = [name_key(column.texts[code]) not in missing for code in np.flatnonzero(odd).tolist()]
+            self._numbers[column.name, mark] = values, odd
+        values, odd = self._numbers[column.name, mark]
+        return values[codes], odd[codes]
+
+    def _why_no_number(self, index: int, name: str) -> str:
+        text, mark = self.column(name).text(index), self._marks[name_key(name)][self.segment[index]]
         if text == NO_STORED_VALUE:
             return "this is a formula with no stored value; open the workbook, let it calculate, and save it"
         if name_key(text) == name_key(name):
@@ -143,5 +204,6 @@ class Table:
             return "{} is a date where a number belongs; retype the result in a cell formatted as a number"
         return (
             "{} is not a number; correct it, or if it means that there is no result, list it under "
-            "`missing_values` (and if this row is no part of the table, set `range`)"
+            "`missing_values` (and if this row is no part of the table, "
+            f"set `skip_rows: [{json.dumps(self.place(index), ensure_ascii=False)}]`)"
         )

@@ -4,39 +4,59 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Place
 from protocol_runner.protocol.declarations import Need
-from protocol_runner.protocol.model import Exclusion, Test, Where
+from protocol_runner.protocol.model import Exclusion, Selection, Test, Where
 
 
 @dataclass
 class Wanted:
-    """`columns` maps each name to where it was asked for. `results` are those that hold the results."""
+    """`columns` maps each name to where it was asked for. All else has columns by `name_key`.
+
+    `results` hold results, which in `outcomes` are words. `by` split a test into groups, `factors`
+    are groups that a method fits, and `named` has the labels that the protocol names in each column.
+    """
 
     columns: dict[str, Place] = field(default_factory=dict)
     results: set[str] = field(default_factory=set)
-    label_values: set[str] = field(default_factory=set)
+    outcomes: set[str] = field(default_factory=set)
+    by: set[str] = field(default_factory=set)
+    factors: set[str] = field(default_factory=set)
+    named: dict[str, set[str]] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> set[str]:
+        return set(map(name_key, self.columns))
+
+    @property
+    def texts(self) -> list[str]:
+        return [*self.columns, *(label for labels in self.named.values() for label in labels)]
 
     def add(self, place: Place, columns: Iterable[str], where: Where) -> None:
         for column in (*where, *columns):
             self.columns.setdefault(column, place)
-        self.label_values.update(value for values in where.values() for value in values)
+        for column, labels in where.items():
+            self.named.setdefault(name_key(column), set()).update(labels)
+
+    def add_sample(self, test: Test, need: Need, selection: Selection) -> None:
+        column, event = str(selection.column), [selection.event] if selection.event else []
+        grouping = [*test.by, *test.pair_by, *need.labels, *selection.average_by]
+        self.add(selection.place, [*grouping, column, *event], selection.where)
+        if test.expect:
+            self.add(test.place("expect"), test.expect.levels, test.expect.labels)
+        self.results.add(name_key(column))
+        self.outcomes.update([name_key(column)] * need.outcomes)
+        self.by.update(map(name_key, test.by))
+        self.factors.update(map(name_key, need.labels))
 
 
 def wanted_by_table(needs: Iterable[tuple[Test, Need]], exclusions: Iterable[Exclusion]) -> dict[str, Wanted]:
     wanted: defaultdict[str, Wanted] = defaultdict(Wanted)
     for test, need in needs:
         for selection in need.samples.values():
-            if selection.column is None or selection.data is None:
-                continue
-            event = [selection.event] if selection.event else []
-            grouping = [*test.by, *test.pair_by, *need.labels, *selection.average_by]
-            wanted[selection.data].add(
-                selection.place, [*grouping, selection.column, *event], selection.where
-            )
-            if test.expect:
-                wanted[selection.data].add(test.place("expect"), test.expect.levels, test.expect.labels)
-            wanted[selection.data].results.add(selection.column)
+            if selection.column is not None and selection.data is not None:
+                wanted[selection.data].add_sample(test, need, selection)
     for exclusion in exclusions:
         wanted[exclusion.data].add(exclusion.place, [], exclusion.where)
     return dict(wanted)

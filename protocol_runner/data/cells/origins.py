@@ -1,0 +1,39 @@
+"""Where a value stood in the file that it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from protocol_runner.data.cells.addresses import column_letters
+from protocol_runner.errors import Problem
+from protocol_runner.text import quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Rows under one header of one sheet or file.
+
+    `part` tells that sheet or file from the others of its table, if there are others. `columns` has
+    each column's position and its name there, by `name_key`.
+    """
+
+    file: str
+    sheet: str | None
+    part: str
+    columns: Mapping[str, tuple[int, str]]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a row's number says all."""
+        return not self.part
+
+    def place(self, row: int) -> str:
+        return f"{self.part} row {row}".lstrip()
+
+    def problem(self, row: int, key: str | None, message: str) -> Problem:
+        parts = [f"sheet {quoted(self.sheet)}"] if self.sheet else []
+        parts.append(f"row {row}")
+        if key is not None and key in self.columns:
+            position, name = self.columns[key]
+            cell = f" (cell {column_letters(position)}{row})" if self.sheet else ""
+            parts.append(f"column {quoted(name)}{cell}")
+        return Problem(self.file, row, None, f"{', '.join(parts)}: {message}")

@@ -1,0 +1,56 @@
+"""Text in any common encoding."""
+
+import re
+from collections.abc import Collection
+
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.errors import refusal
+from protocol_runner.text import unicode_encoding
+
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "iso8859-2", "iso8859-15"),
+    *("mac-roman", "cp850", "cp852", "cp932", "gb18030", "cp950", "cp949"),
+)
+_SAMPLE_BYTES = 200_000
+
+
+def encoding_of(content: bytes, given: str | None, expected: Collection[str]) -> tuple[str, bool]:
+    """The encoding, and whether it is only assumed."""
+    if encoding := given or unicode_encoding(content):
+        return encoding, False
+    sample = content[:_SAMPLE_BYTES]
+    names = [name_key(name) for name in expected if not name.isascii()]
+    readable = [page for page in _CODE_PAGES if _decodes(content, page)]
+    for page in readable if names else []:
+        text = name_key(sample.decode(page, "replace"))
+        if all(name in text for name in names):
+            return page, False
+    # Western text has its accents one or two at a time. Only longer runs are worth a statistical guess.
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(sample, cp_isolation=readable).best():
+            readable.insert(0, guess.encoding)
+    return readable[0], True
+
+
+def decoded(content: bytes, encoding: str, file: str) -> bytes:
+    """The text as UTF-8, which as a stream takes a quarter of the memory of io.StringIO."""
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except (UnicodeError, LookupError) as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise refusal(
+            file, f"line {line} is not valid {encoding}; name the right one with `encoding`"
+        ) from None
+    if "\0" in text:
+        raise refusal(file, "this is neither text nor a known workbook; export it as CSV or .xlsx")
+    return text.encode("utf-8", "replace")
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

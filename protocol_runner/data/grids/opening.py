@@ -1,0 +1,58 @@
+"""Opens a stored file with the reader that suits it."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from protocol_runner.data.grids import delimited, rows, workbook
+from protocol_runner.data.grids.decoding import decoded, encoding_of
+from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.stored import Stored
+from protocol_runner.errors import refusal
+from protocol_runner.protocol.model import Source
+from protocol_runner.text import quoted
+
+
+class Opened:
+    def __init__(self, stored: Stored, source: Source) -> None:
+        self.stored, self._source = stored, source
+
+    @cached_property
+    def _sheets(self) -> list[Grid]:
+        return workbook.grids(self.stored.content, self.stored.origin)
+
+    def candidates(self, expected: Collection[str]) -> list[Grid]:
+        """Every way in which the file might hold a table. The `expected` texts reveal a code page."""
+        content, file, source = self.stored.content, self.stored.origin, self._source
+        if self.stored.kind == "rows":
+            grids = [rows.grid(content, file)]
+        elif workbook.is_workbook(content):
+            grids = self._sheets
+        else:
+            encoding, assumed = encoding_of(content, source.encoding, expected)
+            text = decoded(content, encoding, file)
+            cuts = delimited.cuts(text, Cut("delimited", None, encoding, assumed), source.delimiter)
+            grids = [delimited.grid(text, cut, file) for cut in cuts]
+        return [grid.as_seen_by(source) for grid in grids]
+
+    def grid(self, cut: Cut) -> Grid:
+        """The one way that a run recorded."""
+        content, file = self.stored.content, self.stored.origin
+        if cut.form == "rows":
+            return rows.grid(content, file)
+        if cut.form != "workbook":
+            grid = delimited.grid(decoded(content, str(cut.encoding), file), cut, file)
+            return grid.as_seen_by(self._source)
+        for sheet in self._sheets:
+            if sheet.cut.sheet == cut.sheet:
+                return sheet.as_seen_by(self._source)
+        raise refusal(file, f"there is no sheet {quoted(cut.sheet)}; use an intact copy of the run")
+
+
+def described(cut: Cut) -> str:
+    if cut.form == "rows":
+        return "Rows from a query or a program, stored with the run."
+    if cut.form == "workbook":
+        return f"Workbook, sheet '{cut.sheet}'."
+    encoding = str(cut.encoding).removesuffix("-sig")
+    how_known = " (assumed; it affects no number, and `encoding` sets it)" if cut.assumed else ""
+    return f"{delimited.described(cut)}, in {encoding.upper()}{how_known}."

@@ -1,0 +1,56 @@
+"""How a table was understood, in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import MARKS, depends_on_mark
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.grids.opening import described
+from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.protocol.model import Source
+from protocol_runner.text import counted, listed, numbered, quoted
+
+
+def notes_on(
+    extracts: Sequence[Extract],
+    columns: Mapping[str, Column],
+    kept: Mapping[str, Column],
+    source: Source,
+    wanted: Wanted,
+) -> Iterator[str]:
+    for extract in extracts:
+        yield from _about_a_part(extract, source)
+    if ignored := [column.name for key, column in columns.items() if key not in kept]:
+        yield f"Neither used nor printed: {listed(map(quoted, ignored))}."
+    for mark, words in MARKS.items():
+        typed = dict.fromkeys(
+            name
+            for extract in extracts
+            for name, its_mark in extract.part.decimal.items()
+            if its_mark == mark and name_key(name) in wanted.results
+            if any(map(depends_on_mark, extract.columns[name_key(name)].shapes))
+        )
+        if typed:
+            yield f"A {words} is read in {listed(map(quoted, typed))}."
+    for key, column in kept.items():
+        if key in wanted.results and column.has_percentages:
+            yield f"Percentages in {quoted(column.name)} are kept as shown: 99.5% is 99.5."
+    if source.missing_values:
+        yield f"No result is also meant by {listed(map(quoted, source.missing_values))}."
+    if source.empty_labels == "fill_down":
+        yield "An empty label repeats the one above it."
+    if source.keep_rows:
+        yield f"Taken as results, by keep_rows: {listed(map(quoted, source.keep_rows))}."
+
+
+def _about_a_part(extract: Extract, source: Source) -> Iterator[str]:
+    part = extract.part
+    yield described(part.cut)
+    if part.cut.form != "rows":
+        within = f", within {source.range}" if source.range else ""
+        empty = f", and {counted(extract.empty_rows, 'empty row')}" if extract.empty_rows else ""
+        yield f"The header is row {part.header}{within}."
+        yield f"Under it are {counted(len(extract.rows), 'row')} of data{empty}."
+    if later := [block.begins for block in part.blocks[1:]]:
+        yield f"Another block begins under {numbered('row', later)}."

@@ -1,0 +1,53 @@
+"""Refuses text that has been cut into other cells than its writer meant."""
+
+import itertools
+import re
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.grids.body import Body
+from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.errors import Place
+from protocol_runner.numerics.arrays import Integers
+from protocol_runner.protocol.model import Source
+from protocol_runner.text import counted, quoted
+
+_REMARKS = re.compile("comment|note|remark|bemerkung|kommentar", re.IGNORECASE)
+
+
+def require_even_rows(body: Body, columns: list[Column], rows: Integers, width: int, file: str) -> None:
+    """A row cut into too many cells has its results in the wrong columns. `width` is the header's."""
+    delimiter = body.grid.cut.delimiter
+    if delimiter == "," and _splits_numbers(columns):
+        width = max(index for index, column in enumerate(columns, 1) if column.name)
+    lengths = body.lengths[rows - body.first]
+    uneven = lengths != width if delimiter == " " else np.any([c.filled for c in columns[width:]], axis=0)
+    if uneven.any():
+        index = int(uneven.argmax())
+        cells = quoted(" | ".join(filter(None, (column.text(index) for column in columns))))
+        raise Place(file, int(rows[index])).refusal(
+            f"row {rows[index]} has {lengths[index]} cells ({cells}) under {counted(width, 'column name')}; "
+            "if a decimal comma or a text holds the separator, save the file with semicolons or tabs, "
+            "or else set `delimiter`, `header_row`, `range` or `skip_rows`"
+        )
+
+
+def _splits_numbers(columns: list[Column]) -> bool:
+    """Whether the first unnamed column at the right holds only digits, as the decimals of 99,5 would."""
+    last = max(index for index, column in enumerate(columns) if column.name)
+    return last + 1 < len(columns) and "".join(columns[last + 1].texts).isdigit()
+
+
+def require_whole_results(columns: list[Column], source: Source, wanted: Wanted, header: Place) -> None:
+    """With a spare column after it, 99,5 in a file with commas leaves no row too long."""
+    for result, spare in itertools.pairwise(columns) if source.decimal != "." else ():
+        if name_key(result.name) not in wanted.results or not _REMARKS.match(spare.name):
+            continue
+        if all("".join(column.shapes).replace("-", "").isdigit() for column in (result, spare)):
+            raise header.refusal(
+                f"the column {quoted(result.name)} has whole numbers and {quoted(spare.name)} only digits, "
+                "as if decimal commas had cut the results in two; save the file with semicolons, "
+                'or set `decimal` to "."'
+            )

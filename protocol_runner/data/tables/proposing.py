@@ -1,0 +1,56 @@
+"""Works out how to read a file, from what is in it and what the protocol asks of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from protocol_runner.data.cells.numbers import depends_on_mark
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.grids.body import Body
+from protocol_runner.data.tables.cutting_errors import require_even_rows, require_whole_results
+from protocol_runner.data.tables.decimal_marks import decimal_mark
+from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.header import Header, require_columns
+from protocol_runner.data.tables.reading import Part
+from protocol_runner.data.tables.sorting import Sorting
+from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.errors import InputError, Place
+from protocol_runner.protocol.model import Source
+from protocol_runner.text import quoted
+
+
+def proposed(header: Header, number: int, file: str, name: str, source: Source, wanted: Wanted) -> Extract:
+    """`number` counts the table's files, and `name` tells this sheet or file from its others."""
+    cut = header.grid.cut
+    body = Body.under(header.grid, header.row, len(header.names), file)
+    sorting = Sorting(body, header, source, wanted, name)
+    for block in sorting.blocks:
+        require_columns(block.names, block.begins, file, cut.sheet, wanted)
+    part = Part(number, cut, header.row, sorting.blocks, sorting.skipped, sorting.doubts)
+    extract = Extract(body, part, file, name)
+    for layout in extract.layouts if cut.delimiter else ():
+        begins = layout.blocks[0].begins
+        width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
+        width = width or max(at for at, text in enumerate(layout.names, 1) if text)
+        require_even_rows(body, layout.columns, layout.rows, width, file)
+        if cut.delimiter == ",":
+            require_whole_results(layout.columns, source, wanted, Place(file, begins))
+    names = [column.name for key, column in extract.columns.items() if key in wanted.results]
+    extract.part = replace(
+        part, decimal={name: _decimal_mark(name, extract, source, wanted) for name in names}
+    )
+    return extract
+
+
+def _decimal_mark(name: str, extract: Extract, source: Source, wanted: Wanted) -> str:
+    key = name_key(name)
+    if mark := source.decimal or decimal_mark(key, extract.columns, wanted.results, extract.part.cut):
+        return mark
+    column = extract.columns[key]
+    ambiguous = np.array([type(cell) is str and depends_on_mark(cell.strip()) for cell in column.cells])
+    index = int(ambiguous[column.codes].argmax())
+    message = (
+        f"{quoted(column.text(index))} could have a decimal mark or a thousands separator, and nothing in "
+        'the table says which; set `decimal` to "." or ","'
+    )
+    raise InputError([extract.problem(index, key, message)])

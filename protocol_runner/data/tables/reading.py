@@ -1,0 +1,107 @@
+"""How a table was read, as a value. A run records it, and a rerun follows it and guesses nothing."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from protocol_runner.data.grids.grid import Cut
+from protocol_runner.numerics.arrays import Integers
+
+# The first and the last number of each run of rows.
+Ranges: TypeAlias = tuple[tuple[int, int], ...]
+
+
+class Why(StrEnum):
+    """Why a row is skipped. Stored records hold these words."""
+
+    ABOVE = "above the header"
+    HEADER = "repeated header"
+    UNITS = "units row"
+    RULED = "ruled line"
+    TITLE = "title"
+    NOTE = "note under the table"
+    BESIDE = "beside the table"
+    SUMMARY = "summary row"
+    SUMMARY_CELL = "summary cell"
+    DOUBTFUL = "doubtful, under summary_rows: skip"
+    NAMED = "named in skip_rows"
+    NAMED_RESULT = "named in skip_rows, though it looks like a result"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows that are used, with the name of each of their columns.
+
+    `begins` is the row of its title or its header. Blocks of one `table` may be pooled in a sample.
+    """
+
+    names: tuple[str, ...]
+    rows: Ranges
+    begins: int
+    title: str = ""
+    table: int = 0
+
+
+@dataclass(frozen=True)
+class Skip:
+    """With `columns`, only those cells are left out."""
+
+    rows: Ranges
+    reason: str
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Cells that no sample may hold. `label` is what names their rows in `keep_rows` or `skip_rows`."""
+
+    rows: Ranges
+    columns: tuple[str, ...]
+    why: str
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column."""
+
+    file: int
+    cut: Cut
+    header: int
+    blocks: tuple[Block, ...]
+    skipped: tuple[Skip, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    decimal: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, stored: Mapping[str, Any]) -> "Part":
+        """From its JSON, which must be valid under the schema of results."""
+        lists = {"blocks": Block, "skipped": Skip, "doubts": Doubt}
+        inner = {key: tuple(kind(**_frozen(entry)) for entry in stored[key]) for key, kind in lists.items()}
+        return cls(**{**stored, **inner, "cut": Cut(**stored["cut"])})
+
+
+Reading: TypeAlias = tuple[Part, ...]
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _frozen(inner) for key, inner in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def ranges_of(rows: Iterable[int] | Integers) -> Ranges:
+    numbers = rows if isinstance(rows, np.ndarray) else np.array(sorted(rows), dtype=np.int64)
+    if not len(numbers):
+        return ()
+    last = np.append(np.diff(numbers) != 1, True)
+    return tuple(zip(numbers[np.roll(last, 1)].tolist(), numbers[last].tolist(), strict=True))
+
+
+def rows_in(ranges: Ranges, first: int, count: int) -> Integers:
+    """As indices into `count` rows, of which the first has the number `first`."""
+    runs = [np.arange(max(start - first, 0), min(end - first + 1, count)) for start, end in ranges]
+    return np.concatenate([np.zeros(0, dtype=np.int64), *runs])

@@ -1,0 +1,99 @@
+"""The reading of a run whose results.json has none, as the first release wrote it.
+
+That release stated its reading in the notes and the skipped rows of each table, in these very words.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from protocol_runner.data.cells.numbers import evident_mark
+from protocol_runner.data.cells.text import MAX_ROWS, name_key, text_of
+from protocol_runner.data.grids.grid import Cut
+from protocol_runner.data.grids.opening import Opened
+from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.reading import Block, Doubt, Part, Skip, Why
+from protocol_runner.text import quoted
+
+_DELIMITERS = {"tabs": "\t", "semicolons": ";", "commas": ",", "vertical bars": "|", "spaces": " "}
+_TEXT = re.compile(
+    r"(?:One column of text|Text separated by (?P<by>[a-z ]+|'.*')), in "
+    r"(?:(?P<given>.*) as the protocol says|code page (?P<page>[\w-]+).*|(?P<unicode>UTF-[\w-]+))\."
+)
+_DOUBTED = re.compile(r"row (\d+): the row labelled|row (\d+) repeats the header")
+
+
+def released_extract(opened: Opened, entry: Mapping[str, Any], results: Mapping[str, Any]) -> Extract | None:
+    """`entry` is the table's among the `inputs` of `results`. None if its notes are not that release's."""
+    notes = entry["notes"]
+    if not notes or (cut := _cut(notes[0])) is None:
+        return None
+    header = next(
+        (int(found[1]) for note in notes if (found := re.match(r"The header is row (\d+)", note))), 0
+    )
+    rows = dict(opened.grid(cut).numbered(header))
+    names = tuple(map(text_of, rows.get(header, ())))
+    block = Block(names, ((header + 1, header + MAX_ROWS),), header)
+    try:
+        doubts = tuple(_doubts(entry["name"], names, results))
+    except (KeyError, TypeError, AttributeError):
+        return None
+    part = Part(0, cut, header, (block,), tuple(_skip(row, names) for row in entry["skipped"]), doubts)
+    extract = Extract.recorded(opened, part, "")
+    marks = {column.name: _mark(column.name, column.shapes, notes) for column in extract.columns.values()}
+    extract.part = replace(part, decimal=marks)
+    return extract
+
+
+def _cut(note: str) -> Cut | None:
+    if note.startswith("Rows from a query"):
+        return Cut("rows")
+    if sheet := re.fullmatch(r"Workbook, sheet '(.*)'\.", note, re.DOTALL):
+        return Cut("workbook", sheet[1])
+    if not (text := _TEXT.fullmatch(note)):
+        return None
+    by = text["by"] or "'\x1f'"
+    delimiter = _DELIMITERS.get(by) or (by[1] if len(by) == 3 else by[1:-1].encode().decode("unicode_escape"))
+    return Cut(
+        "delimited", None, text["given"] or text["page"] or text["unicode"], "assumed" in note, delimiter
+    )
+
+
+def _skip(skipped: Mapping[str, Any], names: tuple[str, ...]) -> Skip:
+    rows = ((skipped["row"], skipped["row"]),)
+    if skipped["reason"] != Why.SUMMARY_CELL:
+        return Skip(rows, skipped["reason"])
+    columns = [name for name in names if skipped["text"].startswith(f"{name}: ")]
+    return Skip(rows, skipped["reason"], (max(columns, key=len, default=""),))
+
+
+def _mark(name: str, shapes: list[str], notes: list[str]) -> str:
+    """A note names twenty columns at most. Those of the others show their mark, or share the notes' one."""
+    stated = {
+        mark: note
+        for mark, words in ((".", "point"), (",", "comma"))
+        for note in notes
+        if note.startswith(f"A decimal {words} is read in ")
+    }
+    named = [mark for mark, note in stated.items() if quoted(name) in note]
+    more = [mark for mark, note in stated.items() if note.endswith(" more.")]
+    return next(iter(named), None) or (more and (evident_mark(shapes) or more[0])) or "."
+
+
+def _doubts(table: str, names: tuple[str, ...], results: Mapping[str, Any]) -> Iterator[Doubt]:
+    """Its doubt about excluded rows shows only where it kept a test from being evaluated with them."""
+    excluded = sorted(
+        row for entry in results["exclusions"] if entry["data"] == table for row in entry["rows"]
+    )
+    for test in results["tests"]:
+        reason = (test.get("with_excluded") or {}).get("reason") or ""
+        if found := _DOUBTED.search(reason):
+            left_out = [
+                left for left in test["left_out"] if left["data"] == table and left["cause"] == "excluded"
+            ]
+            rows = [row for left in left_out for row in left["rows"] if found[2] or row == int(found[1])]
+            columns = tuple(
+                name for name in names if name_key(name) in (name_key(e["column"]) for e in left_out)
+            )
+            yield Doubt(tuple((row, row) for row in excluded if row in rows), columns, reason)

@@ -1,0 +1,121 @@
+"""Whether a figure is a statistic of the results above it."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.numerics.arrays import Floats, Integers
+
+_ROWS_SAMPLED = 50
+_EXPONENT = re.compile(r"\d[eE]([-+]?\d{1,3})")
+
+
+class Figures:
+    """A column of results, read only when a rule asks."""
+
+    def __init__(self, column: Column, mark: str) -> None:
+        self.column, self._mark = column, mark
+        self._decimals = re.compile(rf"{re.escape(mark)}(\d+)")
+
+    @cached_property
+    def values(self) -> Floats:
+        """NaN for whatever is no number of a workable size."""
+        values = self.column.numbers(self._mark)[self.column.codes]
+        return np.where(np.abs(values) < 1e60, values, np.nan)
+
+    def has_number(self, row: int) -> bool:
+        return not math.isnan(self.values[row])
+
+    def last_digit(self, row: int) -> float:
+        """The value of the last digit that the cell shows."""
+        text = self.column.text(row)
+        decimals = self._decimals.search(text.replace(".", self._mark) if self._is_stored(row) else text)
+        exponent = _EXPONENT.search(text)
+        power = (int(exponent[1]) if exponent else 0) - (len(decimals[1]) if decimals else 0)
+        return 10.0 ** min(max(power, -80), 80)
+
+    def _is_stored(self, row: int) -> bool:
+        return not isinstance(self.column.cells[self.column.codes[row]], str)
+
+    def above(self, rows: Integers) -> "Above":
+        rows = rows[~np.isnan(self.values[rows])]
+        return Above(
+            self, self.values[rows], min(map(self.last_digit, rows[-_ROWS_SAMPLED:].tolist()), default=1)
+        )
+
+
+class Above:
+    """The results of which a row might hold a statistic. `digit` is the value of their last digit."""
+
+    def __init__(self, figures: Figures, values: Floats, digit: float) -> None:
+        self._figures, self._values, self._digit = figures, values, digit
+        self.n = len(values)
+
+    @cached_property
+    def _mean(self) -> float:
+        return float(self._values.mean())
+
+    @cached_property
+    def _sd(self) -> float:
+        return float(self._values.std(ddof=1))
+
+    def _readings(self, statistic: str, strictly: bool) -> Iterator[tuple[float, float]]:
+        """Each value that the statistic can have, and how far hidden digits of the results can move it."""
+        n, digit = self.n, self._digit
+        averaged = digit * min(0.5, 1 / math.sqrt(n))
+        match statistic:
+            case "mean":
+                yield self._mean, averaged
+            case "median":
+                yield float(np.median(self._values)), digit / 2
+            case "minimum":
+                yield float(self._values.min()), 0
+            case "maximum":
+                yield float(self._values.max()), 0
+            case "sum":
+                yield self._mean * n, averaged * n
+            case "count":
+                yield n, 0
+            case "spread" if strictly:
+                for sd in (self._sd, self._sd * math.sqrt(1 - 1 / n), 100 * self._sd / abs(self._mean or 1)):
+                    yield sd, 0
+            case "spread":
+                relative = 1 / abs(self._mean or math.inf)
+                for sd in (self._sd, self._sd * math.sqrt(1 - 1 / n)):
+                    for scale in (1, 100 * relative, relative, 1 / math.sqrt(n)):
+                        yield sd * scale, 1.5 * averaged * scale
+                yield self._sd**2, 3 * averaged * self._sd
+                yield float(np.ptp(self._values)), digit
+
+    def fits(self, row: int, statistic: str, strictly: bool = False) -> bool:
+        """An instrument calculates with more digits than it prints.
+
+        `strictly` does not allow for that, nor for the rarer measures of spread.
+        """
+        if self.n < 2 and not (self.n and statistic in ("mean", "sum", "count") and not strictly):
+            return False
+        own = self._figures.last_digit(row)
+        exact = strictly or statistic in ("minimum", "maximum", "count")
+        rounding = 0.501 * (min(own, self._digit) if exact and not self.is_far(row) else own)
+        return any(
+            abs(self._figures.values[row] - value) <= rounding + hidden * (not strictly) + 1e-12 * abs(value)
+            for value, hidden in self._readings(statistic, strictly)
+        )
+
+    def chance(self, row: int) -> float:
+        """Roughly how often one more result would come out as exactly this figure."""
+        if self.n < 2:
+            return 1.0
+        own, sd = self._figures.last_digit(row), max(self._sd, self._digit)
+        distance = (self._figures.values[row] - self._mean) / sd
+        unusual_digits = 0.01 if own < self._digit and self.n > 2 else 1
+        return float(unusual_digits * 0.4 * self._digit / sd / (1 + distance**2))
+
+    def is_far(self, row: int) -> bool:
+        """Whether the figure is of another size than the results."""
+        sizes = np.abs(self._values)
+        return self.n > 0 and not sizes.min() / 3 <= abs(self._figures.values[row]) <= 1.5 * sizes.max()

@@ -1,0 +1,223 @@
+"""Finds the rows whose label has another form than the labels above it."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from protocol_runner.data.cells.text import label_key
+from protocol_runner.data.tables.rows.forms import (
+    LETTER,
+    NUMBER,
+    LabelColumn,
+    counts_up,
+    has_a_word,
+    step,
+)
+from protocol_runner.data.tables.rows.sequence import RowSequence, run_starts
+from protocol_runner.numerics.arrays import Integers
+
+_A_GROUP = 3
+
+
+@dataclass(frozen=True)
+class Odd:
+    """`like` is the position of a label with the shared form. `last` rows end a table, block or group."""
+
+    position: int
+    label: LabelColumn
+    like: int
+    last: bool
+
+
+@dataclass(frozen=True)
+class _Likeness:
+    """One way in which labels can be alike: they have the same `keys`.
+
+    `shared` says whether a run of them, from its start to its stop, is a form to hold later rows to.
+    `succeeds` says whether a run takes over from the run before it, as a second series.
+    """
+
+    keys: Integers
+    shared: Callable[[int, int], bool]
+    succeeds: Callable[[range, range], bool] = lambda before, after: False
+
+
+def odd_labels(rows: RowSequence) -> dict[int, Odd]:
+    found: dict[int, Odd] = {}
+    for label in rows.panel.labels:
+        column = _Column(rows, label)
+        for likeness in column.likenesses():
+            for odd in column.scan(likeness) if likeness.keys.min() != likeness.keys.max() else ():
+                if odd.position not in found or odd.last > found[odd.position].last:
+                    found[odd.position] = odd
+    return found
+
+
+class _Column:
+    def __init__(self, rows: RowSequence, label: LabelColumn) -> None:
+        self._rows, self._label, self._around = rows, label, rows.panel.around
+        labels = rows.panel.labels
+        self._groups = [
+            other
+            for other in rows.grouping
+            if other is not label and (other.is_wanted or labels.index(other) < labels.index(label))
+        ]
+
+    def _text(self, position: int) -> str:
+        return self._label.text(self._rows.row(position))
+
+    def likenesses(self) -> Iterator[_Likeness]:
+        rows, label = self._rows, self._label
+        yield _Likeness(self._keys(label.form), lambda start, _: bool(label.in_a_series[rows.row(start)]))
+        if not label.measures:
+            yield _Likeness(self._keys(self._stems()), self._shares_a_stem, self._is_a_second_series)
+        if label.is_first and not any(other.in_a_series[rows.row(0)] for other in rows.panel.labels):
+            times = np.bincount(groups := rows.groups(label))[groups]
+            in_groups = bool(times[times > 1].min(initial=_A_GROUP) >= _A_GROUP)
+            yield _Likeness(np.where(times > 1, 1, 2), lambda start, _: in_groups and times[start] > 1)
+        yield _Likeness(self._keys(np.minimum(label.form, 1)), lambda start, stop: True)
+
+    def _keys(self, by_row: Integers) -> Integers:
+        """An empty label is odd, with the key 0, unless labels are written only once for each group."""
+        rows, label = self._rows, self._label
+        is_allowed = label.is_wanted and self._around.source.empty_labels != "refuse"
+        if is_allowed or not label.form[rows.rows[:2]].all():
+            return rows.carried(label, by_row)
+        return by_row[rows.rows]
+
+    def _stems(self) -> Integers:
+        """After a, b and c, the letter s is not one of them."""
+        label = self._label
+        stems = label.stem
+        if LETTER in label.stems:
+            alone = stems == label.stems.index(LETTER)
+            letters = {text.casefold() for text in label.column.texts if len(text) == 1}
+            reach = "a"
+            while further := letters & {chr(ord(reach) + 1), chr(ord(reach) + 2)}:
+                reach = max(further)
+            if "a" in letters and reach != "a":
+                stems = np.where(
+                    alone & label.column.where(lambda text: text[:1].casefold() > reach), -1, stems
+                )
+        return stems
+
+    def _shares_a_stem(self, start: int, stop: int) -> bool:
+        """K417 and K020 need not be followed by another K, but S1 and S2 must be by an S."""
+        label = self._label
+        stem = label.stems[label.stem[self._rows.row(start)]]
+        if stem.count(NUMBER) + stem.count(LETTER) != 1:
+            return False
+        return stem == LETTER or has_a_word(stem) or counts_up(label.texts(self._rows.rows[start:stop]))
+
+    def _is_a_second_series(self, before: range, after: range) -> bool:
+        """Like Plant 1, 2, 3 after Dev 1, 2, 3, or B1 after A12, or Sample 4 after Prep 3."""
+        last, first = self._text(before[-1]), self._text(after[0])
+        if self._rows.breaks[after[0]] or not re.search(r"\d", first):
+            return False
+        as_long = len(after) >= len(before) - (len(before) > _A_GROUP) and len(after) > 1
+        next_letter = first[1:2].isdigit() and last[1:2].isdigit() and ord(first[0]) == ord(last[0]) + 1
+        return as_long or next_letter or step(*(re.sub(r"\D", "", text) for text in (last, first))) == 1
+
+    def scan(self, likeness: _Likeness) -> Iterator[Odd]:
+        rows, keys = self._rows, likeness.keys
+        cuts = {*run_starts(keys).tolist(), *rows.tables, len(rows)}
+        cuts.update(start for other in self._groups for start in rows.runs(other).tolist())
+        shared: range | None = None
+        counts, leading, pending = Counter[int](), set[str](), list[int]()
+        first = 0
+        for start, stop in itertools.pairwise(sorted(cuts)):
+            run, key = range(start, stop), int(keys[start])
+            if shared:
+                resumes = key == keys[shared[0]]
+                begins = start in rows.tables and (
+                    rows.tables[start] is not None or (len(run) > 1 and likeness.shared(start, stop))
+                )
+                afresh = begins or (not resumes and self._is_explained(start, shared[-1]))
+                follows = not (resumes or pending) and likeness.succeeds(shared, run)
+                if resumes or afresh or start in rows.tables:
+                    last = not resumes or self._begins_again(start, shared, first)
+                    yield from self._odd(pending, shared[-1], last, leading)
+                    pending = []
+                if afresh:
+                    shared, counts = None, Counter()
+                elif resumes or follows:
+                    shared = range(shared[0], stop) if resumes and shared.stop == start else run
+                else:
+                    pending += run
+            if shared is None and key:
+                counts[key] += len(run)
+                is_enough = counts[key] > 1 or re.search(r"(?<![\d.,])1$", self._text(start))
+                if is_enough and 2 * counts[key] >= counts.total() and likeness.shared(start, stop):
+                    shared, first = run, start
+                elif len(run) < _A_GROUP * 10:
+                    leading.update(label_key(self._text(position)) for position in run)
+        if shared:
+            yield from self._odd(pending, shared[-1], True, leading)
+
+    def _is_explained(self, position: int, above: int) -> bool:
+        """Whether a new group begins here, in another column."""
+        rows = self._rows
+        row = rows.row(position)
+        for other in self._groups:
+            if not other.form[row] or rows.groups(other)[position] == rows.groups(other)[position - 1]:
+                continue
+            if rows.groups(other)[position] == rows.groups(other)[above]:
+                continue
+            if other.named[row]:
+                return True
+            before = rows.row(rows.run_of(other, above).start)
+            is_like_a_group = not other.in_a_series[before] or other.are_alike(row, before)
+            stands_alone = position == above + 1 == len(rows) - 1 and not rows.breaks[position]
+            if (
+                self._label.form[row]
+                and is_like_a_group
+                and (rows.repeats(other, position) > 1 or stands_alone)
+            ):
+                return True
+        return False
+
+    def _begins_again(self, position: int, above: range, first: int) -> bool:
+        """Whether a new block or group begins here, so that the odd rows before it ended one."""
+        rows, before, text = self._rows, self._text(above[-1]), self._text(position)
+        was_counting = counts_up(self._label.texts(rows.rows[above.start : above.stop]))
+        return bool(
+            rows.breaks[position]
+            or text == self._text(first) != before
+            or (was_counting and (step(before, text) or 0) < 0)
+            or any(
+                rows.groups(other)[position] not in rows.groups(other)[[above[-1], position - 1]]
+                for other in self._groups
+            )
+        )
+
+    def _has_a_place(self, position: int) -> bool:
+        """As the third has in 1, 2, x, 4."""
+        return (
+            position + 1 < len(self._rows) and step(self._text(position - 1), self._text(position + 1)) == 2
+        )
+
+    def _odd(self, positions: list[int], like: int, last: bool, leading: set[str]) -> Iterator[Odd]:
+        rows, label, wanted = self._rows, self._label, self._around.wanted
+        is_grouped = label.key in wanted.by | wanted.factors
+        for position in positions:
+            row, run = rows.row(position), rows.repeats(label, position)
+            is_a_group = (is_grouped and run > 1) or min(run, rows.repeats(label, like) + 1) >= _A_GROUP
+            is_of_its_own = label.form[row] and rows.groups(label)[position] != rows.groups(label)[like]
+            if label.named[row] or (is_a_group and is_of_its_own):
+                continue
+            if not last and re.fullmatch(rf"{re.escape(self._text(like))}\W?\D\W?", self._text(position)):
+                continue
+            # A weight, or a cell left empty, says less about a row than its number does.
+            is_numbered = (label.measures or not label.form[row]) and rows.has_own_number(position, label)
+            if (is_numbered and positions[-1] < len(rows) - 1) or (not last and self._has_a_place(position)):
+                continue
+            is_vouched_for = (
+                is_numbered
+                or (label.form[row] and label_key(self._text(position)) in leading)
+                or (label.key in wanted.by and len(rows.like(label, position)) > 1 and is_of_its_own)
+            )
+            yield Odd(position, label, like, last and not is_vouched_for)

@@ -1,0 +1,156 @@
+"""Rows that hold statistics of the results, known by their word or by their figures alone."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.tables.rows.odd_labels import Odd
+from protocol_runner.data.tables.rows.sequence import RowSequence
+from protocol_runner.data.tables.rows.words import Word, word_in
+from protocol_runner.numerics.arrays import Integers
+
+STATISTICS = ("mean", "spread", "count", "sum", "minimum", "maximum")
+EXTREMES = ("minimum", "maximum")
+# Beyond this many rows, only the last summaries are held against all of them: the work stays linear.
+_LONG, _LAST = 5000, 50
+
+
+class Summaries:
+    """`words` has a summary's or a limit's word, and its column, by position."""
+
+    def __init__(self, rows: RowSequence, odd: Mapping[int, Odd]) -> None:
+        self.rows, self._odd, self._panel = rows, odd, rows.panel
+        self.words = dict(sorted(self._words()))
+        self._is_plain = np.ones(len(rows), dtype=bool)
+        self._is_plain[list(self.words)] = False
+
+    def _words(self) -> Iterator[tuple[int, tuple[Word, Column]]]:
+        panel, rows = self._panel, self.rows
+        labels = {label.column: label for label in panel.labels}
+        results = [c for c in panel.results if name_key(c.name) not in panel.around.wanted.outcomes]
+        taken: set[int] = set()
+        for column in (*labels, *results):
+            for position in np.flatnonzero(
+                column.by_shape(lambda text: bool(word_in(text)))[rows.rows]
+            ).tolist():
+                word = word_in(column.text(rows.row(position)))
+                if word and position not in taken and not self._is_a_label(position, word, column):
+                    taken.add(position)
+                    yield position, (word, column)
+
+    def _is_a_label(self, position: int, word: Word, column: Column) -> bool:
+        """As Std is among standards, or a level that the protocol names."""
+        rows, row = self.rows, self.rows.row(position)
+        if (label := next((each for each in self._panel.labels if each.column is column), None)) is None:
+            return not word.alone
+        is_sure = word.plain and word.alone and word.statistic != "limit"
+        in_a_run = rows.repeats(label, position) > 1 and (not is_sure or rows.like(label, position)[0] == 0)
+        is_member = bool(label.in_a_series[row]) and position not in self._odd and not is_sure
+        return (
+            bool(label.named[row])
+            or (in_a_run and label.column.text(row) != "" and word.statistic != "limit")
+            or (
+                is_member
+                and any(label.stem[row] == label.stem[rows.row(at)] for at in self._beside(position))
+            )
+        )
+
+    def _beside(self, position: int) -> list[int]:
+        return [at for at in (position - 1, position + 1) if 0 <= at < len(self.rows)]
+
+    @cached_property
+    def _plain(self) -> Integers:
+        return np.flatnonzero(self._is_plain)
+
+    @cached_property
+    def _starts(self) -> list[Integers]:
+        """Of each run of results, each table and each group."""
+        rows = self.rows
+        runs = np.flatnonzero(rows.breaks | np.append(True, ~self._is_plain[:-1]))
+        tables = np.array(sorted({0, *rows.tables}))
+        return [runs, tables, *(rows.runs(label) for label in rows.grouping)]
+
+    def above(self, position: int) -> Iterator[Integers]:
+        """Each set of results that a summary here could be of, the nearest first."""
+        rows, plain = self.rows, self._plain
+        if not (stop := int(np.searchsorted(plain, position))):
+            return
+        usual = stop
+        while usual > 1 and int(plain[usual - 1]) in self._odd:
+            usual -= 1
+        is_last = position >= len(rows) - _LAST
+        for end in dict.fromkeys((stop, usual)):
+            starts = {at[np.searchsorted(at, plain[end - 1], "right") - 1] for at in self._starts}
+            for start in sorted({*np.searchsorted(plain, list(starts)).tolist(), 0}, reverse=True):
+                if is_last or end - start <= _LONG:
+                    yield plain[start:end]
+        for label in rows.panel.labels if is_last else ():
+            if len(alike := np.intersect1d(rows.like(label, position), plain[:stop])) > 1:
+                yield alike
+
+    def holds(self, position: int, statistic: str, of: Integers, strictly: bool = False) -> bool:
+        row = self.rows.row(position)
+        columns = list(self.rows.columns_with_numbers(position, of))
+        return bool(columns) and all(above.fits(row, statistic, strictly) for above in columns)
+
+    def chance(self, position: int, of: Integers) -> float:
+        return math.prod(
+            a.chance(self.rows.row(position)) for a in self.rows.columns_with_numbers(position, of)
+        )
+
+    def statistic_held(self, position: int, of: Integers) -> str | None:
+        return next((name for name in STATISTICS if self.holds(position, name, of, strictly=True)), None)
+
+    def is_far(self, position: int) -> bool:
+        of = next(self.above(position), self._plain[:_LONG])
+        return any(a.is_far(self.rows.row(position)) for a in self.rows.columns_with_numbers(position, of))
+
+    @cached_property
+    def fitting(self) -> dict[int, Integers]:
+        """The rows whose figures are what their word says, each with the results that they are of."""
+        found = {}
+        for position, (word, column) in self.words.items():
+            row = self.rows.row(position)
+            cells = [f for f in self._panel.figures if f.column is not column and f.column.filled[row]]
+            if word.statistic == "limit" or not all(
+                f.has_number(row) or _is_void(f.column.text(row)) for f in cells
+            ):
+                continue
+            has_figures = any(figures.has_number(row) for figures in cells)
+            for of in self.above(position) if cells else ():
+                if self.holds(position, word.statistic, of) or (
+                    word.plain and word.alone and not has_figures
+                ):
+                    found[position] = of
+                    break
+        return found
+
+    def is_proved(self, position: int) -> bool:
+        """Max may be an analyst with the highest result, so such a word needs more than its figure."""
+        if position not in self.fitting:
+            return False
+        word = self.words[position][0]
+        if any(at in self.fitting for at in self._beside(position)):
+            return True
+        if self.rows.has_own_number(position):
+            return False
+        is_odd = position in self._odd and self._odd[position].last
+        if word.statistic in EXTREMES:
+            return is_odd
+        return (
+            word.plain
+            or self.chance(position, self.fitting[position]) < 0.01
+            or (is_odd and word.statistic == "sum")
+        )
+
+    def could_be_a_group(self, position: int) -> bool:
+        return name_key(self.words[position][1].name) in self._panel.around.wanted.by
+
+
+def _is_void(text: str) -> bool:
+    """What a spreadsheet shows for a statistic that it cannot give."""
+    return text.startswith("#") or name_key(text) in ("-", "–", "na", "n/a", "n.a.", "nan")

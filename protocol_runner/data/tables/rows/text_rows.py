@@ -1,0 +1,238 @@
+"""Rows with no result in them: ruled lines, units, titles and notes. Or else their result is missing."""
+
+import bisect
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.cells.units import is_known_unit
+from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.rows.forms import LabelColumn, form_of, has_a_word, is_series, stem_of, step
+from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
+from protocol_runner.data.tables.rows.words import is_sentence, is_wording, without_paging, word_in
+from protocol_runner.numerics.arrays import Flags, Integers
+
+_RULED = re.compile(r"[-=_*+:~─━ ]{3,}")
+_NO_UNIT = ("", "-", "–")
+_UNIT_LABELS = ("unit", "units", "einheit", "unité", "unidad")
+_CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
+_MOST_HEADER_ROWS = 5
+
+
+def skip_ruled_lines(panel: Panel) -> None:
+    ruled = np.sum([c.by_shape(lambda text: bool(_RULED.fullmatch(text))) for c in panel.columns], axis=0)
+    # Among the results of a single column, dashes may stand for one of them.
+    is_line = (ruled > 0) & (ruled == panel.cells) & ((ruled > 1) | ~panel.has_result)
+    is_line[:1] |= ruled[:1] == np.maximum(panel.cells[:1], 1)
+    panel.skipped |= dict.fromkeys(panel.left(is_line).tolist(), Why.RULED)
+
+
+def skip_units(panel: Panel) -> None:
+    """Also further rows of the header, such as the name of a detector over each column."""
+    rows = panel.left(panel.cells > 0)
+    for header in (-1, *panel.around.headers):
+        start = np.searchsorted(rows, header)
+        under = rows[start : start + _MOST_HEADER_ROWS + 1].tolist()
+        first_result = next((row for row in under if any(f.column.filled[row] for f in panel.figures)), None)
+        for row in under[:_MOST_HEADER_ROWS] if first_result is not None else ():
+            if not (_has_units(panel, row) or _continues_the_header(panel, row, under[-1])):
+                break
+            panel.skipped[row] = Why.UNITS
+
+
+def _has_units(panel: Panel, row: int) -> bool:
+    texts = panel.texts(row)
+    if any(is_number(text.strip("()[]")) for text in texts):
+        return False
+    if name_key(texts[0]).rstrip(":") in _UNIT_LABELS:
+        return True
+    labels = [text for column in panel.other_columns if (text := column.text(row)) not in _NO_UNIT]
+    units = [text for column in panel.results if (text := column.text(row)) not in _NO_UNIT]
+    if units and all(map(is_known_unit, units)):
+        return True
+    if not units and panel.labels and panel.labels[0].form[row] and not _is_bracketed(labels[0]):
+        return False
+    return all(is_known_unit(text) or _is_bracketed(text) for text in (*labels, *units))
+
+
+def _is_bracketed(text: str) -> bool:
+    return text[0] in "([" and text[-1] in ")]" and is_wording(text) and "/" in text
+
+
+def _continues_the_header(panel: Panel, row: int, later: int) -> bool:
+    """Words over the results, in a row without the label that the results have."""
+    first = panel.labels[0] if panel.labels else None
+    return bool(first and panel.worded[row] and not first.form[row] and first.form[later]) and all(
+        map(is_wording, panel.texts(row))
+    )
+
+
+class TextRows:
+    """Tells titles and notes from rows whose result is missing, and finds where the titles begin a table."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
+        self._titles = set(self._over_headers())
+        measured = panel.has_result.copy()
+        measured[list(self._titles)] = False
+        self._results = panel.left(measured)
+        self._bare = panel.left((panel.cells > 0) & ~measured)
+
+    def _over_headers(self) -> Iterator[int]:
+        """Rows over a later header that stand apart, or have their like over the first: "Volume | 10"."""
+        panel = self._panel
+        stems = {stem_of(texts[0]) for texts in panel.around.above if is_wording(texts[0])}
+        for header in (*panel.around.headers, *[len(panel.cells)] * panel.around.goes_on):
+            found: list[int] = []
+            for row in range(header - 1, 0, -1):
+                has_its_like = bool(panel.cells[row]) and stem_of(panel.texts(row)[0]) in stems
+                if row in panel.skipped or (panel.has_result[row] and not has_its_like):
+                    break
+                if has_its_like or (panel.cells[row] == 1 and panel.after_a_gap(row)):
+                    found.append(row)
+                if not panel.has_result[row]:
+                    yield from found
+                    found = []
+
+    def sort(self) -> None:
+        panel = self._panel
+        unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
+        texts = sorted({*self._titles, *(row for row in unlike if self._is_text(row))})
+        for row in texts:
+            self._classify(row)
+        self._find_headings([row for row in texts if panel.skipped.get(row) is Why.TITLE])
+
+    def _neighbours(self, rows: Integers) -> tuple[Integers, Integers]:
+        """The nearest rows with a result, above and below. At either end there is only one."""
+        after = np.searchsorted(self._results, rows)
+        return self._results[np.maximum(after - 1, 0)], self._results[
+            np.minimum(after, len(self._results) - 1)
+        ]
+
+    def _like_results(self) -> Flags:
+        rows, (above, below) = self._bare, self._neighbours(self._bare)
+        follows, known, odd = (np.zeros(len(rows), dtype=bool) for _ in range(3))
+        for label in (label for label in self._panel.labels if not label.measures):
+            codes, form, stem = label.column.codes, label.form, label.stem
+            is_code = np.array([not has_a_word(text) for text in label.stems])[stem[rows]]
+            alike = (stem[rows] == stem[above]) | (stem[rows] == stem[below])
+            alike |= is_code & (form[rows] == form[above])
+            follows |= alike & label.in_a_series[rows] & (codes[rows] != codes[above])
+            seen = np.isin(codes[rows], codes[self._results])
+            known |= seen & (form[rows] > 0)
+            odd |= ~alike & ~seen & (form[rows] > 0) & label.in_a_series[above]
+        return follows | (known & ~odd)
+
+    def _is_text(self, row: int) -> bool:
+        panel, texts = self._panel, self._panel.texts(row)
+        above, below = (int(rows[0]) for rows in self._neighbours(np.array([row])))
+        label = next((label for label in panel.labels if label.form[row]), None)
+        if panel.is_named(row) or (label and self._has_a_place(label, row, above, below)):
+            return False
+        if self._precedes_a_header(row):
+            return True
+        is_apart = (
+            panel.after_a_gap(row) or panel.skipped.get(row - 1) is Why.HEADER or self._follows_text(row)
+        )
+        is_prose = len(texts) == 1 and is_sentence(texts[0])
+        if label is None:
+            stands_first = bool(panel.columns[0].filled[row]) and len(panel.columns) > 1
+            lacks_a_label = bool(panel.labels and panel.labels[0].form[above]) and below > row
+            return not panel.worded[row] or (is_prose and (is_apart or stands_first)) or lacks_a_label
+        if self._could_be_a_group(label):
+            return is_prose and (is_apart or below < row)
+        if panel.worded[row] and below < row:
+            return texts[0].endswith(":")
+        return is_apart or is_prose or texts[0].endswith(":") or self._stands_out(label, row, above, below)
+
+    def _follows_text(self, row: int) -> bool:
+        return row > 0 and len(texts := self._panel.texts(row - 1)) == 1 and is_sentence(texts[0])
+
+    @staticmethod
+    def _has_a_place(label: LabelColumn, row: int, above: int, below: int) -> bool:
+        """As in 1, 2, lost, 4 and in 1, 2, 2a, 3."""
+        is_variant = re.fullmatch(rf"{re.escape(label.text(above))}\W?\D?\W?", label.text(row))
+        return bool(label.text(above)[-1:].isdigit() and is_variant) or (
+            below - above == 2 == step(label.text(above), label.text(below))
+        )
+
+    def _precedes_a_header(self, row: int) -> bool:
+        panel, after = self._panel, np.searchsorted(self._results, row)
+        headers = panel.around.headers
+        following = bisect.bisect(headers, row)
+        if after == len(self._results):
+            return panel.around.goes_on or following < len(headers)
+        return following < len(headers) and headers[following] < self._results[after]
+
+    def _could_be_a_group(self, label: LabelColumn) -> bool:
+        around = self._panel.around
+        return label.key in around.wanted.by or (
+            label.is_wanted and around.source.empty_labels == "fill_down"
+        )
+
+    def _stands_out(self, label: LabelColumn, row: int, above: int, below: int) -> bool:
+        """Among Cork, Basel and Pune, a name without a result is only a missing result."""
+        panel, codes = self._panel, label.column.codes
+        near = self._results[max(0, (at := int(np.searchsorted(self._results, row))) - 20) : at + 20]
+        names = {name_key(column.name) for column in panel.columns}
+        return bool(
+            label.in_a_series[[above, below]].any()
+            or codes[below] == codes[self._results[0]] != codes[above]
+            or not label.form[above]
+            or len(set(codes[near].tolist())) <= len(near) / 2
+            or any(other.in_a_series[below] and not other.form[row] for other in panel.labels)
+            or word_in(label.text(row))
+            or names.intersection(map(name_key, panel.texts(row)))
+        )
+
+    def _classify(self, row: int) -> None:
+        panel, texts = self._panel, self._panel.texts(row)
+        leads_to_results = row < self._results[-1] if len(self._results) else False
+        if self._precedes_a_header(row):
+            panel.skipped[row] = Why.TITLE
+        elif len(texts) == 1 and self._is_an_uncut_row(row, texts[0]):
+            panel.doubts[row] = Doubtful(
+                texts[0], "it holds a number, but is not cut into the table's columns"
+            )
+        elif any((word := word_in(text)) and word.alone for text in texts) and not panel.worded[row]:
+            panel.skipped[row] = Why.SUMMARY
+        else:
+            panel.skipped[row] = Why.TITLE if leads_to_results else Why.NOTE
+
+    def _is_an_uncut_row(self, row: int, text: str) -> bool:
+        pieces = _CELLS_RUN_TOGETHER.split(text)
+        if len(pieces) > 1 and not pieces[0].endswith(":") and any(map(is_number, pieces[1:])):
+            return True
+        start, figure = re.match(r"(.*?)[ ,]*([-\d.]*)$", text[-200:], re.DOTALL).groups()  # type: ignore[union-attr]
+        above, labels = int(self._neighbours(np.array([row]))[0][0]), self._panel.labels
+        is_labelled = (
+            labels and is_series(form_of(start)) and form_of(start) == form_of(labels[0].text(above))
+        )
+        return bool(is_labelled and is_number(figure))
+
+    def _find_headings(self, titles: list[int]) -> None:
+        """One for each run of titles and headers that says more than what page it is on."""
+        panel, runs = self._panel, dict[int, Heading]()
+        for row in sorted([*titles, *panel.around.headers]):
+            heading = runs.setdefault(int(np.searchsorted(self._results, row)), Heading())
+            if panel.skipped[row] is Why.HEADER:
+                heading.header = row
+            else:
+                heading.titles.append(row)
+        known = {without_paging(" ".join(texts)) for texts in panel.around.above}
+        for position, heading in runs.items():
+            said = {without_paging(" ".join(panel.texts(row))) for row in heading.titles}
+            if position == 0 or said - {"", *known}:
+                heading.foreign = heading.last != heading.header and self._is_a_header(heading.last)
+                panel.headings.append(heading)
+                known = said | known if position == 0 else said
+
+    def _is_a_header(self, row: int) -> bool:
+        panel, texts = self._panel, self._panel.texts(row)
+        if len(texts) < 2 or texts[0].endswith(":"):
+            return False
+        names = {name_key(column.name) for column in panel.columns}
+        return bool(names.intersection(map(name_key, texts)) or panel.worded[row])

@@ -1,0 +1,82 @@
+"""The few words that matter. None of them skips a row by itself, and no rule needs them to raise a doubt."""
+
+import re
+from dataclasses import dataclass
+
+# These name a statistic and hardly anything else.
+_PLAIN = {
+    "mean": r"average|avg|(?:grand |overall |arithmetic )?(?:mean|average)(?: value)?|x̄|x-?bar|mittelwert"
+    r"|durchschnitt|moyenne|promedio|[śs]rednia|gemiddelde|平均值?|平均値",
+    "median": "median",
+    "spread": r"variance|(?:rel[a-z]*\.? ?)?(?:st[an]*d?[a-z]*\.? ?(?:dev|abw)[a-z]*)|% ?(?:rsd|cv)|rsd|cv ?%"
+    r"|coefficient of variation|[ée]cart[- ]type|desviaci[oó]n[a-zá ]*|odchylenie[a-z ]*|标准偏差|標準偏差",
+    "sum": r"(?:grand |sub-?)total",
+}
+# These can also be an analyst, a level, an analyte, a unit or a reference standard.
+_AMBIGUOUS = {
+    "mean": "ave|mw|media",
+    "spread": r"s\.?d|std|sem?|cv|range",
+    "minimum": "min(?:imum)?",
+    "maximum": "max(?:imum)?",
+    "sum": "totals?|sum|summe|gesamt|somme|suma|razem|合计|合計",
+    "count": "count|n",
+}
+_LIMIT = (
+    r"limits?|specs?|specifications?|[lu][sc]l|n[lm]t|acceptance|criteri(?:on|a)|grenzwert|% ?ci|confidence"
+)
+_TRIMMING = r"\.?(?: ?%| ?[(\[].{0,30}[)\]])? ?[:=]?"
+
+
+def _any_of(words: dict[str, str]) -> str:
+    return "|".join(f"(?P<{statistic}>{pattern})" for statistic, pattern in words.items())
+
+
+_PLAIN_LABEL = re.compile(rf"(?:{_any_of(_PLAIN)}){_TRIMMING}", re.IGNORECASE)
+_AMBIGUOUS_LABEL = re.compile(rf"(?:{_any_of(_AMBIGUOUS)}){_TRIMMING}", re.IGNORECASE)
+_MENTION = re.compile(rf"(?<![a-z])(?:{_any_of({**_PLAIN, 'limit': _LIMIT})})(?![a-z])", re.IGNORECASE)
+# As a spreadsheet's Subtotal command writes it: "Lot A Total".
+_SUBTOTAL = re.compile(rf".{{1,80}} (?:{_any_of(_AMBIGUOUS)})", re.IGNORECASE)
+_LETTER = re.compile(r"[^\W\d_]")
+_WORD_FIRST = re.compile(r"[\W_]*[^\W\d_]")
+_NO_RESULT = re.compile(
+    r"[<>≤≥]|#\S|\W*(?:n\.?[/ ]?[dat]|b?lo[dq]|blq|tntc|nan|inf|not|below|above|less|a formula)\b",
+    re.IGNORECASE,
+)
+_PAGE = re.compile(r"\b(?:page|seite)\W*\d+(?:\W*(?:of|von|/)\W*\d+)?|\bcontinued\b|\bcont\.", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Word:
+    """`statistic` may also be "limit". With `alone`, the label has no other word."""
+
+    statistic: str
+    plain: bool
+    alone: bool
+
+
+def word_in(label: str) -> Word | None:
+    if len(label) > 120 or not _LETTER.search(label):
+        return None
+    for match, plain, alone in (
+        (_PLAIN_LABEL.fullmatch, True, True),
+        (_AMBIGUOUS_LABEL.fullmatch, False, True),
+        (_MENTION.search, True, False),
+        (_SUBTOTAL.fullmatch, False, False),
+    ):
+        if found := match(label):
+            return Word(str(found.lastgroup), plain, alone)
+    return None
+
+
+def is_wording(cell: str) -> bool:
+    """Text that cannot be a result, as 94.1*, (94.1), <0.05 and ND can."""
+    return bool(_WORD_FIRST.match(cell)) and not _NO_RESULT.match(cell)
+
+
+def is_sentence(cell: str) -> bool:
+    return is_wording(cell) and (len(cell.split()) >= 3 or cell.startswith("# "))
+
+
+def without_paging(title: str) -> str:
+    """What a title says apart from the page that it is on, for comparing."""
+    return re.sub(r"[\W_]+", " ", _PAGE.sub("", title)).strip().casefold()

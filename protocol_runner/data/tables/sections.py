@@ -1,0 +1,88 @@
+"""Cuts the rows under a header at each further header that differs from it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.grids.body import Body
+from protocol_runner.data.tables.header import Header
+from protocol_runner.data.tables.wanted import Wanted
+
+
+@dataclass
+class Section:
+    """The rows of the body from `start` to before `stop`, of which `repeats` are the same header again.
+
+    `header` has the rows of its own header. For the first section those are not in the body.
+    """
+
+    names: tuple[str, ...]
+    header: range
+    stop: int = 0
+    repeats: list[int] = field(default_factory=list)
+
+    @property
+    def start(self) -> int:
+        return self.header.stop
+
+    def columns(self, body: Body) -> list[Column]:
+        rows = np.arange(self.start, self.stop)
+        return [column.take(rows).named(name) for column, name in zip(body.columns, self.names, strict=True)]
+
+
+def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
+    names = (*header.names, *[""] * (len(body.columns) - len(header.names)))
+    sections = [Section(names, range(0))]
+    for rows, found in _headers(body, header, wanted):
+        if list(map(name_key, found)) == list(map(name_key, sections[-1].names)):
+            sections[-1].repeats += rows
+        else:
+            sections[-1].stop = rows.start
+            sections.append(Section(found, rows))
+    sections[-1].stop = len(body.lengths)
+    return sections
+
+
+def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range, tuple[str, ...]]]:
+    """The rows that have all the wanted columns, in any order, and no result."""
+    known = set(map(name_key, first.names)) - {""}
+    words = [name for name in first.names if name and not is_number(name)]
+    probes = [name for name in words if name_key(name) in wanted.keys][:1] or words
+    # A column of outcomes may well hold its own name, as Pass does.
+    least_known = 2 if wanted.keys <= wanted.outcomes else 1
+    for row in np.flatnonzero(np.any([column.holding(probes) for column in body.columns], axis=0)).tolist():
+        names = tuple(body.texts(row))
+        keys = [name_key(name) for name in names if name]
+        has_result = any(
+            re.match(r"[-+<>(]?[.,]?\d", key) and is_number(key.strip("<>()")) for key in set(keys) - known
+        )
+        is_whole = wanted.keys <= set(keys) and len(keys) >= min(2, len(known))
+        if is_whole and not has_result and len(known.intersection(keys)) >= least_known:
+            yield range(row, row + 1), names
+
+
+def panels_of(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
+    """Tables that stand side by side, parted by empty columns. Only those with results are of interest."""
+    parted: list[list[Column]] = [[]]
+    for column in columns:
+        if column.name or column.filled.any():
+            parted[-1].append(column)
+        elif parted[-1]:
+            parted.append([])
+    labels: list[Column] = []
+    for panel in filter(None, parted):
+        others = [column for column in panel if name_key(column.name) not in wanted.results]
+        if len(others) < len(panel):
+            # Results with no labels of their own have those to their left, if these reach as far down.
+            borrows = not others and _depth(labels) >= _depth(panel)
+            yield [*labels, *panel] if borrows else panel
+        labels = others or labels
+
+
+def _depth(columns: list[Column]) -> int:
+    return max((int(np.flatnonzero(column.filled).max(initial=-1)) for column in columns), default=-1)
