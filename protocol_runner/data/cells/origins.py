@@ -29,11 +29,14 @@ class Origin:
     def place(self, row: int) -> str:
         return f"{self.part} row {row}".lstrip()
 
+    def cell(self, row: int, position: int) -> str:
+        return f"{column_letters(position)}{row}"
+
     def problem(self, row: int, key: str | None, message: str) -> Problem:
         parts = [f"sheet {quoted(self.sheet)}"] if self.sheet else []
         parts.append(f"row {row}")
         if key is not None and key in self.columns:
             position, name = self.columns[key]
-            cell = f" (cell {column_letters(position)}{row})" if self.sheet else ""
+            cell = f" (cell {self.cell(row, position)})" if self.sheet else ""
             parts.append(f"column {quoted(name)}{cell}")
         return Problem(self.file, row, None, f"{', '.join(parts)}: {message}")

@@ -1,12 +1,13 @@
 """A source seen as rows of cells."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from protocol_runner.data.cells.addresses import cell_range
 from protocol_runner.data.cells.text import Row
+from protocol_runner.data.grids.looks import Look
 from protocol_runner.protocol.model import Source
 
 
@@ -26,7 +27,8 @@ class Grid:
     """One sheet, or a text cut in one way. `rows` starts again at each call.
 
     `first_row` is the number of its first row. Rows from a database or from memory have their header
-    as row 0. `text` is delimited text as UTF-8, if the rows are all of it.
+    as row 0. `text` is delimited text as UTF-8, if the rows are all of it. `looks` are by a
+    row's number and a cell's position in it.
     """
 
     cut: Cut
@@ -35,6 +37,7 @@ class Grid:
     hidden: bool = False
     first_row: int = 1
     first_column: int = 0
+    looks: Mapping[tuple[int, int], Look] = field(default_factory=dict)
 
     def numbered(self, last: int) -> Iterator[tuple[int, Row]]:
         return zip(range(self.first_row, last + 1), self.rows(), strict=False)
@@ -49,4 +52,9 @@ class Grid:
             text=b"",
             first_row=rows.start + 1,
             first_column=columns.start,
+            looks={
+                (row, column - columns.start): look
+                for (row, column), look in self.looks.items()
+                if columns.start <= column < columns.stop
+            },
         )

@@ -2,17 +2,24 @@
 
 import datetime
 import io
+import itertools
 import zipfile
 from collections.abc import Iterator
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 from protocol_runner.data.cells.text import MAX_BYTES, Cell, Percentage, Row
+from protocol_runner.data.grids import ods_marks, xlsx_marks
 from protocol_runner.data.grids.grid import Cut, Grid
-from protocol_runner.data.grids.workbook_marks import PERCENT, Marks, is_percent_format, read_marks
+from protocol_runner.data.grids.looks import Run, is_percent_format, look_of_format, look_of_text
+from protocol_runner.data.grids.marks import Mark
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import MEGABYTE
 
+# By row and column, from 0.
+Marks: TypeAlias = dict[tuple[int, int], Mark]
+
+MAX_WORKBOOK_CELLS = 10_000_000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -47,7 +54,7 @@ def _zipped(content: bytes, file: str) -> list[Grid]:
             )
         if damaged := package.testzip():
             raise zipfile.BadZipFile(f"{damaged} is damaged")
-        marks = read_marks(package, file)
+        marks = _marks(package, file)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     return [
         _grid(
@@ -61,42 +68,87 @@ def _zipped(content: bytes, file: str) -> list[Grid]:
     ]
 
 
+def _marks(package: zipfile.ZipFile, file: str) -> dict[str, Marks]:
+    """The marks of each sheet, by name. This pass also measures each sheet before calamine allocates it."""
+    reader = ods_marks if "content.xml" in package.namelist() else xlsx_marks
+    marks: dict[str, Marks] = {}
+    extents: dict[str, tuple[int, int]] = {}
+    area, plain = 0, Mark()
+    for sheet, rows, columns, mark in reader.marked_cells(package):
+        height, width = extents.get(sheet, (0, 0))
+        extents[sheet] = grown = max(height, rows.stop), max(width, columns.stop)
+        area += grown[0] * grown[1] - height * width
+        if area > MAX_WORKBOOK_CELLS:
+            raise refusal(
+                file,
+                f"with sheet '{sheet}' this workbook spans more than the limit of "
+                f"{MAX_WORKBOOK_CELLS:,} cells; "
+                "delete stray cells far from the table, or export the table as CSV",
+            )
+        if mark != plain:
+            marks.setdefault(sheet, {}).update(dict.fromkeys(itertools.product(rows, columns), mark))
+    return marks
+
+
 def _binary(content: bytes) -> list[Grid]:
-    """calamine hides a cell's error and its percent format, and only xlrd can show them for .xls."""
+    """Only xlrd can show the marks of an .xls workbook."""
     import xlrd
 
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
 
-    @cache
-    def in_percent(style: int) -> bool:
-        return is_percent_format(book.format_map[book.xf_list[style].format_key].format_str or "")
-
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#ERROR")
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        if cell.ctype == xlrd.XL_CELL_NUMBER and in_percent(cell.xf_index):
-            return _percentage(cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def marks(sheet: Any) -> Marks:
+        cells = ((r, c, cell) for r, row in enumerate(sheet.get_rows()) for c, cell in enumerate(row))
+        return {
+            (r, c): mark
+            for r, c, cell in cells
+            if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_TEXT)
+            if (mark := _binary_mark(book, cell, sheet.rich_text_runlist_map.get((r, c), []))) != Mark()
+        }
+
     return [
-        _grid(sheet.name, [list(map(value, row)) for row in sheet.get_rows()], {}, bool(sheet.visibility))
+        _grid(
+            sheet.name,
+            [list(map(value, row)) for row in sheet.get_rows()],
+            marks(sheet),
+            bool(sheet.visibility),
+        )
         for sheet in book.sheets()
     ]
+
+
+def _binary_mark(book: Any, cell: Any, fonts: list[tuple[int, int]]) -> Mark:
+    """`fonts` has the place in the text at which each further font begins."""
+    style, text = book.xf_list[cell.xf_index], str(cell.value)
+    runs = [
+        Run(text[start:stop], bool(font.struck_out), bool(font.escapement))
+        for (start, index), (stop, _) in itertools.pairwise([(0, style.font_index), *fonts, (len(text), 0)])
+        for font in book.font_list[index : index + 1]
+    ]
+    code = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
+    if not (look := look_of_text(runs)).flaw:
+        look = look_of_format(code, None if isinstance(cell.value, str) else cell.value)
+    return Mark("", is_percent_format(code), look)
 
 
 def _grid(name: str, values: list[list[Any]], marks: Marks, hidden: bool) -> Grid:
     for (row, column), mark in marks.items():
         values += [[] for _ in range(row + 1 - len(values))]
         values[row] += [""] * (column + 1 - len(values[row]))
-        if mark != PERCENT:
-            values[row][column] = mark
-        elif isinstance(values[row][column], int | float):
+        if mark.text:
+            values[row][column] = mark.text
+        elif mark.percent and isinstance(values[row][column], int | float):
             values[row][column] = _percentage(values[row][column])
-    return Grid(Cut("workbook", name), partial(_rows, values), hidden=hidden)
+    looks = {(row + 1, column): mark.look for (row, column), mark in marks.items() if any(mark.look)}
+    return Grid(Cut("workbook", name), partial(_rows, values), hidden=hidden, looks=looks)
 
 
 def _rows(values: list[list[Any]]) -> Iterator[Row]:

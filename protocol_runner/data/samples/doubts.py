@@ -36,14 +36,17 @@ class Doubtful(InputError):
 
 
 def about_rows(table: Table, column: str, chosen: Flags) -> Iterator[Question]:
-    for doubt in (doubt for doubt in table.doubts if name_key(column) in doubt.columns):
-        indices = doubt.indices[chosen[doubt.indices]]
+    for doubted in (doubted for doubted in table.doubts if name_key(column) in doubted.columns):
+        doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]]
         for index in indices[:_MOST_ROWS_OF_A_KIND].tolist():
             if doubt.label:
                 subject = table.content(index) if doubt.label == table.place(index) else doubt.label
                 problem = table.problem(index, None, f"{quoted(subject)} may be no result: {doubt.why}")
-            else:
+            elif doubt.beside is None:
                 problem = table.problem(index, column, doubt.why)
+            else:
+                cell = table.origin(index).cell(int(table.rows[index]), doubt.beside)
+                problem = table.problem(index, column, f"the cell {cell} beside {{}} {doubt.why}")
             yield Question(table, problem, doubt.label)
         if (more := len(indices) - _MOST_ROWS_OF_A_KIND) > 0:
             yield Question(

@@ -51,5 +51,5 @@ def _doubts(extracts: Sequence[Extract]) -> Iterator[Doubted]:
             rows = rows_in(doubt.rows, 0, int(extract.rows[-1]) + 1)
             indices = np.searchsorted(extract.rows, rows)
             columns = frozenset(map(name_key, doubt.columns))
-            yield Doubted(indices[extract.rows[indices] == rows] + before, columns, doubt.why, doubt.label)
+            yield Doubted(doubt, indices[extract.rows[indices] == rows] + before, columns)
         before += len(extract.rows)

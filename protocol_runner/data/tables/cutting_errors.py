@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.wanted import Wanted
@@ -15,6 +16,32 @@ from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, quoted
 
 _REMARKS = re.compile("comment|note|remark|bemerkung|kommentar", re.IGNORECASE)
+
+
+def require_no_swallowed_rows(body: Body, file: str) -> None:
+    """Two ditto marks read as the quotes round one cell, and whatever stands between them is lost."""
+    delimiter, width = str(body.grid.cut.delimiter), len(body.columns)
+    for position, column in enumerate(body.columns):
+        if not any("\n" in shape or "\r" in shape or delimiter in shape for shape in column.shapes):
+            continue
+        for code, cell in enumerate(column.cells):
+            if _holds_cells(str(cell), delimiter, width):
+                index = int((column.codes == code).argmax())
+                if "\n" in str(cell).replace("\r", "\n") or body.lengths[index] < width:
+                    raise Place(file, body.first + index).refusal(
+                        f'row {body.first + index}, cell {position + 1}: a " opens a quotation that swallows '
+                        f"{quoted(cell)}; if it is a ditto mark or means inches, write the text out, or save "
+                        "the table as a workbook"
+                    )
+
+
+def _holds_cells(cell: str, delimiter: str, width: int) -> bool:
+    bare, ends = cell.strip(" "), (delimiter, "\n", "\r")
+    if delimiter not in cell or (bare.startswith(ends) and bare.endswith(ends)):
+        return delimiter in cell
+    lines = bare.splitlines()
+    has_a_number = any(is_number(piece.strip()) for line in lines for piece in line.split(delimiter)[1:])
+    return has_a_number and cell.count(delimiter) >= (width - 1) * (len(lines) - 1) > 0
 
 
 def require_even_rows(body: Body, columns: list[Column], rows: Integers, width: int, file: str) -> None:

@@ -1,5 +1,6 @@
 """Takes from a sheet or a text what its reading says. Nothing is decided here."""
 
+import bisect
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -104,7 +105,7 @@ class Extract:
         return origin.problem(int(self.rows[index]), key, message)
 
     def skipped(self) -> list[Skipped]:
-        body, origin = self.body, self.layouts[0].origin
+        body, blocks, origin = self.body, self.part.blocks, self.layouts[0].origin
         above = {number: list(map(text_of, row)) for number, row in body.grid.numbered(body.first - 1)}
         found: list[Skipped] = []
         for skip in self.part.skipped:
@@ -113,10 +114,11 @@ class Extract:
                 if not skip.columns:
                     texts = [" | ".join(filter(None, cells))[:_LONGEST_TEXT]]
                 else:
-                    names = max((b for b in self.part.blocks if b.begins < row), key=lambda b: b.begins).names
-                    texts = [
-                        f"{n}: {text}" for n, text in zip(names, cells, strict=False) if n in skip.columns
-                    ]
+                    names = blocks[max(0, bisect.bisect(blocks, row, key=lambda b: b.begins) - 1)].names
+                    own = {
+                        n: text for n, text in zip(names, cells, strict=False) if n in skip.columns and text
+                    }
+                    texts, cells = [f"{name}: {text}" for name, text in own.items()], list(own.values())
                 is_figure = is_number if skip.reason in _NO_DATA else re.compile(r"\d").search
                 has_figure = skip.reason != Why.HEADER and any(map(is_figure, cells))
                 found += (Skipped(row, skip.reason, text, origin.place(row), has_figure) for text in texts)

@@ -7,7 +7,12 @@ import numpy as np
 from protocol_runner.data.cells.numbers import depends_on_mark
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
-from protocol_runner.data.tables.cutting_errors import require_even_rows, require_whole_results
+from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
+from protocol_runner.data.tables.cutting_errors import (
+    require_even_rows,
+    require_no_swallowed_rows,
+    require_whole_results,
+)
 from protocol_runner.data.tables.decimal_marks import decimal_mark
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.header import Header, require_columns
@@ -23,11 +28,16 @@ def proposed(header: Header, number: int, file: str, name: str, source: Source, 
     """`number` counts the table's files, and `name` tells this sheet or file from its others."""
     cut = header.grid.cut
     body = Body.under(header.grid, header.row, len(header.names), file)
+    if cut.delimiter:
+        require_no_swallowed_rows(body, file)
     sorting = Sorting(body, header, source, wanted, name)
     for block in sorting.blocks:
         require_columns(block.names, block.begins, file, cut.sheet, wanted)
     part = Part(number, cut, header.row, sorting.blocks, sorting.skipped, sorting.doubts)
     extract = Extract(body, part, file, name)
+    if dittos := [skip for layout in extract.layouts for skip in ditto_marks(layout, wanted)]:
+        extract = Extract(body, part := replace(part, skipped=(*part.skipped, *dittos)), file, name)
+    beside = [doubt for layout in extract.layouts for doubt in doubts_beside(layout, header.grid, wanted)]
     for layout in extract.layouts if cut.delimiter else ():
         begins = layout.blocks[0].begins
         width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
@@ -37,7 +47,9 @@ def proposed(header: Header, number: int, file: str, name: str, source: Source, 
             require_whole_results(layout.columns, source, wanted, Place(file, begins))
     names = [column.name for key, column in extract.columns.items() if key in wanted.results]
     extract.part = replace(
-        part, decimal={name: _decimal_mark(name, extract, source, wanted) for name in names}
+        part,
+        doubts=(*part.doubts, *beside),
+        decimal={name: _decimal_mark(name, extract, source, wanted) for name in names},
     )
     return extract
 

@@ -26,6 +26,7 @@ class Why(StrEnum):
     BESIDE = "beside the table"
     SUMMARY = "summary row"
     SUMMARY_CELL = "summary cell"
+    DITTO = "ditto mark, taken as an empty label"
     DOUBTFUL = "doubtful, under summary_rows: skip"
     NAMED = "named in skip_rows"
     NAMED_RESULT = "named in skip_rows, though it looks like a result"
@@ -56,12 +57,16 @@ class Skip:
 
 @dataclass(frozen=True)
 class Doubt:
-    """Cells that no sample may hold. `label` is what names their rows in `keep_rows` or `skip_rows`."""
+    """Cells that no sample may hold. `label` is what names their rows in `keep_rows` or `skip_rows`.
+
+    `beside` is the position of another column, if its cell is what `why` speaks of.
+    """
 
     rows: Ranges
     columns: tuple[str, ...]
     why: str
     label: str = ""
+    beside: int | None = None
 
 
 @dataclass(frozen=True)

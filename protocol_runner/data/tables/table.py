@@ -13,8 +13,8 @@ from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.numbers import MARKS, READERS, is_number
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
-from protocol_runner.data.grids.workbook_marks import NO_STORED_VALUE
-from protocol_runner.data.tables.reading import Block, Reading
+from protocol_runner.data.grids.marks import NO_STORED_VALUE
+from protocol_runner.data.tables.reading import Block, Doubt, Reading
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 from protocol_runner.protocol.model import Source
@@ -38,12 +38,11 @@ class Skipped:
 
 @dataclass(frozen=True, eq=False)
 class Doubted:
-    """A `Doubt`, with its rows as indices into the table and its columns by `name_key`."""
+    """A doubt, with its rows as indices into the table and its columns by `name_key`."""
 
+    doubt: Doubt
     indices: Integers
     columns: frozenset[str]
-    why: str
-    label: str
 
 
 @dataclass(frozen=True, eq=False)

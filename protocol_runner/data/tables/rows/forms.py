@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.text import ALWAYS_MISSING, name_key
+from protocol_runner.data.cells.text import ALWAYS_MISSING, DITTO_MARKS, name_key
 from protocol_runner.numerics.arrays import Flags, Integers
 
 NUMBER, LETTER = "0", "A"
@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"(?:^[-+−])?\d+(?:[.,]\d+)*(?:[eE][-+]\d+)?")
 _LETTER = re.compile(r"(?<![^\W_])(?:[IVX]{2,4}|[A-Za-z])(?![^\W_]|[\u0300-\u036f])")
 _TOKEN = re.compile(r"[\w\u0300-\u036f]+")
 _COUNTED = re.compile(r"(.{0,80}?)(?<!\d)(?<!\d[.,])(\d{1,9})(\D{0,40})")
-_NO_LABEL = {*map(name_key, ALWAYS_MISSING), "-", "–", "--", "n.a."}
+_NO_LABEL = {*map(name_key, (*ALWAYS_MISSING, *DITTO_MARKS)), "-", "–", "--", "n.a."}
 _ROWS_SAMPLED = 40
 
 
