@@ -45,7 +45,7 @@ def evaluated(*tests, table=None, source="{}", execution=None):
         read_execution(f"format: 1\n{execution}".encode(), "e.yaml", protocol) if execution else Execution()
     )
     if isinstance(table, str | bytes):
-        stored = {"d": Stored("d", "file", "d.csv", table if isinstance(table, bytes) else table.encode())}
+        stored = {"d": [Stored("d", "file", "d.csv", table if isinstance(table, bytes) else table.encode())]}
     else:
         stored = {
             name: fetch(s, Path(), table) for name, s in sources_in_use(protocol, actual, REGISTRY).items()

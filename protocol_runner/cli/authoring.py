@@ -10,7 +10,7 @@ from protocol_runner import bundled
 from protocol_runner.cli import options
 from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table
 from protocol_runner.errors import InputError, refusal
-from protocol_runner.text import counted, listed
+from protocol_runner.text import counted
 
 if TYPE_CHECKING:
     from protocol_runner.data.study import Study
@@ -107,9 +107,9 @@ def _as_understood(study: "Study") -> Iterator[str]:
     for name, read in study.tables.items():
         yield f"  Table {name}, from {read.file}"
         yield from (f"    {note}" for note in read.notes)
-        yield from (f"    Row {row.row} is skipped ({row.reason}): {row.text}" for row in read.skipped)
-        if unselected := read.rows[study.unselected(name)].tolist():
-            yield f"    No test selects row {listed(unselected)}."
+        yield from (f"    Skipped, {row.place} ({row.reason}): {row.text}" for row in read.skipped)
+        if len(unselected := study.unselected(name)):
+            yield f"    No test selects {read.places(unselected)}."
     for test, groups in study.groups.items():
         for group in groups:
             yield f"  Test {test}" + "".join(f", {column} {value}" for column, value in group.by.items())
@@ -117,8 +117,8 @@ def _as_understood(study: "Study") -> Iterator[str]:
                 f"    {key}: {counted(s.n, 'result')} in {s.label}" for key, s in group.samples.items()
             )
             for left in group.left_out:
-                rows = study.tables[left.data].rows[left.indices].tolist()
-                yield f"    left out of {left.column} ({left.reason}): row {listed(rows)}"
+                places = study.tables[left.data].places(left.indices)
+                yield f"    left out of {left.column} ({left.reason}): {places}"
 
 
 @click.command(short_help="Print the protocol's JSON Schema, for editors.")

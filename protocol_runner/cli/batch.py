@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from protocol_runner.cli.console import Exit, explained
-from protocol_runner.cli.summaries import run_rows, skipped_lines, written_files
+from protocol_runner.cli.summaries import lines_about_tables, run_rows, written_files
 from protocol_runner.errors import Problem
 from protocol_runner.methods.registry import Registry
 from protocol_runner.report import junit
@@ -76,7 +76,7 @@ class Batch:
             heading=f"{protocol.id}: {protocol.title}",
             rows=list(run_rows(outcome)),
             closing=[
-                *skipped_lines(outcome),
+                *lines_about_tables(outcome),
                 f"Verdict: {outcome.verdict.upper()}, with {warnings}. "
                 f"{APPROVAL_WORDS[outcome.approval.state]}.",
                 *map(str, written_files(outcome)),

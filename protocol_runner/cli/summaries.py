@@ -5,6 +5,7 @@ from pathlib import Path
 
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.run_sections import summary_line
+from protocol_runner.results.findings import about_a_table
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.workflows.studies import Outcome
 
@@ -32,7 +33,8 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
             yield [check.verdict.upper(), name, estimate, line.outcome.partition(";")[0]]
 
 
-def skipped_lines(outcome: Outcome) -> Iterator[str]:
+def lines_about_tables(outcome: Outcome) -> Iterator[str]:
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
             yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"
+        yield from (f"Warning: {finding.message}" for finding in about_a_table(table))

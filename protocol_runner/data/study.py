@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.grids.stored import Stored, overridden
+from protocol_runner.data.grids.stored import Files, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.samples.picking import matching
@@ -54,7 +54,7 @@ class Study:
     def unselected(self, name: str) -> Integers:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]
-        stray = np.any([table.columns[key].filled for key in table.results], axis=0) & ~self.reached(name)
+        stray = np.any([table.columns[key].filled for key in table.commas], axis=0) & ~self.reached(name)
         for excluded in (excluded for excluded in self.exclusions if excluded.exclusion.data == name):
             stray[excluded.indices] = False
         return np.flatnonzero(stray)
@@ -75,7 +75,7 @@ def _sources(protocol: Protocol, execution: Execution, wanted: Mapping[str, Want
 def read_study(
     protocol: Protocol,
     execution: Execution,
-    stored: Mapping[str, Stored],
+    stored: Files,
     catalogue: Catalogue,
     recorded: Mapping[str, Any] | None = None,
 ) -> Study:

@@ -220,12 +220,12 @@ def as_where(written: Mapping[str, Any]) -> Where:
 
 @dataclass(frozen=True)
 class Source:
-    """Where a table comes from, and how to read it."""
+    """Where a table comes from, and how to read it. With `substitute`, its path is not the protocol's."""
 
     name: str
     place: Place
-    path: str | None = None
-    sheet: str | None = None
+    path: tuple[str, ...] = ()
+    sheet: tuple[str, ...] = ()
     range: str | None = None
     header_row: int | None = None
     delimiter: str | None = None
@@ -240,6 +240,15 @@ class Source:
     url_env: str | None = None
     keep_rows: tuple[str, ...] = ()
     skip_rows: tuple[str, ...] = ()
+    files_to: str | None = None
+    sheets_to: str | None = None
+    titles_to: str | None = None
+    substitute: bool = False
+
+    @property
+    def added_columns(self) -> list[str]:
+        """Those that its keys make, and that its files do not have."""
+        return [name for name in (self.files_to, self.sheets_to, self.titles_to) if name]
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import Places, Source, as_tuple
 from protocol_runner.text import quoted
 
-_LISTS = ("missing_values", "keep_rows", "skip_rows")
-_FOR_FILES_ONLY = ("sheet", "range", "header_row", "delimiter", "encoding")
+_LISTS = ("path", "sheet", "missing_values", "keep_rows", "skip_rows")
+_FOR_FILES_ONLY = ("sheet", "range", "header_row", "delimiter", "encoding", "sheets_to", "titles_to")
 
 
 def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, Source]:
@@ -19,8 +19,16 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
         keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}
-        sources[name] = Source(name, place(), **keys)
+        sources[name] = source = Source(name, place(), **keys)
+        document.report(_repeated_names(source, place))
     return sources
+
+
+def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
+    for what, names in (("column", source.added_columns), ("sheet", source.sheet)):
+        keys = ["".join(name.split()).casefold() for name in names]
+        for name in {name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1}:
+            yield place().problem(f"the {what} {quoted(name)} is named twice; remove or rename one")
 
 
 def _problems(keys: Mapping[str, Any], place: Places) -> Iterator[Problem]:

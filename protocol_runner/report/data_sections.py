@@ -60,7 +60,7 @@ def exclusions_table(study: Study) -> Grid | None:
     rows = [
         [
             excluded.exclusion.data,
-            str(table.rows[index]),
+            _row(table, index),
             _values(table, index),
             excluded.exclusion.reason,
         ]
@@ -69,6 +69,10 @@ def exclusions_table(study: Study) -> Grid | None:
         for index in excluded.indices[: MOST_ROWS + 1].tolist()
     ]
     return grid("", ["Table", "Row", "Excluded values", "Reason"], rows) if rows else None
+
+
+def _row(table: Table, index: int) -> str:
+    return str(table.rows[index]) if table.is_plain else table.place(index)
 
 
 def _values(table: Table, index: int) -> str:
@@ -80,8 +84,7 @@ def _omissions(
 ) -> Iterator[Grid]:
     if len(unselected):
         rows = [
-            [str(table.rows[index]), _values(table, index)]
-            for index in unselected[:_UNSELECTED_SHOWN].tolist()
+            [_row(table, index), _values(table, index)] for index in unselected[:_UNSELECTED_SHOWN].tolist()
         ]
         note = (
             f"The first {len(rows)} of {len(unselected):,} are printed."
@@ -90,12 +93,15 @@ def _omissions(
         )
         yield grid("Rows that no test selects", ["Row", "Content"], rows, note)
     if table.skipped:
-        rows = [[str(skipped.row), skipped.reason.capitalize(), skipped.text] for skipped in table.skipped]
+        rows = [
+            [str(skipped.row) if table.is_plain else skipped.place, skipped.reason.capitalize(), skipped.text]
+            for skipped in table.skipped
+        ]
         yield grid("Rows skipped as no results", ["Row", "Why", "Content"], rows)
     if left_out:
         rows = [
             [
-                str(table.rows[i]),
+                _row(table, i),
                 column,
                 table.column(column).text(i) or "(empty)",
                 why.capitalize(),
@@ -113,7 +119,7 @@ def _omissions(
 
 def _listings(table: Table, indices: Integers, marked: set[int]) -> Iterator[Grid]:
     every = list(table.columns.values())
-    numbers = [f"{'*' if index in marked else ''}{table.rows[index]}" for index in indices.tolist()]
+    numbers = [f"{'*' if index in marked else ''}{_row(table, index)}" for index in indices.tolist()]
     for start in range(0, len(every) if numbers else 0, _COLUMNS_ACROSS):
         columns = every[start : start + _COLUMNS_ACROSS]
         rows = [

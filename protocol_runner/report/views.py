@@ -11,6 +11,7 @@ from protocol_runner.report.data_sections import data_sections, exclusions_table
 from protocol_runner.report.notation import ABSENT
 from protocol_runner.report.plan_sections import plan_section
 from protocol_runner.report.run_sections import run_section
+from protocol_runner.results.findings import about_a_table
 from protocol_runner.results.model import Results, TestResult, Verdict
 from protocol_runner.results.record import DOCUMENT_STEM, Record, meaning_of, printed_time
 from protocol_runner.text import counted, numbered
@@ -79,6 +80,7 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "execution": execution,
         "execution_details": list(execution.details.items()),
         "skipped": list(skipped_figures(results.study)),
+        "about_tables": [f.message for table in results.study.tables.values() for f in about_a_table(table)],
         "data": list(data_sections(results.study)),
         "exclusions": exclusions_table(results.study),
         "deviations": grid("", ["Deviation", "Description", "Impact"], deviations) if deviations else None,
@@ -116,4 +118,5 @@ def _rule_caveat(results: Results) -> str:
 def _source_text(source: Source) -> str:
     unset = Source(source.name, source.place)
     keys = [(key, value) for key, value in vars(source).items() if value != getattr(unset, key)]
+    keys = [(key, value[0] if key in ("path", "sheet") and len(value) == 1 else value) for key, value in keys]
     return "; ".join(f"{key}: {written(value)}" for key, value in keys) or "Given when the protocol is run."

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import Files
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.selecting import Selector
@@ -38,13 +38,13 @@ def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
 def evaluate_protocol(
     protocol: Protocol,
     execution: Execution,
-    stored: Mapping[str, Stored],
+    stored: Files,
     registry: Registry,
     recorded: Mapping[str, Any] | None = None,
 ) -> Results:
     study = read_study(protocol, execution, stored, registry, recorded)
     tests = {test.id: _evaluated(_planned(test, registry.get(test.method)), study) for test in protocol.tests}
-    for test_id, finding in (*findings.about_unselected(study), *findings.about_skipped(study)):
+    for test_id, finding in (*findings.about_unselected(study), *findings.about_the_reading(study)):
         tests[test_id] = replace(tests[test_id], findings=(*tests[test_id].findings, finding))
     return Results(protocol, tuple(tests.values()), execution, study)
 

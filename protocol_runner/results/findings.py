@@ -15,7 +15,7 @@ from protocol_runner.numerics import central
 from protocol_runner.protocol.declarations import RELATIVE_SD
 from protocol_runner.protocol.model import Criterion, Rule, Test
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
-from protocol_runner.text import counted, listed, numbered, quoted
+from protocol_runner.text import counted, listed, quoted
 
 
 def described(sample: Sample, confidence: float) -> Description:
@@ -69,11 +69,10 @@ def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
 def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[Finding]:
     for left in group.left_out:
         if left.reason != EXCLUDED:
-            rows = tables[left.data].rows[left.indices].tolist()
             yield Finding(
                 left.reason.replace(" ", "_"),
-                f"{counted(len(rows), left.reason)} left out of {left.column}: table {left.data}, "
-                f"{numbered('row', rows)}.",
+                f"{counted(len(left.indices), left.reason)} left out of {left.column}: table {left.data}, "
+                f"{tables[left.data].places(left.indices)}.",
             )
 
 
@@ -100,21 +99,34 @@ def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
                 Finding(
                     "unselected_rows",
                     f"No test selects {counted(len(indices), 'row')} of the table {name}, "
-                    f"with {listed(labels)} ({numbered('row', table.rows[indices].tolist())}). "
+                    f"with {listed(labels)} ({table.places(indices)}). "
                     "Check that no label is mistyped.",
                 ),
             )
 
 
-def about_skipped(study: Study) -> Iterator[tuple[str, Finding]]:
-    """`skip_rows` can take out any row, and unlike an exclusion it needs no reason."""
+def about_the_reading(study: Study) -> Iterator[tuple[str, Finding]]:
+    """For each table, with the id of the first test that uses it."""
     for name, table in study.tables.items():
-        if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
-            message = (
-                f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
-                "An invalid result needs an exclusion, with its reason."
-            )
-            yield from ((test, Finding("results_skipped", message)) for test in study.tests_of(name)[:1])
+        yield from ((test, finding) for test in study.tests_of(name)[:1] for finding in about_a_table(table))
+
+
+def about_a_table(table: Table) -> Iterator[Finding]:
+    """What was done to it after approval, or beside the rules. The terminal and the first page show these."""
+    name = table.source.name
+    if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
+        yield Finding(
+            "results_skipped",
+            f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
+            "An invalid result needs an exclusion, with its reason.",
+        )
+    idle = {key for part in table.reading for key in part.idle_keys}
+    if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:
+        yield Finding(
+            "setting_not_applied",
+            f"The table {name} was given as another kind of file, so the protocol's {listed(unapplied)} "
+            "was not applied. Check that the file holds only the rows that were meant.",
+        )
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

@@ -9,6 +9,8 @@ from typing import Any
 import rfc8785
 
 from protocol_runner.data.study import Study
+from protocol_runner.data.tables.table import Table
+from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.results.model import Check, Part, Plan, PlanRow, Results, TestResult
 from protocol_runner.version import FORMAT
@@ -57,7 +59,11 @@ def _data(results: Results, study: Study) -> dict[str, Any]:
                 "sha256": table.sha256,
                 "rows": len(table.rows),
                 "notes": table.notes,
-                "skipped": [{"row": s.row, "reason": s.reason, "text": s.text} for s in table.skipped],
+                "skipped": [
+                    {"row": s.row, "reason": s.reason, "text": s.text}
+                    | ({} if table.is_plain else {"place": s.place})
+                    for s in table.skipped
+                ],
                 "reading": [asdict(part) for part in table.reading],
             }
             for name, table in study.tables.items()
@@ -68,12 +74,17 @@ def _data(results: Results, study: Study) -> dict[str, Any]:
                 "data": excluded.exclusion.data,
                 "where": excluded.exclusion.where,
                 "reason": excluded.exclusion.reason,
-                "rows": study.tables[excluded.exclusion.data].rows[excluded.indices].tolist(),
+                **_rows(study.tables[excluded.exclusion.data], excluded.indices),
             }
             for excluded in study.exclusions
         ],
         "deviations": [asdict(deviation) for deviation in results.execution.deviations],
     }
+
+
+def _rows(table: Table, indices: Integers) -> dict[str, Any]:
+    places = {} if table.is_plain else {"places": list(map(table.place, indices.tolist()))}
+    return {"rows": table.rows[indices].tolist(), **places}
 
 
 def _test(result: TestResult, study: Study | None) -> dict[str, Any]:
@@ -112,7 +123,7 @@ def _left_out(part: Part, study: Study) -> list[dict[str, Any]]:
             "data": left.data,
             "column": left.column,
             "cause": left.reason,
-            "rows": study.tables[left.data].rows[left.indices].tolist(),
+            **_rows(study.tables[left.data], left.indices),
         }
         for left in part.group.left_out
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.data.grids.stored import Stored, fetch
+from protocol_runner.data.grids.stored import Files, fetch
 from protocol_runner.data.study import collecting, sources_in_use
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import safe_name, sha256
@@ -16,7 +16,7 @@ from protocol_runner.results.record import InputFile
 
 def fetch_data(
     protocol: Protocol, execution: Execution, given: Mapping[str, Any], registry: Registry
-) -> dict[str, Stored]:
+) -> Files:
     """A path is relative to the file that names it."""
     for name in given.keys() - protocol.sources.keys():
         raise refusal(protocol.file, unknown_source(name, protocol.sources))
@@ -30,9 +30,7 @@ def fetch_data(
     return stored
 
 
-def input_files(
-    protocol: Protocol, execution: Execution, stored: Mapping[str, Stored]
-) -> Iterator[tuple[InputFile, bytes]]:
+def input_files(protocol: Protocol, execution: Execution, stored: Files) -> Iterator[tuple[InputFile, bytes]]:
     yield (
         InputFile("protocol.yaml", "protocol", None, protocol.file, sha256(protocol.content)),
         protocol.content,
@@ -42,8 +40,11 @@ def input_files(
             InputFile("execution.yaml", "execution", None, execution.file, sha256(execution.content)),
             execution.content,
         )
-    for position, table in enumerate(stored.values(), 1):
-        suffix = "json" if table.kind == "rows" else safe_name(Path(table.origin).suffix[1:].lower() or "txt")
-        # The position keeps names apart that differ only in letter case.
-        name = f"data-{position}-{safe_name(table.name)}.{suffix}"
-        yield InputFile(name, table.kind, table.name, table.origin, table.sha256), table.content
+    for position, files in enumerate(stored.values(), 1):
+        for number, file in enumerate(files, 1):
+            suffix = (
+                "json" if file.kind == "rows" else safe_name(Path(file.origin).suffix[1:].lower() or "txt")
+            )
+            # The position keeps names apart that differ only in letter case.
+            name = f"data-{position}-{safe_name(file.name)}{f'-{number}' * (len(files) > 1)}.{suffix}"
+            yield InputFile(name, file.kind, file.name, file.origin, file.sha256), file.content

@@ -1,20 +1,24 @@
 """`rerun` and `diff`. Both work from the stored bytes alone, and open no path that those name."""
 
 import difflib
+import itertools
 import json
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import Files, Stored, file_names
 from protocol_runner.data.study import read_study, sources_in_use
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.loader import read_execution, read_protocol
-from protocol_runner.protocol.model import Execution
+from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
@@ -75,12 +79,23 @@ class _Study:
         except ValueError:
             return "(damaged)"
 
-    @property
-    def tables(self) -> dict[str, Stored]:
+    @cached_property
+    def tables(self) -> dict[str, list[Stored]]:
+        entries: defaultdict[str, list[Mapping[str, Any]]] = defaultdict(list)
+        for entry in (entry for entry in self.record["inputs"] if entry["data"] is not None):
+            entries[entry["data"]].append(entry)
         return {
-            name: Stored(name, "rows" if role == "rows" else "file", f"the stored table {name}", content)
-            for (role, name), content in self.inputs.items()
-            if name is not None
+            table: [
+                Stored(
+                    table,
+                    "rows" if entry["role"] == "rows" else "file",
+                    f"the stored table {table}" + f", {name}" * (len(own) > 1),
+                    self.contents.files[entry["name"]],
+                    name,
+                )
+                for entry, name in zip(own, file_names([entry["origin"] for entry in own]), strict=True)
+            ]
+            for table, own in entries.items()
         }
 
     @property
@@ -130,16 +145,25 @@ def rerun(path: Path, registry: Registry) -> Rerun:
     )
 
 
-def _todays_reading(results: Results, stored: Mapping[str, Stored], registry: Registry) -> Iterator[str]:
+def _todays_reading(results: Results, stored: Files, registry: Registry) -> Iterator[str]:
     assert results.study is not None
     try:
-        today = read_study(results.protocol, results.execution, stored, registry)
+        files = {name: _as_given(name, stored[name], results.protocol) for name in results.study.tables}
+        today = read_study(results.protocol, results.execution, files, registry)
     except InputError as error:
         yield f"Today's reader would refuse these data: {'; '.join(map(str, error.problems[:3]))}"
         return
     for name, table in results.study.tables.items():
         if difference := table.difference_from(today.tables[name]):
             yield f"Today's reader would read the table {name} otherwise: {difference}."
+
+
+def _as_given(table: str, files: Sequence[Stored], protocol: Protocol) -> list[Stored]:
+    """A file whose name the protocol does not have was given in the place of its own."""
+    own = [re.split(r"[\\/]", path)[-1] for path in protocol.sources[table].path]
+    names = (file.file_name.rpartition("/")[2] for file in files)
+    is_own = all(name in own or any(fnmatch(name, pattern) for pattern in own) for name in names)
+    return [replace(file, substitute=not is_own) for file in files]
 
 
 def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
@@ -160,7 +184,7 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
         "data": [
             line
             for name in {**tables[0], **tables[1]}
-            for line in _table_changes(name, *(t.get(name) for t in tables))
+            for line in _table_changes(name, *(t.get(name, []) for t in tables))
         ],
         "environment": list(map(str, differences(first.environment, second.environment))),
         "results": [
@@ -169,13 +193,15 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
     }
 
 
-def _table_changes(name: str, first: Stored | None, second: Stored | None) -> Iterator[str]:
-    if first is None or second is None:
-        yield f"{name}: only in the {'first' if first else 'second'}"
-    elif first.content != second.content:
-        yield f"{name}: SHA-256 {first.sha256[:16]}… → {second.sha256[:16]}…"
-        if not any(b"\0" in table.content for table in (first, second)):
-            yield from _changed_lines(*(table.content.decode(errors="replace") for table in (first, second)))
+def _table_changes(name: str, first: Sequence[Stored], second: Sequence[Stored]) -> Iterator[str]:
+    for one, other in itertools.zip_longest(first, second):
+        subject = f"{name}, {(one or other).file_name}" if max(len(first), len(second)) > 1 else name
+        if one is None or other is None:
+            yield f"{subject}: only in the {'first' if one else 'second'}"
+        elif one.content != other.content:
+            yield f"{subject}: SHA-256 {one.sha256[:16]}… → {other.sha256[:16]}…"
+            if not any(b"\0" in file.content for file in (one, other)):
+                yield from _changed_lines(*(file.content.decode(errors="replace") for file in (one, other)))
 
 
 def _changed_lines(first: str, second: str) -> list[str]:

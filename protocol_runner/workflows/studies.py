@@ -8,7 +8,7 @@ from typing import Any
 
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.store import Store
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import Files
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file
 from protocol_runner.methods.registry import Registry
@@ -100,7 +100,7 @@ def _attempt(kind: str, source: Path | Protocol, output: Output, registry: Regis
 
 def _published(
     results: Results,
-    stored: Mapping[str, Stored],
+    stored: Files,
     approval: Approval | None,
     output: Output,
     registry: Registry,

@@ -20,7 +20,10 @@ def study_of(table, source="{}", test=EACH):
     """In a text, " / " parts the lines."""
     content = table if isinstance(table, bytes) else table.replace(" / ", "\n").encode()
     return read_study(
-        _protocol(test, source), Execution(), {"d": Stored("d", "file", "d.csv", content)}, REGISTRY
+        _protocol(test, source),
+        Execution(),
+        {"d": [Stored("d", "file", "d.csv", content, "d.csv")]},
+        REGISTRY,
     )
 
 

@@ -43,6 +43,12 @@ class Column:
     cells: list[Cell]
     codes: NDArray[np.int32]
 
+    @classmethod
+    def of(cls, name: str, cells: Sequence[Cell]) -> "Column":
+        known: defaultdict[Cell, int] = defaultdict(itertools.count().__next__)
+        codes = np.fromiter(map(known.__getitem__, cells), np.int32, len(cells))
+        return cls(name, list(known), codes)
+
     @cached_property
     def texts(self) -> list[str]:
         try:
@@ -131,7 +137,11 @@ class Column:
         """Without the cells that no kept row has, so that a skipped row is no evidence of anything."""
         if len(indices) == len(self.codes):
             return self
-        return Column(self.name, self.cells, self.codes[indices]).compacted()
+        return self.take_again(indices).compacted()
+
+    def take_again(self, indices: Integers) -> "Column":
+        """With rows repeated, or in another order."""
+        return Column(self.name, self.cells, self.codes[indices])
 
     def compacted(self) -> "Column":
         used, codes = np.unique(self.codes, return_inverse=True)
@@ -143,14 +153,10 @@ def stacked(name: str, columns: Sequence[Column]) -> Column:
     if len(columns) == 1:
         return columns[0]
     starts = itertools.accumulate((len(column.cells) for column in columns), initial=0)
-    known: defaultdict[Cell, int] = defaultdict(itertools.count().__next__)
-    recoded = np.array([known[cell] for column in columns for cell in column.cells], dtype=np.int32)
     codes = [column.codes + start for column, start in zip(columns, starts, strict=False)]
-    return Column(name, list(known), recoded[np.concatenate(codes)])
-
-
-def uniform(name: str, text: str, length: int) -> Column:
-    return Column(name, [text], np.zeros(length, dtype=np.int32))
+    return Column.of(name, [cell for column in columns for cell in column.cells]).take_again(
+        np.concatenate(codes)
+    )
 
 
 class _Encoder:

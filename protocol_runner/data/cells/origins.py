@@ -1,9 +1,15 @@
 """Where a value stood in the file that it came from."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from protocol_runner.data.cells.addresses import column_letters
+from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Problem
 from protocol_runner.text import quoted
 
@@ -29,6 +35,13 @@ class Origin:
     def place(self, row: int) -> str:
         return f"{self.part} row {row}".lstrip()
 
+    def rows_named(self, places: Iterable[str]) -> Iterator[int]:
+        """The opposite of `place`."""
+        for place in places:
+            number = re.search(r"\d{1,9}$", place)
+            if number and name_key(place) == name_key(self.place(int(number[0]))):
+                yield int(number[0])
+
     def cell(self, row: int, position: int) -> str:
         return f"{column_letters(position)}{row}"
 
@@ -40,3 +53,7 @@ class Origin:
             cell = f" (cell {self.cell(row, position)})" if self.sheet else ""
             parts.append(f"column {quoted(name)}{cell}")
         return Problem(self.file, row, None, f"{', '.join(parts)}: {message}")
+
+
+# An Origin for each result.
+Origins: TypeAlias = NDArray[np.object_]

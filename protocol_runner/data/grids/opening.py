@@ -16,6 +16,12 @@ class Opened:
     def __init__(self, stored: Stored, source: Source) -> None:
         self.stored, self._source = stored, source
 
+    @property
+    def kind(self) -> str:
+        if self.stored.kind == "rows":
+            return "rows"
+        return "workbook" if workbook.is_workbook(self.stored.content) else "text"
+
     @cached_property
     def _sheets(self) -> list[Grid]:
         return workbook.grids(self.stored.content, self.stored.origin)
@@ -23,9 +29,9 @@ class Opened:
     def candidates(self, expected: Collection[str]) -> list[Grid]:
         """Every way in which the file might hold a table. The `expected` texts reveal a code page."""
         content, file, source = self.stored.content, self.stored.origin, self._source
-        if self.stored.kind == "rows":
+        if self.kind == "rows":
             grids = [rows.grid(content, file)]
-        elif workbook.is_workbook(content):
+        elif self.kind == "workbook":
             grids = self._sheets
         else:
             encoding, assumed = encoding_of(content, source.encoding, expected)

@@ -1,5 +1,6 @@
 """Read-only queries. The database's URL never leaves this module."""
 
+import io
 import os
 import re
 import sqlite3
@@ -27,6 +28,15 @@ _READ_ONLY_SESSION = {
     "mariadb": ("START TRANSACTION READ ONLY",),
     "oracle": ("SET TRANSACTION READ ONLY",),
 }
+
+
+def may_be_sqlite(path: Path) -> bool:
+    """False only for a file that is plainly something else."""
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            return SQLITE_HEADER.startswith(file.read(len(SQLITE_HEADER)))
+    except OSError:
+        return True
 
 
 def query_sqlite(path: Path, sql: str, place: Place) -> bytes:

@@ -1,29 +1,45 @@
 """Fetches each table's bytes, once. What is hashed, parsed and archived is that one copy."""
 
+import glob
 import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from protocol_runner.data.cells.text import MAX_BYTES
 from protocol_runner.data.grids import rows, sql
-from protocol_runner.files import read_file, sha256
+from protocol_runner.files import MEGABYTE, read_file, sha256
 from protocol_runner.protocol.model import Source
+from protocol_runner.text import quoted
+
+MAX_FILES = 5000
 
 
 @dataclass(frozen=True)
 class Stored:
-    """`origin` is for people: the path as given, or where the rows came from."""
+    """`origin` is for people: the path as given, or where the rows came from.
+
+    `file_name` tells a file from the others of its table. A `substitute` was given when the protocol was
+    run, in the place of the source that the protocol's settings were written for.
+    """
 
     name: str
     kind: Literal["file", "rows"]
     origin: str
     content: bytes
+    file_name: str = ""
+    substitute: bool = False
 
     @cached_property
     def sha256(self) -> str:
         return sha256(self.content)
+
+
+# Each table's, by its name.
+Files: TypeAlias = Mapping[str, Sequence[Stored]]
 
 
 def overridden(planned: Source, actual: Source | None) -> Source:
@@ -33,44 +49,94 @@ def overridden(planned: Source, actual: Source | None) -> Source:
     named: dict[str, Any] = {
         key: (*getattr(planned, key), *getattr(actual, key)) for key in ("keep_rows", "skip_rows")
     }
-    if replace(actual, path=None, keep_rows=(), skip_rows=()) != Source(actual.name, actual.place):
+    if replace(actual, path=(), keep_rows=(), skip_rows=()) != Source(actual.name, actual.place):
         missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
+        # The tests name the columns that these keys make.
+        for key in ("files_to", "sheets_to", "titles_to"):
+            named[key] = getattr(actual, key) or getattr(planned, key)
         return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing, **named)
-    if actual.path is None and (actual.keep_rows or actual.skip_rows):
+    if not actual.path and (actual.keep_rows or actual.skip_rows):
         return replace(planned, **named)
-    return replace(planned, path=actual.path, url_env=None, place=actual.place, **named)
+    is_another = actual.path != planned.path
+    return replace(
+        planned, path=actual.path, url_env=None, place=actual.place, substitute=is_another, **named
+    )
 
 
-def fetch(source: Source, folder: Path, given: Any = None) -> Stored:
-    """`given` is a path or a table that takes the place of the source's own."""
-    if isinstance(given, str | os.PathLike):
-        return _from_path(source, Path(given))
+def fetch(source: Source, folder: Path, given: Any = None) -> list[Stored]:
+    """`given` is a path, a list of paths or a table that takes the place of the source's own."""
+    paths = [given] if isinstance(given, str | os.PathLike) else given
+    if isinstance(paths, list | tuple) and paths and all(isinstance(p, str | os.PathLike) for p in paths):
+        return _from_paths(replace(source, substitute=True), Path(), list(map(os.fspath, paths)))
     if given is not None:
-        return Stored(
-            source.name, "rows", "a table passed from Python", rows.from_memory(given, source.place)
-        )
+        content = rows.from_memory(given, source.place)
+        return [Stored(source.name, "rows", "a table passed from Python", content, substitute=True)]
     if source.sql and source.url_env:
         content = sql.query_server(source.url_env, source.sql, source.place)
-        return Stored(source.name, "rows", f"a query of the database in {source.url_env}", content)
-    if source.path is None:
+        return [Stored(source.name, "rows", f"a query of the database in {source.url_env}", content)]
+    if not source.path:
         raise source.place.refusal(
             f"this table has no `path`; add one, or run with --data {source.name}=PATH"
         )
     # A protocol written on Windows runs anywhere.
-    return _from_path(source, folder / source.path.replace("\\", "/"))
+    return _from_paths(source, folder, [path.replace("\\", "/") for path in source.path])
+
+
+def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[Stored]:
+    found = [(path, path != folder / each) for each in written for path in _matches(source, folder, each)]
+    if len(found) > MAX_FILES:
+        raise source.place.refusal(f"this table has more than the limit of {MAX_FILES:,} files; join them")
+    files: list[Stored] = []
+    first_with: dict[object, Path] = {}
+    size = 0
+    for (path, by_pattern), name in zip(found, file_names([str(path) for path, _ in found]), strict=True):
+        files.append(
+            stored := replace(_from_path(source, path), file_name=name, substitute=source.substitute)
+        )
+        # A copy that a pattern picks up would count each result twice, and narrow every interval.
+        if twin := first_with.get(path.resolve()) or (by_pattern and first_with.get(stored.sha256)):
+            raise source.place.refusal(
+                f"'{path}' has the same content as '{twin}', so its results would count twice; "
+                "list each file that is meant by its own name, once"
+            )
+        first_with |= {path.resolve(): path, stored.sha256: path}
+        if (size := size + len(stored.content)) > MAX_BYTES:
+            raise source.place.refusal(
+                f"these files pass the limit of {MAX_BYTES // MEGABYTE} MB; take fewer"
+            )
+    return files
+
+
+def _matches(source: Source, folder: Path, written: str) -> Iterator[Path]:
+    """A pattern's files come in the order of their numbers: day-2 before day-10."""
+    if not re.search(r"[*?[]", written) or os.path.lexists(folder / written):
+        yield folder / written
+        return
+    found = (folder / name for name in glob.iglob(written, root_dir=folder))  # noqa: PTH207
+    # Office programs keep a lock file beside a workbook that is open.
+    if not (files := [path for path in found if path.is_file() and not path.name.startswith("~$")]):
+        raise source.place.refusal(
+            f"no file matches {quoted(folder / written, 300)}; check its name and folder"
+        )
+    yield from sorted(
+        files, key=lambda path: (re.sub(r"\d+", lambda n: n[0].zfill(20), path.as_posix()), path)
+    )
+
+
+def file_names(paths: Sequence[str]) -> list[str]:
+    """With as many of their folders as it takes to tell them apart."""
+    parts = [re.split(r"[\\/]", path) for path in paths]
+    depth = 1
+    while len({tuple(each[-depth:]) for each in parts}) < len(set(paths)) and depth < max(map(len, parts)):
+        depth += 1
+    return ["/".join(each[-depth:]) for each in parts]
 
 
 def _from_path(source: Source, path: Path) -> Stored:
-    if source.sql and not _is_an_export(path):
-        return Stored(
-            source.name, "rows", f"a query of {path}", sql.query_sqlite(path, source.sql, source.place)
-        )
+    if source.sql and sql.may_be_sqlite(path):
+        content = sql.query_sqlite(path, source.sql, source.place)
+        return Stored(source.name, "rows", f"a query of {path}", content)
     content = read_file(path, MAX_BYTES, source.place)
     if content.startswith(sql.SQLITE_HEADER):
         raise source.place.refusal(f"'{path}' is an SQLite database; add `sql` with a query")
     return Stored(source.name, "file", str(path), content)
-
-
-def _is_an_export(path: Path) -> bool:
-    """A file given in the place of a query's result."""
-    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")

@@ -164,15 +164,16 @@ class Selector:
 
     def _sample(self, selection: Selection, need: Need, indices: Integers, pairs: Integers | None) -> Sample:
         table, column = self._table(selection), str(selection.column)
-        label, rows = selection.label, table.rows[indices]
+        label, rows, origins = selection.label, table.rows[indices], table.origins(indices)
         if need.outcomes:
-            return Sample(label, outcomes=table.labels(column).take(indices), rows=rows)
+            return Sample(label, outcomes=table.labels(column).take(indices), rows=rows, origins=origins)
         sample = Sample(
             label,
             Numbers.of(table.numbers(column, indices)),
             failed=_failed(table, selection.event, indices) if selection.event else None,
             labels={name: table.labels(name).take(indices) for name in need.labels},
             rows=rows,
+            origins=origins,
         )
         if selection.average_by and len(indices):
             names = (*selection.average_by, *need.labels, *(self.test.pair_by if pairs is not None else ()))
@@ -193,6 +194,7 @@ def _averaged(sample: Sample, groups: Integers) -> tuple[Sample, Integers]:
         results=sample.numbers.group_means(groups),
         labels={name: labels.take(firsts) for name, labels in sample.labels.items()},
         rows=None if sample.rows is None else sample.rows[firsts],
+        origins=None if sample.origins is None else sample.origins[firsts],
         # The variance of a mean of replicates, which is what the pairs then hold.
         replicate_variance=scatter / df * float(np.mean(1 / np.bincount(groups))) if df else None,
     )

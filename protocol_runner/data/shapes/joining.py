@@ -4,52 +4,80 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
 from protocol_runner.data.tables.following import Extract, under_one_another
-from protocol_runner.data.tables.reading import rows_in
 from protocol_runner.data.tables.table import Doubted, Segment, Table
 from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.errors import refusal
+from protocol_runner.files import sha256
+from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Source
+from protocol_runner.text import quoted
 
 # Columns that no test uses often identify a result, so the first few are kept for the report.
 _CONTEXT_COLUMNS = 4
 
 
-def joined(extracts: Sequence[Extract], stored: Stored, source: Source, wanted: Wanted) -> Table:
-    columns = under_one_another([e.columns for e in extracts], [len(e.rows) for e in extracts])
-    context = [key for key in columns if key not in wanted.keys][:_CONTEXT_COLUMNS]
-    kept = {key: column for key, column in columns.items() if key in {*wanted.keys, *context}}
-    sizes = [size for extract in extracts for layout in extract.layouts for size in layout.sizes]
+def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source, wanted: Wanted) -> Table:
+    in_files = wanted.in_files(source)
+    labelled = [_labelled(extract, files[extract.part.file], source) for extract in extracts]
+    columns = under_one_another(labelled, [len(extract.rows) for extract in extracts])
+    used = {*in_files.keys, *map(name_key, source.added_columns)}
+    context = [key for key in columns if key not in used][:_CONTEXT_COLUMNS]
+    kept = {key: column for key, column in columns.items() if key in used or key in context}
+    sizes = [size for extract in extracts for size in extract.sizes]
+    hashes = [stored.sha256 for stored in files]
     return Table(
         source=source,
-        file=stored.origin,
-        sha256=stored.sha256,
+        file=files[0].origin if len(files) == 1 else f"{files[0].origin} and the files after it",
+        sha256=hashes[0] if len(files) == 1 else sha256(" ".join(hashes).encode()),
         columns=kept,
-        results=frozenset(wanted.results),
+        commas={key: _commas(key, extracts) for key in in_files.results},
         only_results=columns.keys() <= wanted.results,
         rows=np.concatenate([extract.rows for extract in extracts]),
-        segments=tuple(segment for extract in extracts for segment in _segments(extract)),
+        segments=tuple(
+            Segment(layout.origin, block) for e in extracts for layout in e.layouts for block in layout.blocks
+        ),
         segment=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
         reading=tuple(extract.part for extract in extracts),
-        notes=tuple(notes_on(extracts, columns, kept, source, wanted)),
+        notes=tuple(notes_on(extracts, columns, kept, source, in_files)),
         skipped=tuple(skipped for extract in extracts for skipped in extract.skipped()),
         doubts=tuple(_doubts(extracts)),
     )
 
 
-def _segments(extract: Extract) -> Iterator[Segment]:
-    marks = {name_key(name): mark for name, mark in extract.part.decimal.items()}
-    return (Segment(layout.origin, block, marks) for layout in extract.layouts for block in layout.blocks)
+def _labelled(extract: Extract, stored: Stored, source: Source) -> dict[str, Column]:
+    """With the columns that say where each row is from. A substitute may bring its own."""
+    part, blocks = extract.part, np.arange(len(extract.sizes), dtype=np.int32).repeat(extract.sizes)
+    added = {}
+    for name, labels in (
+        (source.files_to, [part.name] * len(part.blocks)),
+        (source.sheets_to, [part.cut.sheet or ""] * len(part.blocks)),
+        (source.titles_to, [block.title for block in part.blocks]),
+    ):
+        if name and name_key(name) not in extract.columns:
+            added[name_key(name)] = Column.of(name, labels).take_again(blocks)
+        elif name and not stored.substitute:
+            raise refusal(
+                extract.file, f"this table has a column {quoted(name)} already; give the new one another name"
+            )
+    return added | extract.columns
+
+
+def _commas(key: str, extracts: Sequence[Extract]) -> Flags:
+    """For each row, whether the column has a decimal comma. Files from two countries can differ."""
+    each = [{name_key(name): mark for name, mark in e.part.decimal.items()}.get(key) == "," for e in extracts]
+    return np.repeat(each, [len(extract.rows) for extract in extracts])
 
 
 def _doubts(extracts: Sequence[Extract]) -> Iterator[Doubted]:
     before = 0
     for extract in extracts:
-        for doubt in extract.part.doubts if len(extract.rows) else ():
-            rows = rows_in(doubt.rows, 0, int(extract.rows[-1]) + 1)
-            indices = np.searchsorted(extract.rows, rows)
-            columns = frozenset(map(name_key, doubt.columns))
-            yield Doubted(doubt, indices[extract.rows[indices] == rows] + before, columns)
+        for doubt in extract.part.doubts:
+            yield Doubted(
+                doubt, extract.indices_of(doubt.rows) + before, frozenset(map(name_key, doubt.columns))
+            )
         before += len(extract.rows)

@@ -11,6 +11,8 @@ from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, listed, numbered, quoted
 
+_MOST_PARTS = 20
+
 
 def notes_on(
     extracts: Sequence[Extract],
@@ -19,8 +21,14 @@ def notes_on(
     source: Source,
     wanted: Wanted,
 ) -> Iterator[str]:
-    for extract in extracts:
-        yield from _about_a_part(extract, source)
+    for extract in extracts[:_MOST_PARTS]:
+        yield (f"{extract.part.name}: " if extract.part.name else "") + " ".join(
+            _about_a_part(extract, source)
+        )
+    if len(extracts) > _MOST_PARTS:
+        yield f"The reading of {counted(len(extracts) - _MOST_PARTS, 'more part')} is in results.json."
+    for name, what in ((source.files_to, "file"), (source.sheets_to, "sheet"), (source.titles_to, "title")):
+        yield from [f"The column {quoted(name)} has each row's {what}."] * bool(name)
     if ignored := [column.name for key, column in columns.items() if key not in kept]:
         yield f"Neither used nor printed: {listed(map(quoted, ignored))}."
     for mark, words in MARKS.items():
@@ -53,4 +61,4 @@ def _about_a_part(extract: Extract, source: Source) -> Iterator[str]:
         yield f"The header is row {part.header}{within}."
         yield f"Under it are {counted(len(extract.rows), 'row')} of data{empty}."
     if later := [block.begins for block in part.blocks[1:]]:
-        yield f"Another block begins under {numbered('row', later)}."
+        yield f"A further block begins under {numbered('row', later)}."

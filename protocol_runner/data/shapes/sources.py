@@ -1,13 +1,13 @@
 """A source as one table: read afresh, or as a run has recorded."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.joining import joined
 from protocol_runner.data.tables.following import Extract
-from protocol_runner.data.tables.header import find_header
+from protocol_runner.data.tables.header import find_header, on_sheet
 from protocol_runner.data.tables.proposing import proposed
 from protocol_runner.data.tables.reading import Part
 from protocol_runner.data.tables.released import released_extract
@@ -15,29 +15,69 @@ from protocol_runner.data.tables.table import Table
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
+from protocol_runner.text import listed
+
+_KINDS = {"rows": "the result of a query", "workbook": "a workbook", "text": "a text file"}
 
 
-def read_table(stored: Stored, source: Source, wanted: Wanted, recorded: Mapping[str, Any] | None) -> Table:
+def read_table(
+    files: Sequence[Stored], source: Source, wanted: Wanted, recorded: Mapping[str, Any] | None
+) -> Table:
     """`recorded` is the results.json of a run whose reading is to be followed."""
-    if source.sha256 and source.sha256.lower() != stored.sha256:
-        raise source.place.refusal(
-            f"'{stored.origin}' has the SHA-256 {stored.sha256}, not the one that `sha256` demands; use the "
-            "original file, and check that git has not converted its line ends"
-        )
-    opened = Opened(stored, source)
-    extracts = list(_followed(opened, source, recorded)) if recorded else []
-    if not extracts:
-        header = find_header(opened.candidates(wanted.texts), stored.origin, source, wanted)
-        extracts = [proposed(header, 0, stored.origin, "", source, wanted)]
+    _require_the_hash(files, source)
+    in_files = wanted.in_files(source)
+    extracts = list(_followed(files, source, recorded)) if recorded else []
     for extract in extracts:
-        if not wanted.keys <= extract.columns.keys():
+        if not in_files.keys <= extract.columns.keys():
             raise refusal(extract.file, "the reading that is recorded lacks a column; use an intact copy")
-    return joined(extracts, stored, source, wanted)
+    return joined(extracts or list(_afresh(files, source, in_files)), files, source, wanted)
 
 
-def _followed(opened: Opened, source: Source, recorded: Mapping[str, Any]) -> Iterator[Extract]:
+def _require_the_hash(files: Sequence[Stored], source: Source) -> None:
+    if source.sha256 and len(files) > 1:
+        raise source.place.refusal("`sha256` is the hash of one file, and this table has several; remove it")
+    if source.sha256 and source.sha256.lower() != files[0].sha256:
+        raise source.place.refusal(
+            f"'{files[0].origin}' has the SHA-256 {files[0].sha256}, not the one that `sha256` demands; "
+            "use the original file, and check that git has not converted its line ends"
+        )
+
+
+def _afresh(files: Sequence[Stored], source: Source, wanted: Wanted) -> Iterator[Extract]:
+    for number, stored in enumerate(files):
+        opened = Opened(stored, source)
+        if (idle := _idle_keys(opened, source)) and not stored.substitute:
+            raise source.place.refusal(
+                f"{listed(f'`{key}`' for key in idle)} cannot apply to '{stored.origin}', which is "
+                f"{_KINDS[opened.kind]}; remove it" + ", and choose the rows with `where`" * ("sql" in idle)
+            )
+        grids = opened.candidates(wanted.texts)
+        sheets = source.sheet if opened.kind == "workbook" else ()
+        choices = [on_sheet(grids, sheet, stored.origin) for sheet in sheets] or [grids]
+        for candidates in choices:
+            header = find_header(candidates, stored.origin, source, wanted)
+            name = stored.file_name if len(files) > 1 or source.files_to else ""
+            part = Part(number, header.grid.cut, header.row, (), name=name, idle_keys=tuple(idle))
+            yield proposed(header, part, stored.origin, _told_apart(part, files, source), source, wanted)
+
+
+def _idle_keys(opened: Opened, source: Source) -> list[str]:
+    """Those that this kind of file has no use for."""
+    keys = {"workbook": ("sql", "delimiter", "encoding"), "text": ("sql", "sheet", "sheets_to"), "rows": ()}
+    return [key for key in keys[opened.kind] if getattr(source, key)]
+
+
+def _followed(files: Sequence[Stored], source: Source, recorded: Mapping[str, Any]) -> Iterator[Extract]:
     for entry in (entry for entry in recorded["inputs"] if entry["name"] == source.name):
-        if "reading" in entry:
-            yield from (Extract.recorded(opened, Part.of(part), "") for part in entry["reading"])
-        elif extract := released_extract(opened, entry, recorded):
-            yield extract
+        opened = [Opened(stored, source) for stored in files]
+        if "reading" not in entry:
+            yield from filter(None, [released_extract(opened[0], entry, recorded)])
+        for part in map(Part.of, entry.get("reading", ())):
+            if part.file >= len(opened):
+                raise refusal(files[0].origin, "a file of this table is not stored; use an intact copy")
+            yield Extract.recorded(opened[part.file], part, _told_apart(part, files, source))
+
+
+def _told_apart(part: Part, files: Sequence[Stored], source: Source) -> str:
+    """What must stand before a row's number to say which row it is."""
+    return f"{part.name * (len(files) > 1)} {(part.cut.sheet or '') * (len(source.sheet) > 1)}".strip()

@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from protocol_runner.data.cells.columns import Column, stacked, uniform
+from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import name_key, text_of
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.grids.opening import Opened
-from protocol_runner.data.tables.reading import Block, Part, Why, rows_in
+from protocol_runner.data.tables.reading import Block, Part, Ranges, Why, rows_in
 from protocol_runner.data.tables.table import Skipped
 from protocol_runner.errors import Problem, refusal
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -60,8 +60,18 @@ class Extract:
         width = max(len(block.names) for block in part.blocks)
         return cls(Body.under(grid, header_row, width, file), part, file, name)
 
-    def _indices(self, ranges: tuple[tuple[int, int], ...]) -> Integers:
+    def _indices(self, ranges: Ranges) -> Integers:
         return rows_in(ranges, self.body.first, len(self._used))
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of rows in each block."""
+        return [size for layout in self.layouts for size in layout.sizes]
+
+    def indices_of(self, ranges: Ranges) -> Integers:
+        """Into `rows`, for those of these rows that are used."""
+        indices = self._indices(ranges)
+        return np.searchsorted(self.rows, indices[self._used[indices]] + self.body.first)
 
     def _layouts(self) -> Iterator[Layout]:
         runs: list[list[Block]] = []
@@ -132,7 +142,7 @@ def under_one_another(tables: list[dict[str, Column]], sizes: list[int]) -> dict
         key: stacked(
             names[key],
             [
-                table.get(key) or uniform(names[key], "", size)
+                table.get(key) or Column.of(names[key], [""]).take_again(np.zeros(size, np.int32))
                 for table, size in zip(tables, sizes, strict=True)
             ],
         )

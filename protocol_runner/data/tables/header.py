@@ -35,7 +35,7 @@ class Header:
 def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) -> Header:
     keys = wanted.keys
     headers, failures = [], []
-    for grid in _chosen_sheets(grids, file, source):
+    for grid in grids:
         header, failure = _best_row(grid, source, keys)
         headers += [header] if header else []
         failures += [failure] if failure else []
@@ -49,22 +49,22 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
     fitting = [header for header in fitting if not header.grid.hidden] or fitting
     if len(fitting) > 1:
         names = listed(quoted(header.grid.cut.sheet) for header in fitting)
-        raise refusal(file, f"the sheets {names} all have the columns asked for; choose one with `sheet`")
+        raise refusal(
+            file,
+            f"the sheets {names} all have the columns asked for; choose one with `sheet`, or list them there",
+        )
     best = fitting[0] if fitting else best
     require_columns(best.names, best.row, file, best.grid.cut.sheet, wanted)
     return best
 
 
-def _chosen_sheets(grids: list[Grid], file: str, source: Source) -> list[Grid]:
-    sheets = [grid.cut.sheet for grid in grids if grid.cut.sheet]
-    if source.sheet is None or not sheets:
-        return grids
-    chosen = [grid for grid in grids if grid.cut.sheet == source.sheet] or [
-        grid for grid in grids if name_key(grid.cut.sheet or "") == name_key(source.sheet)
+def on_sheet(grids: list[Grid], sheet: str, file: str) -> list[Grid]:
+    chosen = [grid for grid in grids if grid.cut.sheet == sheet] or [
+        grid for grid in grids if name_key(grid.cut.sheet or "") == name_key(sheet)
     ]
     if not chosen:
-        choices = listed(map(quoted, sheets), "or")
-        raise refusal(file, f"there is no sheet {quoted(source.sheet)}; set `sheet` to {choices}")
+        choices = listed((quoted(grid.cut.sheet) for grid in grids), "or")
+        raise refusal(file, f"there is no sheet {quoted(sheet)}; set `sheet` to {choices}")
     return chosen
 
 

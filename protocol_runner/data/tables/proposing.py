@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.numbers import depends_on_mark
+from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
@@ -24,16 +25,16 @@ from protocol_runner.protocol.model import Source
 from protocol_runner.text import quoted
 
 
-def proposed(header: Header, number: int, file: str, name: str, source: Source, wanted: Wanted) -> Extract:
-    """`number` counts the table's files, and `name` tells this sheet or file from its others."""
+def proposed(header: Header, part: Part, file: str, name: str, source: Source, wanted: Wanted) -> Extract:
+    """`part` says only which file and header. `name` tells it from the other parts of its table."""
     cut = header.grid.cut
     body = Body.under(header.grid, header.row, len(header.names), file)
     if cut.delimiter:
         require_no_swallowed_rows(body, file)
-    sorting = Sorting(body, header, source, wanted, name)
+    sorting = Sorting(body, header, source, wanted, Origin(file, cut.sheet, name, {}))
     for block in sorting.blocks:
         require_columns(block.names, block.begins, file, cut.sheet, wanted)
-    part = Part(number, cut, header.row, sorting.blocks, sorting.skipped, sorting.doubts)
+    part = replace(part, blocks=sorting.blocks, skipped=sorting.skipped, doubts=sorting.doubts)
     extract = Extract(body, part, file, name)
     if dittos := [skip for layout in extract.layouts for skip in ditto_marks(layout, wanted)]:
         extract = Extract(body, part := replace(part, skipped=(*part.skipped, *dittos)), file, name)

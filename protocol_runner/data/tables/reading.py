@@ -71,7 +71,10 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Part:
-    """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column."""
+    """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column.
+
+    `name` is the file's, where it matters. `idle_keys` are those of the source that could not apply to it.
+    """
 
     file: int
     cut: Cut
@@ -80,13 +83,15 @@ class Part:
     skipped: tuple[Skip, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     decimal: Mapping[str, str] = field(default_factory=dict)
+    name: str = ""
+    idle_keys: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "Part":
         """From its JSON, which must be valid under the schema of results."""
         lists = {"blocks": Block, "skipped": Skip, "doubts": Doubt}
         inner = {key: tuple(kind(**_frozen(entry)) for entry in stored[key]) for key, kind in lists.items()}
-        return cls(**{**stored, **inner, "cut": Cut(**stored["cut"])})
+        return cls(**{**_frozen(dict(stored)), **inner, "cut": Cut(**stored["cut"])})
 
 
 Reading: TypeAlias = tuple[Part, ...]

@@ -1,15 +1,15 @@
 """Sorts every row of one sheet or text: into a block that is used, or among the skipped or the doubtful."""
 
 import itertools
-import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.decimal_marks import decimal_mark
 from protocol_runner.data.tables.header import Header
@@ -38,10 +38,8 @@ class _Piece:
 
 
 class Sorting:
-    """`part` names this sheet or file, if its table has others."""
-
-    def __init__(self, body: Body, header: Header, source: Source, wanted: Wanted, part: str) -> None:
-        self._body, self._source, self._wanted, self._part = body, source, wanted, part
+    def __init__(self, body: Body, header: Header, source: Source, wanted: Wanted, origin: Origin) -> None:
+        self._body, self._source, self._wanted, self._origin = body, source, wanted, origin
         self._above = [texts for _, row in header.above if (texts := list(filter(None, row)))]
         self._skipped: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
         self._doubts: defaultdict[tuple[tuple[str, ...], str, str], list[int]] = defaultdict(list)
@@ -59,15 +57,6 @@ class Sorting:
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items())
-
-    def _place(self, number: int) -> str:
-        return f"{self._part} row {number}".lstrip()
-
-    def _numbers_at(self, names: Collection[str]) -> Iterator[int]:
-        for name in names:
-            number = re.search(r"\d{1,9}$", name)
-            if number and label_key(name) == label_key(self._place(int(number[0]))):
-                yield int(number[0])
 
     def _sort(self, section: Section, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
         """Returns the titles at its end, which are those of the next section."""
@@ -90,8 +79,8 @@ class Sorting:
         for panel in panels:
             apply_remedies(
                 panel,
-                lambda row: self._place(first + row),
-                lambda names: [n - first for n in self._numbers_at(names) if 0 <= n - first < count],
+                lambda row: self._origin.place(first + row),
+                lambda names: [n - first for n in self._origin.rows_named(names) if 0 <= n - first < count],
             )
         used = np.any([column.filled for column in columns], axis=0)
         in_use = [*(panel.cells > 0 for panel in panels), *(named[key].filled for key in self._wanted.keys)]
@@ -130,9 +119,9 @@ class Sorting:
     def _blocks(self) -> Iterator[Block]:
         source = self._source
         pieces = [piece for piece in self._pieces if len(piece.rows)] or self._pieces[:1]
-        table = -1
+        tables = Counter[str]()
         for piece, title in zip(pieces, _titles(pieces), strict=True):
-            names = [title, self._place(piece.begins)] if len(pieces) > 1 or piece.foreign else []
+            names = [title, self._origin.place(piece.begins)] if len(pieces) > 1 or piece.foreign else []
             is_kept = is_named(names, source.keep_rows)
             if is_named(names, source.skip_rows):
                 self._skipped[Why.NAMED, ()] += piece.rows.tolist()
@@ -140,9 +129,13 @@ class Sorting:
             if piece.foreign and not is_kept:
                 why = f"it stands under {quoted(title)}, which looks like another table's header"
                 self._doubts[self._results(piece), why, title] += piece.rows.tolist()
-            table += table < 0 or not (is_kept or piece.foreign or source.summary_rows != "detect")
-            yield Block(piece.names, ranges_of(piece.rows), piece.begins, title, table)
-        if table < 0:
+            # With `titles_to`, only blocks that have the same title are still apart.
+            key = title if source.titles_to else ""
+            tables[key] += key not in tables or not (
+                is_kept or piece.foreign or source.summary_rows != "detect"
+            )
+            yield Block(piece.names, ranges_of(piece.rows), piece.begins, title, tables[key] - 1)
+        if not tables:
             yield Block(pieces[0].names, (), pieces[0].begins)
 
     def _results(self, piece: _Piece) -> tuple[str, ...]:
@@ -162,11 +155,16 @@ def _headings(panel: Panel) -> list[Heading]:
 
 
 def _titles(pieces: list[_Piece]) -> Iterator[str]:
-    """Of the rows over a block, the nearest that has no number and is not over every block."""
+    """Of the rows over a block, the nearest that has no number and is not over every block.
+
+    One that starts as those over other blocks do comes first.
+    """
     times = Counter(text for piece in pieces for text in {" ".join(cells) for cells in piece.titles})
     names = Counter(name for piece in pieces for name in set(piece.names))
+    starts = Counter(word for piece in pieces for word in {cells[0].split()[0] for cells in piece.titles})
     for piece in pieces:
         own = [cells for cells in piece.titles if times[" ".join(cells)] < max(2, len(pieces))]
         worded = [cells for cells in own if not any(map(is_number, cells))]
+        worded = [cells for cells in worded if starts[cells[0].split()[0]] > 1] or worded
         in_the_header = [[name] for name in piece.names[:1] if name and names[name] == 1 < len(pieces)]
         yield " ".join(next(reversed(worded or own or in_the_header or piece.titles), []))

@@ -11,7 +11,7 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.numbers import MARKS, READERS, is_number
-from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.cells.origins import Origin, Origins
 from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
 from protocol_runner.data.tables.reading import Block, Doubt, Reading
@@ -21,6 +21,7 @@ from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed, numbered, quoted
 
 _MOST_CELLS_NAMED = 10
+_MOST_PLACES = 20
 _FRACTION = re.compile(r"-?\d+\.\d+")
 _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
 
@@ -47,25 +48,25 @@ class Doubted:
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """What the rows of one block share. `marks` are the decimal marks, by `name_key`."""
+    """What the rows of one block share."""
 
     origin: Origin
     block: Block
-    marks: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`columns` has those in use and a few more, by `name_key`, and `results` the keys of those with results.
+    """`columns` has those in use and a few more, by `name_key`.
 
-    For each row, `rows` has its number in its file, and `segment` its index into `segments`.
+    For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
+    column of results, `commas` flags the rows in which its decimal mark is a comma.
     """
 
     source: Source
     file: str
     sha256: str
     columns: Mapping[str, Column]
-    results: frozenset[str]
+    commas: Mapping[str, Flags]
     only_results: bool
     rows: Integers
     segments: tuple[Segment, ...]
@@ -85,6 +86,24 @@ class Table:
 
     def place(self, index: int) -> str:
         return self.origin(index).place(int(self.rows[index]))
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether a row's number says where it is."""
+        return all(segment.origin.is_plain for segment in self.segments)
+
+    def places(self, indices: Integers) -> str:
+        if self.is_plain:
+            return numbered("row", self.rows[indices].tolist())
+        named = [self.place(index) for index in indices[:_MOST_PLACES].tolist()]
+        return listed([*named, *[""] * (len(indices) - len(named))], limit=_MOST_PLACES)
+
+    def origins(self, indices: Integers) -> Origins | None:
+        return None if self.is_plain else self._origins[self.segment[indices]]
+
+    @cached_property
+    def _origins(self) -> Origins:
+        return np.array([segment.origin for segment in self.segments], dtype=object)
 
     def content(self, index: int) -> str:
         return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
@@ -110,10 +129,10 @@ class Table:
             found = ((verb, np.setdiff1d(one, two).tolist()) for verb, one, two in changes)
             told = [f"{verb} {numbered('row', rows)}" for verb, rows in found if rows]
             return f"it would {listed(told) or 'take other rows'}"
-        for key in self.results:
+        for key in self.commas:
             mine, theirs = self.columns[key], other.columns[key]
             texts = [np.array(column.texts, dtype=object)[column.codes] for column in (mine, theirs)]
-            marks = [np.array(list(table._marks[key]))[table.segment] for table in (self, other)]
+            marks = [table.commas[key] for table in (self, other)]
             if not all(np.array_equal(one, two) for one, two in (texts, marks)):
                 return f"it would find other values in {quoted(mine.name)}"
         return None
@@ -149,12 +168,11 @@ class Table:
 
     def numbers(self, name: str, indices: Integers) -> Floats:
         """The values in these rows, with NaN for a missing result. Any other text is refused."""
-        column, marks = self.column(name), self._marks[name_key(name)]
+        column, commas = self.column(name), self.commas[name_key(name)][indices]
         codes = column.codes[indices]
-        values, unreadable = self._read(column, marks[0], codes)
-        if other := next((mark for mark in MARKS if mark != marks[0] and mark in marks), None):
-            its = np.array([mark == other for mark in marks])[self.segment[indices]]
-            values[its], unreadable[its] = self._read(column, other, codes[its])
+        values, unreadable = self._read(column, "," if commas.all() else ".", codes)
+        if commas.any() and not commas.all():
+            values[commas], unreadable[commas] = self._read(column, ",", codes[commas])
         if unreadable.any():
             raise self.refusal(indices[unreadable], name, lambda index: self._why_no_number(index, name))
         if column.has_percentages:
@@ -166,13 +184,6 @@ class Table:
                     odd, name, "{} differs from its column in having a % or not; write all alike"
                 )
         return values
-
-    @cached_property
-    def _marks(self) -> dict[str, str]:
-        """For each column of results, the decimal mark of each segment."""
-        return {
-            key: "".join(segment.marks.get(key, ".") for segment in self.segments) for key in self.results
-        }
 
     def _read(self, column: Column, mark: str, codes: Integers) -> tuple[Floats, Flags]:
         """For each of these cells the value, and whether it is neither a number nor missing."""
@@ -190,7 +201,7 @@ class Table:
         return values[codes], odd[codes]
 
     def _why_no_number(self, index: int, name: str) -> str:
-        text, mark = self.column(name).text(index), self._marks[name_key(name)][self.segment[index]]
+        text, mark = self.column(name).text(index), "," if self.commas[name_key(name)][index] else "."
         if text == NO_STORED_VALUE:
             return "this is a formula with no stored value; open the workbook, let it calculate, and save it"
         if name_key(text) == name_key(name):

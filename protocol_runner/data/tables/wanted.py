@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Place
 from protocol_runner.protocol.declarations import Need
-from protocol_runner.protocol.model import Exclusion, Selection, Test, Where
+from protocol_runner.protocol.model import Exclusion, Selection, Source, Test, Where
+from protocol_runner.text import quoted
 
 
 @dataclass
@@ -32,6 +33,14 @@ class Wanted:
     @property
     def texts(self) -> list[str]:
         return [*self.columns, *(label for labels in self.named.values() for label in labels)]
+
+    def in_files(self, source: Source) -> "Wanted":
+        """What its files must have, for the source to have all this."""
+        added = set(map(name_key, source.added_columns))
+        columns = {name: place for name, place in self.columns.items() if name_key(name) not in added}
+        for name in (name for name in self.columns if name_key(name) in added & self.results):
+            raise self.columns[name].refusal(f"the column {quoted(name)} holds labels; name one with results")
+        return replace(self, columns=columns)
 
     def add(self, place: Place, columns: Iterable[str], where: Where) -> None:
         for column in (*where, *columns):

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,7 +70,7 @@ class FactorialEffects(Method):
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         response = samples["response"]
         model, terms, aliased = _fit(test, response)
-        yield from normal_shape(test, replace(Sample.of("Residuals", model.residuals), rows=response.rows))
+        yield from normal_shape(test, Sample.of("Residuals", model.residuals).placed_like(response))
         if aliased:
             message = (
                 f"The design cannot tell {listed(aliased)} from other terms, "

@@ -125,7 +125,7 @@ def _logarithms(test: Test, samples: Samples) -> list[Sample]:
         require_positive(sample, "only results above zero have a logarithm")
     if test.options["paired"]:
         ratios = compared[0].values / compared[1].values
-        compared = [replace(Sample.of("Ratios", ratios), rows=compared[0].rows)]
+        compared = [Sample.of("Ratios", ratios).placed_like(compared[0])]
     # Spread is judged before the logarithm, which would turn rounding noise about 1 into a spread about 0.
     return [
         replace(s, label=f"ln {s.label}", results=Numbers.of(np.log(require_spread(s).values)))

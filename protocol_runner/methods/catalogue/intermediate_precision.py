@@ -150,8 +150,8 @@ def _runs(sample: Sample) -> Integers:
 
 
 def _within_runs(sample: Sample) -> Sample:
-    return replace(
-        Sample.of("Deviations within runs", within(sample.numbers.centred, _runs(sample))), rows=sample.rows
+    return Sample.of("Deviations within runs", within(sample.numbers.centred, _runs(sample))).placed_like(
+        sample
     )
 
 

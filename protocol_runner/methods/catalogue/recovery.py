@@ -1,7 +1,6 @@
 """Accuracy as the mean recovery."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from protocol_runner.data.samples import Sample, Samples
@@ -65,7 +64,7 @@ class Recovery(Method):
 def _recoveries(samples: Samples) -> Sample:
     found, added = samples["found"], samples["added"]
     require_positive(added, "a recovery needs an added amount above zero")
-    return replace(Sample.of("Recovery (%)", 100 * found.values / added.values), rows=found.rows)
+    return Sample.of("Recovery (%)", 100 * found.values / added.values).placed_like(found)
 
 
 METHOD = Recovery()

@@ -1,7 +1,6 @@
 """Test against reference with blocks, such as lots or the subjects of a crossover, as fixed effects."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,8 +70,7 @@ class Blocked:
 
     @property
     def residuals(self) -> Sample:
-        rows = None if self.test.rows is None else np.concatenate([self.test.rows, self.reference.rows])
-        return replace(Sample.of("Residuals", self.model.residuals), rows=rows)
+        return Sample.of("Residuals", self.model.residuals).placed_like(self.test, self.reference)
 
     def tables(self) -> Iterator[Table]:
         values = np.concatenate([self.test.values, self.reference.values])

@@ -41,7 +41,7 @@ class Comparison(Pairs):
         slope = self.estimate(test, samples)[0]
         x, y = samples["reference"], samples["test"]
         fit = slope.statistics["intercept"], slope.value
-        return fit, replace(Sample.of("Residuals", y.values - fit[0] - fit[1] * x.values), rows=y.rows)
+        return fit, Sample.of("Residuals", y.values - fit[0] - fit[1] * x.values).placed_like(y)
 
     def sizes(self, test: Test) -> Sizes:
         return Sizes(smallest=4, largest=1024)

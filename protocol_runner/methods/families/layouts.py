@@ -95,4 +95,4 @@ def differences(samples: Samples) -> Sample:
         return samples["differences"]
     test, reference = samples["test"], samples["reference"]
     require_size(test, 1, "complete pair")
-    return Sample("Differences", test.numbers.minus(reference.numbers), rows=test.rows)
+    return Sample("Differences", test.numbers.minus(reference.numbers)).placed_like(test)

@@ -1,7 +1,6 @@
 """Least-squares lines of y on x."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def evenly_spread_sxx(n: Real, x_range: Real) -> Real:
 
 def line_diagnostics(test: Test, x: Sample, y: Sample) -> Iterator[Finding]:
     line = line_through(x, y)
-    yield from normal_shape(test, replace(Sample.of(f"Residuals of {y.label}", line.residuals), rows=y.rows))
+    yield from normal_shape(test, Sample.of(f"Residuals of {y.label}", line.residuals).placed_like(y))
     levels, groups = np.unique(x.numbers.units, return_inverse=True)
     misfit_df, pure_df = len(levels) - 2, line.n - len(levels)
     pure = float((within(line.residuals, groups) ** 2).sum())
