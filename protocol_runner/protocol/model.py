@@ -243,6 +243,9 @@ class Source:
     files_to: str | None = None
     sheets_to: str | None = None
     titles_to: str | None = None
+    transposed: bool = False
+    columns: tuple[str, ...] = ()
+    header_rows: int = 1
     substitute: bool = False
 
     @property

@@ -8,8 +8,19 @@ from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import Places, Source, as_tuple
 from protocol_runner.text import quoted
 
-_LISTS = ("path", "sheet", "missing_values", "keep_rows", "skip_rows")
-_FOR_FILES_ONLY = ("sheet", "range", "header_row", "delimiter", "encoding", "sheets_to", "titles_to")
+_LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows")
+_FOR_FILES_ONLY = (
+    "sheet",
+    "range",
+    "header_row",
+    "delimiter",
+    "encoding",
+    "sheets_to",
+    "titles_to",
+    "transposed",
+    "columns",
+    "header_rows",
+)
 
 
 def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, Source]:
@@ -25,7 +36,7 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
 
 
 def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
-    for what, names in (("column", source.added_columns), ("sheet", source.sheet)):
+    for what, names in (("column", [*source.added_columns, *source.columns]), ("sheet", source.sheet)):
         keys = ["".join(name.split()).casefold() for name in names]
         for name in {name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1}:
             yield place().problem(f"the {what} {quoted(name)} is named twice; remove or rename one")
@@ -40,6 +51,10 @@ def _problems(keys: Mapping[str, Any], place: Places) -> Iterator[Problem]:
                 yield place(key).problem(f"`{key}` has no meaning for a query; remove it")
     elif "url_env" in keys:
         yield place("url_env").problem("a database needs a query; add `sql`")
+    if "columns" in keys and "header_rows" in keys and "header_row" not in keys:
+        yield place("header_rows").problem(
+            "`columns` replaces a header only where `header_row` points; add it"
+        )
     for label in set(as_tuple(keys.get("keep_rows", ()))) & set(as_tuple(keys.get("skip_rows", ()))):
         yield place("skip_rows").problem(f"{quoted(label)} is under `keep_rows` too; remove one")
     if "encoding" in keys:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from protocol_runner.data.cells.addresses import column_letters
+from protocol_runner.data.cells.addresses import cell_position, column_letters
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Problem
 from protocol_runner.text import quoted
@@ -26,33 +26,49 @@ class Origin:
     sheet: str | None
     part: str
     columns: Mapping[str, tuple[int, str]]
+    transposed: bool = False
 
     @property
     def is_plain(self) -> bool:
         """Whether a row's number says all."""
-        return not self.part
+        return not (self.part or self.transposed)
+
+    def line(self, row: int) -> str:
+        """A transposed table's row is a column of its file."""
+        return f"column {column_letters(row - 1)}" if self.transposed else f"row {row}"
 
     def place(self, row: int) -> str:
-        return f"{self.part} row {row}".lstrip()
+        return f"{self.part} {self.line(row)}".lstrip()
 
     def rows_named(self, places: Iterable[str]) -> Iterator[int]:
         """The opposite of `place`."""
         for place in places:
-            number = re.search(r"\d{1,9}$", place)
-            if number and name_key(place) == name_key(self.place(int(number[0]))):
-                yield int(number[0])
+            if end := re.search(r"(\d{1,9})$|\b([A-Za-z]{1,3})$", place):
+                row = int(end[1]) if end[1] else cell_position(f"{end[2]}1")[1] + 1
+                yield from [row] * (row > 0 and name_key(place) == name_key(self.place(row)))
 
     def cell(self, row: int, position: int) -> str:
-        return f"{column_letters(position)}{row}"
+        return (
+            f"{column_letters(row - 1)}{position + 1}"
+            if self.transposed
+            else f"{column_letters(position)}{row}"
+        )
 
     def problem(self, row: int, key: str | None, message: str) -> Problem:
         parts = [f"sheet {quoted(self.sheet)}"] if self.sheet else []
-        parts.append(f"row {row}")
-        if key is not None and key in self.columns:
-            position, name = self.columns[key]
-            cell = f" (cell {self.cell(row, position)})" if self.sheet else ""
-            parts.append(f"column {quoted(name)}{cell}")
-        return Problem(self.file, row, None, f"{', '.join(parts)}: {message}")
+        if key is None or key not in self.columns:
+            line = None if self.transposed else row
+            return Problem(self.file, line, None, f"{', '.join([*parts, self.line(row)])}: {message}")
+        position, name = self.columns[key]
+        if self.transposed:
+            parts.append(f"row {quoted(name)}, cell {self.cell(row, position)}")
+        else:
+            parts.append(
+                f"row {row}, column {quoted(name)}" + f" (cell {self.cell(row, position)})" * bool(self.sheet)
+            )
+        return Problem(
+            self.file, position + 1 if self.transposed else row, None, f"{', '.join(parts)}: {message}"
+        )
 
 
 # An Origin for each result.

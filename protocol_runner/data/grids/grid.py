@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from protocol_runner.data.cells.addresses import cell_range
-from protocol_runner.data.cells.text import Row
+from protocol_runner.data.cells.text import MAX_CELLS, Row
 from protocol_runner.data.grids.looks import Look
+from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
+
+_MOST_TRANSPOSED = 16_384
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,18 @@ class Grid:
     first_row: int = 1
     first_column: int = 0
     looks: Mapping[tuple[int, int], Look] = field(default_factory=dict)
+    is_transposed: bool = False
 
     def numbered(self, last: int) -> Iterator[tuple[int, Row]]:
         return zip(range(self.first_row, last + 1), self.rows(), strict=False)
 
-    def as_seen_by(self, source: Source) -> "Grid":
-        if self.cut.form == "rows" or not source.range:
+    def as_seen_by(self, source: Source, file: str) -> "Grid":
+        if self.cut.form == "rows":
             return self
-        rows, columns = cell_range(source.range)
+        grid = self._within(*cell_range(source.range)) if source.range else self
+        return grid._transposed(file) if source.transposed else grid
+
+    def _within(self, rows: slice, columns: slice) -> "Grid":
         return replace(
             self,
             rows=lambda: (row[columns] for row in itertools.islice(self.rows(), rows.start, rows.stop)),
@@ -55,6 +62,30 @@ class Grid:
             looks={
                 (row, column - columns.start): look
                 for (row, column), look in self.looks.items()
-                if columns.start <= column < columns.stop
+                if rows.start < row <= rows.stop and columns.start <= column < columns.stop
             },
+        )
+
+    def _transposed(self, file: str) -> "Grid":
+        def columns() -> Iterator[Row]:
+            rows = list(itertools.islice(self.rows(), _MOST_TRANSPOSED + 1))
+            if len(rows) > _MOST_TRANSPOSED or len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
+                raise refusal(
+                    file,
+                    f"a transposed table may have {_MOST_TRANSPOSED:,} rows and {MAX_CELLS:,} cells; "
+                    "if the names are in the first row, remove `transposed`",
+                )
+            yield from itertools.zip_longest(*rows, fillvalue="")
+
+        return replace(
+            self,
+            rows=columns,
+            text=b"",
+            first_row=self.first_column + 1,
+            first_column=self.first_row - 1,
+            looks={
+                (self.first_column + at + 1, row - self.first_row): look
+                for (row, at), look in self.looks.items()
+            },
+            is_transposed=True,
         )

@@ -38,7 +38,7 @@ class Opened:
             text = decoded(content, encoding, file)
             cuts = delimited.cuts(text, Cut("delimited", None, encoding, assumed), source.delimiter)
             grids = [delimited.grid(text, cut, file) for cut in cuts]
-        return [grid.as_seen_by(source) for grid in grids]
+        return [grid.as_seen_by(source, file) for grid in grids]
 
     def grid(self, cut: Cut) -> Grid:
         """The one way that a run recorded."""
@@ -47,10 +47,10 @@ class Opened:
             return rows.grid(content, file)
         if cut.form != "workbook":
             grid = delimited.grid(decoded(content, str(cut.encoding), file), cut, file)
-            return grid.as_seen_by(self._source)
+            return grid.as_seen_by(self._source, file)
         for sheet in self._sheets:
             if sheet.cut.sheet == cut.sheet:
-                return sheet.as_seen_by(self._source)
+                return sheet.as_seen_by(self._source, file)
         raise refusal(file, f"there is no sheet {quoted(cut.sheet)}; use an intact copy of the run")
 
 

@@ -9,7 +9,7 @@ from protocol_runner.data.grids.opening import described
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import counted, listed, numbered, quoted
+from protocol_runner.text import counted, listed, quoted
 
 _MOST_PARTS = 20
 
@@ -53,12 +53,17 @@ def notes_on(
 
 
 def _about_a_part(extract: Extract, source: Source) -> Iterator[str]:
-    part = extract.part
+    part, origin = extract.part, extract.layouts[0].origin
     yield described(part.cut)
     if part.cut.form != "rows":
         within = f", within {source.range}" if source.range else ""
         empty = f", and {counted(extract.empty_rows, 'empty row')}" if extract.empty_rows else ""
-        yield f"The header is row {part.header}{within}."
-        yield f"Under it are {counted(len(extract.rows), 'row')} of data{empty}."
-    if later := [block.begins for block in part.blocks[1:]]:
-        yield f"A further block begins under {numbered('row', later)}."
+        data = f"{counted(len(extract.rows), 'column' if source.transposed else 'row')} of data{empty}"
+        lines = listed(origin.line(part.header - back) for back in reversed(range(source.header_rows)))
+        if source.columns:
+            yield f"The protocol names the columns{within}. There are {data}."
+        else:
+            side = "Beside" if source.transposed else "Under"
+            yield f"The header is {lines}{within}. {side} it are {data}."
+    if later := [origin.line(block.begins) for block in part.blocks[1:]]:
+        yield f"A further block begins after {listed(later)}."

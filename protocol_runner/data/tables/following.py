@@ -93,7 +93,9 @@ class Extract:
                 columns.append(column)
             first = self.body.grid.first_column
             positions = {name_key(name): (at, name) for at, name in enumerate(names, first) if name}
-            origin = Origin(self.file, self.part.cut.sheet, self.name, positions)
+            origin = Origin(
+                self.file, self.part.cut.sheet, self.name, positions, self.body.grid.is_transposed
+            )
             yield Layout(blocks, list(map(len, each)), indices + self.body.first, columns, origin)
 
     def _emptied(self) -> dict[str, Flags]:

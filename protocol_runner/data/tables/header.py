@@ -1,18 +1,22 @@
 """Finds the sheet, the delimiter and the header row, by looking for the columns that the protocol names."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key, text_of
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.wanted import Wanted
-from protocol_runner.errors import InputError, refusal
+from protocol_runner.errors import InputError, Place, refusal
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import listed, nearest, quoted
+from protocol_runner.text import counted, listed, nearest, quoted
 
 _ROWS_SEARCHED = 500
+_ROWS_BELOW = 20
+_NO_SUCH_COLUMN = "correct the name, or set `header_row`, `header_rows`, `columns` or `transposed`."
 
 # A row's number and its texts.
 Line: TypeAlias = tuple[int, list[str]]
@@ -20,16 +24,40 @@ Line: TypeAlias = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Header:
+    """`row` is its last row, and `lines` has the texts of all. `found` counts the wanted columns."""
+
     grid: Grid
     row: int
     names: list[str]
     found: int
     above: list[Line]
+    lines: list[list[str]]
+    below: list[Line]
+
+    @cached_property
+    def fit(self) -> tuple[int, bool, float, tuple[int, int]]:
+        # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
+        at_spaces = self.grid.cut.delimiter == " "
+        evenness = _share_as_long(self.below, len(self.names)) if at_spaces else 0
+        return self.found, not at_spaces, evenness, self.size
 
     @property
-    def fit(self) -> tuple[int, bool, int]:
-        # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
-        return self.found, self.grid.cut.delimiter != " ", sum(map(bool, self.names))
+    def size(self) -> tuple[int, int]:
+        return sum(map(any, self.lines)), sum(map(bool, self.names))
+
+
+def _share_as_long(lines: list[Line], length: int) -> float:
+    return sum(len(texts) == length for _, texts in lines) / max(1, len(lines))
+
+
+def names_of(lines: Sequence[Sequence[str]]) -> list[str]:
+    """The rows of a header, joined. Over a name, a merged or empty cell takes the text to its left."""
+    names, left = [], [""] * len(lines)
+    for column in itertools.zip_longest(*lines, fillvalue=""):
+        first = next((level for level, text in enumerate(column) if text), None)
+        left = [""] * len(lines) if first is None else [*left[:first], *column[first:]]
+        names.append(" ".join(filter(None, left)))
+    return names
 
 
 def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) -> Header:
@@ -39,7 +67,8 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
         header, failure = _best_row(grid, source, keys)
         headers += [header] if header else []
         failures += [failure] if failure else []
-    best = max(headers, key=lambda header: header.fit, default=None)
+    is_given = bool(source.columns) and grids[0].cut.form != "rows" if grids else False
+    best = max(headers, key=_agreement if is_given else lambda header: header.fit, default=None)
     if failures and len(failures) == len(grids) and (best is None or best.found < len(keys)):
         raise failures[0]
     if best is None:
@@ -54,6 +83,12 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
             f"the sheets {names} all have the columns asked for; choose one with `sheet`, or list them there",
         )
     best = fitting[0] if fitting else best
+    if is_given and _agreement(best) < 0.5:
+        number, texts = best.below[len(best.below) // 2]
+        raise Place(file, number).refusal(
+            f"`columns` has {counted(len(source.columns), 'name')}, but most rows have another number of "
+            f"cells, such as {quoted(' | '.join(texts))}; name every column, or set `delimiter` or `range`"
+        )
     require_columns(best.names, best.row, file, best.grid.cut.sheet, wanted)
     return best
 
@@ -70,34 +105,63 @@ def on_sheet(grids: list[Grid], sheet: str, file: str) -> list[Grid]:
 
 def _best_row(grid: Grid, source: Source, keys: set[str]) -> tuple[Header | None, InputError | None]:
     """The best header, and the failure that ended the search. Under a wrong delimiter that is no fault."""
-    fixed = 0 if grid.cut.form == "rows" else source.header_row
+    is_named = grid.cut.form == "rows"
+    depth = 1 if is_named else source.header_rows
+    fixed = 0 if is_named else source.header_row and source.header_row + depth - 1
     seen, failure = list[Line](), None
     try:
-        for number, row in grid.numbered(grid.first_row + _ROWS_SEARCHED if fixed is None else fixed):
+        for number, row in grid.numbered(
+            grid.first_row + _ROWS_SEARCHED if fixed is None else fixed + _ROWS_BELOW
+        ):
             if any(texts := list(map(text_of, row))):
                 seen.append((number, texts))
     except InputError as error:
         failure = error
-    best = None
-    for index, (number, names) in enumerate(seen):
+    if source.columns and not is_named:
+        return _given(grid, source.columns, fixed or grid.first_row - 1, seen, keys), failure
+    best, by_number = None, dict(seen)
+    for index, (number, _) in enumerate(seen):
         if fixed in (None, number):
-            header = Header(grid, number, names, len(keys.intersection(map(name_key, names))), seen[:index])
-            if best is None or _replaces(header, best, keys, seen[index + 1 : index + 3]):
+            lines = [by_number.get(at, []) for at in range(number - depth + 1, number + 1)]
+            names, above = names_of(lines), seen[: index + 1 - sum(map(bool, lines))]
+            found = len(keys.intersection(map(name_key, names)))
+            header = Header(
+                grid, number, names, found, above, lines, seen[index + 1 : index + 1 + _ROWS_BELOW]
+            )
+            if best is None or _replaces(header, best, keys):
                 best = header
     return best, failure
 
 
-def _replaces(later: Header, earlier: Header, keys: set[str], following: list[Line]) -> bool:
+def _given(grid: Grid, columns: Sequence[str], row: int, seen: list[Line], keys: set[str]) -> Header | None:
+    """The protocol's own names, over the first column that has anything in it."""
+    if not (below := [line for line in seen if line[0] > row]):
+        return None
+    start = min(next(at for at, text in enumerate(texts) if text) for _, texts in seen)
+    names = [*[""] * start, *columns]
+    above = [line for line in seen if line[0] <= row]
+    return Header(grid, row, names, len(keys.intersection(map(name_key, names))), above, [names], below)
+
+
+def _agreement(header: Header) -> float:
+    """The share of rows that have a cell for each of the protocol's names, and nothing beyond them."""
+    width = len(header.names)
+    return sum(len(texts) >= width and not any(texts[width:]) for _, texts in header.below) / len(
+        header.below
+    )
+
+
+def _replaces(later: Header, earlier: Header, keys: set[str]) -> bool:
     """A later row with no more of the columns wins only over a preamble, never over a table with results."""
     if later.found != earlier.found:
         return later.found > earlier.found
-    between = later.above[len(earlier.above) + 1 :]
-    if later.fit > earlier.fit and not any(_starts_with_digit(cell) for _, row in between for cell in row):
+    between = [line for line in later.above[len(earlier.above) :] if line[0] > earlier.row]
+    if later.size > earlier.size and not any(_starts_with_digit(cell) for _, row in between for cell in row):
         return True
     return (
         later.found > 0
         and later.names != earlier.names
-        and _has_numbers(later, keys, following)
+        and _has_numbers(later, keys, later.below[:2])
         and not _has_numbers(earlier, keys, between)
     )
 
@@ -119,7 +183,7 @@ def require_columns(names: Sequence[str], row: int, file: str, sheet: str | None
     for name, place in wanted.columns.items():
         if name_key(name) not in keys:
             close = nearest(name, present)
-            advice = f"did you mean {quoted(close)}?" if close else "correct the name, or set `header_row`."
+            advice = f"did you mean {quoted(close)}?" if close else _NO_SUCH_COLUMN
             columns = listed(map(quoted, present))
             problems.append(place.problem(f"{table} has no column {quoted(name)}; {advice} It has {columns}"))
         elif keys.count(name_key(name)) > 1:
@@ -127,7 +191,8 @@ def require_columns(names: Sequence[str], row: int, file: str, sheet: str | None
             problems.append(
                 place.problem(
                     f"in {table}, row {row}, columns {positions} are each named {quoted(name)}; "
-                    "rename one, or choose with `range`"
+                    "rename one, or choose with `range`; if the row above tells them apart, "
+                    "set `header_rows: 2`"
                 )
             )
     if problems:

@@ -29,9 +29,11 @@ def proposed(header: Header, part: Part, file: str, name: str, source: Source, w
     """`part` says only which file and header. `name` tells it from the other parts of its table."""
     cut = header.grid.cut
     body = Body.under(header.grid, header.row, len(header.names), file)
-    if cut.delimiter:
+    if is_cut_into_rows := bool(cut.delimiter) and not header.grid.is_transposed:
         require_no_swallowed_rows(body, file)
-    sorting = Sorting(body, header, source, wanted, Origin(file, cut.sheet, name, {}))
+    sorting = Sorting(
+        body, header, source, wanted, Origin(file, cut.sheet, name, {}, header.grid.is_transposed)
+    )
     for block in sorting.blocks:
         require_columns(block.names, block.begins, file, cut.sheet, wanted)
     part = replace(part, blocks=sorting.blocks, skipped=sorting.skipped, doubts=sorting.doubts)
@@ -39,7 +41,7 @@ def proposed(header: Header, part: Part, file: str, name: str, source: Source, w
     if dittos := [skip for layout in extract.layouts for skip in ditto_marks(layout, wanted)]:
         extract = Extract(body, part := replace(part, skipped=(*part.skipped, *dittos)), file, name)
     beside = [doubt for layout in extract.layouts for doubt in doubts_beside(layout, header.grid, wanted)]
-    for layout in extract.layouts if cut.delimiter else ():
+    for layout in extract.layouts if is_cut_into_rows else ():
         begins = layout.blocks[0].begins
         width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
         width = width or max(at for at, text in enumerate(layout.names, 1) if text)

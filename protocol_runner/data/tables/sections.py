@@ -1,6 +1,5 @@
 """Cuts the rows under a header at each further header that differs from it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,7 +9,7 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
-from protocol_runner.data.tables.header import Header
+from protocol_runner.data.tables.header import Header, names_of
 from protocol_runner.data.tables.wanted import Wanted
 
 
@@ -51,19 +50,21 @@ def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
 def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range, tuple[str, ...]]]:
     """The rows that have all the wanted columns, in any order, and no result."""
     known = set(map(name_key, first.names)) - {""}
-    words = [name for name in first.names if name and not is_number(name)]
-    probes = [name for name in words if name_key(name) in wanted.keys][:1] or words
+    depth = len(first.lines)
+    words = [text for line in first.lines for text in line if text and not is_number(text)]
+    probes = [text for text in words if name_key(text) in wanted.keys][:1] or words
     # A column of outcomes may well hold its own name, as Pass does.
     least_known = 2 if wanted.keys <= wanted.outcomes else 1
-    for row in np.flatnonzero(np.any([column.holding(probes) for column in body.columns], axis=0)).tolist():
-        names = tuple(body.texts(row))
+    found = np.flatnonzero(np.any([column.holding(probes) for column in body.columns], axis=0))
+    starts = np.unique(found[:, None] - np.arange(depth))
+    end = 0
+    for start in starts[(starts >= 0) & (starts + depth <= len(body.lengths))].tolist():
+        names = tuple(names_of([body.texts(row) for row in range(start, start + depth)]))
         keys = [name_key(name) for name in names if name]
-        has_result = any(
-            re.match(r"[-+<>(]?[.,]?\d", key) and is_number(key.strip("<>()")) for key in set(keys) - known
-        )
+        has_result = any(is_number(key.strip("<>()")) for key in set(keys) - known)
         is_whole = wanted.keys <= set(keys) and len(keys) >= min(2, len(known))
-        if is_whole and not has_result and len(known.intersection(keys)) >= least_known:
-            yield range(row, row + 1), names
+        if start >= end and is_whole and not has_result and len(known.intersection(keys)) >= least_known:
+            yield range(start, end := start + depth), names
 
 
 def panels_of(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
