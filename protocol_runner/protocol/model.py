@@ -219,6 +219,13 @@ def as_where(written: Mapping[str, Any]) -> Where:
 
 
 @dataclass(frozen=True)
+class Stack:
+    columns: tuple[str, ...]
+    names_to: str
+    values_to: str
+
+
+@dataclass(frozen=True)
 class Source:
     """Where a table comes from, and how to read it. With `substitute`, its path is not the protocol's."""
 
@@ -246,12 +253,14 @@ class Source:
     transposed: bool = False
     columns: tuple[str, ...] = ()
     header_rows: int = 1
+    stack: Stack | None = None
     substitute: bool = False
 
     @property
     def added_columns(self) -> list[str]:
         """Those that its keys make, and that its files do not have."""
-        return [name for name in (self.files_to, self.sheets_to, self.titles_to) if name]
+        stacked = [self.stack.names_to, self.stack.values_to] if self.stack else []
+        return [name for name in (self.files_to, self.sheets_to, self.titles_to, *stacked) if name]
 
 
 @dataclass(frozen=True)

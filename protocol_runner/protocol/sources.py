@@ -5,7 +5,7 @@ from typing import Any
 
 from protocol_runner.errors import Problem
 from protocol_runner.protocol.document import Document
-from protocol_runner.protocol.model import Places, Source, as_tuple
+from protocol_runner.protocol.model import Places, Source, Stack, as_tuple
 from protocol_runner.text import quoted
 
 _LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows")
@@ -26,17 +26,21 @@ _FOR_FILES_ONLY = (
 def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, Source]:
     sources = {}
     for name, entry in written.items():
-        keys = {"path": entry} if isinstance(entry, str) else dict(entry)
+        keys: dict[str, Any] = {"path": entry} if isinstance(entry, str) else dict(entry)
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
         keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}
+        if stack := keys.get("stack"):
+            keys["stack"] = Stack(tuple(stack["columns"]), stack["names_to"], stack["values_to"])
         sources[name] = source = Source(name, place(), **keys)
         document.report(_repeated_names(source, place))
     return sources
 
 
 def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
-    for what, names in (("column", [*source.added_columns, *source.columns]), ("sheet", source.sheet)):
+    stacked = source.stack.columns if source.stack else ()
+    columns = (source.added_columns, source.columns, stacked)
+    for what, names in (*(("column", names) for names in columns), ("sheet", source.sheet)):
         keys = ["".join(name.split()).casefold() for name in names]
         for name in {name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1}:
             yield place().problem(f"the {what} {quoted(name)} is named twice; remove or rename one")

@@ -1,6 +1,7 @@
 """Everything that a document's template shows."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 from protocol_runner.protocol.model import Rule, Source
@@ -117,6 +118,10 @@ def _rule_caveat(results: Results) -> str:
 
 def _source_text(source: Source) -> str:
     unset = Source(source.name, source.place)
-    keys = [(key, value) for key, value in vars(source).items() if value != getattr(unset, key)]
-    keys = [(key, value[0] if key in ("path", "sheet") and len(value) == 1 else value) for key, value in keys]
-    return "; ".join(f"{key}: {written(value)}" for key, value in keys) or "Given when the protocol is run."
+    keys = {key: value for key, value in vars(source).items() if value != getattr(unset, key)}
+    keys |= {key: keys[key][0] for key in ("path", "sheet") if len(keys.get(key, ())) == 1}
+    keys |= {"stack": asdict(source.stack)} if source.stack else {}
+    return (
+        "; ".join(f"{key}: {written(value)}" for key, value in keys.items())
+        or "Given when the protocol is run."
+    )

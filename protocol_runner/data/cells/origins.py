@@ -19,7 +19,8 @@ class Origin:
     """Rows under one header of one sheet or file.
 
     `part` tells that sheet or file from the others of its table, if there are others. `columns` has
-    each column's position and its name there, by `name_key`.
+    each column's position and its name there, by `name_key`. Where columns were stacked, `replicate`
+    is the key of the one that a value is from.
     """
 
     file: str
@@ -27,6 +28,7 @@ class Origin:
     part: str
     columns: Mapping[str, tuple[int, str]]
     transposed: bool = False
+    replicate: str | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -38,7 +40,8 @@ class Origin:
         return f"column {column_letters(row - 1)}" if self.transposed else f"row {row}"
 
     def place(self, row: int) -> str:
-        return f"{self.part} {self.line(row)}".lstrip()
+        spot = f"cell {self.cell(row, self.columns[self.replicate][0])}" if self.replicate else self.line(row)
+        return f"{self.part} {spot}".lstrip()
 
     def rows_named(self, places: Iterable[str]) -> Iterator[int]:
         """The opposite of `place`."""

@@ -40,7 +40,7 @@ def about_rows(table: Table, column: str, chosen: Flags) -> Iterator[Question]:
         doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]]
         for index in indices[:_MOST_ROWS_OF_A_KIND].tolist():
             if doubt.label:
-                subject = table.content(index) if doubt.label == table.place(index) else doubt.label
+                subject = table.content(index) if doubt.label == table.row_place(index) else doubt.label
                 problem = table.problem(index, None, f"{quoted(subject)} may be no result: {doubt.why}")
             elif doubt.beside is None:
                 problem = table.problem(index, column, doubt.why)

@@ -18,6 +18,7 @@ from protocol_runner.numerics.decimals import Numbers
 from protocol_runner.numerics.regression import within
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
+from protocol_runner.text import quoted
 
 MAX_GROUPS = 1000
 
@@ -109,6 +110,7 @@ class Selector:
         present = {
             key: self._present(selection, need, chosen[key], group) for key, selection in need.samples.items()
         }
+        self._require_each_result_once(need, present)
         pair_keys = self._pair_keys(need, present)
         size = max(int(keys.max(initial=0)) for keys in pair_keys.values()) + 1
         complete = np.all([np.bincount(keys, minlength=size) for keys in pair_keys.values()], axis=0)
@@ -119,6 +121,25 @@ class Selector:
             group.used.append((str(selection.data), used))
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None
             group.samples[key] = self._sample(selection, need, used, pairs)
+
+    def _require_each_result_once(self, need: Need, present: Mapping[str, Integers]) -> None:
+        """`stack` repeats the columns that it leaves alone. That is right only beside the stacked values."""
+        repeated = {}
+        for key, selection in need.samples.items():
+            stack = self._table(selection).source.stack
+            if not stack or name_key(stack.values_to) == name_key(str(selection.column)):
+                return
+            repeated[key] = stack
+        for key, stack in repeated.items():
+            selection = need.samples[key]
+            if (
+                not (selection.average_by or self.test.pair_by)
+                and (np.diff(present[key] // len(stack.columns)) == 0).any()
+            ):
+                raise selection.place.refusal(
+                    f"`stack` repeats each value of {quoted(selection.column)} for every replicate, so "
+                    f"it would count more than once; add `where: {{{stack.names_to}: {stack.columns[0]}}}`"
+                )
 
     def _present(self, selection: Selection, need: Need, chosen: Flags, group: Group) -> Integers:
         """The rows of this group that have a result and are not excluded."""

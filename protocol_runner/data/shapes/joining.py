@@ -22,10 +22,9 @@ _CONTEXT_COLUMNS = 4
 
 
 def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source, wanted: Wanted) -> Table:
-    in_files = wanted.in_files(source)
     labelled = [_labelled(extract, files[extract.part.file], source) for extract in extracts]
     columns = under_one_another(labelled, [len(extract.rows) for extract in extracts])
-    used = {*in_files.keys, *map(name_key, source.added_columns)}
+    used = {*wanted.keys, *map(name_key, source.added_columns)}
     context = [key for key in columns if key not in used][:_CONTEXT_COLUMNS]
     kept = {key: column for key, column in columns.items() if key in used or key in context}
     sizes = [size for extract in extracts for size in extract.sizes]
@@ -35,7 +34,7 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
         file=files[0].origin if len(files) == 1 else f"{files[0].origin} and the files after it",
         sha256=hashes[0] if len(files) == 1 else sha256(" ".join(hashes).encode()),
         columns=kept,
-        commas={key: _commas(key, extracts) for key in in_files.results},
+        commas={key: _commas(key, extracts) for key in wanted.results},
         only_results=columns.keys() <= wanted.results,
         rows=np.concatenate([extract.rows for extract in extracts]),
         segments=tuple(
@@ -43,7 +42,7 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
         ),
         segment=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
         reading=tuple(extract.part for extract in extracts),
-        notes=tuple(notes_on(extracts, columns, kept, source, in_files)),
+        notes=tuple(notes_on(extracts, columns, kept, source, wanted)),
         skipped=tuple(skipped for extract in extracts for skipped in extract.skipped()),
         doubts=tuple(_doubts(extracts)),
     )

@@ -44,6 +44,9 @@ def notes_on(
     for key, column in kept.items():
         if key in wanted.results and column.has_percentages:
             yield f"Percentages in {quoted(column.name)} are kept as shown: 99.5% is 99.5."
+    if stack := source.stack:
+        values, names = quoted(stack.values_to), quoted(stack.names_to)
+        yield f"{values} has the values of {listed(map(quoted, stack.columns))}, and {names} says which."
     if source.missing_values:
         yield f"No result is also meant by {listed(map(quoted, source.missing_values))}."
     if source.empty_labels == "fill_down":

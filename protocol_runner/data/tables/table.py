@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -82,15 +82,25 @@ class Table:
         return self.columns[name_key(name)]
 
     def origin(self, index: int) -> Origin:
+        """Of the whole row in its file."""
         return self.segments[int(self.segment[index])].origin
 
-    def place(self, index: int) -> str:
+    def row_place(self, index: int) -> str:
         return self.origin(index).place(int(self.rows[index]))
+
+    @cached_property
+    def _replicates(self) -> list[str | None]:
+        return [name_key(name) for name in self.source.stack.columns] if self.source.stack else [None]
+
+    def place(self, index: int) -> str:
+        """Its row, or in a stacked table the cell of its value."""
+        origin: Origin = self._origins[self.segment[index], index % len(self._replicates)]
+        return origin.place(int(self.rows[index]))
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether a row's number says where it is."""
-        return all(segment.origin.is_plain for segment in self.segments)
+        return not self.source.stack and all(segment.origin.is_plain for segment in self.segments)
 
     def places(self, indices: Integers) -> str:
         if self.is_plain:
@@ -99,11 +109,15 @@ class Table:
         return listed([*named, *[""] * (len(indices) - len(named))], limit=_MOST_PLACES)
 
     def origins(self, indices: Integers) -> Origins | None:
-        return None if self.is_plain else self._origins[self.segment[indices]]
+        return (
+            None if self.is_plain else self._origins[self.segment[indices], indices % len(self._replicates)]
+        )
 
     @cached_property
     def _origins(self) -> Origins:
-        return np.array([segment.origin for segment in self.segments], dtype=object)
+        """By segment and replicate."""
+        each = [[replace(s.origin, replicate=key) for key in self._replicates] for s in self.segments]
+        return np.array(each, dtype=object)
 
     def content(self, index: int) -> str:
         return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
@@ -120,7 +134,10 @@ class Table:
 
     def problem(self, index: int, name: str | None, why: str) -> Problem:
         message = why.replace("{}", quoted(self.column(name).text(index)), 1) if name else why
-        return self.origin(index).problem(int(self.rows[index]), name and name_key(name), message)
+        key, stack = name and name_key(name), self.source.stack
+        if stack and key == name_key(stack.values_to):
+            key = self._replicates[index % len(self._replicates)]
+        return self.origin(index).problem(int(self.rows[index]), key, message)
 
     def difference_from(self, other: "Table") -> str | None:
         """How another reading of the same files differs in what a test can get from it."""
@@ -215,5 +232,5 @@ class Table:
         return (
             "{} is not a number; correct it, or if it means that there is no result, list it under "
             "`missing_values` (and if this row is no part of the table, "
-            f"set `skip_rows: [{json.dumps(self.place(index), ensure_ascii=False)}]`)"
+            f"set `skip_rows: [{json.dumps(self.row_place(index), ensure_ascii=False)}]`)"
         )

@@ -37,10 +37,24 @@ class Wanted:
     def in_files(self, source: Source) -> "Wanted":
         """What its files must have, for the source to have all this."""
         added = set(map(name_key, source.added_columns))
+        stacked = source.stack.columns if source.stack else ()
+        values = {name_key(source.stack.values_to)} if source.stack else set()
+        replicates = set(map(name_key, stacked))
+        for name, place in self.columns.items():
+            if name_key(name) in (added - values) & self.results:
+                raise place.refusal(f"the column {quoted(name)} holds labels; name one with results")
+            if source.stack and name_key(name) in replicates - added:
+                raise place.refusal(
+                    f"`stack` has made {quoted(name)} a label; name the column "
+                    f"{quoted(source.stack.values_to)}, with `where: {{{source.stack.names_to}: {name}}}`"
+                )
         columns = {name: place for name, place in self.columns.items() if name_key(name) not in added}
-        for name in (name for name in self.columns if name_key(name) in added & self.results):
-            raise self.columns[name].refusal(f"the column {quoted(name)} holds labels; name one with results")
-        return replace(self, columns=columns)
+        return replace(
+            self,
+            columns=columns | dict.fromkeys(stacked, source.place),
+            results=self.results - values | replicates,
+            outcomes=self.outcomes - values | (replicates if values <= self.outcomes else set()),
+        )
 
     def add(self, place: Place, columns: Iterable[str], where: Where) -> None:
         for column in (*where, *columns):

@@ -1,0 +1,49 @@
+"""Replicates that stand side by side become one column, with a label for each."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column, stacked
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.tables.table import Doubted, Table
+from protocol_runner.errors import refusal
+from protocol_runner.protocol.model import Stack
+from protocol_runner.text import quoted
+
+
+def with_stacked_columns(table: Table, stack: Stack) -> Table:
+    """Each row becomes one for each replicate, in the order of `stack.columns`."""
+    keys, values = [name_key(name) for name in stack.columns], name_key(stack.values_to)
+    for name in (stack.names_to, stack.values_to):
+        if name_key(name) in table.columns.keys() - set(keys):
+            raise refusal(
+                table.file, f"this table has a column {quoted(name)} already; give the new one another name"
+            )
+    count = len(table.rows)
+    row, replicate = np.divmod(np.arange(count * len(keys)), len(keys))
+    in_order = replicate * count + row
+    replicates = [table.columns[key] for key in keys]
+    columns = {key: column.take_again(row) for key, column in table.columns.items() if key not in keys}
+    columns[name_key(stack.names_to)] = Column.of(stack.names_to, stack.columns).take_again(replicate)
+    columns[values] = stacked(stack.values_to, replicates).named(stack.values_to).take_again(in_order)
+    commas = {key: flags[row] for key, flags in table.commas.items() if key not in keys}
+    commas[values] = np.concatenate([table.commas[key] for key in keys])[in_order]
+    return replace(
+        table,
+        columns=columns,
+        commas=commas,
+        only_results=False,
+        rows=table.rows[row],
+        segment=table.segment[row],
+        doubts=tuple(_doubts(table, keys, values)),
+    )
+
+
+def _doubts(table: Table, keys: list[str], values: str) -> Iterator[Doubted]:
+    for doubted in table.doubts:
+        each = doubted.indices[:, None] * len(keys) + np.arange(len(keys))
+        own = [key in doubted.columns for key in keys]
+        yield Doubted(doubted.doubt, each[:, own].ravel(), frozenset([values]))
+        yield Doubted(doubted.doubt, each.ravel(), doubted.columns.difference(keys))
