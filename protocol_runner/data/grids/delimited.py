@@ -22,6 +22,9 @@ DELIMITERS = {
     "|": "Text separated by vertical bars",
     " ": "Text separated by spaces",
 }
+# As a spreadsheet saves a file that it has opened into one column, perhaps with empty cells after it.
+_QUOTED_LINE = re.compile(rb'(?:^|(?<=\r))"((?:[^"\r\n]|"")++)"[,;\t]*(?=[\r\n]|\Z)', re.MULTILINE)
+_SAMPLE_BYTES = 20_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -29,15 +32,21 @@ def cuts(text: bytes, cut: Cut, given: str | None) -> list[Cut]:
     """One for each delimiter that the file might have."""
     declared = _SEPARATOR_LINE.match(text[:1000].decode(errors="ignore"))
     given = {"tab": "\t", "\\t": "\t"}.get(given or "", given) or (declared[1] if declared else None)
-    return [replace(cut, delimiter=delimiter) for delimiter in ([given] if given else DELIMITERS)]
+    found = [replace(cut, delimiter=delimiter) for delimiter in ([given] if given else DELIMITERS)]
+    if _QUOTED_LINE.search(text[:_SAMPLE_BYTES]):
+        found += [replace(each, form="quoted") for each in found if each.delimiter not in (ONE_COLUMN, " ")]
+    return found
 
 
 def grid(text: bytes, cut: Cut, file: str) -> Grid:
+    if cut.form == "quoted":
+        text = _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), text)
     return Grid(cut, partial(_rows, text, str(cut.delimiter), file), text)
 
 
 def described(cut: Cut) -> str:
-    return DELIMITERS.get(str(cut.delimiter), f"Text separated by {quoted(cut.delimiter)}")
+    separated = DELIMITERS.get(str(cut.delimiter), f"Text separated by {quoted(cut.delimiter)}")
+    return separated + ", with whole lines in quotes" * (cut.form == "quoted")
 
 
 def _rows(stream: bytes, delimiter: str, file: str) -> Iterator[Row]:

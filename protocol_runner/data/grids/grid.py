@@ -16,13 +16,17 @@ _MOST_TRANSPOSED = 16_384
 
 @dataclass(frozen=True)
 class Cut:
-    """How a file's bytes become rows. With `assumed`, the encoding is a guess."""
+    """How a file's bytes become rows. With `assumed`, the encoding is a guess.
 
-    form: Literal["delimited", "workbook", "rows"]
+    `quoted` is delimited text with each whole line in quotes. `aligned` text has `width` columns.
+    """
+
+    form: Literal["delimited", "quoted", "aligned", "html", "workbook", "rows"]
     sheet: str | None = None
     encoding: str | None = None
     assumed: bool = False
     delimiter: str | None = None
+    width: int | None = None
 
 
 @dataclass(frozen=True)

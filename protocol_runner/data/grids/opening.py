@@ -1,9 +1,10 @@
 """Opens a stored file with the reader that suits it."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
-from protocol_runner.data.grids import delimited, rows, workbook
+from protocol_runner.data.grids import aligned, delimited, html_table, other_files, rows, workbook
 from protocol_runner.data.grids.decoding import decoded, encoding_of
 from protocol_runner.data.grids.grid import Cut, Grid
 from protocol_runner.data.grids.stored import Stored
@@ -34,11 +35,26 @@ class Opened:
         elif self.kind == "workbook":
             grids = self._sheets
         else:
-            encoding, assumed = encoding_of(content, source.encoding, expected)
-            text = decoded(content, encoding, file)
-            cuts = delimited.cuts(text, Cut("delimited", None, encoding, assumed), source.delimiter)
-            grids = [delimited.grid(text, cut, file) for cut in cuts]
+            grids = self._texts(expected)
         return [grid.as_seen_by(source, file) for grid in grids]
+
+    def _texts(self, expected: Collection[str]) -> list[Grid]:
+        content, file, source = self.stored.content, self.stored.origin, self._source
+        encoding, assumed = encoding_of(content, source.encoding, expected)
+        other = other_files.kind_of(content)
+        if other and b"\0" in content[:100_000]:
+            raise refusal(file, other_files.advice(other))
+        text, cut = decoded(content, encoding, file), Cut("delimited", None, encoding, assumed)
+        if html_table.is_html(text):
+            cuts = [replace(cut, form="html")]
+        elif other := other or other_files.kind_of(text):
+            raise refusal(file, other_files.advice(other))
+        else:
+            cuts = delimited.cuts(text, cut, source.delimiter)
+            # Of two cuts that fit equally well, the earlier wins.
+            for at in [at for at, each in enumerate(cuts) if each.delimiter == " "]:
+                cuts[at:at] = aligned.cuts(text, cut)
+        return [_text_grid(text, each, file) for each in cuts]
 
     def grid(self, cut: Cut) -> Grid:
         """The one way that a run recorded."""
@@ -46,12 +62,18 @@ class Opened:
         if cut.form == "rows":
             return rows.grid(content, file)
         if cut.form != "workbook":
-            grid = delimited.grid(decoded(content, str(cut.encoding), file), cut, file)
+            grid = _text_grid(decoded(content, str(cut.encoding), file), cut, file)
             return grid.as_seen_by(self._source, file)
         for sheet in self._sheets:
             if sheet.cut.sheet == cut.sheet:
                 return sheet.as_seen_by(self._source, file)
         raise refusal(file, f"there is no sheet {quoted(cut.sheet)}; use an intact copy of the run")
+
+
+def _text_grid(text: bytes, cut: Cut, file: str) -> Grid:
+    if cut.form == "html":
+        return html_table.grid(text, cut, file)
+    return aligned.grid(text, cut) if cut.form == "aligned" else delimited.grid(text, cut, file)
 
 
 def described(cut: Cut) -> str:
@@ -61,4 +83,5 @@ def described(cut: Cut) -> str:
         return f"Workbook, sheet '{cut.sheet}'."
     encoding = str(cut.encoding).removesuffix("-sig")
     how_known = " (assumed; it affects no number, and `encoding` sets it)" if cut.assumed else ""
-    return f"{delimited.described(cut)}, in {encoding.upper()}{how_known}."
+    forms = {"html": "The tables of a web page", "aligned": "Text in columns that are aligned with spaces"}
+    return f"{forms.get(cut.form) or delimited.described(cut)}, in {encoding.upper()}{how_known}."

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from protocol_runner.data.cells.text import MAX_BYTES, Cell, Percentage, Row
-from protocol_runner.data.grids import ods_marks, xlsx_marks
+from protocol_runner.data.grids import ods_marks, other_files, xlsx_marks
 from protocol_runner.data.grids.grid import Cut, Grid
 from protocol_runner.data.grids.looks import Run, is_percent_format, look_of_format, look_of_text
 from protocol_runner.data.grids.marks import Mark
@@ -52,6 +52,8 @@ def _zipped(content: bytes, file: str) -> list[Grid]:
                 f"this workbook inflates past the limit of {MAX_BYTES // MEGABYTE} MB; "
                 "export the table as CSV",
             )
+        if kind := other_files.kind_of_package(package.namelist()):
+            raise refusal(file, other_files.advice(kind))
         if damaged := package.testzip():
             raise zipfile.BadZipFile(f"{damaged} is damaged")
         marks = _marks(package, file)

@@ -24,5 +24,5 @@ def decimal_mark(key: str, columns: Mapping[str, Column], results: Collection[st
     if len(evidence) == 1:
         return evidence.pop()
     points_only = not any("," in text for text in shapes)
-    writes_points = cut.form == "rows" or cut.delimiter in (",", " ", ONE_COLUMN)
+    writes_points = cut.form in ("rows", "aligned") or cut.delimiter in (",", " ", ONE_COLUMN)
     return "." if points_only and writes_points and not evidence else None

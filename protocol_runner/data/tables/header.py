@@ -35,19 +35,15 @@ class Header:
     below: list[Line]
 
     @cached_property
-    def fit(self) -> tuple[int, bool, float, tuple[int, int]]:
+    def fit(self) -> tuple[int, bool, tuple[int, int], float]:
         # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
-        at_spaces = self.grid.cut.delimiter == " "
-        evenness = _share_as_long(self.below, len(self.names)) if at_spaces else 0
-        return self.found, not at_spaces, evenness, self.size
+        at_spaces = self.grid.cut.delimiter == " " or self.grid.cut.form == "aligned"
+        evenness = sum(len(texts) == len(self.names) for _, texts in self.below) / max(1, len(self.below))
+        return self.found, not at_spaces, (self.size[0], 0) if at_spaces else self.size, evenness
 
     @property
     def size(self) -> tuple[int, int]:
         return sum(map(any, self.lines)), sum(map(bool, self.names))
-
-
-def _share_as_long(lines: list[Line], length: int) -> float:
-    return sum(len(texts) == length for _, texts in lines) / max(1, len(lines))
 
 
 def names_of(lines: Sequence[Sequence[str]]) -> list[str]:

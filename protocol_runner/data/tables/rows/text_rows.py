@@ -10,7 +10,7 @@ from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.cells.units import is_known_unit
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.forms import LabelColumn, form_of, has_a_word, is_series, stem_of, step
+from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
 from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
 from protocol_runner.data.tables.rows.words import is_sentence, is_wording, without_paging, word_in
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -100,6 +100,11 @@ class TextRows:
     def sort(self) -> None:
         panel = self._panel
         unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
+        for row in filter(self._is_an_uncut_row, unlike):
+            panel.doubts[row] = Doubtful(
+                panel.texts(row)[0], "it holds a number, but is not cut into the table's columns"
+            )
+        unlike = [row for row in unlike if row not in panel.doubts]
         texts = sorted({*self._titles, *(row for row in unlike if self._is_text(row))})
         for row in texts:
             self._classify(row)
@@ -193,25 +198,25 @@ class TextRows:
         leads_to_results = row < self._results[-1] if len(self._results) else False
         if self._precedes_a_header(row):
             panel.skipped[row] = Why.TITLE
-        elif len(texts) == 1 and self._is_an_uncut_row(row, texts[0]):
-            panel.doubts[row] = Doubtful(
-                texts[0], "it holds a number, but is not cut into the table's columns"
-            )
         elif any((word := word_in(text)) and word.alone for text in texts) and not panel.worded[row]:
             panel.skipped[row] = Why.SUMMARY
         else:
             panel.skipped[row] = Why.TITLE if leads_to_results else Why.NOTE
 
-    def _is_an_uncut_row(self, row: int, text: str) -> bool:
-        pieces = _CELLS_RUN_TOGETHER.split(text)
-        if len(pieces) > 1 and not pieces[0].endswith(":") and any(map(is_number, pieces[1:])):
+    def _is_an_uncut_row(self, row: int) -> bool:
+        """One with another separator than the rest: cells far apart, or a label like the others and a number."""
+        panel, (text, *more) = self._panel, self._panel.texts(row)
+        if more or self._precedes_a_header(row):
+            return False
+        first, *pieces = _CELLS_RUN_TOGETHER.split(text)
+        if not first.endswith(":") and any(map(is_number, pieces)):
             return True
-        start, figure = re.match(r"(.*?)[ ,]*([-\d.]*)$", text[-200:], re.DOTALL).groups()  # type: ignore[union-attr]
-        above, labels = int(self._neighbours(np.array([row]))[0][0]), self._panel.labels
-        is_labelled = (
-            labels and is_series(form_of(start)) and form_of(start) == form_of(labels[0].text(above))
+        label, _, figure = text.rpartition(" ")
+        above = int(self._neighbours(np.array([row]))[0][0])
+        is_labelled = any(
+            is_series(stem := stem_of(label)) and stem == stem_of(c.text(above)) for c in panel.labels
         )
-        return bool(is_labelled and is_number(figure))
+        return is_labelled and is_number(figure)
 
     def _find_headings(self, titles: list[int]) -> None:
         """One for each run of titles and headers that says more than what page it is on."""

@@ -1,0 +1,32 @@
+"""Names the kinds of file that hold no table that can be read."""
+
+import re
+
+_KINDS = {
+    rb"%PDF": "a PDF document",
+    rb"\{\\rtf": "an RTF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
+    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed archive",
+    rb"CDF[\x01\x02]": "a netCDF file of raw signals",
+    rb"(?i)MIME-Version:": "a single-file web page",
+    rb"(?s)\s*<\?xml.{0,2000}urn:schemas-microsoft-com:office:spreadsheet": "an XML Spreadsheet 2003",
+    rb"\s*<(?:\?xml|!DOCTYPE|html)": "an XML document or a web page with no table",
+    rb'\s*(?:\[\s*)?\{\s*"': "JSON",
+}
+_PACKAGES = {"word/document.xml": "a Word document", "xl/workbook.bin": "a binary workbook (.xlsb)"}
+
+
+def kind_of(content: bytes) -> str | None:
+    start = content[:3000].removeprefix(b"\xef\xbb\xbf")
+    return next((kind for pattern, kind in _KINDS.items() if re.match(pattern, start)), None)
+
+
+def kind_of_package(names: list[str]) -> str | None:
+    """None for a zipped workbook that can be read."""
+    if "xl/workbook.xml" in names or "content.xml" in names:
+        return None
+    return next((kind for name, kind in _PACKAGES.items() if name in names), "a ZIP archive")
+
+
+def advice(kind: str) -> str:
+    return f"this is {kind}, from which no table can be read; export or save the table as CSV or .xlsx"
