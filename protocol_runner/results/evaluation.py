@@ -67,7 +67,11 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
     result = replace(
         planned,
         parts=tuple(_part(planned, group, study, shortfall) for group in groups),
-        findings=(*planned.findings, *findings.about_the_groups(planned.test, groups)),
+        findings=(
+            *planned.findings,
+            *findings.about_the_groups(planned.test, groups),
+            *findings.about_units(planned.test, groups),
+        ),
     )
     if not any(left.reason == EXCLUDED for group in groups for left in group.left_out):
         return result

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from protocol_runner.data.cells.units import is_same_unit
 from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
 from protocol_runner.data.samples.groups import EXCLUDED, Group
@@ -63,6 +64,17 @@ def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
         yield Finding(
             "missing_group",
             f"There are {none_for(absent)}, though every other combination of {listed(test.by)} has some.",
+        )
+
+
+def about_units(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
+    """The test's unit is that of its results, and not of the x that they stand against."""
+    shown = (unit for g in groups for key, unit in g.units.items() if unit and key.rpartition(".")[2] != "x")
+    others = [unit for unit in dict.fromkeys(shown) if test.unit and not is_same_unit(unit, test.unit)]
+    if others:
+        yield Finding(
+            "other_unit",
+            f"The data are in {listed(others)}, and the test's unit is {test.unit}. Nothing was converted.",
         )
 
 

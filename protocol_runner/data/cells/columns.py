@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from protocol_runner.data.cells.numbers import READERS, read_plain
+from protocol_runner.data.cells.numbers import READERS, is_number, read_plain
 from protocol_runner.data.cells.text import (
     MAX_CELLS,
     MAX_ROWS,
@@ -24,6 +24,7 @@ from protocol_runner.data.cells.text import (
     name_key,
     text_of,
 )
+from protocol_runner.data.cells.units import split_unit
 from protocol_runner.errors import refusal
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 
@@ -102,6 +103,22 @@ class Column:
     def in_percent(self) -> Flags:
         return self.where(lambda text: text.endswith("%"))
 
+    @cached_property
+    def figures(self) -> list[str]:
+        """`shapes`, each without any unit after it."""
+        return [split_unit(shape)[0] for shape in self.shapes] if self.has_units else self.shapes
+
+    @cached_property
+    def has_units(self) -> bool:
+        return any(is_number(number) for number, unit in map(split_unit, self.shapes) if unit)
+
+    @cached_property
+    def units(self) -> NDArray[np.str_]:
+        """Of each of `cells`."""
+        return np.array(
+            [split_unit(text)[1] for text in self.texts] if self.has_units else [""] * len(self.cells)
+        )
+
     def text(self, index: int) -> str:
         return self.texts[int(self.codes[index])]
 
@@ -116,9 +133,10 @@ class Column:
         """The value of each of `cells`, with NaN where it is no number."""
         read = READERS[mark]
         plain = self._all_typed and read_plain(self.texts, self.shapes, mark)
+        texts = [split_unit(text)[0] for text in self.texts] if not plain and self.has_units else self.texts
         numbers: Sequence[object] = plain or [
             read(text) if type(cell) is str else cell.shown if isinstance(cell, Percentage) else cell
-            for cell, text in zip(self.cells, self.texts, strict=True)
+            for cell, text in zip(self.cells, texts, strict=True)
         ]
         return np.array(numbers, dtype=np.float64)
 

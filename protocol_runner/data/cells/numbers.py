@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
+from protocol_runner.data.cells.units import split_unit
+
 MARKS = {".": "decimal point", ",": "decimal comma"}
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
@@ -35,6 +37,11 @@ READERS = {".": _reader(".", ","), ",": _reader(",", ".")}
 
 def is_number(text: str) -> bool:
     return any(read(text) is not None for read in READERS.values())
+
+
+def is_quantity(text: str) -> bool:
+    """A number, with or without a unit."""
+    return is_number(split_unit(text)[0])
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:

@@ -1,16 +1,49 @@
 """Units of measurement, as they are written beside results."""
 
 import re
+import unicodedata
 
 _SYMBOL = (
-    r"(?:[fpnµμumcdkMG]?(?:g|[lL]|m|s|mol|M|Pa|V|A|S|N|W|J|Hz|AU|bar|Bq|Da|Osm|Eq|Ω|ohm|in)"
-    r"|pp[mbt]v?|°[CF]?|K|℃|%|‰|h|hrs?|min|sec|d|y|w|v|pH|IU|EU|U|CFU|cfu|NTU|rpm|psi|cP|kp|lb|LC"
-    r"|counts?|cycles|hours|days|years|units?|percent|area|tablet|label|claim|of|per|dissolved)[-⁻]?[23²³¹]?"
+    r"(?:[fpnµμumcdhkMG]?(?:g|[lL]|m|s|mol|M|Pa|V|A|S|N|W|J|Hz|AU|RIU|bar|Bq|Da|Osm|osm|Eq|Ω|ohm|in|kat)"
+    r"|pp[mbt]v?|°[CF]?|K|℃|%|‰|h|hrs?|min|sec|d|y|w|v|pH|IU|EU|U|CFU|cfu|KBE|NTU|rpm|psi|cP|kp|lbf?|LC|RH|mcg"
+    r"|k?cps|counts?|cycles|seconds|minutes|hours|days|months|years"
+    r"|units?|percent|area|tablet|label|claim|of|per|dissolved)"
+    r"(?:\^?[-⁻]?[23²³¹1])?"
 )
-_KNOWN = re.compile(rf"(?:(?>{_SYMBOL}(?![A-Za-z]))[ /*·.()]*)+")
+# What a quantity is per may be any word, as in µg/swab or mg/5 mL.
+_KNOWN = re.compile(rf"(?:(?>{_SYMBOL}(?![A-Za-z]))[ *·×.()]*|(?<=.)/ ?\d* ?[^\W\d]++[ .()]*)+")
+_WITH_A_UNIT = re.compile(r"(.{0,40}?\d[.,]?)[ \xa0\u202f]*((?:[^\W\d_]|[°℃‰]|% ?[^\W\d_]|%? ?\(w).{0,24})")
+# Each of these would make the number mean something else: a flag, a bound, a factor or a date.
+_NO_UNIT = re.compile(
+    r"(?:n\W?[adt]|b?lo[dq]|blq|oos|oot|est|approx|ca|max|min\w+|or|to|and|not|below|above|less|[ekxEX]"
+    r"|mio|million|thousand|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[AP]M)(?![^\W\d_])|.*[<>≤≥±;,?!]|.*\*$",
+    re.IGNORECASE,
+)
 
 
 def is_known_unit(text: str) -> bool:
     bare = text.strip("()[] ")[:60]
     # N/A and n.d. would be newtons per ampere and nanodays.
-    return bool(_KNOWN.fullmatch(bare)) and not re.fullmatch(r"n\W?[ad]\W?", bare, re.IGNORECASE)
+    return bool(_KNOWN.fullmatch(bare)) and not re.fullmatch(r"n\W?[ad]\W?|.*\*", bare, re.IGNORECASE)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The number and the unit of a text like 50.12 mg. Any other text comes back whole, with no unit."""
+    if not (found := _WITH_A_UNIT.fullmatch(text)):
+        return text, ""
+    unit = found[2]
+    is_a_footnote = unicodedata.category(unit[0]) == "Lm"
+    is_a_word = not (_NO_UNIT.match(unit) or is_a_footnote or re.search(r"(?<![^\W\d]|[-^/])\d", unit))
+    return (found[1], unit) if is_known_unit(unit) or is_a_word else (text, "")
+
+
+def _key(unit: str) -> str:
+    """Equal for two ways to type one unit. Letter case counts, as between mM and mm."""
+    key = re.sub(r"[\s()[\]^]", "", unicodedata.normalize("NFKC", unit))
+    return key.replace("μ", "u").replace("mcg", "ug").replace("l", "L").replace("·", "*").replace("−", "-")
+
+
+def is_same_unit(one: str, other: str) -> bool:
+    """A bare % leaves open what it is of."""
+    keys = sorted(map(_key, (one, other)), key=len)
+    return keys[0] == keys[1] or (keys[0] == "%" and "%" in keys[1])

@@ -24,12 +24,14 @@ class Group:
     """The samples for one combination of the test's `by` columns.
 
     `reached` has the rows of each table that were selected, and `used` those that gave a result.
+    `units` has the unit that each sample's cells show, if any.
     """
 
     by: Mapping[str, str]
     samples: dict[str, Sample] = field(default_factory=dict)
     left_out: list[LeftOut] = field(default_factory=list)
     reached: list[tuple[str, Integers]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
     used: list[tuple[str, Integers]] = field(default_factory=list)
 
 

@@ -12,6 +12,7 @@ from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
 from protocol_runner.data.samples.picking import matching, require_labels
 from protocol_runner.data.samples.sample import Sample
+from protocol_runner.data.samples.units import require_comparable, unit_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
@@ -44,6 +45,7 @@ class Selector:
                     self._read(need, chosen, group)
                 else:
                     group.samples.update({key: _written(key, s, need) for key, s in need.samples.items()})
+            require_comparable(group.units, {key: selection for key, selection, _ in columns})
         return groups
 
     def _table(self, selection: Selection) -> Table:
@@ -119,6 +121,8 @@ class Selector:
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
             used = present[key][whole]
             group.used.append((str(selection.data), used))
+            if not need.outcomes:
+                group.units[key] = unit_of(self._table(selection), str(selection.column), used)
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None
             group.samples[key] = self._sample(selection, need, used, pairs)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
@@ -35,6 +35,9 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
         sha256=hashes[0] if len(files) == 1 else sha256(" ".join(hashes).encode()),
         columns=kept,
         commas={key: _commas(key, extracts) for key in wanted.results},
+        units={
+            key: _units(key, extracts) for key in {name_key(u.column) for e in extracts for u in e.part.units}
+        },
         only_results=columns.keys() <= wanted.results,
         rows=np.concatenate([extract.rows for extract in extracts]),
         segments=tuple(
@@ -70,6 +73,17 @@ def _commas(key: str, extracts: Sequence[Extract]) -> Flags:
     """For each row, whether the column has a decimal comma. Files from two countries can differ."""
     each = [{name_key(name): mark for name, mark in e.part.decimal.items()}.get(key) == "," for e in extracts]
     return np.repeat(each, [len(extract.rows) for extract in extracts])
+
+
+def _units(key: str, extracts: Sequence[Extract]) -> Column:
+    each = []
+    for extract in extracts:
+        stated = [unit for unit in extract.part.units if name_key(unit.column) == key]
+        which = np.zeros(len(extract.rows), dtype=np.int32)
+        for number, unit in enumerate(stated, 1):
+            which[extract.indices_of(unit.rows)] = number
+        each.append(Column.of(key, ["", *(unit.unit for unit in stated)]).take_again(which))
+    return stacked(key, each)
 
 
 def _doubts(extracts: Sequence[Extract]) -> Iterator[Doubted]:

@@ -37,13 +37,16 @@ def notes_on(
             for extract in extracts
             for name, its_mark in extract.part.decimal.items()
             if its_mark == mark and name_key(name) in wanted.results
-            if any(map(depends_on_mark, extract.columns[name_key(name)].shapes))
+            if any(map(depends_on_mark, extract.columns[name_key(name)].figures))
         )
         if typed:
             yield f"A {words} is read in {listed(map(quoted, typed))}."
     for key, column in kept.items():
         if key in wanted.results and column.has_percentages:
             yield f"Percentages in {quoted(column.name)} are kept as shown: 99.5% is 99.5."
+        if key in wanted.results and column.has_units:
+            units = listed(map(quoted, dict.fromkeys(filter(None, column.units.tolist()))), limit=5)
+            yield f"The values of {quoted(column.name)} are followed by {units}, which is read as their unit."
     if stack := source.stack:
         values, names = quoted(stack.values_to), quoted(stack.names_to)
         yield f"{values} has the values of {listed(map(quoted, stack.columns))}, and {names} says which."

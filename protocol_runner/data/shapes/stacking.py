@@ -30,8 +30,13 @@ def with_stacked_columns(table: Table, stack: Stack) -> Table:
     columns[values] = stacked(stack.values_to, replicates).named(stack.values_to).take_again(in_order)
     commas = {key: flags[row] for key, flags in table.commas.items() if key not in keys}
     commas[values] = np.concatenate([table.commas[key] for key in keys])[in_order]
+    units = {key: column.take_again(row) for key, column in table.units.items() if key not in keys}
+    if not table.units.keys().isdisjoint(keys):
+        unstated = Column.of("", [""]).take_again(np.zeros(count, dtype=np.int32))
+        units[values] = stacked("", [table.units.get(key, unstated) for key in keys]).take_again(in_order)
     return replace(
         table,
+        units=units,
         columns=columns,
         commas=commas,
         only_results=False,

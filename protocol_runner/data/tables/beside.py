@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.numbers import is_quantity
 from protocol_runner.data.cells.text import DITTO_MARKS, name_key
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.following import Layout
@@ -39,7 +39,7 @@ def doubts_beside(layout: Layout, grid: Grid, wanted: Wanted) -> Iterator[Doubt]
             meant := [name for name in _meant_by_a_sign(columns, position) if name in results]
         ):
             yield Doubt(ranges_of(signs), tuple(meant), _BOUND, beside=at)
-        numbers = layout.rows[:0] if column.name else layout.rows[column.by_shape(is_number) > 0]
+        numbers = layout.rows[:0] if column.name else layout.rows[column.by_shape(is_quantity) > 0]
         if len(numbers) and (used := _unnamed_beside(columns, position, wanted)):
             yield Doubt(ranges_of(numbers), used, _UNNAMED, beside=at)
     yield from _flaws(layout, grid, wanted, results)
@@ -66,7 +66,7 @@ def _unnamed_beside(columns: list[Column], position: int, wanted: Wanted) -> tup
 def _next_named(columns: list[Column]) -> str:
     """The nearest name, unless an empty column or one of words comes before it."""
     for column in columns:
-        if column.name or not column.by_shape(is_number).any():
+        if column.name or not column.by_shape(is_quantity).any():
             return column.name
     return ""
 
@@ -74,7 +74,7 @@ def _next_named(columns: list[Column]) -> str:
 def _meant_by_a_sign(columns: list[Column], position: int) -> list[str]:
     """The nearest columns of numbers, on either side."""
     sides = (columns[:position][::-1], columns[position + 1 :])
-    return [next((c.name for c in side if c.by_shape(is_number).any()), "") for side in sides]
+    return [next((c.name for c in side if c.by_shape(is_quantity).any()), "") for side in sides]
 
 
 def _flaws(layout: Layout, grid: Grid, wanted: Wanted, results: tuple[str, ...]) -> Iterator[Doubt]:

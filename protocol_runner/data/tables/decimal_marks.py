@@ -10,12 +10,12 @@ from protocol_runner.data.grids.grid import Cut
 
 def decimal_mark(key: str, columns: Mapping[str, Column], results: Collection[str], cut: Cut) -> str | None:
     """The column's own evidence comes first, then that of the other results, then that of the rest."""
-    shapes = columns[key].shapes
+    shapes = columns[key].figures
     if mark := evident_mark(shapes):
         return mark
     if not any(map(depends_on_mark, shapes)):
         return "."
-    evidence = {evident_mark(other.shapes) for name, other in columns.items() if name in results} - {None}
+    evidence = {evident_mark(other.figures) for name, other in columns.items() if name in results} - {None}
     if not evidence:
         numeric = (other for other in columns.values() if all(map(is_number, other.shapes)))
         # In a file with semicolons a label like 1.1 does not prove that points are decimal.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.numbers import is_quantity
 from protocol_runner.data.cells.text import name_key, text_of
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.wanted import Wanted
@@ -168,7 +168,7 @@ def _starts_with_digit(text: str) -> bool:
 
 def _has_numbers(header: Header, keys: set[str], rows: list[Line]) -> bool:
     positions = [position for position, name in enumerate(header.names) if name_key(name) in keys]
-    return any(is_number(row[at]) for _, row in rows for at in positions if at < len(row))
+    return any(is_quantity(row[at]) for _, row in rows for at in positions if at < len(row))
 
 
 def require_columns(names: Sequence[str], row: int, file: str, sheet: str | None, wanted: Wanted) -> None:

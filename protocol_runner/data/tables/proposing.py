@@ -7,6 +7,7 @@ import numpy as np
 from protocol_runner.data.cells.numbers import depends_on_mark
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
 from protocol_runner.data.tables.cutting_errors import (
@@ -19,6 +20,7 @@ from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.header import Header, require_columns
 from protocol_runner.data.tables.reading import Part
 from protocol_runner.data.tables.sorting import Sorting
+from protocol_runner.data.tables.stated_units import stated_units
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Place
 from protocol_runner.protocol.model import Source
@@ -52,6 +54,7 @@ def proposed(header: Header, part: Part, file: str, name: str, source: Source, w
     extract.part = replace(
         part,
         doubts=(*part.doubts, *beside),
+        units=tuple(stated_units(extract, wanted)),
         decimal={name: _decimal_mark(name, extract, source, wanted) for name in names},
     )
     return extract
@@ -62,7 +65,9 @@ def _decimal_mark(name: str, extract: Extract, source: Source, wanted: Wanted) -
     if mark := source.decimal or decimal_mark(key, extract.columns, wanted.results, extract.part.cut):
         return mark
     column = extract.columns[key]
-    ambiguous = np.array([type(cell) is str and depends_on_mark(cell.strip()) for cell in column.cells])
+    ambiguous = np.array(
+        [type(cell) is str and depends_on_mark(split_unit(cell.strip())[0]) for cell in column.cells]
+    )
     index = int(ambiguous[column.codes].argmax())
     message = (
         f"{quoted(column.text(index))} could have a decimal mark or a thousands separator, and nothing in "

@@ -70,6 +70,13 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class Unit:
+    rows: Ranges
+    column: str
+    unit: str
+
+
+@dataclass(frozen=True)
 class Part:
     """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column.
 
@@ -83,13 +90,14 @@ class Part:
     skipped: tuple[Skip, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     decimal: Mapping[str, str] = field(default_factory=dict)
+    units: tuple[Unit, ...] = ()
     name: str = ""
     idle_keys: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "Part":
         """From its JSON, which must be valid under the schema of results."""
-        lists = {"blocks": Block, "skipped": Skip, "doubts": Doubt}
+        lists = {"blocks": Block, "skipped": Skip, "doubts": Doubt, "units": Unit}
         inner = {key: tuple(kind(**_frozen(entry)) for entry in stored[key]) for key, kind in lists.items()}
         return cls(**{**_frozen(dict(stored)), **inner, "cut": Cut(**stored["cut"])})
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.numbers import MARKS, READERS, is_number
+from protocol_runner.data.cells.numbers import MARKS, READERS, is_number, is_quantity
 from protocol_runner.data.cells.origins import Origin, Origins
 from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
+from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
 from protocol_runner.data.tables.reading import Block, Doubt, Reading
 from protocol_runner.errors import InputError, Problem
@@ -59,7 +60,8 @@ class Table:
     """`columns` has those in use and a few more, by `name_key`.
 
     For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
-    column of results, `commas` flags the rows in which its decimal mark is a comma.
+    column of results, `commas` flags the rows in which its decimal mark is a comma, and `units` has any
+    unit that the table states for them.
     """
 
     source: Source
@@ -67,6 +69,7 @@ class Table:
     sha256: str
     columns: Mapping[str, Column]
     commas: Mapping[str, Flags]
+    units: Mapping[str, Column]
     only_results: bool
     rows: Integers
     segments: tuple[Segment, ...]
@@ -212,6 +215,8 @@ class Table:
             size = np.abs(values)
             odd = ~(size < 1e60) | ((size > 0) & (size < 1e-60))
             values[np.isin(values, coded) | odd] = np.nan
+            if column.has_units:
+                values[[name_key(text) in missing for text in column.texts]] = np.nan
             odd[odd] = [name_key(column.texts[code]) not in missing for code in np.flatnonzero(odd).tolist()]
             self._numbers[column.name, mark] = values, odd
         values, odd = self._numbers[column.name, mark]
@@ -219,6 +224,7 @@ class Table:
 
     def _why_no_number(self, index: int, name: str) -> str:
         text, mark = self.column(name).text(index), "," if self.commas[name_key(name)][index] else "."
+        text = split_unit(text)[0] if is_quantity(text) else text
         if text == NO_STORED_VALUE:
             return "this is a formula with no stored value; open the workbook, let it calculate, and save it"
         if name_key(text) == name_key(name):

@@ -1,0 +1,52 @@
+"""The unit that a sample's cells show. Two units in one sample, or in two that are compared, are refused."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.cells.units import is_same_unit
+from protocol_runner.data.tables.table import Table
+from protocol_runner.numerics.arrays import Integers
+from protocol_runner.protocol.model import Selection
+from protocol_runner.text import quoted
+
+
+def unit_of(table: Table, name: str, indices: Integers) -> str:
+    """Empty if they show none. A unit after a value counts before one that the table states."""
+    column, stated = table.column(name), table.units.get(name_key(name))
+    if not len(indices) or not (column.has_units or stated):
+        return ""
+    typed = column.units[column.codes[indices]]
+    units = np.where(typed == "", np.array(stated.texts)[stated.codes[indices]], typed) if stated else typed
+    found, which, counts = np.unique(units, return_inverse=True, return_counts=True)
+    # A file that states no unit says nothing against one that does, but a bare number among others does.
+    counted = (found != "") | (typed != "").any()
+    if not counted.any():
+        return ""
+    usual = str(found[np.argmax(counts * counted)])
+    differs = (np.array([not is_same_unit(unit, usual) for unit in found]) & counted)[which]
+    if differs.any():
+        odd = str(units[differs.argmax()])
+        raise table.refusal(
+            indices[differs],
+            name,
+            f"{{}} has {_named(odd)}, where other results have {_named(usual)}; "
+            "no unit is converted, so give them all the same",
+        )
+    return usual
+
+
+def _named(unit: str) -> str:
+    return f"the unit {quoted(unit)}" if unit else "no unit"
+
+
+def require_comparable(units: Mapping[str, str], selections: Mapping[str, Selection]) -> None:
+    """Both are by the key of each sample. Those of the test and the reference are compared."""
+    for key, unit in units.items():
+        other = units.get(key.replace("test", "reference", 1)) if key.startswith("test") else None
+        if unit and other and not is_same_unit(unit, other):
+            raise selections[key].place.refusal(
+                f"these results are in {quoted(unit)} and the reference's in {quoted(other)}; "
+                "no unit is converted, so give them the same"
+            )

@@ -1,0 +1,36 @@
+"""The units that a table states outside its results: in a row of units, or in a number format."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.cells.units import is_known_unit
+from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.reading import Unit, Why, ranges_of
+from protocol_runner.data.tables.wanted import Wanted
+
+
+def stated_units(extract: Extract, wanted: Wanted) -> Iterator[Unit]:
+    """Where two name one cell, the later counts."""
+    body, skipped = extract.body, extract.part.skipped
+    rows = [
+        row for skip in skipped if skip.reason == Why.UNITS for a, b in skip.rows for row in range(a, b + 1)
+    ]
+    before = body.first - 1
+    for layout in (layout for layout in extract.layouts if len(layout.rows)):
+        first, last = before + 1, int(layout.rows[-1])
+        results = {at: name for at, name in enumerate(layout.names) if name_key(name) in wanted.results}
+        for position, name in results.items():
+            texts = (
+                (row, body.columns[position].text(row - body.first)) for row in rows if first <= row < last
+            )
+            stated = [(row, text.strip("()[] ")) for row, text in texts if is_known_unit(text)]
+            ends = [row for row, _ in stated[1:]]
+            for (row, unit), end in zip(stated, [*ends, last], strict=False):
+                yield Unit(((row, end),), name, unit)
+        formats: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+        for (row, position), look in body.grid.looks.items():
+            if look.unit and position in results and first <= row <= last:
+                formats[results[position], look.unit].append(row)
+        yield from (Unit(ranges_of(numbers), *key) for key, numbers in formats.items())
+        before = last
