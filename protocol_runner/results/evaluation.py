@@ -63,7 +63,7 @@ def _planned(test: Test, method: Method) -> TestResult:
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
     groups = study.groups[planned.id]
-    shortfall = unmet(planned.test, groups, study.tables)
+    shortfall = unmet(planned.test, groups)
     result = replace(
         planned,
         parts=tuple(_part(planned, group, study, shortfall) for group in groups),

@@ -10,6 +10,7 @@ from protocol_runner.numerics.arrays import Integers
 
 _WORD = 8
 _LONGEST_CELL = 3 * _WORD
+_MIXING = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype="<u8")
 
 
@@ -41,20 +42,33 @@ def _column(name: str, padded: NDArray[np.uint8], ends: Integers, lengths: Integ
         word_at[starts + offset] & _FIRST_BYTES[np.clip(lengths - offset, 0, _WORD)]
         for offset in range(0, max(1, lengths.max()), _WORD)
     ]
-    codes, count = _numbered(words[0])
-    for word in words[1:]:
-        codes, count = _numbered(_numbered(word)[0] * count + codes)
-    firsts = np.full(count, len(codes))
-    np.minimum.at(firsts, codes, np.arange(len(codes)))
-    is_first = np.zeros(len(codes), dtype=bool)
-    is_first[firsts] = True
-    line_ends = np.full(count, ord("\n"), dtype="<u8")
-    lines = np.column_stack([*(word[is_first] for word in words), line_ends]).tobytes()
+    codes, firsts = _numbered(words)
+    line_ends = np.full(len(firsts), ord("\n"), dtype="<u8")
+    lines = np.column_stack([*(word[firsts] for word in words), line_ends]).tobytes()
     cells: list[Cell] = [*lines.translate(None, b"\0").decode().split("\n")[:-1]]
-    by_first_appearance = (np.cumsum(is_first, dtype=np.int32) - 1)[firsts]
-    return Column(name, cells, by_first_appearance[codes[1:]])
+    return Column(name, cells, codes[1:])
 
 
-def _numbered(keys: NDArray[np.integer]) -> tuple[Integers, int]:
-    distinct, codes = np.unique(keys, return_inverse=True)
-    return codes, len(distinct)
+def _numbered(words: list[NDArray[np.uint64]]) -> tuple[NDArray[np.int32], Integers]:
+    """A code for each cell, in the order of first appearance, and the first cell with each code.
+
+    Sorting a hash with the row's number in its last bits is many times quicker than an argsort. Cells are
+    then compared themselves, so two that share a hash can at worst be kept more than once.
+    """
+    count = len(words[0])
+    keys, bits = np.zeros(count, dtype=np.uint64), np.uint64(count.bit_length())
+    for word in words:
+        keys ^= word
+        keys *= _MIXING
+        keys ^= keys >> np.uint64(32)
+    keys = (keys * _MIXING) >> bits << bits | np.arange(count, dtype=np.uint64)
+    keys.sort()
+    order = (keys & np.uint64(2 ** int(bits) - 1)).view(np.int64)
+    is_new = np.append(True, np.any([np.diff(word[order]) != 0 for word in words], axis=0))
+    is_first = np.zeros(count, dtype=bool)
+    is_first[order[is_new]] = True
+    codes = np.empty(count, dtype=np.int32)
+    codes[order] = (np.cumsum(is_first, dtype=np.int32) - 1)[order[is_new]][
+        np.cumsum(is_new, dtype=np.int32) - 1
+    ]
+    return codes, np.flatnonzero(is_first)

@@ -6,21 +6,20 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from protocol_runner.data.cells.text import label_key, name_key
 from protocol_runner.data.samples.groups import Group, group_name
-from protocol_runner.data.tables.table import Table
 from protocol_runner.protocol.model import Expectation, Test
 from protocol_runner.text import counted, listed, quoted
 
 _MOST_NAMED = 6
 
 
-def unmet(test: Test, groups: Sequence[Group], tables: Mapping[str, Table]) -> str | None:
+def unmet(test: Test, groups: Sequence[Group]) -> str | None:
     """What was expected and what was found, or None if they agree."""
     if (expect := test.expect) is None:
         return None
     declared = [column for column in test.by if name_key(column) in map(name_key, expect.levels)]
     absent = _absent(groups, declared) or absent_groups(test, groups)
     found = [
-        *_wrong_levels(expect, groups, tables),
+        *_wrong_levels(expect, groups),
         *([f"expected every combination of {listed(absent[0])}, found {none_for(absent)}"] if absent else []),
         *_wrong_sizes(expect, groups),
     ]
@@ -48,15 +47,10 @@ def _absent(groups: Sequence[Group], columns: Sequence[str]) -> list[dict[str, s
     return [dict(zip(columns, labels, strict=True)) for labels in itertools.islice(holes, 1000)]
 
 
-def _wrong_levels(expect: Expectation, groups: Sequence[Group], tables: Mapping[str, Table]) -> Iterator[str]:
+def _wrong_levels(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:
     for column, wanted in expect.levels.items():
         # A level whose results are all missing or excluded is as absent as one that has no row.
-        found = {
-            label_key(label): label
-            for group in groups
-            for data, indices in group.used
-            for label in tables[data].labels(column).take(indices).present()
-        }
+        found = {label_key(label): label for group in groups for label in group.levels[column]}
         there = listed(map(quoted, found.values())) or "none"
         if isinstance(wanted, int):
             found.pop("", None)

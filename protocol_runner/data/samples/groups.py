@@ -23,8 +23,8 @@ class LeftOut:
 class Group:
     """The samples for one combination of the test's `by` columns.
 
-    `reached` has the rows of each table that were selected, and `used` those that gave a result.
-    `units` has the unit that each sample's cells show, if any.
+    `reached` has the rows of each table that were selected. `units` has the unit that each sample's cells
+    show, and `levels` the labels of the results that are used, in the columns that `expect` names.
     """
 
     by: Mapping[str, str]
@@ -32,7 +32,7 @@ class Group:
     left_out: list[LeftOut] = field(default_factory=list)
     reached: list[tuple[str, Integers]] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    used: list[tuple[str, Integers]] = field(default_factory=list)
+    levels: dict[str, list[str]] = field(default_factory=dict)
 
 
 def group_name(by: Mapping[str, str]) -> str:

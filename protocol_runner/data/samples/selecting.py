@@ -120,7 +120,9 @@ class Selector:
             whole = complete[pair_keys[key]]
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
             used = present[key][whole]
-            group.used.append((str(selection.data), used))
+            for name in self.test.expect.levels if self.test.expect else ():
+                found = self._table(selection).labels(name).take(used).present()
+                group.levels.setdefault(name, []).extend(found)
             if not need.outcomes:
                 group.units[key] = unit_of(self._table(selection), str(selection.column), used)
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None
@@ -189,7 +191,8 @@ class Selector:
 
     def _sample(self, selection: Selection, need: Need, indices: Integers, pairs: Integers | None) -> Sample:
         table, column = self._table(selection), str(selection.column)
-        label, rows, origins = selection.label, table.rows[indices], table.origins(indices)
+        label, origins = selection.label, table.origins(indices)
+        rows = table.rows if len(indices) == len(table.rows) else table.rows[indices]
         if need.outcomes:
             return Sample(label, outcomes=table.labels(column).take(indices), rows=rows, origins=origins)
         sample = Sample(

@@ -39,7 +39,7 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
             key: _units(key, extracts) for key in {name_key(u.column) for e in extracts for u in e.part.units}
         },
         only_results=columns.keys() <= wanted.results,
-        rows=np.concatenate([extract.rows for extract in extracts]),
+        rows=np.concatenate([e.rows for e in extracts]) if len(extracts) > 1 else extracts[0].rows,
         segments=tuple(
             Segment(layout.origin, block) for e in extracts for layout in e.layouts for block in layout.blocks
         ),

@@ -41,7 +41,7 @@ class Header:
         evenness = sum(len(texts) == len(self.names) for _, texts in self.below) / max(1, len(self.below))
         return self.found, not at_spaces, (self.size[0], 0) if at_spaces else self.size, evenness
 
-    @property
+    @cached_property
     def size(self) -> tuple[int, int]:
         return sum(map(any, self.lines)), sum(map(bool, self.names))
 
@@ -126,6 +126,12 @@ def _best_row(grid: Grid, source: Source, keys: set[str]) -> tuple[Header | None
             )
             if best is None or _replaces(header, best, keys):
                 best = header
+            if (
+                best.found == len(keys)
+                and best is not header
+                and _has_numbers(best, keys, seen[index : index + 1])
+            ):
+                break
     return best, failure
 
 
@@ -151,7 +157,7 @@ def _replaces(later: Header, earlier: Header, keys: set[str]) -> bool:
     """A later row with no more of the columns wins only over a preamble, never over a table with results."""
     if later.found != earlier.found:
         return later.found > earlier.found
-    between = [line for line in later.above[len(earlier.above) :] if line[0] > earlier.row]
+    between = later.above[len(earlier.above) + earlier.size[0] :]
     if later.size > earlier.size and not any(_starts_with_digit(cell) for _, row in between for cell in row):
         return True
     return (

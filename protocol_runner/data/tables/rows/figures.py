@@ -24,8 +24,12 @@ class Figures:
     @cached_property
     def values(self) -> Floats:
         """NaN for whatever is no number of a workable size."""
-        values = self.column.numbers(self._mark)[self.column.codes]
-        return np.where(np.abs(values) < 1e60, values, np.nan)
+        values = self.column.numbers(self._mark)
+        return np.where(np.abs(values) < 1e60, values, np.nan)[self.column.codes]
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return bool(np.isnan(self.values).any())
 
     def has_number(self, row: int) -> bool:
         return not math.isnan(self.values[row])
@@ -42,7 +46,7 @@ class Figures:
         return not isinstance(self.column.cells[self.column.codes[row]], str)
 
     def above(self, rows: Integers) -> "Above":
-        rows = rows[~np.isnan(self.values[rows])]
+        rows = rows[~np.isnan(self.values[rows])] if self._has_gaps else rows
         return Above(
             self, self.values[rows], min(map(self.last_digit, rows[-_ROWS_SAMPLED:].tolist()), default=1)
         )
@@ -61,7 +65,8 @@ class Above:
 
     @cached_property
     def _sd(self) -> float:
-        return float(self._values.std(ddof=1))
+        deviations = self._values - self._mean
+        return math.sqrt(float(deviations @ deviations) / (self.n - 1))
 
     def _readings(self, statistic: str, strictly: bool) -> Iterator[tuple[float, float]]:
         """Each value that the statistic can have, and how far hidden digits of the results can move it."""

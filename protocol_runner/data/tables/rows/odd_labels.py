@@ -1,9 +1,8 @@
 """Finds the rows whose label has another form than the labels above it."""
 
-import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +20,9 @@ from protocol_runner.data.tables.rows.sequence import RowSequence, run_starts
 from protocol_runner.numerics.arrays import Integers
 
 _A_GROUP = 3
+_LEADING = 30
+# So many labels with no shared form show that the rest of the table has none either.
+_FORMLESS = 1000
 
 
 @dataclass(frozen=True)
@@ -123,40 +125,58 @@ class _Column:
         return as_long or next_letter or step(*(re.sub(r"\D", "", text) for text in (last, first))) == 1
 
     def scan(self, likeness: _Likeness) -> Iterator[Odd]:
-        rows, keys = self._rows, likeness.keys
-        cuts = {*run_starts(keys).tolist(), *rows.tables, len(rows)}
-        cuts.update(start for other in self._groups for start in rows.runs(other).tolist())
-        shared: range | None = None
-        counts, leading, pending = Counter[int](), set[str](), list[int]()
-        first = 0
-        for start, stop in itertools.pairwise(sorted(cuts)):
-            run, key = range(start, stop), int(keys[start])
-            if shared:
-                resumes = key == keys[shared[0]]
-                begins = start in rows.tables and (
-                    rows.tables[start] is not None or (len(run) > 1 and likeness.shared(start, stop))
-                )
-                afresh = begins or (not resumes and self._is_explained(start, shared[-1]))
-                follows = not (resumes or pending) and likeness.succeeds(shared, run)
-                if resumes or afresh or start in rows.tables:
-                    last = not resumes or self._begins_again(start, shared, first)
-                    yield from self._odd(pending, shared[-1], last, leading)
-                    pending = []
-                if afresh:
-                    shared, counts = None, Counter()
-                elif resumes or follows:
-                    shared = range(shared[0], stop) if resumes and shared.stop == start else run
-                else:
-                    pending += run
-            if shared is None and key:
-                counts[key] += len(run)
+        rows = self._rows
+        starts = [run_starts(likeness.keys), *(rows.runs(other) for other in self._groups)]
+        cuts = np.flatnonzero(np.bincount(np.concatenate([*starts, [*rows.tables, len(rows)]])))
+        leading: set[str] = set()
+        at: int | None = 0
+        while at is not None and (found := self._first_shared(cuts, at, likeness, leading)) is not None:
+            at = yield from self._after(cuts, found, likeness, leading)
+
+    def _first_shared(self, cuts: Integers, at: int, likeness: _Likeness, leading: set[str]) -> int | None:
+        """The cut from which half of the labels so far share a form. Those before it go into `leading`."""
+        counts = Counter[int]()
+        while at + 1 < len(cuts):
+            start, stop = int(cuts[at]), int(cuts[at + 1])
+            counts = Counter() if start in self._rows.tables else counts
+            if key := int(likeness.keys[start]):
+                counts[key] += stop - start
                 is_enough = counts[key] > 1 or re.search(r"(?<![\d.,])1$", self._text(start))
                 if is_enough and 2 * counts[key] >= counts.total() and likeness.shared(start, stop):
-                    shared, first = run, start
-                elif len(run) < _A_GROUP * 10:
-                    leading.update(label_key(self._text(position)) for position in run)
-        if shared:
-            yield from self._odd(pending, shared[-1], True, leading)
+                    return at
+                leading.update(label_key(self._text(position)) for position in range(start, stop)[:_LEADING])
+            at += 1
+            if counts.total() > _FORMLESS:
+                next_table = next((table for table in self._rows.tables if table >= stop), len(self._rows))
+                at = int(np.searchsorted(cuts, next_table))
+        return None
+
+    def _after(
+        self, cuts: Integers, at: int, likeness: _Likeness, leading: set[str]
+    ) -> Generator[Odd, None, int | None]:
+        """The odd rows after the shared form at this cut. Returns the cut where another must be found."""
+        rows, keys = self._rows, likeness.keys
+        shared, first, pending = range(cuts[at], cuts[at + 1]), int(cuts[at]), list[int]()
+        for index in range(at + 1, len(cuts) - 1):
+            run = range(start := int(cuts[index]), cuts[index + 1])
+            resumes = keys[start] == keys[shared[0]]
+            is_a_table = start in rows.tables and (
+                rows.tables[start] is not None or (len(run) > 1 and likeness.shared(start, run.stop))
+            )
+            afresh = is_a_table or (not resumes and self._is_explained(start, shared[-1]))
+            follows = not (resumes or pending) and likeness.succeeds(shared, run)
+            if pending and (resumes or afresh or start in rows.tables):
+                last = not resumes or self._begins_again(start, shared, first)
+                yield from self._odd(pending, shared[-1], last, leading)
+                pending = []
+            if afresh:
+                return index
+            if resumes or follows:
+                shared = range(shared[0], run.stop) if resumes and shared.stop == start else run
+            else:
+                pending += run
+        yield from self._odd(pending, shared[-1], True, leading)
+        return None
 
     def _is_explained(self, position: int, above: int) -> bool:
         """Whether a new group begins here, in another column."""

@@ -1,11 +1,9 @@
 """The rows that may hold results, in order, with the breaks and groups among them."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from protocol_runner.data.tables.rows.figures import Above
 from protocol_runner.data.tables.rows.forms import LabelColumn
 from protocol_runner.data.tables.rows.panel import Panel
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -93,11 +91,6 @@ class RowSequence:
         return order[
             np.searchsorted(keys, groups[position]) : np.searchsorted(keys, groups[position], "right")
         ]
-
-    def columns_with_numbers(self, position: int, of: Integers) -> Iterator[Above]:
-        """The results at the positions `of`, for each column in which this position has a number."""
-        row = self.row(position)
-        return (figures.above(self.rows[of]) for figures in self.panel.figures if figures.has_number(row))
 
 
 def run_starts(values: Integers) -> Integers:

@@ -8,6 +8,7 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.tables.rows.figures import Above, Figures
 from protocol_runner.data.tables.rows.odd_labels import Odd
 from protocol_runner.data.tables.rows.sequence import RowSequence
 from protocol_runner.data.tables.rows.words import Word, word_in
@@ -27,6 +28,8 @@ class Summaries:
         self.words = dict(sorted(self._words()))
         self._is_plain = np.ones(len(rows), dtype=bool)
         self._is_plain[list(self.words)] = False
+        # One set of results is asked about several times in a row, and may be a million long.
+        self._latest: tuple[Integers | None, dict[Figures, Above]] = None, {}
 
     def _words(self) -> Iterator[tuple[int, tuple[Word, Column]]]:
         panel, rows = self._panel, self.rows
@@ -92,22 +95,33 @@ class Summaries:
             if len(alike := np.intersect1d(rows.like(label, position), plain[:stop])) > 1:
                 yield alike
 
+    def _columns(self, position: int, of: Integers) -> Iterator[Above]:
+        """The results at the positions `of`, for each column in which this position has a number."""
+        if of is not self._latest[0]:
+            self._latest = of, {}
+        known = self._latest[1]
+        for figures in (
+            figures for figures in self._panel.figures if figures.has_number(self.rows.row(position))
+        ):
+            if figures not in known:
+                known[figures] = figures.above(self.rows.rows[of])
+            yield known[figures]
+
     def holds(self, position: int, statistic: str, of: Integers, strictly: bool = False) -> bool:
-        row = self.rows.row(position)
-        columns = list(self.rows.columns_with_numbers(position, of))
-        return bool(columns) and all(above.fits(row, statistic, strictly) for above in columns)
+        fits = (
+            above.fits(self.rows.row(position), statistic, strictly) for above in self._columns(position, of)
+        )
+        return next(fits, False) and all(fits)
 
     def chance(self, position: int, of: Integers) -> float:
-        return math.prod(
-            a.chance(self.rows.row(position)) for a in self.rows.columns_with_numbers(position, of)
-        )
+        return math.prod(above.chance(self.rows.row(position)) for above in self._columns(position, of))
 
     def statistic_held(self, position: int, of: Integers) -> str | None:
         return next((name for name in STATISTICS if self.holds(position, name, of, strictly=True)), None)
 
     def is_far(self, position: int) -> bool:
         of = next(self.above(position), self._plain[:_LONG])
-        return any(a.is_far(self.rows.row(position)) for a in self.rows.columns_with_numbers(position, of))
+        return any(above.is_far(self.rows.row(position)) for above in self._columns(position, of))
 
     @cached_property
     def fitting(self) -> dict[int, Integers]:

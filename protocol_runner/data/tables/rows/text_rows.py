@@ -204,7 +204,7 @@ class TextRows:
             panel.skipped[row] = Why.TITLE if leads_to_results else Why.NOTE
 
     def _is_an_uncut_row(self, row: int) -> bool:
-        """One with another separator than the rest: cells far apart, or a label like the others and a number."""
+        """One with another separator: cells far apart, or a label like the others and then a number."""
         panel, (text, *more) = self._panel, self._panel.texts(row)
         if more or self._precedes_a_header(row):
             return False
