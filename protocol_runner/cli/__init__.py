@@ -21,7 +21,7 @@ class _InOrderOfUse(click.Group):
 @click.group(
     cls=_InOrderOfUse,
     commands=[
-        *(authoring.init, authoring.methods, authoring.check, studies.plan, studies.run),
+        *(authoring.init, authoring.methods, authoring.check, studies.plan, authoring.worksheet, studies.run),
         *(signing.keygen, signing.trust, signing.sign, signing.verify),
         *(
             records.rerun,

@@ -1,5 +1,6 @@
-"""The commands for writing a protocol: `init`, `methods`, `check`, `schema` and `completion`."""
+"""The commands for writing a protocol: `init`, `methods`, `check`, `worksheet`, `schema`, `completion`."""
 
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -119,6 +120,28 @@ def _as_understood(study: "Study") -> Iterator[str]:
             for left in group.left_out:
                 places = study.tables[left.data].places(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"
+
+
+@click.command(short_help="Write an empty workbook for each table, to fill in.")
+@click.argument("protocol", type=options.PATH)
+@click.option("--out", type=options.PATH, metavar="DIR", help="The folder, if not the protocol's own.")
+@exits
+def worksheet(protocol: Path, out: Path | None) -> None:
+    """Write a workbook for each table of PROTOCOL, with its columns and the rows that `expect` implies."""
+    from protocol_runner.methods.registry import Registry
+    from protocol_runner.workflows.loading import load_protocol
+    from protocol_runner.workflows.worksheets import write_worksheets
+
+    registry, words = Registry(), ["protocol-runner", "run", str(protocol)]
+    for made in write_worksheets(load_protocol(protocol, registry), out, registry):
+        say(str(made.path))
+        words += [] if made.is_the_source else ["--data", f"{made.table}={made.path}"]
+        if not made.rows:
+            say(
+                f"No test of the table {made.table} has `expect`, so it has only its column names.",
+                error=True,
+            )
+    say(f"Fill in the shaded cells. Then: {shlex.join(words)}")
 
 
 @click.command(short_help="Print the protocol's JSON Schema, for editors.")

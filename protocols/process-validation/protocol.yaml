@@ -64,7 +64,7 @@ tests:
     variance: welch
     margin: 10%
     unit: N
-    expect: {n: {lower: 30, upper: 90}, levels: {Lot: 4}}
+    expect: {n: {lower: 30, upper: 90}}
     justification: In development, a change of hardness by 10% did not affect dissolution or friability.
     plan: {n: 30, allocation: 3, sd: 6, reference_mean: 90, true_value: 103%}
 

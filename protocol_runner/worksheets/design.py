@@ -1,0 +1,119 @@
+"""The rows that the tests of one table expect, as labels with no results yet."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from protocol_runner.data.cells.text import label_key, name_key
+from protocol_runner.protocol.model import Selection, Test
+
+MOST_ROWS = 10_000
+
+# Labels by the `name_key` of their column.
+Labelled: TypeAlias = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Asked:
+    """One sample of a test that has `expect`."""
+
+    test: Test
+    selection: Selection
+
+
+@dataclass(frozen=True)
+class _Row:
+    """It must have the labels in `fixed`, and gets those in `free` unless another test gave it others."""
+
+    fixed: Labelled
+    free: Labelled
+    allowed: Mapping[str, set[str]]
+
+
+def expected_rows(samples: Sequence[Asked]) -> list[Labelled]:
+    """Tests share rows wherever their labels allow it, the most particular test first."""
+    labels = _labels(samples)
+    wanted = sorted(
+        (list(_rows_of(asked, labels)) for asked in samples),
+        key=lambda rows: -max((len(row.fixed) for row in rows), default=0),
+    )
+    table: list[Labelled] = []
+    for rows in wanted:
+        unused = dict(enumerate(table))
+        for row in rows:
+            if (at := next((at for at, known in unused.items() if _suits(known, row)), None)) is None:
+                table.append({**row.free, **row.fixed})
+            else:
+                table[at] = {**row.free, **row.fixed, **unused.pop(at)}
+    order = {key: {label_key(label): at for at, label in enumerate(known)} for key, known in labels.items()}
+    return sorted(
+        table, key=lambda row: [ranks.get(label_key(row.get(key, "")), 0) for key, ranks in order.items()]
+    )
+
+
+def _suits(known: Labelled, row: _Row) -> bool:
+    return all(
+        label_key(known.get(key, label)) == label_key(label) for key, label in row.fixed.items()
+    ) and all(label_key(known[key]) in labels for key, labels in row.allowed.items() if key in known)
+
+
+def _labels(samples: Sequence[Asked]) -> dict[str, list[str]]:
+    """Each column's labels: those that any test names, and then numbers, for as many as any test expects."""
+    found: dict[str, dict[str, str]] = {}
+    for asked in samples:
+        named = (asked.selection.where, asked.test.expect.labels if asked.test.expect else {})
+        for column, labels in (item for each in named for item in each.items()):
+            found.setdefault(name_key(column), {}).update({label_key(label): label for label in labels})
+    for asked in samples:
+        for column, level in asked.test.expect.levels.items() if asked.test.expect else ():
+            known, numbers = found.setdefault(name_key(column), {}), map(str, itertools.count(1))
+            while isinstance(level, int) and len(known) < min(level, MOST_ROWS):
+                known.setdefault(number := next(numbers), number)
+    return {key: list(labels.values()) for key, labels in found.items()}
+
+
+def _rows_of(asked: Asked, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
+    test, selection, expect = asked.test, asked.selection, asked.test.expect
+    assert expect is not None
+    levels: dict[str, Sequence[str]] = {
+        name_key(column): labels[name_key(column)] for column in expect.levels
+    }
+    levels |= {name_key(column): own for column, own in {**expect.labels, **selection.where}.items()}
+    by = [key for key in map(name_key, test.by) if key in levels]
+    within = {key: own for key, own in levels.items() if key not in by}
+    # The results that are averaged into one count once.
+    units = [name_key(column) for column in (*selection.average_by, *test.pair_by)]
+    n = expect.fewest or expect.most or 1
+    if units:
+        numbered = [key for key in units if key not in levels][:1]
+        covered = math.prod(len(within.get(key, "1")) for key in units)
+        within = {
+            key: list(map(str, range(1, min(math.ceil(n / covered), MOST_ROWS) + 1))) for key in numbered
+        } | within
+    crossed = math.prod(map(len, within.values()))
+    count = max(n, crossed) if units or not (expect.fewest or expect.most) else n
+    count = max(count, min(crossed, expect.most or crossed, MOST_ROWS))
+    groups = list(itertools.islice(itertools.product(*(levels[key] for key in by)), MOST_ROWS + 1))
+    if count * len(groups) > MOST_ROWS:
+        raise test.place("expect").refusal(
+            f"this is more than the {MOST_ROWS:,} rows that a worksheet can have"
+        )
+    allowed = {key: set(map(label_key, own)) for key, own in within.items()}
+    for group in groups:
+        for index, own in enumerate(_spread(within, count, crossed)):
+            is_fixed = index < crossed or bool(units)
+            fixed = {key: label for key, label in own.items() if is_fixed or len(within[key]) == 1}
+            yield _Row(dict(zip(by, group, strict=True)) | fixed, own, allowed)
+
+
+def _spread(levels: Mapping[str, Sequence[str]], count: int, crossed: int) -> Iterator[Labelled]:
+    """Every combination in turn. If there are too few rows for that, every label at least."""
+    if count >= crossed:
+        combinations = itertools.cycle(itertools.product(*levels.values()))
+        return (dict(zip(levels, labels, strict=True)) for labels in itertools.islice(combinations, count))
+    return (
+        {key: labels[index * len(labels) // count] for key, labels in levels.items()}
+        for index in range(count)
+    )
