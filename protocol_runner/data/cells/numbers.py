@@ -39,6 +39,10 @@ def is_number(text: str) -> bool:
     return any(read(text) is not None for read in READERS.values())
 
 
+def is_date(text: str) -> bool:
+    return text[:1].isdigit() and sum(map(text.count, "-/.:")) >= 2 and not is_quantity(text)
+
+
 def is_quantity(text: str) -> bool:
     """A number, with or without a unit."""
     return is_number(split_unit(text)[0])

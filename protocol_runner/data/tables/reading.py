@@ -23,7 +23,6 @@ class Why(StrEnum):
     RULED = "ruled line"
     TITLE = "title"
     NOTE = "note under the table"
-    BESIDE = "beside the table"
     SUMMARY = "summary row"
     SUMMARY_CELL = "summary cell"
     DITTO = "ditto mark, taken as an empty label"

@@ -21,7 +21,6 @@ from protocol_runner.data.tables.sections import Section, panels_of, sections_of
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import quoted
 
 _FURNITURE = (Why.HEADER, Why.TITLE, Why.RULED, Why.UNITS)
 
@@ -56,7 +55,7 @@ class Sorting:
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
-        return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items())
+        return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items() if rows)
 
     def _sort(self, section: Section, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
         """Returns the titles at its end, which are those of the next section."""
@@ -71,8 +70,14 @@ class Sorting:
             for key in self._wanted.results
         }
         headers = [row - section.start for row in section.repeats]
-        around = Surroundings(self._source, self._wanted, marks, headers, self._above, goes_on)
-        panels = [Panel(panel, around) for panel in panels_of(columns, self._wanted)]
+        parted = list(panels_of(columns, self._wanted))
+        used = np.any([column.filled for column in columns], axis=0)
+        in_use = {*itertools.chain(*parted), *(named[key] for key in self._wanted.keys)}
+        aside = used & ~np.any([column.filled for column in in_use], axis=0)
+        around = Surroundings(
+            self._source, self._wanted, marks, headers, self._above, goes_on, columns, aside
+        )
+        panels = [Panel(panel, around) for panel in parted]
         for panel in panels:
             apply_rules(panel)
         headings = _headings(panels[0])
@@ -82,11 +87,6 @@ class Sorting:
                 lambda row: self._origin.place(first + row),
                 lambda names: [n - first for n in self._origin.rows_named(names) if 0 <= n - first < count],
             )
-        used = np.any([column.filled for column in columns], axis=0)
-        in_use = [*(panel.cells > 0 for panel in panels), *(named[key].filled for key in self._wanted.keys)]
-        beside = used & ~np.any(in_use, axis=0)
-        self._skipped[Why.BESIDE, ()] += (np.flatnonzero(beside) + first).tolist()
-        used &= ~beside
         self._leave_out(panels, used, first)
         rows = np.flatnonzero(used)
         bounds = np.searchsorted(rows, [0, *(heading.last for heading in headings), count])
@@ -127,8 +127,8 @@ class Sorting:
                 self._skipped[Why.NAMED, ()] += piece.rows.tolist()
                 continue
             if piece.foreign and not is_kept:
-                why = f"it stands under {quoted(title)}, which looks like another table's header"
-                self._doubts[self._results(piece), why, title] += piece.rows.tolist()
+                why = "it looks like another table's header, and this row stands under it"
+                self._doubt_as_a_whole(piece, why, title)
             # With `titles_to`, only blocks that have the same title are still apart.
             key = title if source.titles_to else ""
             tables[key] += key not in tables or not (
@@ -138,8 +138,11 @@ class Sorting:
         if not tables:
             yield Block(pieces[0].names, (), pieces[0].begins)
 
-    def _results(self, piece: _Piece) -> tuple[str, ...]:
-        return tuple(name for name in piece.names if name_key(name) in self._wanted.results)
+    def _doubt_as_a_whole(self, piece: _Piece, why: str, title: str) -> None:
+        for rows in self._doubts.values():
+            rows[:] = [row for row in rows if not piece.rows[0] <= row <= piece.rows[-1]]
+        results = tuple(name for name in piece.names if name_key(name) in self._wanted.results)
+        self._doubts[results, why, title] += piece.rows.tolist()
 
 
 def _headings(panel: Panel) -> list[Heading]:

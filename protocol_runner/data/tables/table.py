@@ -10,7 +10,7 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.numbers import MARKS, READERS, is_number, is_quantity
+from protocol_runner.data.cells.numbers import MARKS, READERS, is_date, is_number, is_quantity
 from protocol_runner.data.cells.origins import Origin, Origins
 from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
 from protocol_runner.data.cells.units import split_unit
@@ -233,7 +233,7 @@ class Table:
             return "{} is too large or too small to work with; change the unit"
         if is_number(text):
             return f"{{}} does not fit the {MARKS[mark]} of this column; write all alike, or set `decimal`"
-        if text[:1].isdigit() and sum(map(text.count, "-/.:")) >= 2:
+        if is_date(text):
             return "{} is a date where a number belongs; retype the result in a cell formatted as a number"
         return (
             "{} is not a number; correct it, or if it means that there is no result, list it under "

@@ -108,12 +108,14 @@ class _Column:
         return stems
 
     def _shares_a_stem(self, start: int, stop: int) -> bool:
-        """K417 and K020 need not be followed by another K, but S1 and S2 must be by an S."""
+        """K417 and K418 need not be followed by another K, but S1 and S2 must be by an S."""
         label = self._label
         stem = label.stems[label.stem[self._rows.row(start)]]
         if stem.count(NUMBER) + stem.count(LETTER) != 1:
             return False
-        return stem == LETTER or has_a_word(stem) or counts_up(label.texts(self._rows.rows[start:stop]))
+        texts = label.texts(self._rows.rows[start:stop])
+        is_a_lot = stem != NUMBER and re.search(r"[1-9]\d\d", texts[0])
+        return stem == LETTER or has_a_word(stem) or (counts_up(texts) and not is_a_lot)
 
     def _is_a_second_series(self, before: range, after: range) -> bool:
         """Like Plant 1, 2, 3 after Dev 1, 2, 3, or B1 after A12, or Sample 4 after Prep 3."""
@@ -191,12 +193,11 @@ class _Column:
                 return True
             before = rows.row(rows.run_of(other, above).start)
             is_like_a_group = not other.in_a_series[before] or other.are_alike(row, before)
+            is_a_group = rows.repeats(other, position) >= min(
+                max(2, rows.repeats(other, above)), _A_GROUP if rows.breaks[position] else 2
+            )
             stands_alone = position == above + 1 == len(rows) - 1 and not rows.breaks[position]
-            if (
-                self._label.form[row]
-                and is_like_a_group
-                and (rows.repeats(other, position) > 1 or stands_alone)
-            ):
+            if self._label.form[row] and is_like_a_group and (is_a_group or stands_alone):
                 return True
         return False
 

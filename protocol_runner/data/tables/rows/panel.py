@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import is_date
 from protocol_runner.data.cells.text import ALWAYS_MISSING, name_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.figures import Figures
@@ -22,6 +23,7 @@ class Surroundings:
     """`headers` are the rows that repeat the header, and `above` the texts of each row over the first.
 
     `marks` has the decimal marks by `name_key`. With `goes_on`, another header follows the last row.
+    `aside` flags the rows that have something in the section's `columns`, but nothing in any panel.
     """
 
     source: Source
@@ -30,6 +32,8 @@ class Surroundings:
     headers: Sequence[int]
     above: list[list[str]]
     goes_on: bool
+    columns: Sequence[Column]
+    aside: Flags
 
 
 @dataclass
@@ -62,6 +66,7 @@ class Panel:
         self.results = [column for column in columns if name_key(column.name) in wanted.results]
         self.figures = [Figures(column, around.marks[name_key(column.name)]) for column in self.results]
         self.cells: Integers = np.sum([column.filled for column in columns], axis=0, dtype=np.int32)
+        self.cells[around.aside] = 1
         self.skipped: dict[int, Why] = dict.fromkeys(around.headers, Why.HEADER)
         self.doubts: dict[int, Doubtful] = {}
         self.headings: list[Heading] = []
@@ -89,7 +94,7 @@ class Panel:
 
     @cached_property
     def worded(self) -> Flags:
-        """Rows with words, and nothing else, where the results stand."""
+        """Rows with words or a date, and nothing else, where the results stand."""
         found, measured = np.zeros_like(self.cells, dtype=bool), np.zeros_like(self.cells, dtype=bool)
         for column in self.results:
             words = self._words_in(column)
@@ -98,7 +103,7 @@ class Panel:
 
     def _words_in(self, column: Column) -> Flags:
         if name_key(column.name) not in self.around.wanted.outcomes:
-            words = column.by_shape(is_wording) > 0
+            words = column.by_shape(lambda text: is_wording(text) or is_date(text)) > 0
         elif column.filled.any() and not is_sentence(column.text(int(column.filled.argmax()))):
             words = column.by_shape(is_sentence) > 0
         else:
@@ -117,7 +122,8 @@ class Panel:
         return np.flatnonzero(rows)
 
     def texts(self, row: int) -> list[str]:
-        return [text for column in self.columns if (text := column.text(row))]
+        columns = self.around.columns if self.around.aside[row] else self.columns
+        return [text for column in columns if (text := column.text(row))]
 
     def is_missing(self, row: int) -> bool:
         return all(name_key(column.text(row)) in self._missing for column in self.results)

@@ -16,6 +16,7 @@ from protocol_runner.numerics.arrays import Integers
 from protocol_runner.text import quoted
 
 _LAST_ROWS = 8
+_MOST_RESULTS = 100_000
 # How unlikely a coincidence must be, for a row with a label of its own and for one without.
 _LABELLED, _UNLABELLED = 0.06, 0.001
 _STATISTIC = {"spread": "SD or RSD", "minimum": "lowest", "maximum": "highest"}
@@ -69,10 +70,12 @@ class _Rules:
                 self._doubt(position, self._unlike(odd))
 
     def _unlike(self, odd: Odd) -> str:
-        like = quoted(odd.label.text(self._rows.row(odd.like)))
-        if odd.label.form[self._rows.row(odd.position)]:
-            return f"the labels above it are like {like}"
-        return f"it lacks the label that the rows above it have, like {like}"
+        like = odd.label.text(self._rows.row(self._rows.run_of(odd.label, odd.like).start))
+        if not odd.label.form[self._rows.row(odd.position)]:
+            return f"it lacks the label that the rows above it have, like {quoted(like)}"
+        return (
+            f"the labels above it are like {quoted(like)}" if like else "the rows above it have no such label"
+        )
 
     def doubt_unproved_words(self) -> None:
         rows, summaries = self._rows, self._summaries
@@ -212,7 +215,7 @@ class _Rules:
         for index, position in enumerate(tail):
             if self._panel.is_named(rows.row(position)) and self._has_own_label(position):
                 continue
-            for of in (of for of in self._summaries.above(position) if len(of) > 2):
+            for of in (of for of in self._summaries.above(position) if 2 < len(of) <= _MOST_RESULTS):
                 if statistic := self._beyond_chance(tail[index:], of):
                     self._doubt_as(statistic, tail[index:])
                     return

@@ -36,7 +36,7 @@ class Summaries:
         labels = {label.column: label for label in panel.labels}
         results = [c for c in panel.results if name_key(c.name) not in panel.around.wanted.outcomes]
         taken: set[int] = set()
-        for column in (*labels, *results):
+        for column in dict.fromkeys((*labels, *results, *panel.other_columns)):
             for position in np.flatnonzero(
                 column.by_shape(lambda text: bool(word_in(text)))[rows.rows]
             ).tolist():
@@ -49,7 +49,12 @@ class Summaries:
         """As Std is among standards, or a level that the protocol names."""
         rows, row = self.rows, self.rows.row(position)
         if (label := next((each for each in self._panel.labels if each.column is column), None)) is None:
-            return not word.alone
+            is_a_remark = (
+                not word.plain
+                or rows.has_own_number(position)
+                or column.text(rows.row(0)) == column.text(row)
+            )
+            return not word.alone or (column not in self._panel.results and is_a_remark)
         is_sure = word.plain and word.alone and word.statistic != "limit"
         in_a_run = rows.repeats(label, position) > 1 and (not is_sure or rows.like(label, position)[0] == 0)
         is_member = bool(label.in_a_series[row]) and position not in self._odd and not is_sure
@@ -147,7 +152,9 @@ class Summaries:
         """Max may be an analyst with the highest result, so such a word needs more than its figure."""
         if position not in self.fitting:
             return False
-        word = self.words[position][0]
+        word, column = self.words[position]
+        if column not in (*self._panel.results, *(label.column for label in self._panel.labels)):
+            return False
         if any(at in self.fitting for at in self._beside(position)):
             return True
         if self.rows.has_own_number(position):

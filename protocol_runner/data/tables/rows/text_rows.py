@@ -15,7 +15,7 @@ from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
 from protocol_runner.data.tables.rows.words import is_sentence, is_wording, without_paging, word_in
 from protocol_runner.numerics.arrays import Flags, Integers
 
-_RULED = re.compile(r"[-=_*+:~─━ ]{3,}")
+_RULED = re.compile(r"[-=_*+:~─━| ]{3,}")
 _NO_UNIT = ("", "-", "–")
 _UNIT_LABELS = ("unit", "units", "einheit", "unité", "unidad")
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
@@ -82,7 +82,7 @@ class TextRows:
         self._bare = panel.left((panel.cells > 0) & ~measured)
 
     def _over_headers(self) -> Iterator[int]:
-        """Rows over a later header that stand apart, or have their like over the first: "Volume | 10"."""
+        """Lone cells over a later header, and rows that have their like over the first: "Volume | 10"."""
         panel = self._panel
         stems = {stem_of(texts[0]) for texts in panel.around.above if is_wording(texts[0])}
         for header in (*panel.around.headers, *[len(panel.cells)] * panel.around.goes_on):
@@ -91,7 +91,8 @@ class TextRows:
                 has_its_like = bool(panel.cells[row]) and stem_of(panel.texts(row)[0]) in stems
                 if row in panel.skipped or (panel.has_result[row] and not has_its_like):
                     break
-                if has_its_like or (panel.cells[row] == 1 and panel.after_a_gap(row)):
+                is_counted = any(step(label.text(row - 1), label.text(row)) == 1 for label in panel.labels)
+                if has_its_like or (panel.cells[row] == 1 and not is_counted):
                     found.append(row)
                 if not panel.has_result[row]:
                     yield from found
@@ -105,10 +106,20 @@ class TextRows:
                 panel.texts(row)[0], "it holds a number, but is not cut into the table's columns"
             )
         unlike = [row for row in unlike if row not in panel.doubts]
-        texts = sorted({*self._titles, *(row for row in unlike if self._is_text(row))})
-        for row in texts:
-            self._classify(row)
-        self._find_headings([row for row in texts if panel.skipped.get(row) is Why.TITLE])
+        for row in sorted({*self._titles, *unlike}):
+            if row in self._titles or self._is_text(row):
+                self._classify(row)
+        self._skip_what_follows_a_note()
+        self._find_headings([row for row, why in panel.skipped.items() if why is Why.TITLE])
+
+    def _skip_what_follows_a_note(self) -> None:
+        """Such as a table of something else, which has nothing where the results stand."""
+        panel = self._panel
+        first = min((row for row, why in panel.skipped.items() if why is Why.NOTE), default=len(panel.cells))
+        for row in self._bare[self._bare > first].tolist():
+            could_be_meant = any(label.form[row] and self._could_be_a_group(label) for label in panel.labels)
+            if not (could_be_meant or panel.is_named(row) or panel.worded[row] or row in panel.doubts):
+                panel.skipped.setdefault(row, Why.NOTE)
 
     def _neighbours(self, rows: Integers) -> tuple[Integers, Integers]:
         """The nearest rows with a result, above and below. At either end there is only one."""
@@ -139,9 +150,7 @@ class TextRows:
             return False
         if self._precedes_a_header(row):
             return True
-        is_apart = (
-            panel.after_a_gap(row) or panel.skipped.get(row - 1) is Why.HEADER or self._follows_text(row)
-        )
+        is_apart = panel.after_a_gap(row) or row - 1 in panel.skipped
         is_prose = len(texts) == 1 and is_sentence(texts[0])
         if label is None:
             stands_first = bool(panel.columns[0].filled[row]) and len(panel.columns) > 1
@@ -150,11 +159,8 @@ class TextRows:
         if self._could_be_a_group(label):
             return is_prose and (is_apart or below < row)
         if panel.worded[row] and below < row:
-            return texts[0].endswith(":")
+            return texts[0].endswith(":") or panel.skipped.get(row - 1) is Why.NOTE
         return is_apart or is_prose or texts[0].endswith(":") or self._stands_out(label, row, above, below)
-
-    def _follows_text(self, row: int) -> bool:
-        return row > 0 and len(texts := self._panel.texts(row - 1)) == 1 and is_sentence(texts[0])
 
     @staticmethod
     def _has_a_place(label: LabelColumn, row: int, above: int, below: int) -> bool:
