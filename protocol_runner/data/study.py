@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.grids.stored import Files, overridden
+from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.samples.picking import matching
@@ -18,7 +18,7 @@ from protocol_runner.data.tables.wanted import Wanted, wanted_by_table
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.declarations import Catalogue, Need
-from protocol_runner.protocol.model import Exclusion, Execution, Protocol, Source
+from protocol_runner.protocol.model import Exclusion, Execution, Protocol, Source, Test
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +86,37 @@ def read_study(
     needs = _needs(protocol, catalogue)
     wanted = _wanted(protocol, execution, needs)
     problems: list[Problem] = []
-    tables, exclusions, groups = {}, [], {}
+    tables = {}
     for name, source in _sources(protocol, execution, wanted).items():
         with collecting(problems):
             tables[name] = read_table(stored[name], source, wanted[name], recorded)
     if problems:
         raise InputError(problems)
+    return _selected(protocol.tests, execution, tables, needs)
+
+
+def read_afresh(
+    study: Study, name: str, files: Sequence[Stored], protocol: Protocol, execution: Execution
+) -> Table:
+    """One table of a study as a new run would read it, or that run's refusal."""
+    table = read_table(
+        files, study.tables[name].source, _wanted(protocol, execution, study.needs)[name], None
+    )
+    its_tests = study.tests_of(name)
+    _selected(
+        [t for t in protocol.tests if t.id in its_tests],
+        execution,
+        {**study.tables, name: table},
+        study.needs,
+    )
+    return table
+
+
+def _selected(
+    tests: Sequence[Test], execution: Execution, tables: Mapping[str, Table], needs: Mapping[str, list[Need]]
+) -> Study:
+    problems: list[Problem] = []
+    exclusions, groups = [], {}
     excluded: dict[str, Flags] = {}
     for exclusion in execution.exclusions:
         with collecting(problems):
@@ -99,7 +124,7 @@ def read_study(
             excluded[exclusion.data] = rows | excluded.get(exclusion.data, rows)
             exclusions.append(Excluded(exclusion, np.flatnonzero(rows)))
     questions: list[Question] = []
-    for test in protocol.tests:
+    for test in tests:
         with collecting(problems):
             try:
                 groups[test.id] = Selector(test, tables, excluded).groups(needs[test.id])

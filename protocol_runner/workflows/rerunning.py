@@ -6,27 +6,26 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from fnmatch import fnmatch
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
-from protocol_runner.data.grids.stored import Files, Stored, file_names
-from protocol_runner.data.study import read_study, sources_in_use
-from protocol_runner.errors import InputError, refusal
+from protocol_runner.data.grids.stored import Stored, file_names
+from protocol_runner.data.study import sources_in_use
+from protocol_runner.errors import refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.loader import read_execution, read_protocol
-from protocol_runner.protocol.model import Execution, Protocol
+from protocol_runner.protocol.model import Execution
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
-from protocol_runner.results.model import Results
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.results.serialising import results_json
 from protocol_runner.workflows.opening import Contents, open_contents
+from protocol_runner.workflows.rereading import read_otherwise_today
 
 _MOST_LINES_COMPARED = 20_000
 _SAID_ELSEWHERE = re.compile(r"sha256$|^inputs\[\d+\]\.reading")
@@ -119,7 +118,7 @@ def rerun(path: Path, registry: Registry) -> Rerun:
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
         recorded = recorded_reading(original.parsed_results())
         results = evaluate_protocol(protocol, execution, original.tables, registry, recorded)
-        reading = list(_todays_reading(results, original.tables, registry) if recorded else [_NO_READING])
+        reading = list(read_otherwise_today(results, original.tables) if recorded else [_NO_READING])
     again = results_json(results)
     found = list(differences(original.parsed_results(), json.loads(again)))
     origins = (registry.origin(test.method) for test in protocol.tests)
@@ -143,27 +142,6 @@ def rerun(path: Path, registry: Registry) -> Rerun:
         original.contents.problems,
         reading,
     )
-
-
-def _todays_reading(results: Results, stored: Files, registry: Registry) -> Iterator[str]:
-    assert results.study is not None
-    try:
-        files = {name: _as_given(name, stored[name], results.protocol) for name in results.study.tables}
-        today = read_study(results.protocol, results.execution, files, registry)
-    except InputError as error:
-        yield f"Today's reader would refuse these data: {'; '.join(map(str, error.problems[:3]))}"
-        return
-    for name, table in results.study.tables.items():
-        if difference := table.difference_from(today.tables[name]):
-            yield f"Today's reader would read the table {name} otherwise: {difference}."
-
-
-def _as_given(table: str, files: Sequence[Stored], protocol: Protocol) -> list[Stored]:
-    """A file whose name the protocol does not have was given in the place of its own."""
-    own = [re.split(r"[\\/]", path)[-1] for path in protocol.sources[table].path]
-    names = (file.file_name.rpartition("/")[2] for file in files)
-    is_own = all(name in own or any(fnmatch(name, pattern) for pattern in own) for name in names)
-    return [replace(file, substitute=not is_own) for file in files]
 
 
 def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:

@@ -1,10 +1,12 @@
 """A rerun follows the reading that the run recorded, and says where today's reader would not."""
 
 import json
+import re
+import shutil
 
 import pytest
 
-from tests.helpers import protocol_text
+from tests.helpers import ROOT, protocol_text
 from tests.input.reading import EACH
 
 TABLE = "Assay\n\nNo;Result\n1;9,5\n2;9,7\n3;9,9\nMean;9,7\n"
@@ -27,7 +29,7 @@ def test_the_results_hold_the_reading(run):
     ("later_rule", "line"),
     [
         (lambda panel: None, "would read the table d otherwise: it would also take row 7."),
-        (lambda panel: panel.doubt([1], "2", "of a new rule"), "would refuse these data"),
+        (lambda panel: panel.doubt([1], "2", "of a new rule"), "would refuse the table d: row 5"),
     ],
 )
 def test_other_rules_change_no_rerun(bench, run, monkeypatch, later_rule, line):
@@ -44,6 +46,15 @@ def test_a_doubt_about_an_excluded_row_is_recorded_too(bench):
     run = bench.make("run", "json", "--execution", "e.yaml")
     assert json.loads((run / "results.json").read_bytes())["tests"][0]["with_excluded"]["verdict"] == "error"
     assert bench("rerun", run, "--json").json["status"] == "identical"
+
+
+def test_tables_that_the_first_release_misread_rerun_as_they_were_and_are_named(bench):
+    shutil.copytree(ROOT / "tests/stored/first-reader", bench.path, dirs_exist_ok=True)
+    ended = bench("rerun", "runs/TABLES-1/run-0001/report.html", "--json").json
+    assert (ended["status"], ended["verdict"]) == ("equal", "pass")
+    named = dict(re.search(r"would (\w+) the table (\w+)", line).groups()[::-1] for line in ended["reading"])
+    refused = ["limits", "standard", "bracketed", "ditto", "queried", "german", "merged", "raised"]
+    assert named == {"swapped": "read", **dict.fromkeys(refused, "refuse")}
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,17 @@ def test_what_an_earlier_release_stored_still_verifies_and_reruns(bench, stored)
     assert json.loads((again / "record.json").read_bytes())["approval"]["state"] == "approved"
 
 
+@pytest.mark.parametrize("name", ["first-reader"])
+def test_a_stored_run_of_each_kind_still_verifies_and_reruns(bench, name):
+    """These are never made again either."""
+    shutil.copytree(ROOT / "tests/stored" / name, bench.path, dirs_exist_ok=True)
+    assert bench("trust", *bench.path.glob("certificates/*.crt")).status == 0
+    [folder] = bench.path.glob("runs/*/run-0001")
+    for path in (folder, *folder.glob("report.*")):
+        assert bench("verify", path, "--complete").status == 0
+        assert bench("rerun", path, "--json").json["status"] in ("identical", "equal")
+
+
 def test_no_private_key_is_in_the_project():
     files = [
         path

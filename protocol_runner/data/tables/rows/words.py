@@ -42,6 +42,7 @@ _NO_RESULT = re.compile(
     r"[<>≤≥]|#\S|\W*(?:n\.?[/ ]?[dat]|b?lo[dq]|blq|tntc|nan|inf|not|below|above|less|a formula)\b",
     re.IGNORECASE,
 )
+_HEDGED = re.compile(r"[^\s:]{1,12} ?\d+[.,]\d+\S{0,5}")
 _PAGE = re.compile(r"\b(?:page|seite)\W*\d+(?:\W*(?:of|von|/)\W*\d+)?|\bcontinued\b|\bcont\.", re.IGNORECASE)
 
 
@@ -69,8 +70,8 @@ def word_in(label: str) -> Word | None:
 
 
 def is_wording(cell: str) -> bool:
-    """Text that cannot be a result, as 94.1*, (94.1), <0.05 and ND can."""
-    return bool(_WORD_FIRST.match(cell)) and not _NO_RESULT.match(cell)
+    """Text that cannot be a result, as 94.1*, (94.1), ca. 94.1, <0.05 and ND can."""
+    return bool(_WORD_FIRST.match(cell)) and not (_NO_RESULT.match(cell) or _HEDGED.fullmatch(cell))
 
 
 def is_sentence(cell: str) -> bool:

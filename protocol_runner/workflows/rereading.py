@@ -1,0 +1,39 @@
+"""Holds the way in which a run read its tables against what today's reader would do."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fnmatch import fnmatch
+
+from protocol_runner.data.grids.stored import Files, Stored
+from protocol_runner.data.study import read_afresh
+from protocol_runner.errors import InputError
+from protocol_runner.protocol.model import Source
+from protocol_runner.results.model import Results
+
+_MOST_PROBLEMS = 3
+
+
+def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
+    """A line for each table that a new run would refuse or read otherwise."""
+    protocol, study = results.protocol, results.study
+    assert study is not None
+    for name, table in study.tables.items():
+        files = _as_given(stored[name], protocol.sources[name])
+        try:
+            today = read_afresh(study, name, files, protocol, results.execution)
+        except InputError as error:
+            causes = (problem.message.partition("; ")[0] for problem in error.problems[:_MOST_PROBLEMS])
+            said = "; ".join(cause for cause in causes if not cause.startswith("say what"))
+            yield f"Today's reader would refuse the table {name}: {said}."
+            continue
+        if difference := table.difference_from(today):
+            yield f"Today's reader would read the table {name} otherwise: {difference}."
+
+
+def _as_given(files: Sequence[Stored], planned: Source) -> list[Stored]:
+    """A file whose name the protocol does not have was given in the place of its own."""
+    own = [re.split(r"[\\/]", path)[-1] for path in planned.path]
+    names = (file.file_name.rpartition("/")[2] for file in files)
+    is_own = all(name in own or any(fnmatch(name, pattern) for pattern in own) for name in names)
+    return [replace(file, substitute=not is_own) for file in files]
