@@ -33,6 +33,7 @@ def test_numbers_under_a_merged_header(write):
     "table",
     [
         "Lot;Result;;Other / K1;5;6;7 / K2;8;9;7",
+        "No;Result;;; / 1;99.1;Pass;90;Fail / 2;100.4;Pass;91;Fail",
         "Lot;;Result / K1;5.5;6 / K2;8.1;9",
         "Sample;Result;;Other; / ;1;2;1;2 / S1;5;6;5;6 / S2;7;8;7;8",
     ],
@@ -51,6 +52,8 @@ def test_numbers_under_an_empty_header(table):
         "No;Result;; / 1;5;;17 / 2;6;;18",
         "No;Result;Other; / 1;5;1;17 / 2;6;1;18",
         "No,Result,Limit / 1,5,<7 / 2,6,<7",
+        "No,Remark,Result / 1,-,5 / 2,-,6",
+        "No,Result,Limit / 1,5,<6 / 2,6,<6",
         "No,Sign,Other,Result / 1,<,1,5 / 2,=,1,6",
         'No,Remark,Result / 1,"one, two\nthree",5 / 2,"5"" column",6',
     ],
@@ -65,6 +68,7 @@ def test_harmless_neighbours(table):
         "No,Sign,Result / 1,=,5 / 2,>,300",
         "No,Result,Unit,Qualifier / 1,5,CFU, / 2,300,CFU,>=",
         "No,Result,Flag / 1,5, / 2,300,> ULOQ",
+        "No,Flag,Result / 1,,5 / 2,>300,300",
         "No;;Result / 1;;5 / 2;≥;300",
     ],
 )
@@ -80,6 +84,7 @@ def test_a_sign_in_a_column_of_its_own(table):
     [
         'No,By,Result / 1,JK,99.1 / 2,",94.5 / 3,",99.6 / 4,AB,99.9',
         'No,Result,By / 1,99.1,JK / 2,99.5," / 3,94.6," / 4,99.9,AB',
+        'By\tResult / JK\t99.1 / "\t94.5 / "\t99.6',
         'By;Result / JK;99.1 / ";94.5 / ";99.6',
         'No,Lot,By,Result,Other / 1,K1,JK,99.1,1 / 2,",",94.5,99',
         'No,Column,Result / 1,long,99.1 / 2,"short,94.5 / 3,5",99.6',
@@ -95,6 +100,23 @@ def test_a_ditto_mark_is_an_empty_label(mark):
     table = f"Lab,Result / A,5 / {mark},6 / B,9"
     assert "row 3, column 'Lab'" in refused(values, table, test=where("Lab: A"))
     assert values(table, "{empty_labels: fill_down}", where("Lab: A")) == [5, 6]
+
+
+def test_a_minus_sign_that_stands_apart():
+    assert "minus sign" in refused(values, "Sample      Result / A        -  0.05 / B           0.11")
+    assert "minus sign" in refused(values, "N  +  50.12 mg / N  -   0.11 mg", "{columns: [ID, Sign, Result]}")
+    assert values("+   50.12 mg / -    0.11 mg", "{columns: [Result]}") == [50.12, -0.11]
+
+
+def test_outcomes_under_a_merged_header():
+    test = "method: proportion, sample: Result, success: Pass, limits: {lower: 0.1}"
+    assert "the cell C2" in refused(result_of, test, table="No;Result;\n1;Pass;Fail\n2;Fail;Pass\n")
+
+
+def test_a_label_with_a_space_does_not_pass_its_number_for_the_result():
+    table = "Sample Result Note / Vial 1 99.1 / Vial 2 100.4 / Vial 3 98.7"
+    assert "counts 1, 2, 3" in refused(values, table)
+    assert values(table, "{delimiter: ' '}") == [1, 2, 3]
 
 
 def xlsx_with(cell, column=2, **style):
@@ -150,6 +172,7 @@ def ods_with(shown, value=None, raised=None, **font):
         (xlsx_with(2, column=1, font=Font(strike=True)), "the cell A3 beside '84' is struck out"),
         (xls_with(84, "font: struck_out on"), "struck out"),
         (ods_with("84", 84, textlinethroughstyle="solid"), "struck out"),
+        (ods_with("84", 84, textlinethroughtype="single"), "struck out"),
         (xls_with(84, '"<"0'), "shown as '<…'"),
         (ods_with("<84", 84), "shown as '<…'"),
         (ods_with("ND", 84), "shown as 'ND'"),

@@ -39,7 +39,9 @@ SITES = "Site,Result / Cork,99.1 / Basel,100.2 / Pune,99.7 / Lyon,100.9"
         "Level,Result / 50%,1 / 50%,2 / 50%,4 / 100%,5 / 100%,6 / 100%,8 / LOQ,3 / LOQ,7 / LOQ,9",
         "Day,Level,Result / 1,LOQ,1 / 1,50%,2 / 1,100%,4 / 2,LOQ,5 / 2,50%,7 / 2,100%,8",
         "Lab,Prep,Result / A,1,5 / A,2,6 / A,3,8 / B,first,7 / B,second,9",
-        "Part,Level,Result / Accuracy,50%,99 / Accuracy,100%,101 / Accuracy,150%,98 / Sensitivity,LOQ,91",
+        "Day,Level,Result / Day 1,50%,99 / Day 1,100%,101 / Day 1,150%,98 / Day 2,LOQ,91",
+        "Lab,Prep,Result / Cork,1,5 / Cork,2,6 / Cork,3,8 / Pune,top,7 / Pune,middle,9 / Pune,bottom,4",
+        "Stress,Result / Control,99 / 0.1 N HCl,93 / 0.1 N NaOH,91 / 3% H2O2,88 / Heat,97 / UV,96",
         "Lot,Rep,Result / K1,1,5 / ,2,6 / K2,1,8 / ,2,9",
         "No,Result / 1,4 / 2,6 / ,5 / 4,7",
         "Sample,Day,Result / 1,1,5 / 2,2,7 / 3,,6 / 4,1,9",
@@ -73,6 +75,9 @@ def test_every_row_is_a_result(table):
         (f"{SAMPLES} / x̄,99.97 / Relative Standard Deviation,0.6 / Rel. Std. Abw.,0.6", SIX),
         (f"{SAMPLES} / ------,------ / Mean (n=6),99.97 /  / Specification: 98.0 - 102.0 / Analyst:,JS", SIX),
         (f"{SAMPLES} /  / Performed by:,JS / Date:,2026-01-05 / Reviewed by,AB", SIX),
+        (f"{SAMPLES} /  / Analyst,JS / Date,2026-01-05", SIX),
+        ("Sample,,Area,Result / S1,,1510,5 / S2,,1530,7 / Mean,,1520,6", [5, 7]),
+        ("Assay / No,Result / 1,5 / Printed by JS,Page: 1 of 2 / Assay / No,Result / 2,6", [5, 6]),
         ("No,Lot,Result / 1,A,4 / 2,B,6 / 3,C,8 / 4,Mean,6 / 5,SD,2", [4, 6, 8]),
         ("Result,No / 5,1 / 6,2 / 5.5,Mean", [5, 6]),
         ("No,Name,Result / ,,mAU*min / ,,UV_VIS_1 / 1,Std,5 / 2,Std,6", [5, 6]),
@@ -131,6 +136,19 @@ def test_what_is_proved_to_be_no_result_is_skipped(table, expected):
             "laag, hoog",
             [5, 6, 9],
         ),
+        ("No,Result,Name / 1,5,Prep 1 / 2,6,Prep 2 / 3,9,Grens", "Grens", [5, 6]),
+        ("No,Name,Result / 1,Assay,5 / 2,Assay,6 / 3,Assay,9 / 4,Limit,8", "Limit", [5, 6, 9]),
+        (
+            "No,Name,Result / 1,Assay,5 / 2,Assay,6 / 3,Assay,10 / 4,Mittel,7 / 5,s,2.6",
+            "Mittel, s",
+            [5, 6, 10],
+        ),
+        ("Prep,Result / Prep 1,5 / Prep 2,6 / Raja 1,4 / Raja 2,9", "Raja 1, Raja 2", [5, 6]),
+        ("By,Prep,Result / JS,1,5 / JS,2,6 / JS,3,9 / Target,Label claim,8", "Target", [5, 6, 9]),
+        ("Sample,,Unit,Result / S1,,%,5 / S2,,%,6 / S3,,%,9 / Grens,,%,8", "Grens", [5, 6, 9]),
+        ("Prep,Result / I,5 / II,6 / III,9 / X,8 / S,1", "X, S", [5, 6, 9]),
+        ("Lot,Result / K417,5 / M022,6 / P905,9 / 2s,1.6", "2s", [5, 6, 9]),
+        ("Result / 99.1 / 100.4 / 98.7 / ----- / 99.4", "row 6", [99.1, 100.4, 98.7]),
         ("Note,Result / ,5 / ,6 / ,9 / Grens,8", "Grens", [5, 6, 9]),
         ("Result / 1 / 2 / 4 / 2.33 / 1.53", "row 5, row 6", [1, 2, 4]),
         ("Result / 1 / 2 / 6 / Mean / 3", "row 6", [1, 2, 6]),
@@ -193,7 +211,10 @@ def test_a_first_result_is_not_taken_for_a_unit(cell):
 
 @pytest.mark.parametrize("line", ["4;94.1", "4 94.1", "4\t94.1"])
 def test_a_row_with_another_separator_is_not_taken_for_a_note(line):
-    assert "not cut into" in refused(values, f"No,Result / 1,99.1 / 2,99.4 / 3,99.6 / {line}")
+    table = f"No,Result / 1,99.1 / 2,99.4 / 3,99.6 / {line}"
+    assert "not cut into" in (refusal := refused(values, table))
+    assert "not cut into" in refused(values, table, pasted(refusal, "keep_rows"))
+    assert "not cut into" in refused(values, table, "{summary_rows: skip}")
 
 
 def test_a_summary_of_one_table_leaves_the_results_beside_it():
@@ -228,6 +249,37 @@ def test_a_second_table_is_pooled_only_on_request(between, named):
     assert (
         values(table, pasted(refusal, "keep_rows")) == values(table, "{summary_rows: skip}") == [5, 6, 7, 8]
     )
+
+
+@pytest.mark.parametrize(("one", "other"), [("At +20 C", "At -20 C"), ("(+)-Isomer", "(-)-Isomer")])
+def test_titles_that_differ_in_a_sign(one, other):
+    assert f"'{other}' begins" in refused(values, f"{one} / No,Result / 1,5 / {other} / No,Result / 2,7")
+
+
+def test_a_footer_for_each_group_is_doubtful_in_its_own_group():
+    table = "Lot,No,Result / A,1,5 / A,2,6 / B,1,7 / B,2,9 / A,Doel,8 / B,Doel,8"
+    assert "`skip_rows: [Doel]`" in refused(values, table, test=where("Lot: A"))
+    table = "Lot,Result / A,5 / A,6 / A,9 / Doel,8 / B,7 / B,9 / B,4 / Doel,8"
+    assert "`skip_rows: [Doel]`" in refused(values, table, test=f"{EACH}, by: Lot")
+
+
+def test_an_unlabelled_mean_under_each_merged_label():
+    table = "Lot,Result / A,99.1 / ,100.4 / ,98.7 / ,99.4 / B,97.2 / ,98.8 / ,97.9 / ,97.97"
+    assert "[row 9, row 5]" in refused(values, table, "{empty_labels: fill_down}", f"{EACH}, by: Lot")
+
+
+@pytest.mark.parametrize(
+    ("table", "success"),
+    [
+        ("Result / - / + / + / +", "+"),
+        ("Result / N / Y / Y / Y", "Y"),
+        ("Result,Remark / Complies, / Does not comply,cracked / Complies, / Complies,", "Complies"),
+        ("Result / ok / ok / ok / Does not comply /  / Printed by the data system", "ok"),
+    ],
+)
+def test_no_outcome_is_taken_for_a_unit_or_a_title(table, success):
+    test = f"method: proportion, sample: Result, success: '{success}', limits: {{lower: 0.1}}"
+    assert result_of(test, table=table.replace(" / ", "\n")).checks[0].estimate == 0.75
 
 
 def test_a_title_may_have_figures():

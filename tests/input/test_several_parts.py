@@ -169,6 +169,12 @@ def test_titles(table, titles):
     assert values(table, "{titles_to: From}", where(f"From: '{titles[1]}'")) == [5, 7]
 
 
+def test_a_note_among_the_rows_is_no_title():
+    table = "Analyst A / No,Result / 1,1 / 2,3 / vial replaced / 3,5"
+    assert "`keep_rows: [row 5]`" in refused(values, table, "{titles_to: From}", BY)
+    assert values(table, "{titles_to: From, keep_rows: [row 5]}", where("From: Analyst A")) == [1, 3, 5]
+
+
 def test_two_blocks_with_one_title_are_still_two_tables():
     table = "Imp A / No,Result / 1,1 / Imp B / No,Result / 1,5 / Imp A / No,Result / 1,9"
     assert "row 8" in refused(study_of, table, "{titles_to: From}", BY)

@@ -52,6 +52,7 @@ def test_what_is_no_unit(flag):
         ("Result / 85 / 84a / 86", "{}", "'84a' has the unit 'a', where other results have no unit"),
         ("Result / 5 mM / 6 mM / 7 mm", "{}", "the unit 'mm'"),
         ("No,Result / ,mg / 1,50 / 2,49 / No,Result / ,g / 3,0.05", "{}", "row 7"),
+        ("No,Result,Unit / 1,99.1,mg / 2,0.0998,g / 3,100.3,mg", "{}", "'0.0998' has the unit 'g'"),
         ("No,Rep 1,Rep 2 / ,mg,g / 1,50,0.05", STACK, "the unit"),
     ],
 )

@@ -39,6 +39,13 @@ def test_other_rules_change_no_rerun(bench, run, monkeypatch, later_rule, line):
     assert (ended.status, "IDENTICAL" in ended.out, line in ended.out) == (0, True, True)
 
 
+def test_a_rerun_is_identical_whatever_the_order_of_the_columns(bench):
+    bench.write("d.csv", "No,Old,New\n1,99.1,99.5\n2,100.4,100.1\n3,98.7,99.3\n")
+    test = "method: paired_difference, test: New, reference: Old, margin: 5"
+    bench.write("protocol.yaml", protocol_text(test, source="d.csv"))
+    assert bench("rerun", bench.make(formats="json"), "--json").json["status"] == "identical"
+
+
 def test_a_doubt_about_an_excluded_row_is_recorded_too(bench):
     bench.write("d.csv", "No,Result\n1,5\n2,6\nSpare,9\n")
     bench.write("protocol.yaml", protocol_text(EACH, source="d.csv"))

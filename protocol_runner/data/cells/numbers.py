@@ -19,7 +19,7 @@ def _reader(mark: str, thousands: str) -> Callable[[str], float | None]:
         rf"[1-9][0-9]{{0,2}}(?:{separator}[0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?!{point}?,)"
     )
     styled = re.compile(
-        rf"[-+−–]? ?(?:(?:{grouped}|[0-9]+)(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+−]?[0-9]{{1,3}})?"
+        rf"[-+−–]? *(?:(?:{grouped}|[0-9]+)(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+−]?[0-9]{{1,3}})?"
     ).fullmatch
     cleaning = str.maketrans({**dict.fromkeys(thousands + _SPACES), mark: ".", "−": "-", "–": "-"})
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+# What a row or a column of units is called.
+UNIT_NAMES = ("unit", "units", "uom", "einheit", "unité", "unidad")
 _SYMBOL = (
     r"(?:[fpnµμumcdhkMG]?(?:g|[lL]|m|s|mol|M|Pa|V|A|S|N|W|J|Hz|AU|RIU|bar|Bq|Da|Osm|osm|Eq|Ω|ohm|in|kat)"
     r"|pp[mbt]v?|°[CF]?|K|℃|%|‰|h|hrs?|min|sec|d|y|w|v|pH|IU|EU|U|CFU|cfu|KBE|NTU|rpm|psi|cP|kp|lbf?|LC|RH|mcg"

@@ -41,7 +41,7 @@ def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
 def _font(style: Element, fonts: dict[str, Run]) -> Run:
     font = fonts.get(attributes(style).get("parent-style-name", ""), Run(""))
     for keys in map(attributes, style.iterfind("{*}text-properties")):
-        if line := keys.get("text-line-through-style"):
+        if line := keys.get("text-line-through-style") or keys.get("text-line-through-type"):
             font = font._replace(struck=line != "none")
         if position := keys.get("text-position"):
             font = font._replace(shifted=not position.startswith("0"))

@@ -84,7 +84,7 @@ def _about_a_block(table: Table, segment: Segment, earlier: Segment, first: int)
         what = f"another header, {quoted(' | '.join(filter(None, block.names)))}"
         what += f", under {quoted(title)}" if title else ""
     else:
-        what = quoted(title) if title else "the header again"
+        what = quoted(title) if title else "a note, or the header again,"
     starts = quoted(table.content(first))
     message = f"{what} begins another table, from {starts} on, and a sample would hold results of both"
     label = title if 0 < len(title) <= 80 else origin.place(block.begins)

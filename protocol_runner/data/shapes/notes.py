@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import MARKS, depends_on_mark
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.opening import described
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.wanted import Wanted
@@ -31,16 +30,7 @@ def notes_on(
         yield from [f"The column {quoted(name)} has each row's {what}."] * bool(name)
     if ignored := [column.name for key, column in columns.items() if key not in kept]:
         yield f"Neither used nor printed: {listed(map(quoted, ignored))}."
-    for mark, words in MARKS.items():
-        typed = dict.fromkeys(
-            name
-            for extract in extracts
-            for name, its_mark in extract.part.decimal.items()
-            if its_mark == mark and name_key(name) in wanted.results
-            if any(map(depends_on_mark, extract.columns[name_key(name)].figures))
-        )
-        if typed:
-            yield f"A {words} is read in {listed(map(quoted, typed))}."
+    yield from _about_decimal_marks(extracts, wanted)
     for key, column in kept.items():
         if key in wanted.results and column.has_percentages:
             yield f"Percentages in {quoted(column.name)} are kept as shown: 99.5% is 99.5."
@@ -56,6 +46,20 @@ def notes_on(
         yield "An empty label repeats the one above it."
     if source.keep_rows:
         yield f"Taken as results, by keep_rows: {listed(map(quoted, source.keep_rows))}."
+
+
+def _about_decimal_marks(extracts: Sequence[Extract], wanted: Wanted) -> Iterator[str]:
+    found: dict[str, list[tuple[str, str]]] = {}
+    for extract in extracts:
+        for key, column in extract.columns.items():
+            if key in wanted.results and any(map(depends_on_mark, column.figures)):
+                found.setdefault(extract.part.decimal.get(column.name, "."), []).append(
+                    (column.name, extract.name)
+                )
+    for mark, places in found.items():
+        columns, parts = (dict.fromkeys(filter(None, names)) for names in zip(*places, strict=True))
+        of = f" of {listed(parts)}" if parts and len(found) > 1 else ""
+        yield f"A {MARKS[mark]} is read in {listed(map(quoted, columns))}{of}."
 
 
 def _about_a_part(extract: Extract, source: Source) -> Iterator[str]:

@@ -2,53 +2,92 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_quantity
-from protocol_runner.data.cells.text import DITTO_MARKS, name_key
+from protocol_runner.data.cells.text import DITTO_MARKS, label_key, name_key
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.following import Layout
 from protocol_runner.data.tables.reading import Doubt, Skip, Why, ranges_of
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.numerics.arrays import Flags
 
-_SIGN = re.compile(r"(?:[<>＜＞]=?|[≤≥≦≧])\s*[^\W\d]*")
+_SIGN = re.compile(
+    r"(?:=?[<>＜＞‹›]=?|[≤≥≦≧⩽⩾])\s*(?:[^\W\d]*|(?P<number>[\d.,]+))|b[lq][ql]|bloq|(?:less|greater) than",
+    re.IGNORECASE,
+)
 _ROWS_SAMPLED = 40
 _UNNAMED = (
     "has a number under an empty or merged header; name every column with `header_rows`, or with "
     "`header_row` and `columns`, and `stack` those that are replicates; or leave it out with `range`"
 )
+_MINUS = "has a minus sign that may be its own; correct the file, or leave that column out with `range`"
 _BOUND = (
     "has a sign that makes it a bound, not a result; exclude the row, or if the sign belongs to something "
     "else, leave its column out with `range`"
 )
 
+# Rows, and the names of the columns whose results they put in doubt.
+_Found: TypeAlias = Iterator[tuple[Flags, Sequence[str]]]
+
 
 def doubts_beside(layout: Layout, grid: Grid, wanted: Wanted) -> Iterator[Doubt]:
     columns = layout.columns
     results = tuple(column.name for column in columns if name_key(column.name) in wanted.results)
-    for position, column in enumerate(columns):
-        if name_key(column.name) in wanted.keys:
-            continue
-        at = position + grid.first_column
-        signs = layout.rows[column.by_shape(lambda text: bool(_SIGN.fullmatch(text))) > 0]
-        if len(signs) and (
-            meant := [name for name in _meant_by_a_sign(columns, position) if name in results]
-        ):
-            yield Doubt(ranges_of(signs), tuple(meant), _BOUND, beside=at)
-        numbers = layout.rows[:0] if column.name else layout.rows[column.by_shape(is_quantity) > 0]
-        if len(numbers) and (used := _unnamed_beside(columns, position, wanted)):
-            yield Doubt(ranges_of(numbers), used, _UNNAMED, beside=at)
+    for position in (at for at, column in enumerate(columns) if name_key(column.name) not in wanted.keys):
+        for rule, why in ((_bounds, _BOUND), (_detached_minus, _MINUS), (_unnamed, _UNNAMED)):
+            for rows, meant in rule(columns, position, wanted):
+                if rows.any() and (names := tuple(name for name in meant if name in results)):
+                    yield Doubt(ranges_of(layout.rows[rows]), names, why, beside=position + grid.first_column)
     yield from _flaws(layout, grid, wanted, results)
 
 
-def _unnamed_beside(columns: list[Column], position: int, wanted: Wanted) -> tuple[str, ...]:
+def _bounds(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+    """A sign belongs to the nearest numbers on either side. One with a number may be only their limit."""
+    column = columns[position]
+    if not (signs := column.by_shape(lambda text: bool(_SIGN.fullmatch(text))) > 0).any():
+        return
+    for side in (columns[:position][::-1], columns[position + 1 :]):
+        for numbers in [other for other in side if other.by_shape(is_quantity).any()][:1]:
+            rows = signs.copy()
+            for row in np.flatnonzero(signs).tolist() if name_key(numbers.name) in wanted.results else ():
+                own = (sign := _SIGN.fullmatch(column.text(row))) and sign["number"]
+                rows[row] = not own or (
+                    label_key(own) == label_key(numbers.text(row)) and not column.filled.all()
+                )
+            yield rows, [numbers.name]
+
+
+def _detached_minus(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+    """As a balance prints it. Under a name, dashes alone only mean that there is nothing to say."""
+    column, shapes = columns[position], set(columns[position].shapes)
+    if shapes and shapes <= {"+", "-", "−"} and ("+" in shapes or not column.name):
+        yield column.holding(["-", "−"]), [other.name for other in columns[position + 1 : position + 2]]
+
+
+def _unnamed(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+    column = columns[position]
+    if column.name:
+        return
+    if (numbers := column.by_shape(is_quantity) > 0).any():
+        yield numbers, _unnamed_beside(columns, position, wanted, in_most_rows=numbers.mean() > 0.5)
+    for left in (left for left in columns[position - 1 : position] if name_key(left.name) in wanted.outcomes):
+        yield column.holding([text for text in left.texts[:_ROWS_SAMPLED] if text]), [left.name]
+
+
+def _unnamed_beside(
+    columns: list[Column], position: int, wanted: Wanted, in_most_rows: bool
+) -> tuple[str, ...]:
     """The results that the numbers in an unnamed column may belong to. Row numbers belong to none."""
     column = columns[position]
-    left, right = (_next_named(side) for side in (columns[:position][::-1], columns[position + 1 :]))
+    left, right = (
+        _next_named(side, in_most_rows) for side in (columns[:position][::-1], columns[position + 1 :])
+    )
     if name_key(left) in wanted.results:
         return (left,)
     labels = [column.text(row) for row in np.flatnonzero(column.filled)[:_ROWS_SAMPLED].tolist()]
@@ -63,32 +102,24 @@ def _unnamed_beside(columns: list[Column], position: int, wanted: Wanted) -> tup
     return tuple(other.name for other in columns if name_key(other.name) in wanted.results)
 
 
-def _next_named(columns: list[Column]) -> str:
-    """The nearest name, unless an empty column or one of words comes before it."""
+def _next_named(columns: list[Column], past_words: bool) -> str:
+    """The nearest name, unless an empty column comes before it, or words that label a few figures."""
     for column in columns:
-        if column.name or not column.by_shape(is_quantity).any():
+        if column.name or not (column.filled if past_words else column.by_shape(is_quantity)).any():
             return column.name
     return ""
-
-
-def _meant_by_a_sign(columns: list[Column], position: int) -> list[str]:
-    """The nearest columns of numbers, on either side."""
-    sides = (columns[:position][::-1], columns[position + 1 :])
-    return [next((c.name for c in side if c.by_shape(is_quantity).any()), "") for side in sides]
 
 
 def _flaws(layout: Layout, grid: Grid, wanted: Wanted, results: tuple[str, ...]) -> Iterator[Doubt]:
     """A flaw in a row's label is one of all its results."""
     names = [column.name for column in layout.columns]
-    first = next(position for position, name in enumerate(names) if name)
+    last = max(position for position, name in enumerate(names) if name in results)
     used = set(layout.rows.tolist()) if grid.looks else set()
     found: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
     for (row, position), look in grid.looks.items():
         if look.flaw and row in used and position < len(names):
             key = name_key(names[position])
-            if key in wanted.results or (
-                (key in wanted.keys or position == first) and not look.of_the_number
-            ):
+            if key in wanted.results or ((key in wanted.keys or position < last) and not look.of_the_number):
                 found[position, look.flaw].append(row)
     for (position, flaw), rows in found.items():
         why = f"{flaw}; exclude the row, or have the cell corrected"

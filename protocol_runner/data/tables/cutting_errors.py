@@ -9,6 +9,8 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
+from protocol_runner.data.tables.rows.forms import counts_up
+from protocol_runner.data.tables.rows.words import is_wording
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import Place
 from protocol_runner.numerics.arrays import Integers
@@ -21,8 +23,9 @@ _REMARKS = re.compile("comment|note|remark|bemerkung|kommentar", re.IGNORECASE)
 def require_no_swallowed_rows(body: Body, file: str) -> None:
     """Two ditto marks read as the quotes round one cell, and whatever stands between them is lost."""
     delimiter, width = str(body.grid.cut.delimiter), len(body.columns)
-    for position, column in enumerate(body.columns):
-        if not any("\n" in shape or "\r" in shape or delimiter in shape for shape in column.shapes):
+    may_have_quotes = not body.grid.text or b'"' in body.grid.text
+    for position, column in enumerate(body.columns if may_have_quotes else ()):
+        if delimiter not in "".join(map(str, column.cells)):
             continue
         for code, cell in enumerate(column.cells):
             if _holds_cells(str(cell), delimiter, width):
@@ -65,6 +68,20 @@ def _splits_numbers(columns: list[Column]) -> bool:
     """Whether the first unnamed column at the right holds only digits, as the decimals of 99,5 would."""
     last = max(index for index, column in enumerate(columns) if column.name)
     return last + 1 < len(columns) and "".join(columns[last + 1].texts).isdigit()
+
+
+def require_whole_labels(columns: list[Column], source: Source, wanted: Wanted, header: Place) -> None:
+    """Cut at single spaces, Vial 1 puts its number in the place of the result if the last cell is empty."""
+    for label, result, spare in (
+        zip(columns, columns[1:], columns[2:], strict=False) if not source.delimiter else ()
+    ):
+        texts = [result.text(row) for row in range(min(len(result.codes), 40))]
+        is_a_count = name_key(result.name) in wanted.results and texts[:1] == ["1"] and counts_up(texts)
+        if is_a_count and all(map(is_wording, label.shapes)) and all(map(is_number, spare.shapes)):
+            raise header.refusal(
+                f"the column {quoted(result.name)} counts 1, 2, 3, as if spaces had cut the labels in "
+                'two; save the file with tabs, or set `delimiter` to " "'
+            )
 
 
 def require_whole_results(columns: list[Column], source: Source, wanted: Wanted, header: Place) -> None:

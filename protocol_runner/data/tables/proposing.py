@@ -13,6 +13,7 @@ from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
 from protocol_runner.data.tables.cutting_errors import (
     require_even_rows,
     require_no_swallowed_rows,
+    require_whole_labels,
     require_whole_results,
 )
 from protocol_runner.data.tables.decimal_marks import decimal_mark
@@ -48,6 +49,8 @@ def proposed(header: Header, part: Part, file: str, name: str, source: Source, w
         width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
         width = width or max(at for at, text in enumerate(layout.names, 1) if text)
         require_even_rows(body, layout.columns, layout.rows, width, file)
+        if cut.delimiter == " ":
+            require_whole_labels(layout.columns, source, wanted, Place(file, begins))
         if cut.delimiter == ",":
             require_whole_results(layout.columns, source, wanted, Place(file, begins))
     names = [column.name for key, column in extract.columns.items() if key in wanted.results]

@@ -10,7 +10,10 @@ from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.header import Header, names_of
+from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.wanted import Wanted
+
+_ROWS_SAMPLED = 40
 
 
 @dataclass
@@ -80,9 +83,15 @@ def panels_of(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
         others = [column for column in panel if name_key(column.name) not in wanted.results]
         if len(others) < len(panel):
             # Results with no labels of their own have those to their left, if these reach as far down.
-            borrows = not others and _depth(labels) >= _depth(panel)
+            borrows = not any(map(_holds_labels, others)) and _depth(labels) >= _depth(panel)
             yield [*labels, *panel] if borrows else panel
-        labels = others or labels
+        labels = others if any(map(_holds_labels, others)) or not labels else labels
+
+
+def _holds_labels(column: Column) -> bool:
+    """As against measurements, or one unit or remark for all rows."""
+    texts = [column.text(row) for row in np.flatnonzero(column.filled)[:_ROWS_SAMPLED].tolist()]
+    return counts_up(texts) or (len(set(texts)) > 1 and 2 * sum(map(is_number, texts)) < len(texts))
 
 
 def _depth(columns: list[Column]) -> int:

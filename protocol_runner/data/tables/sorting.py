@@ -34,6 +34,7 @@ class _Piece:
     titles: list[list[str]]
     rows: Integers
     foreign: bool = False
+    interrupts: bool = False
 
 
 class Sorting:
@@ -96,7 +97,12 @@ class Sorting:
             # A title directly under a header adds to those above it.
             said = [*self._pieces[-1].titles, *said] if not len(self._pieces[-1].rows) else said
             piece = _Piece(
-                section.names, first + heading.last, said, rows[start:stop] + first, heading.foreign
+                section.names,
+                first + heading.last,
+                said,
+                rows[start:stop] + first,
+                heading.foreign,
+                heading.interrupts,
             )
             self._pieces.append(piece)
         return [] if len(self._pieces[-1].rows) else self._pieces[-1].titles
@@ -120,7 +126,12 @@ class Sorting:
         source = self._source
         pieces = [piece for piece in self._pieces if len(piece.rows)] or self._pieces[:1]
         tables = Counter[str]()
-        for piece, title in zip(pieces, _titles(pieces), strict=True):
+        titles = list(_titles(pieces))
+        for at, piece in enumerate(pieces):
+            # Under a table that has its title over its header, this may be a note and not a title.
+            if source.titles_to and piece.interrupts and at and self._above:
+                titles[at] = titles[at - 1]
+            title = titles[at]
             names = [title, self._origin.place(piece.begins)] if len(pieces) > 1 or piece.foreign else []
             is_kept = is_named(names, source.keep_rows)
             if is_named(names, source.skip_rows):

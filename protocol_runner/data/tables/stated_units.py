@@ -1,13 +1,15 @@
-"""The units that a table states outside its results: in a row of units, or in a number format."""
+"""The units that a table states outside its results: in a row or a column of units, or in a number format."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from protocol_runner.data.cells.text import name_key
-from protocol_runner.data.cells.units import is_known_unit
-from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.cells.units import UNIT_NAMES, is_known_unit
+from protocol_runner.data.tables.following import Extract, Layout
 from protocol_runner.data.tables.reading import Unit, Why, ranges_of
 from protocol_runner.data.tables.wanted import Wanted
+
+_MOST_UNITS = 100
 
 
 def stated_units(extract: Extract, wanted: Wanted) -> Iterator[Unit]:
@@ -28,9 +30,18 @@ def stated_units(extract: Extract, wanted: Wanted) -> Iterator[Unit]:
             ends = [row for row, _ in stated[1:]]
             for (row, unit), end in zip(stated, [*ends, last], strict=False):
                 yield Unit(((row, end),), name, unit)
+        for position, name in results.items():
+            yield from _in_the_next_column(layout, position, name)
         formats: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
         for (row, position), look in body.grid.looks.items():
             if look.unit and position in results and first <= row <= last:
                 formats[results[position], look.unit].append(row)
         yield from (Unit(ranges_of(numbers), *key) for key, numbers in formats.items())
         before = last
+
+
+def _in_the_next_column(layout: Layout, position: int, name: str) -> Iterator[Unit]:
+    for column in layout.columns[position + 1 : position + 2]:
+        if name_key(column.name) in ("", *UNIT_NAMES):
+            for unit in filter(is_known_unit, dict.fromkeys(column.texts[:_MOST_UNITS])):
+                yield Unit(ranges_of(layout.rows[column.where(unit.__eq__)]), name, unit)

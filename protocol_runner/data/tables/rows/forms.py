@@ -42,7 +42,9 @@ def form_of(label: str) -> str:
 
     def kind(token: re.Match[str]) -> str:
         if NUMBER in token[0]:
-            return NUMBER if token[0] == NUMBER else f"x{NUMBER}"
+            # 2s and 3SD are no codes like K417.
+            is_a_multiple = token[0].rfind(NUMBER) == 0
+            return NUMBER if token[0] == NUMBER else f"{NUMBER}x" if is_a_multiple else f"x{NUMBER}"
         return LETTER if _LETTER.fullmatch(token[0]) else "x"
 
     form = _TOKEN.sub(kind, _NUMBER.sub(NUMBER, label.rstrip(".:")))

@@ -74,10 +74,10 @@ class _Column:
 
     def likenesses(self) -> Iterator[_Likeness]:
         rows, label = self._rows, self._label
-        yield _Likeness(self._keys(label.form), lambda start, _: bool(label.in_a_series[rows.row(start)]))
+        yield _Likeness(self._keys(label.form), self._shares_a_form)
         if not label.measures:
             yield _Likeness(self._keys(self._stems()), self._shares_a_stem, self._is_a_second_series)
-        if label.is_first and not any(other.in_a_series[rows.row(0)] for other in rows.panel.labels):
+        if label in rows.grouping and not label.in_a_series[rows.row(0)]:
             times = np.bincount(groups := rows.groups(label))[groups]
             in_groups = bool(times[times > 1].min(initial=_A_GROUP) >= _A_GROUP)
             yield _Likeness(np.where(times > 1, 1, 2), lambda start, _: in_groups and times[start] > 1)
@@ -92,20 +92,30 @@ class _Column:
         return by_row[rows.rows]
 
     def _stems(self) -> Integers:
-        """After a, b and c, the letter s is not one of them."""
+        """After a, b and c, or I, II and III, the letter s is not one of them."""
         label = self._label
-        stems = label.stem
-        if LETTER in label.stems:
-            alone = stems == label.stems.index(LETTER)
-            letters = {text.casefold() for text in label.column.texts if len(text) == 1}
-            reach = "a"
-            while further := letters & {chr(ord(reach) + 1), chr(ord(reach) + 2)}:
-                reach = max(further)
-            if "a" in letters and reach != "a":
-                stems = np.where(
-                    alone & label.column.where(lambda text: text[:1].casefold() > reach), -1, stems
-                )
-        return stems
+        if LETTER not in label.stems:
+            return label.stem
+        short = {text.casefold() for text in label.column.texts if len(text) <= 2}
+        reach = "a"
+        while further := short & {chr(ord(reach) + 1), chr(ord(reach) + 2)}:
+            reach = max(further)
+        if "ii" in short:
+            members = {"i", *["v"] * ("iv" in short), *["x"] * ("ix" in short)}
+        elif "a" in short and reach != "a":
+            members = set(map(chr, range(ord("a"), ord(reach) + 1)))
+        else:
+            return label.stem
+        strays = label.column.where(lambda text: len(text) == 1 and text.casefold() not in members)
+        return np.where(strays & (label.stem == label.stems.index(LETTER)), -1, label.stem)
+
+    def _shares_a_form(self, start: int, stop: int) -> bool:
+        """0.1 N HCl and 0.1 N NaOH are two names, and no series."""
+        label, rows = self._label, self._rows.rows[start:stop][:_LEADING].tolist()
+        is_more_than_names = (
+            len(rows) not in (2, 3) or label.are_alike(*rows[:2]) or label.are_alike(rows[0], rows[-1])
+        )
+        return bool(label.in_a_series[rows[0]]) and is_more_than_names
 
     def _shares_a_stem(self, start: int, stop: int) -> bool:
         """K417 and K418 need not be followed by another K, but S1 and S2 must be by an S."""
@@ -122,7 +132,9 @@ class _Column:
         last, first = self._text(before[-1]), self._text(after[0])
         if self._rows.breaks[after[0]] or not re.search(r"\d", first):
             return False
-        as_long = len(after) >= len(before) - (len(before) > _A_GROUP) and len(after) > 1
+        as_long = len(after) >= len(before) - (len(before) > _A_GROUP) and len(after) > 1 + has_a_word(
+            first.casefold()
+        )
         next_letter = first[1:2].isdigit() and last[1:2].isdigit() and ord(first[0]) == ord(last[0]) + 1
         return as_long or next_letter or step(*(re.sub(r"\D", "", text) for text in (last, first))) == 1
 
@@ -181,23 +193,19 @@ class _Column:
         return None
 
     def _is_explained(self, position: int, above: int) -> bool:
-        """Whether a new group begins here, in another column."""
-        rows = self._rows
-        row = rows.row(position)
-        for other in self._groups:
-            if not other.form[row] or rows.groups(other)[position] == rows.groups(other)[position - 1]:
+        """Whether a new group begins here, in another column. A name alone may be a footer's, like Target."""
+        rows, row, wanted = self._rows, self._rows.row(position), self._around.wanted
+        for other in (other for other in self._groups if other.form[row]):
+            if rows.like(other, position)[0] != position:
                 continue
-            if rows.groups(other)[position] == rows.groups(other)[above]:
-                continue
-            if other.named[row]:
-                return True
             before = rows.row(rows.run_of(other, above).start)
-            is_like_a_group = not other.in_a_series[before] or other.are_alike(row, before)
-            is_a_group = rows.repeats(other, position) >= min(
-                max(2, rows.repeats(other, above)), _A_GROUP if rows.breaks[position] else 2
+            is_as_large = rows.repeats(other, position) >= min(max(2, rows.repeats(other, above)), _A_GROUP)
+            is_like_a_group = (
+                other.are_alike(row, before)
+                if other.in_a_series[before]
+                else is_as_large or other.key in wanted.by
             )
-            stands_alone = position == above + 1 == len(rows) - 1 and not rows.breaks[position]
-            if self._label.form[row] and is_like_a_group and (is_a_group or stands_alone):
+            if other.named[row] or (self._label.form[row] and is_like_a_group):
                 return True
         return False
 
@@ -232,13 +240,19 @@ class _Column:
                 continue
             if not last and re.fullmatch(rf"{re.escape(self._text(like))}\W?\D\W?", self._text(position)):
                 continue
-            # A weight, or a cell left empty, says less about a row than its number does.
-            is_numbered = (label.measures or not label.form[row]) and rows.has_own_number(position, label)
+            # A weight, a name or a cell left empty says less about a row than its number does.
+            says_little = label.measures or not label.form[row] or not label.in_a_series[rows.row(like)]
+            is_numbered = says_little and rows.has_own_number(position, label)
             if (is_numbered and positions[-1] < len(rows) - 1) or (not last and self._has_a_place(position)):
                 continue
             is_vouched_for = (
                 is_numbered
                 or (label.form[row] and label_key(self._text(position)) in leading)
-                or (label.key in wanted.by and len(rows.like(label, position)) > 1 and is_of_its_own)
+                or (
+                    label.key in wanted.by
+                    and label not in rows.grouping
+                    and len(rows.like(label, position)) > 1
+                    and is_of_its_own
+                )
             )
             yield Odd(position, label, like, last and not is_vouched_for)

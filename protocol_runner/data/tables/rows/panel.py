@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.numbers import is_date
+from protocol_runner.data.cells.numbers import is_date, is_number
 from protocol_runner.data.cells.text import ALWAYS_MISSING, name_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.figures import Figures
-from protocol_runner.data.tables.rows.forms import LabelColumn
+from protocol_runner.data.tables.rows.forms import LabelColumn, is_series, stem_of
 from protocol_runner.data.tables.rows.words import is_sentence, is_wording
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -38,11 +38,15 @@ class Surroundings:
 
 @dataclass
 class Heading:
-    """Where another table begins. With `foreign`, its last row is a header that lacks a wanted column."""
+    """Where another table begins. With `foreign`, its last row is a header that lacks a wanted column.
+
+    One that `interrupts` has no header, and the rows count on after it, as they would after a note.
+    """
 
     titles: list[int] = field(default_factory=list)
     header: int | None = None
     foreign: bool = False
+    interrupts: bool = False
 
     @property
     def last(self) -> int:
@@ -51,8 +55,11 @@ class Heading:
 
 @dataclass(frozen=True)
 class Doubtful:
+    """Without `can_be_kept`, the row cannot be read, and so can only be skipped."""
+
     label: str
     why: str
+    can_be_kept: bool = True
 
 
 class Panel:
@@ -78,7 +85,7 @@ class Panel:
 
     @cached_property
     def labels(self) -> list[LabelColumn]:
-        """The columns that say what a row is: those left of results, and those that the protocol names."""
+        """What says what a row is: the columns left of results, those the protocol names, and any series."""
         wanted, last = self.around.wanted, self.columns.index(self.results[-1])
         left = [column for column in self.other_columns if self.columns.index(column) < last]
         return [
@@ -89,8 +96,17 @@ class Panel:
                 is_wanted=name_key(column.name) in wanted.keys,
             )
             for column in self.other_columns
-            if column in (left or self.other_columns[:1]) or name_key(column.name) in wanted.keys
+            if column in (left or self.other_columns[:1])
+            or name_key(column.name) in wanted.keys
+            or self._is_a_series(column)
         ]
+
+    def _is_a_series(self, column: Column) -> bool:
+        first = [column.text(row) for row in self.left(self.has_result)[:2].tolist()]
+        stems = set(map(stem_of, first))
+        return (
+            len(set(first)) == 2 and len(stems) == 1 and all(is_series(s) and not is_number(s) for s in stems)
+        )
 
     @cached_property
     def worded(self) -> Flags:
@@ -102,13 +118,29 @@ class Panel:
         return np.asarray(found & ~measured)
 
     def _words_in(self, column: Column) -> Flags:
-        if name_key(column.name) not in self.around.wanted.outcomes:
-            words = column.by_shape(lambda text: is_wording(text) or is_date(text)) > 0
-        elif column.filled.any() and not is_sentence(column.text(int(column.filled.argmax()))):
-            words = column.by_shape(is_sentence) > 0
+        if self.holds_outcomes(column):
+            words = self._no_outcomes_in(column)
         else:
-            return np.zeros_like(column.filled)
+            words = column.by_shape(lambda text: is_wording(text) or is_date(text)) > 0
         return np.asarray(words & ~column.holding(self.around.source.missing_values))
+
+    def holds_outcomes(self, column: Column) -> bool:
+        return name_key(column.name) in self.around.wanted.outcomes
+
+    def _no_outcomes_in(self, column: Column) -> Flags:
+        """Any words can be an outcome, but for a header's and for sentences alone under the table."""
+        found = np.zeros_like(column.filled)
+        for other in (other for other in self.other_columns if other.name):
+            found |= other.holding([other.name]) & column.filled
+        last = int(np.flatnonzero(self.cells).max(initial=0))
+        if not len(gaps := np.flatnonzero(self.cells[:last] == 0)):
+            return found
+        start = int(gaps[-1]) + 1
+        texts = [column.text(row) for row in range(start, last + 1)]
+        is_new = not np.isin(column.codes[start:], column.codes[:start][column.filled[:start]]).any()
+        if is_new and all(map(is_sentence, texts)) and (self.cells[start:] <= 1).all():
+            found[start : last + 1] = True
+        return found
 
     @cached_property
     def has_result(self) -> Flags:

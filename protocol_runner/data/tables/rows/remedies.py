@@ -1,13 +1,14 @@
 """What `keep_rows`, `skip_rows` and `summary_rows` make of the rows that the rules have sorted."""
 
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import label_key
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.panel import Doubtful, Panel
+from protocol_runner.data.tables.rows.panel import Panel
 from protocol_runner.numerics.arrays import Flags
 
 _LONGEST_LABEL = 80
@@ -35,16 +36,17 @@ def apply_remedies(
     structure = {row for row, why in panel.skipped.items() if why in (Why.HEADER, Why.TITLE)}
     for row in sorted((keep & skip) - structure)[:1]:
         raise source.place.refusal(f"{place(row)} is named by both `keep_rows` and `skip_rows`; remove one")
-    for row in keep - structure:
+    for row in keep - structure - {row for row, doubt in panel.doubts.items() if not doubt.can_be_kept}:
         panel.doubts.pop(row, None)
         panel.skipped.pop(row, None)
     for row in skip - panel.skipped.keys():
         is_sound = row not in panel.doubts and panel.has_result[row] and not panel.is_missing(row)
         panel.skipped[row] = Why.NAMED_RESULT if is_sound else Why.NAMED
         panel.doubts.pop(row, None)
-    if source.summary_rows == "skip":
-        panel.skipped |= dict.fromkeys(panel.doubts, Why.DOUBTFUL)
-        panel.doubts.clear()
+    for row in list(panel.doubts) if source.summary_rows == "skip" else ():
+        if panel.doubts[row].can_be_kept:
+            panel.skipped[row] = Why.DOUBTFUL
+            del panel.doubts[row]
 
 
 def _labelled(panel: Panel, names: Collection[str]) -> Flags:
@@ -65,4 +67,4 @@ def _give_each_doubt_its_own_name(panel: Panel, place: Callable[[int], str]) -> 
     shared = {label_key(text.rstrip(":")) for row in others for text in panel.texts(row)}
     for row, doubt in panel.doubts.items():
         if not 0 < len(doubt.label) <= _LONGEST_LABEL or label_key(doubt.label.rstrip(":")) in shared:
-            panel.doubts[row] = Doubtful(place(row), doubt.why)
+            panel.doubts[row] = replace(doubt, label=place(row))

@@ -7,11 +7,12 @@ import numpy as np
 
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import LabelColumn
+from protocol_runner.data.tables.rows.furniture import skip_ruled_lines, skip_units
 from protocol_runner.data.tables.rows.odd_labels import Odd, odd_labels
 from protocol_runner.data.tables.rows.panel import Panel
 from protocol_runner.data.tables.rows.sequence import RowSequence
 from protocol_runner.data.tables.rows.summaries import EXTREMES, Summaries
-from protocol_runner.data.tables.rows.text_rows import TextRows, skip_ruled_lines, skip_units
+from protocol_runner.data.tables.rows.text_rows import TextRows
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.text import quoted
 
@@ -86,8 +87,10 @@ class _Rules:
                 continue
             elif position in summaries.fitting:
                 self._doubt(position, "its figure is what its word says, but it could be a result too")
-            elif (word.plain and word.alone) or (
-                not rows.has_own_number(position) and self._is_suspect(position)
+            elif (
+                (word.plain and word.alone)
+                or word.statistic == "limit"
+                or (not rows.has_own_number(position) and self._is_suspect(position))
             ):
                 what = "a limit" if word.statistic == "limit" else "a summary, but its figures do not fit"
                 self._panel.doubt(
@@ -192,6 +195,23 @@ class _Rules:
                     self._doubt_as(statistic, [position])
         for stop in sorted({*np.flatnonzero(rows.breaks).tolist(), len(rows)}):
             self._doubt_statistics_before(stop)
+        for label in rows.grouping:
+            self._doubt_means_that_end_groups(rows.runs(label))
+
+    def _doubt_means_that_end_groups(self, starts: Integers) -> None:
+        rows, summaries, chance, ends = self._rows, self._summaries, 1.0, list[int]()
+        for start, stop in itertools.pairwise(itertools.chain(starts, [len(rows)])):
+            of, last = np.arange(start, stop - 1), int(stop - 1)
+            if (
+                not 1 < len(of) <= _MOST_RESULTS
+                or rows.has_own_number(last)
+                or not summaries.holds(last, "mean", of, strictly=True)
+            ):
+                return
+            chance *= 0 if rows.row(last) in self._panel.doubts else summaries.chance(last, of)
+            ends.append(last)
+        for last in ends if chance < _UNLABELLED else ():
+            self._doubt_as("mean", [last])
 
     def _held_by_all(self, positions: list[int]) -> str | None:
         summaries, held = self._summaries, []

@@ -48,24 +48,17 @@ class Summaries:
     def _is_a_label(self, position: int, word: Word, column: Column) -> bool:
         """As Std is among standards, or a level that the protocol names."""
         rows, row = self.rows, self.rows.row(position)
+        is_a_limit = word.statistic == "limit"
         if (label := next((each for each in self._panel.labels if each.column is column), None)) is None:
-            is_a_remark = (
-                not word.plain
-                or rows.has_own_number(position)
-                or column.text(rows.row(0)) == column.text(row)
-            )
-            return not word.alone or (column not in self._panel.results and is_a_remark)
-        is_sure = word.plain and word.alone and word.statistic != "limit"
+            if column in self._panel.results:
+                return not word.alone
+            is_brief = word.alone or (is_a_limit and len(column.text(row).split()) <= 2)
+            return not (word.plain and is_brief) or column.text(rows.row(0)) == column.text(row)
+        is_sure = is_a_limit or (word.plain and word.alone)
         in_a_run = rows.repeats(label, position) > 1 and (not is_sure or rows.like(label, position)[0] == 0)
-        is_member = bool(label.in_a_series[row]) and position not in self._odd and not is_sure
-        return (
-            bool(label.named[row])
-            or (in_a_run and label.column.text(row) != "" and word.statistic != "limit")
-            or (
-                is_member
-                and any(label.stem[row] == label.stem[rows.row(at)] for at in self._beside(position))
-            )
-        )
+        is_a_member = bool(label.in_a_series[row]) and position not in self._odd and not is_sure
+        has_its_like = any(label.stem[row] == label.stem[rows.row(at)] for at in self._beside(position))
+        return bool(label.named[row]) or in_a_run or (is_a_member and has_its_like)
 
     def _beside(self, position: int) -> list[int]:
         return [at for at in (position - 1, position + 1) if 0 <= at < len(self.rows)]

@@ -8,66 +8,20 @@ import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.text import name_key
-from protocol_runner.data.cells.units import is_known_unit
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
 from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
-from protocol_runner.data.tables.rows.words import is_sentence, is_wording, without_paging, word_in
+from protocol_runner.data.tables.rows.words import (
+    has_paging,
+    is_sentence,
+    is_wording,
+    without_paging,
+    word_in,
+)
 from protocol_runner.numerics.arrays import Flags, Integers
 
-_RULED = re.compile(r"[-=_*+:~─━| ]{3,}")
-_NO_UNIT = ("", "-", "–")
-_UNIT_LABELS = ("unit", "units", "einheit", "unité", "unidad")
+_UNCUT = "it holds a number, but is not cut into the table's columns; a result there cannot be read"
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
-_MOST_HEADER_ROWS = 5
-
-
-def skip_ruled_lines(panel: Panel) -> None:
-    ruled = np.sum([c.by_shape(lambda text: bool(_RULED.fullmatch(text))) for c in panel.columns], axis=0)
-    # Among the results of a single column, dashes may stand for one of them.
-    is_line = (ruled > 0) & (ruled == panel.cells) & ((ruled > 1) | ~panel.has_result)
-    is_line[:1] |= ruled[:1] == np.maximum(panel.cells[:1], 1)
-    panel.skipped |= dict.fromkeys(panel.left(is_line).tolist(), Why.RULED)
-
-
-def skip_units(panel: Panel) -> None:
-    """Also further rows of the header, such as the name of a detector over each column."""
-    rows = panel.left(panel.cells > 0)
-    for header in (-1, *panel.around.headers):
-        start = np.searchsorted(rows, header)
-        under = rows[start : start + _MOST_HEADER_ROWS + 1].tolist()
-        first_result = next((row for row in under if any(f.column.filled[row] for f in panel.figures)), None)
-        for row in under[:_MOST_HEADER_ROWS] if first_result is not None else ():
-            if not (_has_units(panel, row) or _continues_the_header(panel, row, under[-1])):
-                break
-            panel.skipped[row] = Why.UNITS
-
-
-def _has_units(panel: Panel, row: int) -> bool:
-    texts = panel.texts(row)
-    if any(is_number(text.strip("()[]")) for text in texts):
-        return False
-    if name_key(texts[0]).rstrip(":") in _UNIT_LABELS:
-        return True
-    labels = [text for column in panel.other_columns if (text := column.text(row)) not in _NO_UNIT]
-    units = [text for column in panel.results if (text := column.text(row)) not in _NO_UNIT]
-    if units and all(map(is_known_unit, units)):
-        return True
-    if not units and panel.labels and panel.labels[0].form[row] and not _is_bracketed(labels[0]):
-        return False
-    return all(is_known_unit(text) or _is_bracketed(text) for text in (*labels, *units))
-
-
-def _is_bracketed(text: str) -> bool:
-    return text[0] in "([" and text[-1] in ")]" and is_wording(text) and "/" in text
-
-
-def _continues_the_header(panel: Panel, row: int, later: int) -> bool:
-    """Words over the results, in a row without the label that the results have."""
-    first = panel.labels[0] if panel.labels else None
-    return bool(first and panel.worded[row] and not first.form[row] and first.form[later]) and all(
-        map(is_wording, panel.texts(row))
-    )
 
 
 class TextRows:
@@ -102,9 +56,7 @@ class TextRows:
         panel = self._panel
         unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
         for row in filter(self._is_an_uncut_row, unlike):
-            panel.doubts[row] = Doubtful(
-                panel.texts(row)[0], "it holds a number, but is not cut into the table's columns"
-            )
+            panel.doubts[row] = Doubtful(panel.texts(row)[0], _UNCUT, can_be_kept=False)
         unlike = [row for row in unlike if row not in panel.doubts]
         for row in sorted({*self._titles, *unlike}):
             if row in self._titles or self._is_text(row):
@@ -159,7 +111,7 @@ class TextRows:
         if self._could_be_a_group(label):
             return is_prose and (is_apart or below < row)
         if panel.worded[row] and below < row:
-            return texts[0].endswith(":") or panel.skipped.get(row - 1) is Why.NOTE
+            return texts[0].endswith(":") or panel.after_a_gap(row) or panel.skipped.get(row - 1) is Why.NOTE
         return is_apart or is_prose or texts[0].endswith(":") or self._stands_out(label, row, above, below)
 
     @staticmethod
@@ -236,10 +188,24 @@ class TextRows:
         known = {without_paging(" ".join(texts)) for texts in panel.around.above}
         for position, heading in runs.items():
             said = {without_paging(" ".join(panel.texts(row))) for row in heading.titles}
-            if position == 0 or said - {"", *known}:
+            if position == 0 or (said - {"", *known} and not self._turns_a_page(heading, position, known)):
+                heading.interrupts = heading.header is None and self._counts_on(position)
                 heading.foreign = heading.last != heading.header and self._is_a_header(heading.last)
                 panel.headings.append(heading)
                 known = said | known if position == 0 else said
+
+    def _counts_on(self, position: int) -> bool:
+        if not 0 < position < len(self._results):
+            return False
+        above, below = self._results[position - 1 : position + 1].tolist()
+        return any(step(label.text(above), label.text(below)) == 1 for label in self._panel.labels)
+
+    def _turns_a_page(self, heading: Heading, position: int, known: set[str]) -> bool:
+        """Whether only a footer with a page number is new, before the same titles and rows that count on."""
+        lines = [" ".join(self._panel.texts(row)) for row in heading.titles]
+        new = [line for line in lines if without_paging(line) not in known]
+        is_a_footer = all(has_paging(line) for line in new) and (len(new) < len(lines) or not known)
+        return is_a_footer and heading.header is not None and self._counts_on(position)
 
     def _is_a_header(self, row: int) -> bool:
         panel, texts = self._panel, self._panel.texts(row)

@@ -43,7 +43,11 @@ _NO_RESULT = re.compile(
     re.IGNORECASE,
 )
 _HEDGED = re.compile(r"[^\s:]{1,12} ?\d+[.,]\d+\S{0,5}")
-_PAGE = re.compile(r"\b(?:page|seite)\W*\d+(?:\W*(?:of|von|/)\W*\d+)?|\bcontinued\b|\bcont\.", re.IGNORECASE)
+_PAGE = re.compile(
+    r"[\s,;|(\[]{0,9}(?:[-–] )?\b"
+    r"(?:(?:page|seite)\W{0,3}\d+(?:\W{0,3}(?:of|von|/)\W{0,3}\d+)?|continued\b|cont\.)[)\]]?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,10 @@ def is_sentence(cell: str) -> bool:
     return is_wording(cell) and (len(cell.split()) >= 3 or cell.startswith("# "))
 
 
+def has_paging(title: str) -> bool:
+    return bool(_PAGE.search(title))
+
+
 def without_paging(title: str) -> str:
-    """What a title says apart from the page that it is on, for comparing."""
-    return re.sub(r"[\W_]+", " ", _PAGE.sub("", title)).strip().casefold()
+    """What a title says apart from the page that it is on, for comparing. Its signs count."""
+    return re.sub(r"[\s,;]+", "", _PAGE.sub("", title)).casefold()
