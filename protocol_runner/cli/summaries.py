@@ -5,7 +5,6 @@ from pathlib import Path
 
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.run_sections import summary_line
-from protocol_runner.results.findings import about_a_table
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.workflows.studies import Outcome
 
@@ -37,4 +36,4 @@ def lines_about_tables(outcome: Outcome) -> Iterator[str]:
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
             yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"
-        yield from (f"Warning: {finding.message}" for finding in about_a_table(table))
+    yield from (f"Warning: {message}" for message in outcome.results.prominent_warnings)

@@ -95,21 +95,14 @@ def read_study(
     return _selected(protocol.tests, execution, tables, needs)
 
 
-def read_afresh(
-    study: Study, name: str, files: Sequence[Stored], protocol: Protocol, execution: Execution
-) -> Table:
-    """One table of a study as a new run would read it, or that run's refusal."""
-    table = read_table(
-        files, study.tables[name].source, _wanted(protocol, execution, study.needs)[name], None
-    )
-    its_tests = study.tests_of(name)
-    _selected(
-        [t for t in protocol.tests if t.id in its_tests],
-        execution,
-        {**study.tables, name: table},
-        study.needs,
-    )
-    return table
+def reread(
+    study: Study, source: Source, files: Sequence[Stored], protocol: Protocol, execution: Execution
+) -> Study:
+    """With one table read afresh, and only the tests that use it."""
+    table = read_table(files, source, _wanted(protocol, execution, study.needs)[source.name], None)
+    its_tests = study.tests_of(source.name)
+    tests = [test for test in protocol.tests if test.id in its_tests]
+    return _selected(tests, execution, {**study.tables, source.name: table}, study.needs)
 
 
 def _selected(

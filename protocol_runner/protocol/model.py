@@ -257,6 +257,14 @@ class Source:
     substitute: bool = False
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """The keys that are not at their default, as a protocol would write them."""
+        unset = Source(self.name, self.place, substitute=self.substitute)
+        keys = {key: value for key, value in vars(self).items() if value != getattr(unset, key)}
+        keys |= {key: keys[key][0] for key in ("path", "sheet") if len(keys.get(key, ())) == 1}
+        return keys | ({"stack": vars(self.stack)} if self.stack else {})
+
+    @property
     def added_columns(self) -> list[str]:
         """Those that its keys make, and that its files do not have."""
         stacked = [self.stack.names_to, self.stack.values_to] if self.stack else []

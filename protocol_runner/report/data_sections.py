@@ -1,12 +1,16 @@
 """The data as they were used, and everything that was not."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import numpy as np
 
+from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.study import Study
+from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
@@ -16,6 +20,7 @@ _CHARACTERS_ACROSS = 108
 _COLUMNS_ACROSS = 9
 _UNSELECTED_SHOWN = 30
 _SKIPPED_SHOWN = 12
+_ON_REQUEST = (Why.NAMED, Why.NAMED_RESULT, Why.DOUBTFUL)
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,10 @@ def data_sections(study: Study) -> Iterator[DataSection]:
             for left in (left for left in group.left_out if left.data == name):
                 for index in left.indices[: MOST_ROWS + 1].tolist():
                     left_out.setdefault((index, left.column, left.reason), []).append(test)
-        notes = list(table.notes)
+        is_one_unnamed_file = (
+            len(table.reading) == 1 and table.reading[0].cut.form != "rows" and not table.reading[0].name
+        )
+        notes = [*[f"From {PurePath(table.file).name}."] * is_one_unnamed_file, *table.notes]
         if reached.sum() > MOST_ROWS:
             notes.append(
                 f"The first {MOST_ROWS} of {reached.sum():,} rows are printed. "
@@ -46,14 +54,15 @@ def data_sections(study: Study) -> Iterator[DataSection]:
         yield DataSection(name, notes, list(_omissions(table, left_out, unselected)), listings)
 
 
-def skipped_figures(study: Study) -> Iterator[tuple[str, str]]:
-    """For the first page: each table's skipped rows that hold a figure."""
+def skipped_figures(study: Study) -> Iterator[tuple[str, list[str]]]:
+    """For the first page: each table's skipped rows that hold a figure. Those on request come first."""
     for name, table in study.tables.items():
-        if found := [skipped for skipped in table.skipped if skipped.has_figure]:
-            shown = [f"{s.place} ({s.reason}): {s.text[:100]}" for s in found[:_SKIPPED_SHOWN]]
-            if rest := found[_SKIPPED_SHOWN:]:
-                shown.append(f"and {listed((s.place for s in rest), limit=40)}, as listed under Data as used")
-            yield name, "; ".join(shown)
+        found = sorted((s for s in table.skipped if s.has_figure), key=lambda s: s.reason not in _ON_REQUEST)
+        lines = [f"{s.place} ({s.reason}): {s.text[:100]}" for s in found[:_SKIPPED_SHOWN]]
+        if rest := found[_SKIPPED_SHOWN:]:
+            lines.append(f"and {listed((s.place for s in rest), limit=40)}, as listed under Data as used")
+        if lines:
+            yield name, lines
 
 
 def exclusions_table(study: Study) -> Grid | None:
@@ -114,24 +123,26 @@ def _omissions(
             if len(rows) > MOST_ROWS
             else ""
         )
-        yield grid("Results left out", ["Row", "Column", "Cell", "Why", "Tests"], rows[:MOST_ROWS], note)
+        yield grid("Results left out", ["Where", "Column", "Content", "Why", "Tests"], rows[:MOST_ROWS], note)
 
 
 def _listings(table: Table, indices: Integers, marked: set[int]) -> Iterator[Grid]:
-    every = list(table.columns.values())
-    numbers = [f"{'*' if index in marked else ''}{_row(table, index)}" for index in indices.tolist()]
-    for start in range(0, len(every) if numbers else 0, _COLUMNS_ACROSS):
-        columns = every[start : start + _COLUMNS_ACROSS]
-        rows = [
-            [number, *(column.text(index) for column in columns)]
-            for number, index in zip(numbers, indices, strict=True)
-        ]
-        note = (
-            "* Left out of at least one test, as listed above."
-            if marked.intersection(indices.tolist())
-            else ""
-        )
-        yield _side_by_side(grid("", ["Row", *(column.name for column in columns)], rows, note))
+    """One for each file and sheet, whose name is its title and so needs no column."""
+    source = table.source
+    in_titles = {
+        name_key(name) for name in (source.files_to, source.sheets_to) if name and len(table.reading) > 1
+    }
+    every = [column for key, column in table.columns.items() if key not in in_titles]
+    for part, group in itertools.groupby(indices.tolist(), lambda index: table.origin(index).part):
+        own = list(group)
+        spots = [f"{'*' * (index in marked)}{table.place(index).rpartition(' ')[2]}" for index in own]
+        heading = table.place(own[0]).split()[-2].capitalize()
+        note = "* Left out of at least one test, as listed above." if marked.intersection(own) else ""
+        for start in range(0, len(every), _COLUMNS_ACROSS):
+            columns = every[start : start + _COLUMNS_ACROSS]
+            rows = [[spot, *(c.text(index) for c in columns)] for spot, index in zip(spots, own, strict=True)]
+            title = f"Rows of {part}" if part else "Rows" * bool(table.skipped or marked)
+            yield _side_by_side(grid(title, [heading, *(column.name for column in columns)], rows, note))
 
 
 def _side_by_side(long: Grid) -> Grid:

@@ -1,6 +1,7 @@
 """A report's account of each test."""
 
 import itertools
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,7 @@ from protocol_runner.text import counted
 
 _CHECKS_IN_SUMMARY = 4
 _GROUPS_DRAWN = 12
+_LONGEST_REASON = 400
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class RunSection:
     summary: Sequence[SummaryLine]
     summary_note: str
     size: str
+    reason: str
     warnings: int
     conclusion: str
     implications: str
@@ -85,6 +88,7 @@ def run_section(number: int, result: TestResult) -> RunSection:
         summary=list(_summary(result, shown if more else checks)),
         summary_note=f"The test's section has {counted(more, 'more check')}." if more else "",
         size=obtained_size(result),
+        reason=textwrap.shorten(result.reason or "", _LONGEST_REASON, placeholder=" …"),
         warnings=len(result.warnings),
         conclusion=wording.conclusion(result),
         implications=caveat + (f"At this sample size and spread, {implications}." if implications else ""),

@@ -1,7 +1,6 @@
 """Everything that a document's template shows."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 from protocol_runner.protocol.model import Rule, Source
@@ -12,7 +11,6 @@ from protocol_runner.report.data_sections import data_sections, exclusions_table
 from protocol_runner.report.notation import ABSENT
 from protocol_runner.report.plan_sections import plan_section
 from protocol_runner.report.run_sections import run_section
-from protocol_runner.results.findings import about_a_table
 from protocol_runner.results.model import Results, TestResult, Verdict
 from protocol_runner.results.record import DOCUMENT_STEM, Record, meaning_of, printed_time
 from protocol_runner.text import counted, numbered
@@ -81,7 +79,7 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "execution": execution,
         "execution_details": list(execution.details.items()),
         "skipped": list(skipped_figures(results.study)),
-        "about_tables": [f.message for table in results.study.tables.values() for f in about_a_table(table)],
+        "about_tables": results.prominent_warnings,
         "data": list(data_sections(results.study)),
         "exclusions": exclusions_table(results.study),
         "deviations": grid("", ["Deviation", "Description", "Impact"], deviations) if deviations else None,
@@ -117,11 +115,5 @@ def _rule_caveat(results: Results) -> str:
 
 
 def _source_text(source: Source) -> str:
-    unset = Source(source.name, source.place)
-    keys = {key: value for key, value in vars(source).items() if value != getattr(unset, key)}
-    keys |= {key: keys[key][0] for key in ("path", "sheet") if len(keys.get(key, ())) == 1}
-    keys |= {"stack": asdict(source.stack)} if source.stack else {}
-    return (
-        "; ".join(f"{key}: {written(value)}" for key, value in keys.items())
-        or "Given when the protocol is run."
-    )
+    keys = (f"{key}: {written(value)}" for key, value in source.settings.items())
+    return "; ".join(keys) or "Given when the protocol is run."

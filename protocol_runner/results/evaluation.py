@@ -1,6 +1,6 @@
 """Runs every test of a protocol. A test that cannot be evaluated does not stop the others."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from protocol_runner.data.grids.stored import Files
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.selecting import Selector
-from protocol_runner.data.study import Study, read_study
+from protocol_runner.data.study import Study, read_study, reread
 from protocol_runner.errors import InputError, NotEvaluable
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -29,6 +29,8 @@ from protocol_runner.results.model import (
     reasons,
 )
 from protocol_runner.results.planning import Planner
+from protocol_runner.results.table_findings import about_a_table
+from protocol_runner.text import listed
 
 
 def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
@@ -44,9 +46,51 @@ def evaluate_protocol(
 ) -> Results:
     study = read_study(protocol, execution, stored, registry, recorded)
     tests = {test.id: _evaluated(_planned(test, registry.get(test.method)), study) for test in protocol.tests}
-    for test_id, finding in (*findings.about_unselected(study), *findings.about_the_reading(study)):
+    found = list(findings.about_unselected(study))
+    for name, table in study.tables.items():
+        about_it = [
+            *_about_a_changed_source(name, tests, protocol, execution, stored, study),
+            *about_a_table(table),
+        ]
+        found += ((test_id, finding) for test_id in study.tests_of(name)[:1] for finding in about_it)
+    for test_id, finding in found:
         tests[test_id] = replace(tests[test_id], findings=(*tests[test_id].findings, finding))
     return Results(protocol, tuple(tests.values()), execution, study)
+
+
+def _about_a_changed_source(
+    name: str,
+    tests: Mapping[str, TestResult],
+    protocol: Protocol,
+    execution: Execution,
+    stored: Files,
+    study: Study,
+) -> Iterator[Finding]:
+    """Any setting but the path decides which results there are, and so belongs under the approval."""
+    planned, actual = protocol.sources[name], study.tables[name].source
+    before, after = (
+        {k: v for k, v in s.settings.items() if k not in ("path", "url_env")} for s in (planned, actual)
+    )
+    if not (changed := [key for key in {**before, **after} if before.get(key) != after.get(key)]):
+        return
+    then, now = ("; ".join(f"{key}: {_shown(keys.get(key))}" for key in changed) for keys in (before, after))
+    message = f"The execution file changes how the table {name} is read. Protocol: {then}. Used: {now}."
+    if "sql" not in changed:
+        try:
+            approved = reread(study, replace(planned, place=actual.place), stored[name], protocol, execution)
+            verdicts = [
+                _evaluated(tests[test], approved).verdict or Verdict.ERROR for test in approved.groups
+            ]
+            message += (
+                f" With the protocol's settings, the verdict of its tests is “{Verdict.worst(verdicts)}”."
+            )
+        except InputError:
+            message += " With the protocol's settings, the data are refused."
+    yield Finding("source_changed", message)
+
+
+def _shown(setting: object) -> str:
+    return "none" if setting is None else listed(setting) if isinstance(setting, tuple) else str(setting)
 
 
 def _planned(test: Test, method: Method) -> TestResult:
@@ -75,7 +119,7 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
     )
     if not any(left.reason == EXCLUDED for group in groups for left in group.left_out):
         return result
-    alternative = _with_excluded(planned, study)
+    alternative = _with_excluded(planned, study, bool(shortfall))
     result = replace(result, with_excluded=alternative)
     if alternative.verdict is result.verdict:
         return result
@@ -123,11 +167,13 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
     return replace(part, findings=tuple(replace(f, message=in_group(group.by, f.message)) for f in found))
 
 
-def _with_excluded(planned: TestResult, study: Study) -> Alternative:
-    """`expect` is not applied here: a surplus of one retest would hide what the excluded result does."""
+def _with_excluded(planned: TestResult, study: Study, falls_short: bool) -> Alternative:
+    """Where `expect` is met it is not applied again: a retest would hide what the exclusion does."""
     try:
         groups = Selector(planned.test, study.tables, {}).groups(study.needs[planned.id])
     except InputError as error:
         return Alternative(Verdict.ERROR, (), error.problems[0].message.partition(";")[0])
+    if falls_short and (shortfall := unmet(planned.test, groups)):
+        return Alternative(Verdict.ERROR, (), shortfall)
     checks = tuple(check for group in groups for check in checks_of(planned.method, planned.test, group))
     return Alternative(Verdict.worst(check.verdict for check in checks), checks, reasons(checks))

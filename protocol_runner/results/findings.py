@@ -8,7 +8,6 @@ from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.study import Study
-from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -74,7 +73,8 @@ def about_units(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
     if others:
         yield Finding(
             "other_unit",
-            f"The data are in {listed(others)}, and the test's unit is {test.unit}. Nothing was converted.",
+            f"The data of the test {test.id} are in {listed(others)}, but its unit is {test.unit}. "
+            "Nothing was converted.",
         )
 
 
@@ -115,30 +115,6 @@ def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
                     "Check that no label is mistyped.",
                 ),
             )
-
-
-def about_the_reading(study: Study) -> Iterator[tuple[str, Finding]]:
-    """For each table, with the id of the first test that uses it."""
-    for name, table in study.tables.items():
-        yield from ((test, finding) for test in study.tests_of(name)[:1] for finding in about_a_table(table))
-
-
-def about_a_table(table: Table) -> Iterator[Finding]:
-    """What was done to it after approval, or beside the rules. The terminal and the first page show these."""
-    name = table.source.name
-    if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
-        yield Finding(
-            "results_skipped",
-            f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
-            "An invalid result needs an exclusion, with its reason.",
-        )
-    idle = {key for part in table.reading for key in part.idle_keys}
-    if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:
-        yield Finding(
-            "setting_not_applied",
-            f"The table {name} was given as another kind of file, so the protocol's {listed(unapplied)} "
-            "was not applied. Check that the file holds only the rows that were meant.",
-        )
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

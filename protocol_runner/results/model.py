@@ -11,6 +11,7 @@ from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Execution, Limits, Protocol, Test
+from protocol_runner.results.table_findings import PROMINENT
 
 
 class Verdict(StrEnum):
@@ -230,6 +231,12 @@ class Results:
     @property
     def verdict(self) -> Verdict | None:
         return Verdict.worst(test.verdict or Verdict.ERROR for test in self.tests) if self.study else None
+
+    @property
+    def prominent_warnings(self) -> list[str]:
+        """Each once, however many tests it is about."""
+        found = (w.message for test in self.tests for w in test.warnings if w.code in PROMINENT)
+        return list(dict.fromkeys(found))
 
 
 def in_group(by: Mapping[str, str], message: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fnmatch import fnmatch
 
 from protocol_runner.data.grids.stored import Files, Stored
-from protocol_runner.data.study import read_afresh
+from protocol_runner.data.study import reread
 from protocol_runner.errors import InputError
 from protocol_runner.protocol.model import Source
 from protocol_runner.results.model import Results
@@ -21,7 +21,7 @@ def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
     for name, table in study.tables.items():
         files = _as_given(stored[name], protocol.sources[name])
         try:
-            today = read_afresh(study, name, files, protocol, results.execution)
+            today = reread(study, table.source, files, protocol, results.execution).tables[name]
         except InputError as error:
             causes = (problem.message.partition("; ")[0] for problem in error.problems[:_MOST_PROBLEMS])
             said = "; ".join(cause for cause in causes if not cause.startswith("say what"))

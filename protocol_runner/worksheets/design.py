@@ -85,7 +85,8 @@ def _rows_of(asked: Asked, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
     within = {key: own for key, own in levels.items() if key not in by}
     # The results that are averaged into one count once.
     units = [name_key(column) for column in (*selection.average_by, *test.pair_by)]
-    n = expect.fewest or expect.most or 1
+    planned = (test.plan or {}).get("n")
+    n = planned if planned and expect.size and expect.admits(planned) else expect.most or expect.fewest or 1
     if units:
         numbered = [key for key in units if key not in levels][:1]
         covered = math.prod(len(within.get(key, "1")) for key in units)

@@ -28,8 +28,8 @@ def sheets_of(source: Source, wanted: Wanted, rows: Sequence[Labelled]) -> dict[
     if source.stack:
         rows = _unstacked(rows, name_key(source.stack.names_to), len(source.stack.columns))
     has_room = not (source.columns or source.range or name_key(_NUMBERS) in in_files.keys)
-    if rows and has_room and in_files.results.issuperset(map(name_key, names)):
-        # With no label at all, nothing would show how many rows are expected.
+    if rows and has_room and not any(name_key(name) in row for row in rows for name in names):
+        # With no label written in, nothing would tell the rows apart.
         names = [_NUMBERS, *names]
         rows = [{**row, name_key(_NUMBERS): str(number)} for number, row in enumerate(rows, 1)]
     sheets = source.sheet or ("Data",)

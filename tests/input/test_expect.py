@@ -60,6 +60,26 @@ def test_n_holds_for_each_sample():
     assert "found 3 in Y (Run: 2)" in result_of(f"{test}, margin: 9, expect: {{n: 6}}", table=HOLE).reason
 
 
+def test_samples_that_share_levels_must_each_have_them():
+    test = (
+        "method: mean_difference, test: {column: Y, where: {Run: 2}}, reference: {column: Y, where: {Run: 1}}"
+    )
+    test += ", margin: 9, expect: {levels: {Run: 2, Level: 2}}"
+    assert "found 1 ('Low') in Y (Run: 2)" in result_of(test, table=HOLE).reason
+    assert (
+        result_of(test, table=FULL).verdict
+        == result_of(test, table=HOLE.replace("2,Low", "2,Mid")).verdict
+        == "pass"
+    )
+
+
+def test_an_exclusion_is_not_blamed_for_a_design_that_is_wrong_without_it():
+    execution = "exclusions: [{data: d, where: {Run: 1, Level: Low, Y: 7}, reason: Spilt}]"
+    for n, verdict in ((20, "error"), (12, "pass")):
+        result = result_of(f"{TEST}, expect: {{n: {n}}}", table=FULL, execution=execution)
+        assert (result.verdict, result.with_excluded.verdict) == ("error", verdict)
+
+
 def test_averages_and_written_values_count_as_the_method_gets_them():
     averaged = TEST.replace("Y", "{column: Y, average_by: [Run, Level]}")
     assert result_of(f"{averaged}, rule: sample_based, expect: {{n: 3}}", table=FULL).reason.startswith(
@@ -118,3 +138,7 @@ def test_the_documents_state_what_is_expected_and_what_was_obtained(bench):
     assert stated in html_text(bench.make("plan") / "protocol.html")
     first_page = html_text(bench.make() / "report.html").partition("Test 1.")[0]
     assert "n: 6 results, for each Run" in first_page
+    bench.write("d.csv", HOLE)
+    bench("run", "protocol.yaml", "--formats", "html")
+    first_page = html_text(bench.path / "runs/P-1/run-0002/report.html").partition("Test 1.")[0]
+    assert "expected 6 results, found 3 in Y for Run 2" in first_page

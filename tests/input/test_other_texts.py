@@ -38,6 +38,7 @@ def test_aligned_columns_with_spaces_and_gaps_in_them():
         "Name      Result / Std A        5.5 / Blank        6.5",
         "Sample name  Result / Std A  5.5 / Std AB  6.5",
         "   Name   Result / 1  a b       5.5 / 2  c d       6.5",
+        "No  Result / 1   5.5 / 2   6.5 / Printed today",
         "No  Result / 1 5.5 / 2 6.5",
         "No Result / 1  5.5 / 2  6.5",
     ],
@@ -63,6 +64,12 @@ def test_an_empty_cell_shifts_nothing(rows, align):
     lines += [(number, name, vial or "", result) for number, (name, vial, result) in enumerate(rows, 1)]
     text = "\n".join("  ".join(f"{cell:{align}12}" for cell in line) for line in lines)
     assert values(text, "{summary_rows: none}") == [result for *_, result in rows]
+
+
+def test_titles_do_not_decide_how_the_columns_are_cut():
+    block = "Compound {}:  Imp A / Inj  Sample name    Result / 1    Std solution      5.5"
+    table = study_of(f"{block.format(1)} / {block.format(2)}", "{titles_to: Peak}").tables["d"]
+    assert table.reading[0].blocks[0].names == ("Inj", "Sample name", "Result")
 
 
 def test_a_line_that_fits_no_columns_is_refused():

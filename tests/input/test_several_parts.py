@@ -75,6 +75,13 @@ def test_files_of_one_name_are_told_by_their_folders(bench):
     assert means(given.tests[0]) == {"b/r.csv": 2, "a/r.csv": 1}
 
 
+@pytest.mark.usefixtures("days")
+def test_a_file_with_no_rows_warns(bench):
+    bench.write("none.csv", "No,Result\n")
+    [warning] = run(bench, "{path: [day-1.csv, none.csv]}", EACH).tests[0].warnings
+    assert (warning.code, "none.csv" in warning.message) == ("empty_part", True)
+
+
 def test_a_name_with_brackets_is_no_pattern(bench):
     bench.write("r[1].csv", "Result\n1\n")
     bench.write("r1.csv", "Result\n2\n")

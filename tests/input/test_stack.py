@@ -20,6 +20,12 @@ def test_replicates_become_rows_with_a_label():
     assert values(WIDE, STACK, EACH.replace("Result", "{column: Result, average_by: Lot}")) == [1.5, 4]
 
 
+def test_a_replicate_that_is_not_stacked_warns():
+    [warning] = result_of(EACH, table=WIDE.replace("Weight", "Rep 3"), source=STACK).warnings
+    assert (warning.code, "'Rep 3'" in warning.message) == ("not_stacked", True)
+    assert result_of(EACH, table=WIDE, source=STACK).warnings == ()
+
+
 def test_a_table_from_python_is_stacked_too():
     assert result_of(EACH, table={"Rep 1": [1, 3], "Rep 2": [2, 5]}, source=STACK).parts[0].sizes == (4,)
 
@@ -33,8 +39,8 @@ def test_every_value_keeps_its_sheet_and_cell():
     book = xlsx({"A": [header, ["K1", 1, None]], "B": [header[::-1], [7, 2, "K1"], [3, 4, "K2"]]})
     source = f"{{sheet: [A, B], {KEYS}}}"
     results = evaluated(EACH.replace("1e30", "6"), table=book, source=source)
-    assert json.loads(results_json(results))["tests"][0]["left_out"][0]["places"] == ["A cell C2"]
-    assert any("7 (B cell A2)" in warning.message for warning in results.tests[0].warnings)
+    assert json.loads(results_json(results))["tests"][0]["left_out"][0]["places"] == ["sheet A cell C2"]
+    assert any("7 (sheet B cell A2)" in warning.message for warning in results.tests[0].warnings)
     assert "row 3, column 'Rep 2': 'lost'" in refused(values, WIDE.replace(",5\n", ",lost\n"), STACK)
 
 

@@ -104,7 +104,7 @@ def test_check_shows_how_the_data_were_understood_and_writes_nothing(bench):
     wanted = [
         "semicolons",
         "decimal comma",
-        "Row 26 is skipped (summary row)",
+        "Skipped, row 26 (summary row)",
         "test: 20 results",
         "incomplete pair",
         "sheet 'Results'",

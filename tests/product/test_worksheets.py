@@ -42,7 +42,7 @@ def filled_in_and_run(bench):
     ("tests", "rows"),
     [
         ([f"{TEST}, expect: {{n: 6}}"], 6),
-        ([f"{TEST}, expect: {{n: {{lower: 3, upper: 9}}, levels: {{Day: 4}}}}"], 4),
+        ([f"{TEST}, expect: {{n: {{lower: 3, upper: 9}}, levels: {{Day: 4}}}}"], 9),
         ([f"{TEST}, expect: {{levels: {{Level: [Low, High], Day: 3}}}}"], 6),
         ([f"{TEST}, expect: {{n: 3, levels: {{Level: [Low, High], Day: 3}}}}"], 3),
         ([f"{TEST}, by: [Level, Run], expect: {{n: 2, levels: {{Level: [50%, 100%, LOQ], Run: 3}}}}"], 18),
@@ -97,7 +97,7 @@ def test_it_suits_the_settings_of_its_source(bench, source):
 @pytest.mark.parametrize(
     ("name", "rows"),
     [
-        ("lab-transfer", {"assay": 10}),
+        ("lab-transfer", {"assay": 12}),
         ("site-transfer", {"results": 24}),
         ("assay-validation", {"levels": 15, "runs": 24, "injections": 10, "robustness": 16}),
         ("process-validation", {"tablets": 120, "dimensions": 90, "inspection": 500}),

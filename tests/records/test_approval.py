@@ -3,6 +3,9 @@ import shutil
 
 import pytest
 
+from tests.documents.test_content import html_text
+from tests.helpers import protocol_text
+
 
 @pytest.fixture
 def approved(bench, people):
@@ -81,3 +84,36 @@ def test_other_data_cannot_lift_a_pinned_hash(bench):
     bench.write("execution.yaml", "format: 1\ndata: {assay: {path: assay.csv, decimal: '.'}}\n")
     for options in (["--execution", "execution.yaml"], ["--data", "assay=assay.csv"]):
         assert "SHA-256" in bench("run", "protocol.yaml", *options).err
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        (
+            "path: d.csv, range: 'A1:B4'",
+            "Protocol: range: none. Used: range: A1:B4. "
+            "With the protocol's settings, the verdict of its tests is “fail”",
+        ),
+        (
+            "skip_rows: [4]",
+            "Used: skip_rows: 4. With the protocol's settings, the verdict of its tests is “fail”",
+        ),
+    ],
+)
+def test_a_setting_that_the_execution_file_changes_is_shown_with_what_it_does(bench, keys, said):
+    bench.write("d.csv", "No,Result\n1,99.1\n2,99.5\n3,100.1\n4,90\n")
+    bench.write(
+        "protocol.yaml",
+        protocol_text("method: each_result, sample: Result, limits: {lower: 98}", source="d.csv"),
+    )
+    bench.write("e.yaml", f"format: 1\ndata: {{d: {{{keys}}}}}\n")
+    ended = bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "html")
+    report = bench.path / "runs/P-1/run-0001/report.html"
+    assert (ended.status, said in ended.out, said in html_text(report).partition("Test 1.")[0]) == (
+        0,
+        True,
+        True,
+    )
+    assert bench("rerun", report, "--json").json["status"] == "identical"
+    bench.write("e.yaml", "format: 1\ndata: {d: ./d.csv}\n")
+    assert "Warning" not in bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json").out

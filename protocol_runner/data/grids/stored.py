@@ -76,7 +76,8 @@ def fetch(source: Source, folder: Path, given: Any = None) -> list[Stored]:
         return [Stored(source.name, "rows", f"a query of the database in {source.url_env}", content)]
     if not source.path:
         raise source.place.refusal(
-            f"this table has no `path`; add one, or run with --data {source.name}=PATH"
+            f"this table has no `path`; add one, or run with --data {source.name}=PATH (in an execution "
+            "file, any key but `keep_rows` and `skip_rows` replaces all of the protocol's)"
         )
     # A protocol written on Windows runs anywhere.
     return _from_paths(source, folder, [path.replace("\\", "/") for path in source.path])

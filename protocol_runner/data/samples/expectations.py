@@ -48,17 +48,33 @@ def _absent(groups: Sequence[Group], columns: Sequence[str]) -> list[dict[str, s
 
 
 def _wrong_levels(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:
+    """A level whose results are all missing or excluded is as absent as one that has no row."""
     for column, wanted in expect.levels.items():
-        # A level whose results are all missing or excluded is as absent as one that has no row.
-        found = {label_key(label): label for group in groups for label in group.levels[column]}
-        there = listed(map(quoted, found.values())) or "none"
-        if isinstance(wanted, int):
-            found.pop("", None)
-            if len(found) < wanted:
-                least = counted(wanted, "level")
-                yield f"expected at least {least} of {column}, found {len(found)} ({there})"
-        elif found.keys() != set(map(label_key, wanted)):
-            yield f"expected {column} to be {listed(map(quoted, wanted))}, found {there}"
+        each: dict[str, dict[str, str]] = {}
+        for group in groups:
+            for (_, key), labels in (item for item in group.levels.items() if item[0][0] == column):
+                found = each.setdefault(group.samples[key].label, {})
+                found |= {label_key(label): label for label in labels}
+        together = {key: label for found in each.values() for key, label in found.items()}
+        # Samples with no label in common, like the lots of two products, make up the levels between them.
+        share_labels = len(together) < sum(map(len, each.values()))
+        wrong = _wrong(column, wanted, together)
+        in_samples = (
+            f"{said} in {sample}" for sample, found in each.items() if (said := _wrong(column, wanted, found))
+        )
+        yield from [wrong] if wrong else itertools.islice(in_samples, int(share_labels))
+
+
+def _wrong(column: str, wanted: tuple[str, ...] | int, found: Mapping[str, str]) -> str | None:
+    there, count = listed(map(quoted, found.values())) or "none", len(found.keys() - {""})
+    if isinstance(wanted, tuple):
+        is_met = found.keys() == set(map(label_key, wanted))
+        return None if is_met else f"expected {column} to be {listed(map(quoted, wanted))}, found {there}"
+    return (
+        None
+        if count >= wanted
+        else f"expected at least {counted(wanted, 'level')} of {column}, found {count} ({there})"
+    )
 
 
 def _wrong_sizes(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:

@@ -24,7 +24,7 @@ class Group:
     """The samples for one combination of the test's `by` columns.
 
     `reached` has the rows of each table that were selected. `units` has the unit that each sample's cells
-    show, and `levels` the labels of the results that are used, in the columns that `expect` names.
+    show, and `levels` the labels of the results used, by column of `expect` and by sample.
     """
 
     by: Mapping[str, str]
@@ -32,7 +32,7 @@ class Group:
     left_out: list[LeftOut] = field(default_factory=list)
     reached: list[tuple[str, Integers]] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    levels: dict[str, list[str]] = field(default_factory=dict)
+    levels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
 
 
 def group_name(by: Mapping[str, str]) -> str:

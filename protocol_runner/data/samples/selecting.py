@@ -121,8 +121,7 @@ class Selector:
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
             used = present[key][whole]
             for name in self.test.expect.levels if self.test.expect else ():
-                found = self._table(selection).labels(name).take(used).present()
-                group.levels.setdefault(name, []).extend(found)
+                group.levels[name, key] = self._table(selection).labels(name).take(used).present()
             if not need.outcomes:
                 group.units[key] = unit_of(self._table(selection), str(selection.column), used)
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None

@@ -82,4 +82,5 @@ def _followed(files: Sequence[Stored], source: Source, recorded: Mapping[str, An
 
 def _told_apart(part: Part, files: Sequence[Stored], source: Source) -> str:
     """What must stand before a row's number to say which row it is."""
-    return f"{part.name * (len(files) > 1)} {(part.cut.sheet or '') * (len(source.sheet) > 1)}".strip()
+    sheet = f"sheet {part.cut.sheet}" if part.cut.sheet and len(source.sheet) > 1 else ""
+    return f"{part.name * (len(files) > 1)} {sheet}".strip()

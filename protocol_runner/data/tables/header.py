@@ -38,7 +38,8 @@ class Header:
     def fit(self) -> tuple[int, bool, tuple[int, int], float]:
         # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
         at_spaces = self.grid.cut.delimiter == " " or self.grid.cut.form == "aligned"
-        evenness = sum(len(texts) == len(self.names) for _, texts in self.below) / max(1, len(self.below))
+        lengths = [len(texts) for _, texts in self.below if not at_spaces or any(map(is_quantity, texts))]
+        evenness = lengths.count(len(self.names)) / max(1, len(lengths))
         return self.found, not at_spaces, (self.size[0], 0) if at_spaces else self.size, evenness
 
     @cached_property

@@ -1,0 +1,50 @@
+"""Warnings about how a table was read. A reviewer must not miss them, so they are on the first page too."""
+
+from collections.abc import Iterator
+
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.rows.forms import is_series, stem_of
+from protocol_runner.data.tables.table import Table
+from protocol_runner.methods.exhibits import Finding
+from protocol_runner.text import listed, quoted
+
+PROMINENT = (
+    "source_changed",
+    "results_skipped",
+    "setting_not_applied",
+    "not_stacked",
+    "empty_part",
+    "other_unit",
+)
+
+
+def about_a_table(table: Table) -> Iterator[Finding]:
+    name = table.source.name
+    if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
+        yield Finding(
+            "results_skipped",
+            f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
+            "An invalid result needs an exclusion, with its reason.",
+        )
+    idle = {key for part in table.reading for key in part.idle_keys}
+    if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:
+        yield Finding(
+            "setting_not_applied",
+            f"The table {name} was given as another kind of file, so the protocol's {listed(unapplied)} "
+            "was not applied. Check that the file holds only the rows that were meant.",
+        )
+    if left := _replicates_left(table):
+        yield Finding(
+            "not_stacked",
+            f"The table {name} also has {listed(map(quoted, left))}, named like the replicates but not used.",
+        )
+    if empty := [s.origin.part for s in table.segments if s.origin.part and not s.block.rows]:
+        yield Finding("empty_part", f"In the table {name}, there are no rows in {listed(empty)}.")
+
+
+def _replicates_left(table: Table) -> list[str]:
+    stacked = table.source.stack.columns if table.source.stack else ()
+    stems, used = set(filter(is_series, map(stem_of, stacked))), {*map(name_key, stacked), *table.commas}
+    names = dict.fromkeys(name for segment in table.segments for name in segment.block.names) if stems else ()
+    return [name for name in names if stem_of(name) in stems and name_key(name) not in used]
