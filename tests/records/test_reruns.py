@@ -105,7 +105,7 @@ def test_what_an_earlier_release_stored_still_verifies_and_reruns(bench, stored)
     assert json.loads((again / "record.json").read_bytes())["approval"]["state"] == "approved"
 
 
-@pytest.mark.parametrize("name", ["first-reader"])
+@pytest.mark.parametrize("name", ["first-reader", "recorded-reading"])
 def test_a_stored_run_of_each_kind_still_verifies_and_reruns(bench, name):
     """These are never made again either."""
     shutil.copytree(ROOT / "tests/stored" / name, bench.path, dirs_exist_ok=True)
