@@ -36,6 +36,8 @@ def encoding_of(content: bytes, given: str | None, expected: Collection[str]) ->
 
 def decoded(content: bytes, encoding: str, file: str) -> bytes:
     """The text as UTF-8, which as a stream takes a quarter of the memory of io.StringIO."""
+    if encoding == "utf-8" and content.isascii() and b"\0" not in content:
+        return content.rstrip(b"\x1a")
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
     except (UnicodeError, LookupError) as error:

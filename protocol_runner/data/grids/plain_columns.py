@@ -39,7 +39,7 @@ def _column(name: str, padded: NDArray[np.uint8], ends: Integers, lengths: Integ
     starts, lengths = np.append(0, ends - lengths), np.append(0, lengths)
     word_at = sliding_window_view(padded, _WORD).view("<u8")[:, 0]
     words = [
-        word_at[starts + offset] & _FIRST_BYTES[np.clip(lengths - offset, 0, _WORD)]
+        word_at[starts + offset] & _FIRST_BYTES.take(lengths - offset, mode="clip")
         for offset in range(0, max(1, lengths.max()), _WORD)
     ]
     codes, firsts = _numbered(words)
@@ -64,11 +64,13 @@ def _numbered(words: list[NDArray[np.uint64]]) -> tuple[NDArray[np.int32], Integ
     keys = (keys * _MIXING) >> bits << bits | np.arange(count, dtype=np.uint64)
     keys.sort()
     order = (keys & np.uint64(2 ** int(bits) - 1)).view(np.int64)
-    is_new = np.append(True, np.any([np.diff(word[order]) != 0 for word in words], axis=0))
+    starts = np.flatnonzero(
+        np.append(True, np.any([np.diff(word.take(order)) != 0 for word in words], axis=0))
+    )
     is_first = np.zeros(count, dtype=bool)
-    is_first[order[is_new]] = True
+    is_first[order[starts]] = True
     codes = np.empty(count, dtype=np.int32)
-    codes[order] = (np.cumsum(is_first, dtype=np.int32) - 1)[order[is_new]][
-        np.cumsum(is_new, dtype=np.int32) - 1
-    ]
+    codes[order] = np.repeat(
+        np.cumsum(is_first, dtype=np.int32)[order[starts]] - 1, np.diff(starts, append=count)
+    )
     return codes, np.flatnonzero(is_first)

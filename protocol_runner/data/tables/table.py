@@ -188,8 +188,8 @@ class Table:
 
     def numbers(self, name: str, indices: Integers) -> Floats:
         """The values in these rows, with NaN for a missing result. Any other text is refused."""
-        column, commas = self.column(name), self.commas[name_key(name)][indices]
-        codes = column.codes[indices]
+        column, rows = self.column(name), slice(None) if len(indices) == len(self.rows) else indices
+        codes, commas = column.codes[rows], self.commas[name_key(name)][rows]
         values, unreadable = self._read(column, "," if commas.all() else ".", codes)
         if commas.any() and not commas.all():
             values[commas], unreadable[commas] = self._read(column, ",", codes[commas])
@@ -220,7 +220,7 @@ class Table:
             odd[odd] = [name_key(column.texts[code]) not in missing for code in np.flatnonzero(odd).tolist()]
             self._numbers[column.name, mark] = values, odd
         values, odd = self._numbers[column.name, mark]
-        return values[codes], odd[codes]
+        return values.take(codes), odd.take(codes)
 
     def _why_no_number(self, index: int, name: str) -> str:
         text, mark = self.column(name).text(index), "," if self.commas[name_key(name)][index] else "."
