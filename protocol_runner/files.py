@@ -1,16 +1,20 @@
 """Reading with a size limit, and writing that survives a kill."""
 
+import errno
 import hashlib
 import os
 import re
 import stat
 import unicodedata
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 
 from protocol_runner.errors import Place
 
 MEGABYTE = 1_000_000
+DRAFT = ".draft-"
+_CANNOT_SYNC_FOLDERS = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES, errno.EPERM)
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -46,7 +50,7 @@ def write_new(path: Path, content: bytes, *, private: bool = False) -> None:
 
 def replace_file(path: Path, content: bytes, *, private: bool = False) -> None:
     """Leave either the old content or the new, never a part."""
-    draft = path.with_name(f".draft-{uuid.uuid4().hex}")
+    draft = path.with_name(f"{DRAFT}{uuid.uuid4().hex}")
     try:
         write_new(draft, content, private=private)
         draft.replace(path)
@@ -55,14 +59,30 @@ def replace_file(path: Path, content: bytes, *, private: bool = False) -> None:
     sync_folder(path.parent)
 
 
+def replace_files(files: Mapping[Path, bytes]) -> None:
+    """Replace them all. If one cannot be, the others are put back."""
+    before = {path: path.read_bytes() for path in files}
+    try:
+        for path, content in files.items():
+            replace_file(path, content)
+    except OSError:
+        for path, content in before.items():
+            if path.read_bytes() != content:
+                replace_file(path, content)
+        raise
+
+
 def sync_folder(folder: Path) -> None:
-    """Make a rename durable. Windows cannot open a folder, and journals renames itself."""
-    if os.name == "posix":
+    """Make a rename durable. Windows and many network file systems cannot, and see to that themselves."""
+    try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC_FOLDERS:
+            raise
 
 
 def safe_name(name: str) -> str:

@@ -82,6 +82,13 @@ def tool(*words, **options):
     return subprocess.run(list(map(str, words)), capture_output=True, text=True, check=False, **options)
 
 
+def snapshot(folder):
+    """Everything under a folder, with its time of change."""
+    return {
+        path: (path.lstat().st_mtime_ns, path.is_file() and path.read_bytes()) for path in folder.rglob("*")
+    }
+
+
 def pdf_text(path):
     return " ".join(tool("pdftotext", path, "-").stdout.split())
 

@@ -4,7 +4,7 @@ A chain cannot show that its last lines were cut off, so audit.head repeats the 
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,15 +28,18 @@ class Trail:
     head: str | None = None
     problems: list[str] = field(default_factory=list)
 
-    def extended(self, event: Mapping[str, Any]) -> dict[str, bytes]:
+    def placed(self, event: Mapping[str, Any]) -> dict[str, Any]:
+        """The event as the next entry, without its hash."""
+        return {**event, "format": FORMAT, "sequence": self.length + 1, "previous": self.head}
+
+    def extended(self, events: Sequence[Mapping[str, Any]]) -> dict[str, bytes]:
         """The new content of both files. A break in the old lines stays in sight."""
-        entry = {**event, "format": FORMAT, "sequence": self.length + 1, "previous": self.head}
-        digest = sha256(canonical(entry))
-        earlier = self.content if self.content.endswith(b"\n") or not self.content else self.content + b"\n"
-        return {
-            TRAIL_FILE: earlier + canonical({**entry, "hash": digest}) + b"\n",
-            HEAD_FILE: _head_content(self.length + 1, digest),
-        }
+        trail = Trail(_whole_lines(self.content), length=self.length, head=self.head)
+        for event in events:
+            digest = sha256(canonical(entry := trail.placed(event)))
+            line = canonical({**entry, "hash": digest}) + b"\n"
+            trail = Trail(trail.content + line, length=entry["sequence"], head=digest)
+        return {TRAIL_FILE: trail.content, HEAD_FILE: _head_content(trail.length, trail.head)}
 
     @cached_property
     def expected_files(self) -> dict[str, dict[str, str]]:
@@ -46,6 +49,10 @@ class Trail:
             if entry["event"] != "refused":
                 folders.setdefault(entry["folder"], {}).update(entry["files"])
         return folders
+
+
+def _whole_lines(content: bytes) -> bytes:
+    return content if content.endswith(b"\n") or not content else content + b"\n"
 
 
 def _head_content(length: int, head: str | None) -> bytes:

@@ -48,6 +48,10 @@ def store_problems(store: Store, trail: Trail) -> list[str]:
     ]
 
 
+def checked(store: Store) -> tuple[Trail, list[str]]:
+    return store.read(lambda trail: (trail, store_problems(store, trail)))
+
+
 def stores_in(folder: Path) -> list[Store]:
     """The folder itself if it is a protocol's, or else each protocol's folder in it."""
     candidates = [[folder], sorted(folder.iterdir()) if folder.is_dir() else []]

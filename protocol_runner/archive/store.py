@@ -1,25 +1,27 @@
-"""One protocol's folder in an archive. Each change to it happens whole or not at all.
+"""One protocol's folder in an archive. Writers take turns by a lock, and readers change nothing."""
 
-A change is written into .staging, and renaming that to .commit is the moment at which it counts. Only
-renames remain then, and whoever next takes the lock finishes any that a kill cut short.
-"""
-
-import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from filelock import FileLock
 
+from protocol_runner.archive import changes
 from protocol_runner.archive.audit import HEAD_FILE, TRAIL_FILE, Trail, read_trail
 from protocol_runner.archive.folders import kind_and_number, numbered_folders
-from protocol_runner.errors import InputError, refusal
-from protocol_runner.files import replace_file, safe_name, sha256, sync_folder, write_new
+from protocol_runner.errors import refusal
+from protocol_runner.files import replace_file, safe_name, sha256
 
-_STAGING, _COMMIT, _LOCK = ".staging", ".commit", ".lock"
+Found = TypeVar("Found")
+
+_LOCK = ".lock"
 _GIT_ATTRIBUTES = b"# Converting line ends would break signatures and hashes.\n* -text\n"
+_GIT_IGNORE = f"{_LOCK}\n{changes.STAGING}*\n{changes.COMMIT}\n".encode()
+_READ_ATTEMPTS, _PAUSE_SECONDS = 5, 0.05
 
 
 @dataclass(frozen=True)
@@ -38,31 +40,49 @@ class Store:
 
     @property
     def exists(self) -> bool:
-        return any((self.path / name).exists() for name in (TRAIL_FILE, HEAD_FILE, _COMMIT))
+        return self.is_interrupted or any((self.path / name).exists() for name in (TRAIL_FILE, HEAD_FILE))
+
+    @property
+    def is_interrupted(self) -> bool:
+        return os.path.lexists(self.path / changes.COMMIT)
 
     @contextmanager
     def locked(self) -> Iterator[Trail]:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.path / _LOCK):
-                self._finish()
+            if (lock := self.path / _LOCK).is_symlink():
+                lock.unlink()
+            # Every account that may write to the archive must be able to take it.
+            with FileLock(lock, mode=0o666):
+                changes.recover(self.path)
                 yield read_trail(self.path)
         except OSError as error:
+            outcome = (
+                "the next command that writes to it will finish the change that was begun"
+                if self.is_interrupted
+                else "nothing was changed"
+            )
             raise refusal(
-                error.filename or self.path,
-                f"the archive cannot be written ({error.strerror}); earlier records are untouched, "
-                "so put that right and try again",
+                error.filename2 or error.filename or self.path,
+                f"the archive cannot be written ({error.strerror}); {outcome}. Make room, close the "
+                "documents, or let this account write to the folder, and try again",
             ) from None
 
-    @contextmanager
-    def reading(self) -> Iterator[Trail]:
-        """Waits for a writer, and finishes what a killed one left. A read-only archive needs neither."""
-        with ExitStack() as stack:
-            trail = None
-            if any((self.path / name).exists() for name in (_LOCK, _COMMIT)):
-                with suppress(InputError):
-                    trail = stack.enter_context(self.locked())
-            yield trail or read_trail(self.path)
+    def read(self, look: Callable[[Trail], Found]) -> Found:
+        """A lock is a write, so this looks again if a writer came between."""
+        for _ in range(_READ_ATTEMPTS):
+            for _ in range(_READ_ATTEMPTS):
+                if self.is_interrupted:
+                    time.sleep(_PAUSE_SECONDS)
+            before = self._state()
+            found = look(read_trail(self.path))
+            if self._state() == before:
+                break
+        return found
+
+    def _state(self) -> list[object]:
+        files = (self.path / name for name in (TRAIL_FILE, HEAD_FILE))
+        return [self.is_interrupted, *((f.stat().st_mtime_ns, f.stat().st_size) for f in files if f.exists())]
 
     def next_number(self, kind: str, trail: Trail) -> int:
         """A deleted folder's number is not used again."""
@@ -74,47 +94,20 @@ class Store:
     def commit(
         self,
         trail: Trail,
-        event: Mapping[str, Any],
+        events: Sequence[Mapping[str, Any]],
         folder: str | None = None,
         files: Mapping[str, bytes] | None = None,
     ) -> None:
-        """Add an event to the trail, together with the files that it puts into a folder. Needs the lock."""
-        for place in (self.path.parent, self.path):
-            if not (place / ".gitattributes").exists():
-                replace_file(place / ".gitattributes", _GIT_ATTRIBUTES)
+        """Add events to the trail, together with the files that they put into a folder. Needs the lock."""
+        for path, content in (
+            (self.path.parent / ".gitattributes", _GIT_ATTRIBUTES),
+            (self.path / ".gitattributes", _GIT_ATTRIBUTES),
+            (self.path / ".gitignore", _GIT_IGNORE),
+        ):
+            if not path.exists():
+                replace_file(path, content)
         if files:
-            event = {
-                **event,
-                "folder": folder,
-                "files": {name: sha256(content) for name, content in files.items()},
-            }
-        staged = {f"{folder}/{name}": content for name, content in (files or {}).items()} | trail.extended(
-            event
-        )
-        staging = self.path / _STAGING
-        try:
-            for name, content in staged.items():
-                (staging / name).parent.mkdir(parents=True, exist_ok=True)
-                write_new(staging / name, content)
-            for parent in {(staging / name).parent for name in staged}:
-                sync_folder(parent)
-            staging.rename(self.path / _COMMIT)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
-        sync_folder(self.path)
-        self._finish()
-
-    def _finish(self) -> None:
-        shutil.rmtree(self.path / _STAGING, ignore_errors=True)
-        if not (commit := self.path / _COMMIT).exists():
-            return
-        for staged in sorted(commit.iterdir(), key=Path.is_file):
-            target = self.path / staged.name
-            if staged.is_dir() and target.exists():
-                for document in sorted(staged.iterdir()):
-                    document.replace(target / document.name)
-                sync_folder(target)
-            else:
-                staged.replace(target)
-        sync_folder(self.path)
-        shutil.rmtree(commit)
+            hashes = {name: sha256(content) for name, content in files.items()}
+            events = [{**event, "folder": folder, "files": hashes} for event in events]
+        staged = {f"{folder}/{name}": content for name, content in (files or {}).items()}
+        changes.apply(self.path, staged | trail.extended(events))

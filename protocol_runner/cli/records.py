@@ -89,7 +89,7 @@ def history(folder: Path, as_json: bool) -> Exit:
 
     Exits with 1 if a chain is broken or disagrees with its folders.
     """
-    from protocol_runner.archive.history import store_problems, stores_in
+    from protocol_runner.archive.history import checked, stores_in
 
     if not (stores := stores_in(folder)):
         raise refusal(
@@ -97,8 +97,7 @@ def history(folder: Path, as_json: bool) -> Exit:
         )
     status = Exit.PASSED
     for store in stores:
-        with store.reading() as trail:
-            problems = store_problems(store, trail)
+        trail, problems = checked(store)
         status = Exit.FAILED if problems else status
         if as_json:
             print_json(

@@ -1,6 +1,7 @@
 """Finds out whether this very protocol was approved before a run."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -19,7 +20,7 @@ _CLOCK_DIFFERENCE = timedelta(minutes=5)
 
 def approval_of(protocol: Protocol, store: Store, given: Path | None) -> Approval:
     if given is None:
-        with store.reading():
+        with store.locked() if store.exists else nullcontext():
             paths = [
                 path for folder in reversed(numbered_folders(store.path)) for path in _documents_in(folder)
             ]

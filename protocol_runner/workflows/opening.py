@@ -41,8 +41,7 @@ def open_contents(path: Path) -> Contents:
         return Contents(path, {path: document}, document.files, document.record, problems)
     if (store := Store.holding(path)) is None:
         return open_folder(path, None, None)
-    with store.reading() as trail:
-        return open_folder(path, store, trail)
+    return store.read(lambda trail: open_folder(path, store, trail))
 
 
 def open_folder(path: Path, store: Store | None, trail: Trail | None) -> Contents:

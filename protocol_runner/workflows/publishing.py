@@ -108,7 +108,7 @@ def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]
             files |= press.documents(record, publication.view(record), embedded)
         folder = folder_name(record.kind, record.number)
         event = {key: getattr(record, key) for key in ("time", "user", "verdict", "protocol")}
-        store.commit(trail, {"event": record.kind, **event}, folder, files)
+        store.commit(trail, [{"event": record.kind, **event}], folder, files)
     return store.path / folder, [store.path / folder / name for name in record.documents]
 
 

@@ -1,7 +1,7 @@
 """`sign` and `keygen`."""
 
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from protocol_runner.archive import circumstances
 from protocol_runner.archive.folders import DOCUMENTS
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, refusal
-from protocol_runner.files import replace_file, write_new
+from protocol_runner.files import replace_files, write_new
 from protocol_runner.signing.certificates import MOST_NAME_BYTES, fingerprint, self_issued
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.keys import Key
@@ -34,7 +34,8 @@ def sign(path: Path, role: str, load_key: Callable[[], Key], timestamp_url: str 
     """Signs a folder's documents, or one document. In an archive the audit trail records it."""
     folder = path if path.is_dir() else path.parent
     store = Store.holding(folder) if path.is_dir() or path.name in DOCUMENTS else None
-    seen = _unsigned(path, role, open_contents(folder if store else path))
+    with store.locked() if store else nullcontext() as trail:
+        seen = _unsigned(path, role, open_folder(folder, store, trail) if store else open_contents(path))
     key = load_key()
     with ExitStack() as stack:
         trail = stack.enter_context(store.locked()) if store else None
@@ -51,10 +52,9 @@ def sign(path: Path, role: str, load_key: Callable[[], Key], timestamp_url: str 
         if store and trail:
             event = {"event": "sign", "time": time.isoformat(), "user": circumstances.user(), "role": role}
             event |= {"name": key.name, "fingerprint": fingerprint(key.certificate)}
-            store.commit(trail, event, folder.resolve().name, new)
+            store.commit(trail, [event], folder.resolve().name, new)
         else:
-            for name, content in new.items():
-                replace_file(folder / name, content)
+            replace_files({folder / name: content for name, content in new.items()})
     return Signed(
         list(documents),
         key.name,

@@ -93,7 +93,7 @@ def _attempt(kind: str, source: Path | Protocol, output: Output, registry: Regis
                 store = Store.of(output.archive, name)
                 with store.locked() as trail:
                     store.commit(
-                        trail, {**event, **({"protocol": identity_of(protocol)} if protocol else {})}
+                        trail, [{**event, **({"protocol": identity_of(protocol)} if protocol else {})}]
                     )
         raise
 

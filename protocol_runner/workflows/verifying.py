@@ -72,9 +72,12 @@ def current_trust(certificates: Sequence[Path] = (), revocation_lists: Sequence[
 def verify(path: Path, trust: Trust) -> Verification:
     """`path` is a document, a numbered folder, or the folder of a protocol with all of them."""
     if (store := Store(path)).exists:
-        with store.reading() as trail:
-            opened = [open_folder(folder, store, trail) for folder in numbered_folders(path)]
-            shared = chain_problems(store, trail)
+        opened, shared = store.read(
+            lambda trail: (
+                [open_folder(folder, store, trail) for folder in numbered_folders(path)],
+                chain_problems(store, trail),
+            )
+        )
         problems = [*shared, *(f"{c.path.name}: {p}" for c in opened for p in c.problems if p not in shared)]
     else:
         opened = [open_contents(path)]

@@ -75,7 +75,7 @@ def test_an_interruption_at_any_step_loses_nothing(bench, run, people, interrupt
         verified = bench("verify", run.parent, "--json").json
         assert verified["valid"], (position, verified["problems"])
         assert len({len(document["signers"]) for document in verified["documents"]}) == 1
-        assert not [*run.parent.glob(".staging"), *run.parent.glob(".commit")]
+        assert not [*run.parent.glob(".staging*"), *run.parent.glob(".commit")]
         shutil.rmtree(run.parent)
         shutil.copytree(original, run.parent)
     assert position > 10
