@@ -21,7 +21,9 @@ def days(count):
 
 
 class Identity:
-    def __init__(self, name, issuer=None, authority=False, valid=(-30, 30), stamps_time=False, key=None):
+    def __init__(
+        self, name, issuer=None, authority=False, valid=(-30, 30), stamps_time=False, key=None, purposes=()
+    ):
         self.key = key or rsa.generate_private_key(65537, 2048)
         subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)])
         builder = x509.CertificateBuilder(
@@ -31,12 +33,10 @@ class Identity:
             x509.random_serial_number(),
             *(days(count).replace(tzinfo=None) for count in valid),
         ).add_extension(x509.BasicConstraints(authority, None), critical=True)
-        if stamps_time:
-            builder = builder.add_extension(
-                x509.ExtendedKeyUsage([ExtendedKeyUsageOID.TIME_STAMPING]), critical=True
-            )
+        if purposes := [ExtendedKeyUsageOID.TIME_STAMPING] if stamps_time else purposes:
+            builder = builder.add_extension(x509.ExtendedKeyUsage(purposes), critical=stamps_time)
         self.certificate = builder.sign((issuer or self).key, hashes.SHA256())
-        self.chain = [issuer.certificate] if issuer else []
+        self.chain = [issuer.certificate, *issuer.chain] if issuer else []
 
     def saved(self, path):
         """As PKCS#12, with the certificate beside it."""
@@ -60,7 +60,7 @@ class Identity:
         path.write_bytes(self.key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, protection))
         return path
 
-    def revocation_list(self, path, revoked=()):
+    def revocation_list(self, path, revoked=(), compromised=None):
         """`revoked` holds pairs of an identity and the time of its revocation."""
         builder = (
             x509.CertificateRevocationListBuilder(self.certificate.subject)
@@ -69,13 +69,15 @@ class Identity:
         )
         for identity, time in revoked:
             entry = x509.RevokedCertificateBuilder(identity.certificate.serial_number).revocation_date(time)
+            if compromised:
+                entry = entry.add_extension(x509.InvalidityDate(compromised.replace(tzinfo=None)), False)
             builder = builder.add_revoked_certificate(entry.build())
         path.write_bytes(builder.sign(self.key, hashes.SHA256()).public_bytes(Encoding.PEM))
         return path
 
 
 @contextmanager
-def timestamp_authority(identity, folder):
+def timestamp_authority(identity, folder, spoil=lambda reply: reply, http_status=200):
     """OpenSSL's RFC 3161 authority, served on loopback. Yields its URL."""
     identity.saved_certificate(folder / "tsa.crt")
     identity.saved_pem_key(folder / "tsa.key", protected=False)
@@ -89,10 +91,10 @@ def timestamp_authority(identity, folder):
             (folder / "query").write_bytes(self.rfile.read(int(self.headers["Content-Length"])))
             words = ["openssl", "ts", "-reply", "-config", "tsa.cnf", "-queryfile", "query"]
             reply = run(words, cwd=folder, capture_output=True, check=True).stdout
-            self.send_response(200)
+            self.send_response(http_status)
             self.send_header("Content-Type", "application/timestamp-reply")
             self.end_headers()
-            self.wfile.write(reply)
+            self.wfile.write(spoil(reply))
 
         def log_message(self, *arguments):
             pass

@@ -1,8 +1,6 @@
 """Detached CMS signatures and their timestamps, which HTML and PDF documents share."""
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,12 +8,12 @@ from typing import Any
 from asn1crypto import cms
 from cryptography import x509
 from pyhanko.sign.general import extract_certificate_info
-from pyhanko.sign.timestamps import HTTPTimeStamper, TimestampRequestError
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
-from protocol_runner.errors import refusal
 from protocol_runner.signing.certificates import name_of
-from protocol_runner.signing.keys import from_asn1
+from protocol_runner.signing.keys import DIGEST, Key, from_asn1
+from protocol_runner.signing.timestamps import time_stamper
+from protocol_runner.signing.waiting import completed
 
 _STRONG_DIGESTS = ("sha256", "sha384", "sha512")
 
@@ -61,16 +59,10 @@ class Opened:
     problems: list[str]
 
 
-@contextmanager
-def time_stamper(url: str | None) -> Iterator[HTTPTimeStamper | None]:
-    if url is not None and not url.startswith(("http://", "https://")):
-        raise refusal("--timestamp-url", "give the authority's address, starting with http:// or https://")
-    try:
-        yield HTTPTimeStamper(url, timeout=20) if url else None
-    except TimestampRequestError as error:
-        raise refusal(
-            "--timestamp-url", f"no timestamp could be had ({error}), so nothing was signed"
-        ) from None
+def detached(covered: bytes, key: Key, timestamp_url: str | None) -> bytes:
+    with time_stamper(timestamp_url) as stamper:
+        signing = key.signer.async_sign_general_data(covered, DIGEST, use_cades=True, timestamper=stamper)
+        return bytes(completed(signing).dump())
 
 
 def validated(der: bytes, covered: bytes) -> tuple[Certified, Timestamp | None]:

@@ -12,9 +12,8 @@ from datetime import datetime
 
 from protocol_runner.report.embedding import embedded_in
 from protocol_runner.results.record import meaning_of, printed_time
-from protocol_runner.signing.cms import Broken, Opened, Signature, time_stamper, validated
-from protocol_runner.signing.keys import DIGEST, Key
-from protocol_runner.signing.waiting import completed
+from protocol_runner.signing.cms import Broken, Opened, Signature, detached, validated
+from protocol_runner.signing.keys import Key
 from protocol_runner.text import one_line
 
 _OPENING = b"<!-- protocol-runner signature\n-----BEGIN CMS-----\n"
@@ -29,11 +28,7 @@ def signed(
     document: bytes, key: Key, role: str | None, time: datetime, timestamp_url: str | None = None
 ) -> bytes:
     covered = document + _line(document.count(_OPENING), role, key.name, time.isoformat())
-    with time_stamper(timestamp_url) as stamper:
-        signature = completed(
-            key.signer.async_sign_general_data(covered, DIGEST, use_cades=True, timestamper=stamper)
-        )
-    return covered + _comment(signature.dump())
+    return covered + _comment(detached(covered, key, timestamp_url))
 
 
 def opened(document: bytes) -> Opened:

@@ -16,8 +16,8 @@ from pyhanko.stamp import StaticStampStyle
 from protocol_runner.report.documents import signature_stamp
 from protocol_runner.report.pdf import Box
 from protocol_runner.results.record import meaning_of
-from protocol_runner.signing.cms import time_stamper
 from protocol_runner.signing.keys import DIGEST, Key
+from protocol_runner.signing.timestamps import time_stamper
 from protocol_runner.signing.waiting import completed
 
 _CENTRED = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MID, AxisAlignment.ALIGN_MID, Margins())

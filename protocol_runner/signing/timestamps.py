@@ -1,0 +1,84 @@
+"""Asks an RFC 3161 authority for a timestamp."""
+
+import http.client
+import urllib.error
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from asn1crypto import core, tsp
+from pyhanko.sign.timestamps import TimeStamper, TimestampRequestError
+
+from protocol_runner.errors import refusal
+from protocol_runner.files import MEGABYTE
+from protocol_runner.text import listed
+
+_TIMEOUT_SECONDS = 20
+_HEADERS = {"Content-Type": "application/timestamp-query", "Accept": "application/timestamp-reply"}
+
+
+class _Reply(core.Sequence):  # type: ignore[misc]
+    """asn1crypto's own requires a token, which a rejection lacks."""
+
+    _fields = [("status", tsp.PKIStatusInfo), ("token", tsp.ContentInfo, {"optional": True})]  # noqa: RUF012
+
+
+class _Authority(TimeStamper):
+    """pyHanko's own client ignores the proxy variables, and lets most faults escape as they are."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self._url = url
+
+    async def async_request_tsa_response(self, req: Any) -> Any:
+        reply = _parsed(self._posted(req.dump()))
+        status = reply["status"].native
+        if status["status"] not in ("granted", "granted_with_mods"):
+            reasons = [*(status["status_string"] or ()), *sorted(status["fail_info"] or ())]
+            raise TimestampRequestError(
+                f"the authority rejected the request: {listed(reasons) or 'no reason given'}"
+            )
+        if reply["token"].native is None:
+            raise TimestampRequestError("the authority granted the request, but sent no timestamp")
+        return tsp.TimeStampResp({"status": {"status": "granted"}, "time_stamp_token": reply["token"]})
+
+    def _posted(self, query: bytes) -> bytes:
+        try:
+            request = urllib.request.Request(self._url, query, _HEADERS)
+            with urllib.request.build_opener().open(request, timeout=_TIMEOUT_SECONDS) as response:
+                return bytes(response.read(MEGABYTE))
+        except urllib.error.HTTPError as error:
+            error.close()
+            who = {401: "the authority", 403: "the authority", 407: "the proxy"}.get(error.code)
+            meaning = f"{who} wants a login, which cannot be given here" if who else "check the address"
+            raise TimestampRequestError(f"the answer was HTTP {error.code}; {meaning}") from None
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            raise TimestampRequestError(
+                f"the authority cannot be reached: {getattr(error, 'reason', error)}; "
+                "check the address and the proxy variables"
+            ) from None
+
+
+def _parsed(content: bytes) -> Any:
+    if not content:
+        raise TimestampRequestError("the authority's reply is empty")
+    try:
+        reply = _Reply.load(content, strict=True)
+        reply.native  # noqa: B018
+    # Damaged ASN.1 can raise almost anything.
+    except Exception:
+        raise TimestampRequestError("the reply is cut short, or is no timestamp; check the address") from None
+    return reply
+
+
+@contextmanager
+def time_stamper(url: str | None) -> Iterator[TimeStamper | None]:
+    if url is not None and not url.startswith(("http://", "https://")):
+        raise refusal("--timestamp-url", "give the authority's address, starting with http:// or https://")
+    try:
+        yield _Authority(url) if url else None
+    except TimestampRequestError as error:
+        raise refusal(
+            "--timestamp-url", f"no timestamp could be had ({error}), so nothing was signed"
+        ) from None
