@@ -1,6 +1,7 @@
 """Reads protocols and execution files. Either returns a whole one or reports every problem."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from protocol_runner import bundled
 from protocol_runner.errors import InputError, Place, Problem
@@ -23,6 +24,8 @@ from protocol_runner.protocol.single_test import TestReader
 from protocol_runner.protocol.sources import read_sources
 from protocol_runner.text import quoted
 
+_IDENTITY = ("id", "version", "title")
+
 
 def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
     document = Document(content, file)
@@ -37,7 +40,7 @@ def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
         for index, node in enumerate(listed.items if isinstance(listed, nodes.Sequence) else [])
     ]
     tests = tuple(test for test in read if test)
-    signatories = tuple(Signatory(**entry) for entry in keys.get("signatories", ())) or DEFAULT_SIGNATORIES
+    signatories = _signatories(keys)
     document.report(_repeats("test id", ((test.id, test.place("id")) for test in tests if test.id)))
     document.report(
         _repeats(
@@ -62,6 +65,19 @@ def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
         file=file,
         content=content,
     )
+
+
+def read_heading(content: bytes) -> tuple[dict[str, str], tuple[Signatory, ...]]:
+    """A protocol's identity and who signs it. That needs none of its methods, which may be plugins."""
+    document = Document(content, "the stored protocol")
+    keys, faulty = document.read(document.root, schemas.frame())
+    if "signatories" in faulty or not keys.keys() >= set(_IDENTITY):
+        document.refuse_if_faulty()
+    return {**{key: keys[key] for key in _IDENTITY}, "sha256": document.sha256}, _signatories(keys)
+
+
+def _signatories(keys: Mapping[str, Any]) -> tuple[Signatory, ...]:
+    return tuple(Signatory(**entry) for entry in keys.get("signatories", ())) or DEFAULT_SIGNATORIES
 
 
 def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:

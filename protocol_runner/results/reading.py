@@ -2,14 +2,19 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from jsonschema import Draft202012Validator
 
 from protocol_runner import bundled
+from protocol_runner.errors import InputError
 from protocol_runner.files import sha256
+from protocol_runner.protocol.loader import read_heading
+from protocol_runner.protocol.model import DEFAULT_SIGNATORIES, Signatory
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
+
+_heading = lru_cache(maxsize=8)(read_heading)
 
 
 @cache
@@ -36,13 +41,40 @@ def recorded_reading(results: Any) -> Mapping[str, Any] | None:
     return results if is_sound else None
 
 
-def file_problems(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iterator[str]:
+def recorded_hashes(record: Mapping[str, Any]) -> dict[str, str]:
     hashes = {entry["name"]: entry["sha256"] for entry in record["inputs"]}
-    hashes[RESULTS_FILE[record["kind"]]] = record["results_sha256"]
-    for name, digest in hashes.items():
-        if mismatch := difference(files.get(name), digest):
-            yield f"{name} {mismatch}"
-    yield from (f"{name} is not in the record" for name in sorted(files.keys() - {*hashes, RECORD_FILE}))
+    return hashes | {RESULTS_FILE[record["kind"]]: record["results_sha256"]}
+
+
+def file_problems(record: Mapping[str, Any], files: Mapping[str, bytes]) -> list[str]:
+    hashes = recorded_hashes(record)
+    return [
+        *(f"{name} {how}" for name, digest in hashes.items() if (how := difference(files.get(name), digest))),
+        *(f"{name} is not in the record" for name in sorted(files.keys() - {*hashes, RECORD_FILE})),
+    ] or list(_false_claims(record, files))
+
+
+def _false_claims(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iterator[str]:
+    """Anyone can write a record and seal it, so it counts only where the files bear it out."""
+    try:
+        results = dict(json.loads(files[RESULTS_FILE[record["kind"]]]))
+    except (ValueError, TypeError, RecursionError):
+        yield f"{RESULTS_FILE[record['kind']]} cannot be read"
+        return
+    if results.get("verdict") != record["verdict"]:
+        yield "its record names another verdict than its results"
+    signatories: tuple[Signatory, ...] = DEFAULT_SIGNATORIES
+    if record["kind"] != "qualification":
+        protocols = [entry["name"] for entry in record["inputs"] if entry["role"] == "protocol"]
+        try:
+            [(identity, signatories)] = map(_heading, (files[name] for name in protocols))
+        except (InputError, ValueError):
+            yield "it does not hold one protocol that can be read"
+            return
+        if not identity == record["protocol"] == results.get("protocol"):
+            yield "its record or its results name another protocol than the one that it holds"
+    if [(s.role, s.name) for s in signatories] != [(s["role"], s["name"]) for s in record["signatories"]]:
+        yield "its record names other signatories than its protocol does"
 
 
 def difference(content: bytes | None, digest: str) -> str | None:
