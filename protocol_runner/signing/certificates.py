@@ -1,18 +1,29 @@
 """Reading and making X.509 certificates."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
-from cryptography.x509.oid import NameOID
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from protocol_runner.errors import refusal
 from protocol_runner.files import MEGABYTE, read_file
 
 MOST_NAME_BYTES = 64
+WORKSTATION = "Workstation"
+
+_SEALS_ONLY = x509.NameAttribute(NameOID.ORGANIZATIONAL_UNIT_NAME, "Seals only")
+_DOCUMENT_PURPOSES = {
+    ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE,
+    ExtendedKeyUsageOID.EMAIL_PROTECTION,
+    # Document signing: RFC 9336's, Microsoft's and Adobe's.
+    *map(x509.ObjectIdentifier, ("1.3.6.1.5.5.7.3.36", "1.3.6.1.4.1.311.10.3.12", "1.2.840.113583.1.1.5")),
+}
 
 
 def name_of(certificate: x509.Certificate) -> str:
@@ -34,7 +45,30 @@ def is_authority(certificate: x509.Certificate) -> bool:
 
 def may_sign_documents(certificate: x509.Certificate) -> bool:
     usages = [e.value for e in certificate.extensions if isinstance(e.value, x509.KeyUsage)]
-    return all(usage.digital_signature or usage.content_commitment for usage in usages)
+    purposes = [e.value for e in certificate.extensions if isinstance(e.value, x509.ExtendedKeyUsage)]
+    return all(usage.digital_signature or usage.content_commitment for usage in usages) and all(
+        _DOCUMENT_PURPOSES.intersection(listed) for listed in purposes
+    )
+
+
+def is_self_issued(certificate: x509.Certificate) -> bool:
+    return certificate.issuer == certificate.subject
+
+
+def only_seals(certificate: x509.Certificate, seals: Iterable[x509.Certificate] = ()) -> bool:
+    """Whether this is a workstation's key. Early ones have no mark, but their name or a seal tells."""
+    is_marked = _SEALS_ONLY in certificate.subject or name_of(certificate).partition(" ")[0] == WORKSTATION
+    return (is_marked and is_self_issued(certificate)) or any(
+        is_self_issued(seal) and public_key_of(seal) == public_key_of(certificate) for seal in seals
+    )
+
+
+def is_issued_by(certificate: x509.Certificate, issuer: x509.Certificate) -> bool:
+    try:
+        certificate.verify_directly_issued_by(issuer)
+    except (ValueError, TypeError, InvalidSignature, UnsupportedAlgorithm):
+        return False
+    return True
 
 
 def is_valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
@@ -65,10 +99,12 @@ def read_revocation_list(path: Path) -> x509.CertificateRevocationList:
         ) from None
 
 
-def self_issued(name: str, years: int) -> tuple[rsa.RSAPrivateKey, x509.Certificate]:
-    """RSA, because an ECDSA signature raises a PDF's version above what PDF/A-3 allows."""
+def self_issued(
+    name: str, years: int, seals_only: bool = False
+) -> tuple[rsa.RSAPrivateKey, x509.Certificate]:
     key = rsa.generate_private_key(public_exponent=65537, key_size=3072)
-    subject, now = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)]), datetime.now(UTC)
+    subject = x509.Name([*[_SEALS_ONLY] * seals_only, x509.NameAttribute(NameOID.COMMON_NAME, name)])
+    now = datetime.now(UTC)
     usage = x509.KeyUsage(
         digital_signature=True,
         content_commitment=True,

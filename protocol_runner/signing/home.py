@@ -10,7 +10,13 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from filelock import FileLock
 
 from protocol_runner.files import replace_file
-from protocol_runner.signing.certificates import MOST_NAME_BYTES, fingerprint, read_certificates, self_issued
+from protocol_runner.signing.certificates import (
+    MOST_NAME_BYTES,
+    WORKSTATION,
+    fingerprint,
+    read_certificates,
+    self_issued,
+)
 
 _KEY, _CERTIFICATE, _TRUSTED = "workstation.key", "workstation.crt", "trusted"
 
@@ -33,8 +39,8 @@ def workstation_key() -> Path:
     if not path.exists():
         with FileLock(_private_folder(home()) / ".lock", mode=0o600):
             if not path.exists():
-                name = f"Workstation {platform.node()}".encode()[:MOST_NAME_BYTES].decode(errors="ignore")
-                key, certificate = self_issued(name.strip(), years=30)
+                name = f"{WORKSTATION} {platform.node()}".encode()[:MOST_NAME_BYTES].decode(errors="ignore")
+                key, certificate = self_issued(name.strip(), years=30, seals_only=True)
                 public = certificate.public_bytes(Encoding.PEM)
                 private = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
                 replace_file(home() / _CERTIFICATE, public, private=True)
@@ -56,5 +62,9 @@ def add_trust(certificate: x509.Certificate) -> None:
     replace_file(path, certificate.public_bytes(Encoding.PEM), private=True)
 
 
-def remove_trust(certificate: x509.Certificate) -> None:
-    (home() / _TRUSTED / f"{fingerprint(certificate)}.crt").unlink(missing_ok=True)
+def remove_trust(certificate: x509.Certificate) -> bool:
+    """Whether it was there."""
+    path = home() / _TRUSTED / f"{fingerprint(certificate)}.crt"
+    was_there = path.exists()
+    path.unlink(missing_ok=True)
+    return was_there

@@ -35,6 +35,10 @@ class Key:
     def name(self) -> str:
         return name_of(self.certificate)
 
+    @property
+    def chain(self) -> tuple[x509.Certificate, ...]:
+        return tuple(map(from_asn1, self.signer.cert_registry or ()))
+
 
 def as_asn1(certificate: x509.Certificate) -> Any:
     return asn1_x509.Certificate.load(certificate.public_bytes(serialization.Encoding.DER))

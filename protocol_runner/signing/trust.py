@@ -1,19 +1,24 @@
 """Whether a signer is to be believed. It works offline, and as of the time of signing."""
 
-import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
 
 from cryptography import x509
 from cryptography.x509.oid import ExtendedKeyUsageOID
 from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, ValidationError
 
-from protocol_runner.signing.certificates import fingerprint, is_authority, is_valid_at, may_sign_documents
+from protocol_runner.signing.certificates import (
+    fingerprint,
+    is_authority,
+    is_valid_at,
+    may_sign_documents,
+    only_seals,
+)
 from protocol_runner.signing.cms import Certified, Signature
 from protocol_runner.signing.keys import as_asn1, from_asn1
+from protocol_runner.signing.revocation import Lineage, Revocations, lineage_of
 from protocol_runner.signing.waiting import completed
 
 
@@ -36,30 +41,37 @@ class Signer:
     why: str
 
 
+UNKNOWN_CERTIFICATE = "the certificate is neither trusted nor issued by a trusted authority"
+
+
 @dataclass(frozen=True)
 class Trust:
     """The workstation's certificate is trusted for seals only."""
 
     certificates: Sequence[x509.Certificate]
     workstation: x509.Certificate | None = None
-    revocation_lists: Sequence[x509.CertificateRevocationList] = ()
+    revocations: Revocations = field(default_factory=Revocations)
 
-    def assess(self, signature: Signature) -> Signer:
+    def assess(self, signature: Signature, seals: Sequence[Signature] = ()) -> Signer:
+        """`seals` are those of the record, whose keys are not people's."""
         stamp, certificate = signature.timestamp, signature.signer.certificate
         proven = stamp.time if stamp and self._is_time_authority(stamp.authority, stamp.time) else None
         moment = proven or signature.time
         is_own_seal = signature.role is None and certificate == self.workstation
         path = [certificate] if is_own_seal else self._path(signature.signer, moment)
-        revocation = self._revocation(path or [certificate], signature.signer, proven)
+        revocation = self.revocations.state(self.lineage(signature.signer), proven)
         when = "the time of its timestamp" if proven else "the signer's claimed time"
+        # What trusting the certificate would not mend comes first.
         objections = {
+            "the certificate or its issuer's is revoked, and no trusted timestamp shows that it signed "
+            "before": revocation == "revoked",
+            "this is a workstation's key, which only seals": signature.role is not None
+            and only_seals(certificate, [seal.signer.certificate for seal in seals]),
+            "the certificate is not for signing documents": not may_sign_documents(certificate),
             f"the certificate was not valid at {when}": not all(
                 is_valid_at(c, moment) for c in (certificate, *path)
             ),
-            "the certificate is neither trusted nor issued by a trusted authority": not path,
-            "the certificate is not for signing documents": not may_sign_documents(certificate),
-            "the certificate is revoked, and no trusted timestamp shows that it signed before": revocation
-            == "revoked",
+            UNKNOWN_CERTIFICATE: not path,
         }
         objection = next((text for text, holds in objections.items() if holds), None)
         ground = "this workstation's key" if is_own_seal else "a trusted certificate"
@@ -73,6 +85,18 @@ class Trust:
             trusted=objection is None,
             revocation=revocation,
             why=objection or f"{ground}, valid at {when}",
+        )
+
+    def lineage(self, signer: Certified) -> Lineage:
+        return lineage_of(signer.certificate, [*self.certificates, *signer.chain])
+
+    def useless_lists(self, signatures: Sequence[Signature]) -> list[str]:
+        signers = [
+            *(s.signer for s in signatures),
+            *(s.timestamp.authority for s in signatures if s.timestamp),
+        ]
+        return (
+            list(self.revocations.useless_for(map(self.lineage, signers))) if self.revocations.lists else []
         )
 
     def _path(self, signer: Certified, moment: datetime) -> list[x509.Certificate]:
@@ -99,27 +123,5 @@ class Trust:
             any(ExtendedKeyUsageOID.TIME_STAMPING in listed for listed in purposes)
             and bool(path)
             and all(is_valid_at(link, moment) for link in path)
-            and self._revocation(path, authority, None) != "revoked"
-        )
-
-    def _revocation(self, path: list[x509.Certificate], signer: Certified, proven: datetime | None) -> str:
-        """A claimed time can be backdated, so only a timestamp saves a signature from a later revocation."""
-        if not self.revocation_lists:
-            return "not_checked"
-        dates = [
-            entry.revocation_date_utc
-            for link, crl in itertools.product(path, self.revocation_lists)
-            if crl.issuer == link.issuer
-            and (entry := crl.get_revoked_certificate_by_serial_number(link.serial_number))
-        ]
-        if dates:
-            return "revoked_later" if proven and proven < min(dates) else "revoked"
-        issuers: list[Any] = [
-            c.public_key()
-            for c in (*path[1:], *signer.chain, *self.certificates)
-            if c.subject == path[0].issuer
-        ]
-        covering = (crl for crl in self.revocation_lists if crl.issuer == path[0].issuer)
-        return (
-            "good" if any(crl.is_signature_valid(key) for crl in covering for key in issuers) else "unknown"
+            and self.revocations.state(self.lineage(authority), None) != "revoked"
         )

@@ -11,7 +11,7 @@ from protocol_runner.report.pdf import require_weasyprint
 from protocol_runner.report.templating import Site, read_site
 from protocol_runner.results.record import Record, Seal
 from protocol_runner.signing import html, keys, pdf
-from protocol_runner.signing.certificates import fingerprint
+from protocol_runner.signing.certificates import fingerprint, is_self_issued
 from protocol_runner.signing.documents import confirmed
 
 
@@ -38,7 +38,7 @@ class Press:
     @property
     def seal(self) -> Seal:
         certificate = self.key.certificate
-        return Seal(self.key.name, fingerprint(certificate), certificate.issuer == certificate.subject)
+        return Seal(self.key.name, fingerprint(certificate), is_self_issued(certificate))
 
     def documents(
         self, record: Record, view: Mapping[str, Any], files: Mapping[str, bytes]

@@ -9,6 +9,7 @@ from protocol_runner.archive.history import chain_problems
 from protocol_runner.archive.store import Store
 from protocol_runner.signing import home
 from protocol_runner.signing.certificates import read_certificates, read_revocation_list
+from protocol_runner.signing.revocation import Revocations
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.workflows.opening import open_contents, open_folder
 
@@ -65,7 +66,7 @@ def current_trust(certificates: Sequence[Path] = (), revocation_lists: Sequence[
             *(found for path in certificates for found in read_certificates(path)),
         ],
         home.workstation_certificate(),
-        [read_revocation_list(path) for path in revocation_lists],
+        Revocations({str(path): read_revocation_list(path) for path in revocation_lists}),
     )
 
 
@@ -86,7 +87,7 @@ def verify(path: Path, trust: Trust) -> Verification:
         VerifiedDocument(
             str(file),
             not document.problems,
-            tuple(map(trust.assess, document.signatures)),
+            tuple(trust.assess(s, document.signatures[:1]) for s in document.signatures),
             tuple(document.awaited_roles),
         )
         for contents in opened
