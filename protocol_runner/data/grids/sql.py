@@ -4,10 +4,13 @@ import io
 import os
 import re
 import sqlite3
+import threading
 import time
-from contextlib import closing
-from pathlib import Path
-from urllib.parse import quote, quote_plus
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote, quote_plus, urlsplit
 
 from protocol_runner.data.grids.rows import serialised
 from protocol_runner.errors import InputError, Place
@@ -45,7 +48,8 @@ def query_sqlite(path: Path, sql: str, place: Place) -> bytes:
         raise place.refusal(f"the database '{path}' does not exist; check its name and folder")
     deadline = time.monotonic() + TIME_LIMIT_SECONDS
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+        with closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True)) as connection:
+            _prepare_json_tables(connection)
             connection.set_authorizer(
                 lambda act, *_: sqlite3.SQLITE_OK if act in _READS else sqlite3.SQLITE_DENY
             )
@@ -54,6 +58,18 @@ def query_sqlite(path: Path, sql: str, place: Place) -> bytes:
             return serialised([column[0] for column in cursor.description], cursor, place)
     except sqlite3.Error as error:
         raise _failed(str(error), place) from None
+
+
+def read_only_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so that of a network path goes into the path."""
+    parts = urlsplit(path.as_uri())
+    return f"file://{f'//{parts.netloc}' * bool(parts.netloc)}{parts.path}?mode=ro"
+
+
+def _prepare_json_tables(connection: sqlite3.Connection) -> None:
+    """Their first use declares them, which the authoriser would take for a write."""
+    with suppress(sqlite3.OperationalError):
+        connection.execute("SELECT * FROM json_each('[]'), json_tree('[]')")
 
 
 def query_server(variable: str, sql: str, place: Place) -> bytes:
@@ -80,7 +96,7 @@ def query_server(variable: str, sql: str, place: Place) -> bytes:
     try:
         engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)
         # The connection is closed without a commit, so even a database with no read-only mode keeps nothing.
-        with engine.connect() as connection:
+        with engine.connect() as connection, _time_limit(connection.connection, place):
             for setting in _READ_ONLY_SESSION.get(url.get_backend_name(), ()):
                 connection.exec_driver_sql(setting)
             options = {"stream_results": True, "no_parameters": True}
@@ -98,6 +114,32 @@ def query_server(variable: str, sql: str, place: Place) -> bytes:
             for spelling in (secret, quote(secret, safe=""), quote_plus(secret)):
                 message = message.replace(spelling, "***")
         raise _failed(message, place) from None
+
+
+@contextmanager
+def _time_limit(connection: Any, place: Place) -> Iterator[None]:
+    """Over the whole query: a server's own limit starts again with each fetch."""
+    over, done = threading.Event(), threading.Event()
+
+    def cancel() -> None:
+        pause: float = TIME_LIMIT_SECONDS
+        # A cancellation that arrives between two fetches is lost, so it is repeated.
+        while not done.wait(pause):
+            over.set()
+            pause = 0.05
+            with suppress(Exception):
+                connection.cancel()
+
+    (watch := threading.Thread(target=cancel, daemon=True)).start()
+    try:
+        yield
+    except Exception:
+        if over.is_set():
+            raise _failed(f"it passed the time limit of {TIME_LIMIT_SECONDS} s", place) from None
+        raise
+    finally:
+        done.set()
+        watch.join()
 
 
 def _single_select(sql: str, place: Place) -> str:
