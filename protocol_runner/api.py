@@ -65,10 +65,11 @@ def run(
 
 def verify(path: AnyPath, *, trust: Sequence[AnyPath] = (), crl: Sequence[AnyPath] = ()) -> "Verification":
     """Check a folder or a document, offline. `trust` adds certificates, and `crl` revocation lists."""
+    from protocol_runner.signing.trust import current_trust
     from protocol_runner.workflows import verifying
 
     return verifying.verify(
-        _as_path(path), verifying.current_trust(list(map(_as_path, trust)), list(map(_as_path, crl)))
+        _as_path(path), current_trust(list(map(_as_path, trust)), list(map(_as_path, crl)))
     )
 
 

@@ -4,18 +4,21 @@ A chain cannot show that its last lines were cut off, so audit.head repeats the 
 """
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from protocol_runner.archive.statements import STATEMENTS, signature_of
 from protocol_runner.files import read_file, sha256
 from protocol_runner.results.reading import read_json
 from protocol_runner.results.serialising import canonical
 from protocol_runner.version import FORMAT
 
 TRAIL_FILE, HEAD_FILE = "audit.jsonl", "audit.head"
+_CONVERTED = f"{TRAIL_FILE} had its line ends converted, as git's autocrlf does; restore it"
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,27 @@ class Trail:
         """The hash that each file of each folder should have by now."""
         folders: dict[str, dict[str, str]] = {}
         for entry in self.entries:
-            if entry["event"] != "refused":
+            if entry["event"] == "acknowledge":
+                folders |= {name: dict(files) for name, files in entry["folders"].items()}
+            elif "files" in entry:
                 folders.setdefault(entry["folder"], {}).update(entry["files"])
         return folders
+
+    def of(self, event: str, folder: str | None = None) -> list[dict[str, Any]]:
+        return [e for e in self.entries if e["event"] == event and folder in (None, e.get("folder"))]
+
+    def records(self, kind: str) -> list[dict[str, Any]]:
+        """The entries that brought a plan or a run into the archive, made here or imported."""
+        return [e for e in self.entries if kind in (e["event"], e.get("origin", {}).get("kind"))]
+
+    @cached_property
+    def acknowledged_folders(self) -> set[str]:
+        return {name for entry in self.of("acknowledge") for name in entry["folders"]}
+
+    @property
+    def sha256(self) -> str:
+        """An acknowledgement covers these lines as they are, and no later change to them."""
+        return sha256(_whole_lines(self.content))
 
 
 def _whole_lines(content: bytes) -> bytes:
@@ -63,23 +84,30 @@ def read_trail(folder: Path) -> Trail:
     content, noted = (
         read_file(path) if path.exists() else b"" for path in (folder / TRAIL_FILE, folder / HEAD_FILE)
     )
-    entries, problems = [], []
-    if b"\r\n" in content:
-        problems.append(f"{TRAIL_FILE} had its line ends converted, as git's autocrlf does; restore it")
-    length, head = 0, None
-    *lines, unfinished = content.replace(b"\r\n", b"\n").split(b"\n")
-    for number, line in enumerate([*lines, *filter(None, [unfinished])], 1):
-        if (entry := read_json(line, "audit")) is None or number > len(lines):
+    entries: list[dict[str, Any]] = []
+    problems: list[str] = []
+    length, head, end = 0, None, 0
+    for number, written in enumerate(re.findall(rb"[^\n]*\n|[^\n]+", content), 1):
+        start, end, line = end, end + len(written), written.removesuffix(b"\n").removesuffix(b"\r")
+        if written.endswith(b"\r\n") and _CONVERTED not in problems:
+            problems.append(_CONVERTED)
+        if (entry := read_json(line, "audit")) is None or not written.endswith(b"\n"):
             problems.append(f"line {number} of {TRAIL_FILE} is damaged")
             continue
         body = {key: value for key, value in entry.items() if key != "hash"}
-        if sha256(canonical(body)) != entry["hash"] or canonical(entry) != line:
+        is_forged = entry["event"] in STATEMENTS and signature_of(entry) is None
+        if is_forged or sha256(canonical(body)) != entry["hash"] or canonical(entry) != line:
             problems.append(f"line {number} of {TRAIL_FILE} was edited")
+        elif entry["event"] == "acknowledge":
+            if entry["trail_sha256"] == sha256(content[:start]):
+                problems.clear()
+            else:
+                problems.append(f"{TRAIL_FILE} was changed above its acknowledgement in line {number}")
         elif (entry["sequence"], entry["previous"]) != (length + 1, head):
             problems.append(
                 f"line {number} of {TRAIL_FILE} does not follow the one before: a line was removed or changed"
             )
-        entries.append(entry)
+        entries += [] if is_forged else [entry]
         length, head = entry["sequence"], entry["hash"]
     if noted.replace(b"\r", b"") != _head_content(length, head):
         problems.append(f"{TRAIL_FILE} does not end where {HEAD_FILE} says: a line was removed or changed")

@@ -1,17 +1,16 @@
 """The layout of one numbered folder."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from protocol_runner.files import read_file
+from protocol_runner.results.reading import read_record, recorded_hashes
 from protocol_runner.results.record import DOCUMENT_STEM, RECORD_FILE, RESULTS_FILE
 
 _NUMBERED = re.compile(rf"({'|'.join(RESULTS_FILE)})-(\d{{4,}})")
 _INPUTS = "inputs/"
 DOCUMENTS = tuple(f"{stem}.{suffix}" for stem in DOCUMENT_STEM.values() for suffix in ("html", "pdf"))
-# File managers leave these wherever someone looks.
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def folder_name(kind: str, number: int) -> str:
@@ -38,15 +37,28 @@ def loose_path(embedded_name: str) -> str:
     )
 
 
-def contents(folder: Path) -> dict[str, bytes]:
-    """Every file, by its path within the folder."""
-    files = (path for path in sorted(folder.rglob("*")) if not path.is_dir() and path.name not in _LITTER)
-    return {path.relative_to(folder).as_posix(): read_file(path) for path in files}
+def contents(folder: Path, expected: Iterable[str] = ()) -> dict[str, bytes]:
+    """The files of the record, by their paths within the folder. `expected` are those that a trail names."""
+    present = set(_paths_in(folder))
+    record = RECORD_FILE in present and read_record({RECORD_FILE: read_file(folder / RECORD_FILE)})
+    if record:
+        documents = (name for name in DOCUMENTS if name.startswith(DOCUMENT_STEM[record["kind"]]))
+        own = {RECORD_FILE, *documents, *map(loose_path, recorded_hashes(record))}
+    else:
+        own = {RECORD_FILE, *DOCUMENTS, *RESULTS_FILE.values()}
+    paths = sorted(present & {*own, *expected})
+    return {path: read_file(folder / path) for path in paths if (folder / path).is_file()}
+
+
+def strays(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """What people and file managers have left in the folder."""
+    return sorted(set(_paths_in(folder)) - files.keys())
+
+
+def _paths_in(folder: Path) -> Iterator[str]:
+    return (path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir())
 
 
 def as_embedded(files: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
     """The loose files, under the names that they have inside a document."""
-    for path, content in files.items():
-        if path not in DOCUMENTS:
-            name = path.removeprefix(_INPUTS)
-            yield (name if loose_path(name) == path else f"./{path}"), content
+    return ((path.removeprefix(_INPUTS), content) for path, content in files.items() if path not in DOCUMENTS)

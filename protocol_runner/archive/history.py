@@ -2,24 +2,29 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import contents, folder_name, numbered_folders
 from protocol_runner.archive.store import Store
 from protocol_runner.results.reading import difference, read_record
 
+_INTERRUPTED = "a change may have been interrupted; the next plan, run, sign or import finishes it"
+
 
 def chain_problems(store: Store, trail: Trail) -> list[str]:
     """Breaks in the chain, and folders that are missing from the disk or from the trail."""
-    recorded, present = (
-        trail.expected_files.keys(),
-        {folder.name for folder in numbered_folders(store.path)},
-    )
+    recorded, present = trail.expected_files, {folder.name for folder in numbered_folders(store.path)}
+    missing = sorted(name for name, files in recorded.items() if files and name not in present)
     return [
         *trail.problems,
-        *(f"{name} is in the audit trail, but its folder is missing" for name in sorted(recorded - present)),
-        *(f"the folder {name} is not in the audit trail" for name in sorted(present - recorded)),
+        *(f"{name} is in the audit trail, but its folder is missing" for name in missing),
+        *(f"the folder {name} is not in the audit trail" for name in sorted(present - recorded.keys())),
     ]
+
+
+def audited_contents(folder: Path, trail: Trail) -> dict[str, bytes]:
+    return contents(folder, trail.expected_files.get(folder.resolve().name, ()))
 
 
 def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iterator[str]:
@@ -29,23 +34,40 @@ def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iter
         if mismatch := difference(files.get(path), digest):
             yield f"by the audit trail, {name}/{path} {mismatch}"
     yield from (f"{name}/{path} is not in the audit trail" for path in sorted(files.keys() - expected.keys()))
-    # Anyone can recompute a chain, but the record is sealed into the documents, and it names its place in it.
-    entry = next(entry for entry in trail.entries if entry.get("folder") == name)
-    if record := read_record(files):
-        sealed = [folder_name(record["kind"], record["number"]), record["kind"], record["audit"]["head"]]
-        repeated = ("time", "user", "verdict", "protocol")
-        if sealed != [name, entry["event"], entry["previous"]] or any(
-            record[key] != entry.get(key) for key in repeated
-        ):
+    if name not in trail.acknowledged_folders and (record := read_record(files)):
+        entry = next(entry for entry in trail.entries if entry.get("folder") == name)
+        if not _agree(record, entry):
             yield f"the audit trail and the record of {name} disagree"
+
+
+def _agree(record: Mapping[str, Any], entry: Mapping[str, Any]) -> bool:
+    """Anyone can recompute a chain, but the record is sealed, and it names its place in the chain."""
+    if "origin" in entry:
+        made, is_placed = {**entry, **entry["origin"]}, entry["origin"] == origin_of(record)
+    else:
+        made, is_placed = (
+            dict(entry),
+            (entry["event"], entry["previous"]) == (record["kind"], record["audit"]["head"]),
+        )
+    return (
+        is_placed
+        and made["folder"] == folder_name(record["kind"], record["number"])
+        and all(record[key] == made.get(key) for key in ("time", "user", "verdict", "protocol"))
+    )
+
+
+def origin_of(record: Mapping[str, Any]) -> dict[str, str]:
+    made = {key: record[key] for key in ("kind", "time", "user", "host")}
+    return {**made, "folder": folder_name(record["kind"], record["number"])}
 
 
 def store_problems(store: Store, trail: Trail) -> list[str]:
     folders = numbered_folders(store.path)
-    return [
+    problems = [
         *chain_problems(store, trail),
-        *(p for f in folders for p in folder_problems(trail, f.name, contents(f))),
+        *(p for f in folders for p in folder_problems(trail, f.name, audited_contents(f, trail))),
     ]
+    return [*problems, _INTERRUPTED] if problems and store.is_interrupted else problems
 
 
 def checked(store: Store) -> tuple[Trail, list[str]]:

@@ -108,6 +108,6 @@ class Store:
                 replace_file(path, content)
         if files:
             hashes = {name: sha256(content) for name, content in files.items()}
-            events = [{**event, "folder": folder, "files": hashes} for event in events]
+            events = [{"files": hashes, **event, "folder": folder} for event in events]
         staged = {f"{folder}/{name}": content for name, content in (files or {}).items()}
         changes.apply(self.path, staged | trail.extended(events))

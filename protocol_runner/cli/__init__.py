@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from protocol_runner.cli import authoring, records, signing, studies
+from protocol_runner.cli import archiving, authoring, records, signing, studies, verifying
 from protocol_runner.version import __version__
 
 
@@ -22,11 +22,11 @@ class _InOrderOfUse(click.Group):
     cls=_InOrderOfUse,
     commands=[
         *(authoring.init, authoring.methods, authoring.check, studies.plan, authoring.worksheet, studies.run),
-        *(signing.keygen, signing.trust, signing.sign, signing.verify),
+        *(signing.keygen, signing.trust, signing.sign, verifying.verify),
+        *(archiving.take_in, archiving.withdraw, archiving.acknowledge, archiving.history),
         *(
             records.rerun,
             records.diff,
-            records.history,
             records.qualify,
             authoring.schema,
             authoring.completion,

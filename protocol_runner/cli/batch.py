@@ -79,6 +79,7 @@ class Batch:
                 *lines_about_tables(outcome),
                 f"Verdict: {outcome.verdict.upper()}, with {warnings}. "
                 f"{APPROVAL_WORDS[outcome.approval.state]}.",
+                *filter(None, [outcome.approval.document and outcome.approval.note]),
                 *map(str, written_files(outcome)),
             ],
             reasons=[

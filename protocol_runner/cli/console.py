@@ -16,6 +16,7 @@ import click
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.text import one_line
 
+_MOST_LINES = 200
 _COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "yellow"}
 
 
@@ -30,6 +31,11 @@ def say(text: str = "", *, error: bool = False) -> None:
     click.echo(one_line(text), err=error)
 
 
+def warn(cautions: Iterable[str]) -> None:
+    for caution in cautions:
+        say(f"Warning: {caution}", error=True)
+
+
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -38,6 +44,15 @@ def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
             _coloured(cell) + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
         )
         click.echo((indent + "  ".join(padded)).rstrip())
+
+
+def section(title: str, lines: Sequence[object]) -> None:
+    if lines:
+        more = (
+            [f"and {len(lines) - _MOST_LINES:,} more, which --json lists"] if len(lines) > _MOST_LINES else []
+        )
+        say(f"{title}:")
+        table([[str(line)] for line in (*lines[:_MOST_LINES], *more)])
 
 
 def _width(text: str) -> int:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import click
 from protocol_runner.errors import refusal
 
 if TYPE_CHECKING:
+    from protocol_runner.signing.keys import Key
     from protocol_runner.workflows.publishing import Output, SiteKey
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -56,8 +57,11 @@ inputs = _together(
         help="Take a table from this file.",
     ),
 )
+archive = click.option(
+    "--out", type=PATH, default="runs", show_default=True, metavar="DIR", help="The archive."
+)
 output = _together(
-    click.option("--out", type=PATH, default="runs", show_default=True, metavar="DIR", help="The archive."),
+    archive,
     click.option(
         "--formats", default="json,html,pdf", show_default=True, metavar="LIST", help="What to write."
     ),
@@ -70,6 +74,32 @@ output = _together(
     passphrase_stdin,
     as_json,
 )
+
+
+signing_key = _together(
+    click.option(
+        "--key", required=True, metavar="FILE", help="A PKCS#12 or PEM key; with --pkcs11, the key's label."
+    ),
+    click.option(
+        "--cert", type=PATH, metavar="FILE", help="The certificate and its chain, if not with the key."
+    ),
+    click.option("--pkcs11", type=PATH, metavar="MODULE", help="Sign with a token, through this library."),
+    click.option("--token", metavar="LABEL", help="The token's label, if there are several."),
+    click.option("--timestamp-url", metavar="URL", help="Add a timestamp from this RFC 3161 authority."),
+    passphrase_stdin,
+)
+
+
+def key_loader(
+    purpose: str, key: str, cert: Path | None, pkcs11: Path | None, token: str | None, passphrase_stdin: bool
+) -> Callable[[], "Key"]:
+    from protocol_runner.signing import keys
+
+    if token and not pkcs11:
+        raise click.UsageError("--token needs --pkcs11")
+    asked = partial(secret, passphrase_stdin, f"{'PIN' if pkcs11 else 'Passphrase'}, to {purpose}")
+    load = partial(keys.from_token, pkcs11, token, key) if pkcs11 else partial(keys.from_file, Path(key))
+    return lambda: load(asked, cert)
 
 
 def secret(from_stdin: bool, prompt: str, confirm: bool = False) -> str:

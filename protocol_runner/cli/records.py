@@ -1,6 +1,5 @@
-"""`rerun`, `diff`, `history` and `qualify`."""
+"""`rerun`, `diff` and `qualify`."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,24 +7,13 @@ from typing import Any
 import click
 
 from protocol_runner.cli import options
-from protocol_runner.cli.console import Exit, exits, print_json, say, table
-from protocol_runner.errors import refusal
+from protocol_runner.cli.console import Exit, exits, print_json, say, section, table
 
-_MOST_LINES = 200
 _RERUN_WORDS = {
     "identical": "IDENTICAL: the recomputed results have the same bytes.",
     "equal": "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
     "different": "DIFFERENT: the recomputed results are not the stored ones.",
 }
-
-
-def _section(title: str, lines: Sequence[object]) -> None:
-    if lines:
-        more = (
-            [f"and {len(lines) - _MOST_LINES:,} more, which --json lists"] if len(lines) > _MOST_LINES else []
-        )
-        say(f"{title}:")
-        table([[str(line)] for line in (*lines[:_MOST_LINES], *more)])
 
 
 @click.command(short_help="Recompute a run from what it stored, and compare.")
@@ -44,11 +32,11 @@ def rerun(path: Path, as_json: bool) -> Exit:
     if as_json:
         print_json({**asdict(found), "intact": not found.problems})
     else:
-        _section("Differences, stored → recomputed", [d for d in found.differences if d.material])
-        _section("Changed versions", found.versions)
+        section("Differences, stored → recomputed", [d for d in found.differences if d.material])
+        section("Changed versions", found.versions)
         for line in found.reading:
             say(line)
-        _section("The original is NOT intact", found.problems)
+        section("The original is NOT intact", found.problems)
         if not found.problems:
             say("The original is intact.")
         say(
@@ -74,64 +62,10 @@ def diff(first: Path, second: Path, as_json: bool) -> Exit:
     if as_json:
         print_json(found)
     for title, lines in {} if as_json else found.items():
-        _section(title.capitalize(), lines)
+        section(title.capitalize(), lines)
         if not lines and title != "integrity":
             say(f"{title.capitalize()}: the same")
     return Exit.FAILED if any(found.values()) else Exit.PASSED
-
-
-@click.command(short_help="Show an audit trail, and check it against the folders.")
-@click.argument("folder", type=options.PATH, metavar="DIR")
-@options.as_json
-@exits
-def history(folder: Path, as_json: bool) -> Exit:
-    """Show the audit trail of the protocol whose folder is DIR, or of every protocol in the archive DIR.
-
-    Exits with 1 if a chain is broken or disagrees with its folders.
-    """
-    from protocol_runner.archive.history import checked, stores_in
-
-    if not (stores := stores_in(folder)):
-        raise refusal(
-            folder, "there is no audit trail here; give the archive, or one protocol's folder in it"
-        )
-    status = Exit.PASSED
-    for store in stores:
-        trail, problems = checked(store)
-        status = Exit.FAILED if problems else status
-        if as_json:
-            print_json(
-                {
-                    "path": str(store.path),
-                    "intact": not problems,
-                    "problems": problems,
-                    "entries": trail.entries,
-                }
-            )
-            continue
-        say(str(store.path))
-        table(
-            [
-                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), _event(e)]
-                for e in trail.entries
-            ]
-        )
-        _section("The trail is NOT intact", problems)
-        if not problems:
-            say(f"The chain is intact and agrees with the folders. Its head is {trail.head}.")
-    return status
-
-
-def _event(entry: Mapping[str, Any]) -> str:
-    if entry["event"] == "sign":
-        return f"signed by {entry['name']} as {entry['role']}"
-    if entry["event"] == "refused":
-        return f"{entry['attempt']} refused: {entry['reason'][:160]}"
-    verdict = f": {entry['verdict']}" if entry["verdict"] else ""
-    return (
-        f"{entry['event']} of version {entry['protocol']['version']} "
-        f"({entry['protocol']['sha256'][:8]}){verdict}"
-    )
 
 
 @click.command(short_help="Qualify this installation against the reference cases.")

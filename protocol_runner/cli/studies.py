@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from protocol_runner.cli import options
-from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table
+from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table, warn
 from protocol_runner.files import replace_file
 from protocol_runner.text import counted
 
@@ -34,6 +34,7 @@ def plan(protocol: Path, as_json: bool, **output: Any) -> Exit:
     for test in outcome.tests:
         for warning in test.warnings:
             say(f"{test.id}: {warning.message}", error=True)
+    warn(outcome.cautions)
     for path in [] if as_json else written_files(outcome):
         say(str(path))
     return Exit.REFUSED if any(test.plan and test.plan.n is None for test in outcome.tests) else Exit.PASSED

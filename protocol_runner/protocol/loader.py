@@ -105,6 +105,13 @@ def read_execution(content: bytes, file: str, protocol: Protocol) -> Execution:
         for name, place in named
         if name not in protocol.sources
     )
+    document.report(
+        document.place("data", name, "stack").problem(
+            "`stack` says what the results are, so only the protocol can set it; remove it here"
+        )
+        for name, source in sources.items()
+        if name in protocol.sources and source.stack not in (None, protocol.sources[name].stack)
+    )
     document.refuse_if_faulty()
     return Execution(
         details=keys.get("details", {}),

@@ -44,6 +44,8 @@ def data_sections(study: Study) -> Iterator[DataSection]:
             len(table.reading) == 1 and table.reading[0].cut.form != "rows" and not table.reading[0].name
         )
         notes = [*[f"From {PurePath(table.file).name}."] * is_one_unnamed_file, *table.notes]
+        if table.source.sql and any(part.cut.form == "rows" for part in table.reading):
+            notes.append(f"Query: {table.source.sql}")
         if reached.sum() > MOST_ROWS:
             notes.append(
                 f"The first {MOST_ROWS} of {reached.sum():,} rows are printed. "

@@ -27,8 +27,11 @@ class Draft:
         time = datetime.fromisoformat(self.record.time)
         made = pdf.archival_pdf(self._rendered(for_print=True), self.files, time)
         if made.missing_glyphs:
-            warned = self._rendered(for_print=True, missing_glyphs=listed(made.missing_glyphs, limit=8))
-            return pdf.archival_pdf(warned, self.files, time)
+            warned = self._rendered(
+                for_print=True,
+                missing_glyphs=listed((f"U+{ord(c):04X}" for c in made.missing_glyphs), limit=8),
+            )
+            return pdf.archival_pdf(pdf.spelt_out(warned, made.missing_glyphs), self.files, time)
         return made
 
     def _rendered(self, **medium: Any) -> str:
@@ -38,8 +41,14 @@ class Draft:
         return template.render({**frame, **self.view, **blank, **medium}, site=self.site.blocks)
 
 
-def signature_stamp(name: str, role: str, time: str, box: tuple[float, float]) -> bytes:
+def signature_stamp(
+    name: str, role: str, time: str, rejection: str | None, box: tuple[float, float]
+) -> bytes:
     """A PDF of one visible signature. pyHanko's own text stamp garbles names such as Łukasz."""
     template = environment().get_template("stamp.html")
-    shown = {"name": name, "role": role, "meaning": meaning_of(role), "date": printed_time(time), "box": box}
-    return pdf.single_page(template.render(shown, size=size) for size in (8, 7, 6, 5))
+    shown = {"name": name, "role": role, "date": printed_time(time), "box": box, "rejection": rejection}
+    meaning = "Rejection" if rejection else meaning_of(role)
+    versions = [template.render(shown, meaning=meaning, size=size) for size in (8, 7, 6, 5)]
+    if missing := (made := pdf.single_page(versions)).missing_glyphs:
+        made = pdf.single_page(pdf.spelt_out(version, missing) for version in versions)
+    return made.content

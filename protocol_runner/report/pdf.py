@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from protocol_runner.errors import refusal
 
@@ -72,6 +72,11 @@ def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
     return Pdf(content, boxes, sorted(missing))
 
 
+def spelt_out(html: str, characters: Iterable[str]) -> str:
+    """PDF/A forbids the empty box that stands for a missing glyph."""
+    return html.translate({ord(character): f"[U+{ord(character):04X}]" for character in characters})
+
+
 def _compress_quickly(document: Any, pdf: Any) -> None:
     """WeasyPrint compresses at the highest level, which takes seconds for a large table."""
     for stream in pdf.objects:
@@ -80,12 +85,13 @@ def _compress_quickly(document: Any, pdf: Any) -> None:
             stream.extra["Filter"] = "/FlateDecode"
 
 
-def single_page(versions: Iterable[str]) -> bytes:
+def single_page(versions: Iterable[str]) -> Pdf:
     """The first version that fits on one page."""
     for document in map(_laid_out, versions):
         if len(document.pages) == 1:
-            return bytes(document.write_pdf(pdf_variant="pdf/a-3b"))
-    raise refusal("", "this name and role do not fit into a signature box; use shorter ones")
+            with _missing_glyphs() as missing:
+                return Pdf(bytes(document.write_pdf(pdf_variant="pdf/a-3b")), [], sorted(missing))
+    raise refusal("", "this name, role and reason do not fit into a signature box; use shorter ones")
 
 
 def _laid_out(html: str) -> Any:
@@ -112,7 +118,7 @@ def _missing_glyphs() -> Iterator[set[str]]:
 
     def notice(record: logging.LogRecord) -> bool:
         if str(record.msg).startswith(".notdef") and isinstance(record.args, tuple):
-            missing.add(f"U+{record.args[-1]:04X}")
+            missing.add(chr(cast(int, record.args[-1])))
         return True
 
     logger = logging.getLogger("weasyprint")

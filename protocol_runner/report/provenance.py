@@ -11,6 +11,7 @@ APPROVAL_WORDS = {
     ApprovalState.APPROVED: "Approved before execution",
     ApprovalState.NOT_APPROVED: "Not approved before execution",
     ApprovalState.CHANGED: "The protocol has changed since it was approved",
+    ApprovalState.SUPERSEDED: "This version of the protocol is superseded",
 }
 
 

@@ -26,7 +26,7 @@ def frame_view(record: Record) -> dict[str, Any]:
         "label": f"{record.kind.title()} {record.number}",
         "time": record.time,
         "date": printed_time(record.time),
-        "audit_intact": record.audit.intact,
+        "audit": record.audit,
         "provenance": provenance.provenance_facts(record),
         "provenance_tables": list(provenance.provenance_tables(record)),
         "seal": provenance.seal_text(record),

@@ -1,12 +1,13 @@
 """Runs every test of a protocol. A test that cannot be evaluated does not stop the others."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.grids.stored import Files
+from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.selecting import Selector
@@ -29,8 +30,7 @@ from protocol_runner.results.model import (
     reasons,
 )
 from protocol_runner.results.planning import Planner
-from protocol_runner.results.table_findings import about_a_table
-from protocol_runner.text import listed
+from protocol_runner.results.table_findings import about_a_changed_source, about_a_table
 
 
 def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
@@ -43,13 +43,20 @@ def evaluate_protocol(
     stored: Files,
     registry: Registry,
     recorded: Mapping[str, Any] | None = None,
+    as_approved: Files | None = None,
 ) -> Results:
+    """`as_approved` has the rows of the protocol's own query, where the execution file has replaced that."""
     study = read_study(protocol, execution, stored, registry, recorded)
     tests = {test.id: _evaluated(_planned(test, registry.get(test.method)), study) for test in protocol.tests}
     found = list(findings.about_unselected(study))
     for name, table in study.tables.items():
+        planned = protocol.sources[name]
+        files = (as_approved or {}).get(name) if changes_the_query(planned, table.source) else stored[name]
+        verdict = (
+            partial(_verdict_as_approved, name, tests, protocol, execution, files, study) if files else None
+        )
         about_it = [
-            *_about_a_changed_source(name, tests, protocol, execution, stored, study),
+            *about_a_changed_source(planned, table.source, verdict),
             *about_a_table(table),
         ]
         found += ((test_id, finding) for test_id in study.tests_of(name)[:1] for finding in about_it)
@@ -58,39 +65,19 @@ def evaluate_protocol(
     return Results(protocol, tuple(tests.values()), execution, study)
 
 
-def _about_a_changed_source(
+def _verdict_as_approved(
     name: str,
     tests: Mapping[str, TestResult],
     protocol: Protocol,
     execution: Execution,
-    stored: Files,
+    files: Sequence[Stored],
     study: Study,
-) -> Iterator[Finding]:
-    """Any setting but the path decides which results there are, and so belongs under the approval."""
-    planned, actual = protocol.sources[name], study.tables[name].source
-    before, after = (
-        {k: v for k, v in s.settings.items() if k not in ("path", "url_env")} for s in (planned, actual)
+) -> Verdict:
+    source = replace(protocol.sources[name], place=study.tables[name].source.place)
+    approved = reread(study, source, files, protocol, execution)
+    return Verdict.worst(
+        _evaluated(tests[test], approved).verdict or Verdict.ERROR for test in approved.groups
     )
-    if not (changed := [key for key in {**before, **after} if before.get(key) != after.get(key)]):
-        return
-    then, now = ("; ".join(f"{key}: {_shown(keys.get(key))}" for key in changed) for keys in (before, after))
-    message = f"The execution file changes how the table {name} is read. Protocol: {then}. Used: {now}."
-    if "sql" not in changed:
-        try:
-            approved = reread(study, replace(planned, place=actual.place), stored[name], protocol, execution)
-            verdicts = [
-                _evaluated(tests[test], approved).verdict or Verdict.ERROR for test in approved.groups
-            ]
-            message += (
-                f" With the protocol's settings, the verdict of its tests is “{Verdict.worst(verdicts)}”."
-            )
-        except InputError:
-            message += " With the protocol's settings, the data are refused."
-    yield Finding("source_changed", message)
-
-
-def _shown(setting: object) -> str:
-    return "none" if setting is None else listed(setting) if isinstance(setting, tuple) else str(setting)
 
 
 def _planned(test: Test, method: Method) -> TestResult:

@@ -23,7 +23,7 @@ class InputFile:
     """One file under inputs/. `data` names the table that it holds, if it holds one."""
 
     name: str
-    role: Literal["protocol", "execution", "file", "rows"]
+    role: Literal["protocol", "execution", "file", "rows", "approval", "as_approved"]
     data: str | None
     origin: str
     sha256: str
@@ -40,6 +40,7 @@ class ApprovalState(StrEnum):
     APPROVED = "approved"
     NOT_APPROVED = "not_approved"
     CHANGED = "changed"
+    SUPERSEDED = "superseded"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class AuditState:
     head: str | None
     entries: int
     intact: bool
+    acknowledged: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """Warnings about how a table was read. A reviewer must not miss them, so they are on the first page too."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import is_series, stem_of
 from protocol_runner.data.tables.table import Table
+from protocol_runner.errors import InputError
 from protocol_runner.methods.exhibits import Finding
+from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed, quoted
 
 PROMINENT = (
@@ -48,3 +50,34 @@ def _replicates_left(table: Table) -> list[str]:
     stems, used = set(filter(is_series, map(stem_of, stacked))), {*map(name_key, stacked), *table.commas}
     names = dict.fromkeys(name for segment in table.segments for name in segment.block.names) if stems else ()
     return [name for name in names if stem_of(name) in stems and name_key(name) not in used]
+
+
+def about_a_changed_source(
+    planned: Source, actual: Source, verdict_as_approved: Callable[[], str] | None
+) -> Iterator[Finding]:
+    """Any setting but the path decides which results there are, and so belongs under the approval."""
+    before, after = planned.settings, actual.settings
+    # A path in the place of a database is a change of path.
+    ignored = ("path",) if actual.url_env else ("path", "url_env")
+    if not (
+        changed := [k for k in {**before, **after} if k not in ignored and before.get(k) != after.get(k)]
+    ):
+        return
+    then, now = ("; ".join(f"{key}: {_shown(keys.get(key))}" for key in changed) for keys in (before, after))
+    try:
+        outcome = (
+            f"the verdict of its tests is “{verdict_as_approved()}”"
+            if verdict_as_approved
+            else "no data could be had"
+        )
+    except InputError:
+        outcome = "the data are refused"
+    yield Finding(
+        "source_changed",
+        f"The execution file changes how the table {planned.name} is read. Protocol: {then}. Used: {now}. "
+        f"With the protocol's settings, {outcome}.",
+    )
+
+
+def _shown(setting: object) -> str:
+    return "none" if setting is None else listed(setting) if isinstance(setting, tuple) else str(setting)

@@ -42,12 +42,28 @@ class Timestamp:
 
 @dataclass(frozen=True)
 class Signature:
-    """One that holds. `role` is None for the seal, and `time` is the signer's own claim."""
+    """One that holds. `time` is the signer's own claim, and `rejection` the reason for refusing to approve.
+
+    `slot` counts the protocol's roles from 1. The seal has the slot 0, and no role.
+    """
 
     role: str | None
     signer: Certified
     time: datetime
     timestamp: Timestamp | None
+    slot: int = 0
+    rejection: str | None = None
+
+
+@dataclass(frozen=True)
+class Act:
+    """A signature that is to be given."""
+
+    time: datetime
+    slot: int = 0
+    role: str | None = None
+    rejection: str | None = None
+    timestamp_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +103,10 @@ def validated(der: bytes, covered: bytes) -> tuple[Certified, Timestamp | None]:
         raise Broken("its signature is damaged") from None
 
 
+def validated_timestamp(der: bytes, covered: bytes) -> Timestamp:
+    return _timestamp(cms.ContentInfo.load(der, strict=True), covered)
+
+
 def _signed_data(content_info: Any) -> Any:
     signed = content_info["content"]
     [info] = signed["signer_infos"]
@@ -111,10 +131,10 @@ def _signer(signed: Any, content_type: str, covered: bytes) -> Certified:
     return Certified(from_asn1(certificates.signer_cert), tuple(map(from_asn1, certificates.other_certs)))
 
 
-def _timestamp(token: Any, signature: bytes) -> Timestamp:
+def _timestamp(token: Any, stamped: bytes) -> Timestamp:
     signed = _signed_data(token)
     content = signed["encap_content_info"]["content"]
     authority, imprint = _signer(signed, "tst_info", bytes(content)), content.parsed["message_imprint"].native
-    if hashlib.new(imprint["hash_algorithm"]["algorithm"], signature).digest() != imprint["hashed_message"]:
+    if hashlib.new(imprint["hash_algorithm"]["algorithm"], stamped).digest() != imprint["hashed_message"]:
         raise Broken("its timestamp belongs to another signature")
     return Timestamp(content.parsed["gen_time"].native, authority)

@@ -62,9 +62,5 @@ def add_trust(certificate: x509.Certificate) -> None:
     replace_file(path, certificate.public_bytes(Encoding.PEM), private=True)
 
 
-def remove_trust(certificate: x509.Certificate) -> bool:
-    """Whether it was there."""
-    path = home() / _TRUSTED / f"{fingerprint(certificate)}.crt"
-    was_there = path.exists()
-    path.unlink(missing_ok=True)
-    return was_there
+def remove_trust(certificate: x509.Certificate) -> None:
+    (home() / _TRUSTED / f"{fingerprint(certificate)}.crt").unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from datetime import datetime
 
 from protocol_runner.report.embedding import embedded_in
 from protocol_runner.results.record import meaning_of, printed_time
-from protocol_runner.signing.cms import Broken, Opened, Signature, detached, validated
+from protocol_runner.signing.cms import Act, Broken, Opened, Signature, detached, validated
 from protocol_runner.signing.keys import Key
 from protocol_runner.text import one_line
 
@@ -20,15 +20,15 @@ _OPENING = b"<!-- protocol-runner signature\n-----BEGIN CMS-----\n"
 _CLOSING = b"\n-----END CMS-----\n-->\n"
 _COMMENT = re.compile(re.escape(_OPENING) + rb"([A-Za-z0-9+/=\n]+?)" + re.escape(_CLOSING))
 _CLAIMS = re.compile(
-    r'<p class="[^"]*"(?: data-role="([^"]*)")? data-time="(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[-+]\d\d:\d\d)">'
+    r'<p class="(?:sealed|signed slot-(?P<slot>[1-9]\d{0,3}))"(?: data-role="(?P<role>[^"]*)")? '
+    r'data-time="(?P<time>\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[-+]\d\d:\d\d)"'
+    r'(?: data-rejection="(?P<rejection>[^"]*)")?>'
 )
 
 
-def signed(
-    document: bytes, key: Key, role: str | None, time: datetime, timestamp_url: str | None = None
-) -> bytes:
-    covered = document + _line(document.count(_OPENING), role, key.name, time.isoformat())
-    return covered + _comment(detached(covered, key, timestamp_url))
+def signed(document: bytes, key: Key, act: Act) -> bytes:
+    covered = document + _line(act, key.name)
+    return covered + _comment(detached(covered, key, act.timestamp_url))
 
 
 def opened(document: bytes) -> Opened:
@@ -42,7 +42,7 @@ def opened(document: bytes) -> Opened:
     try:
         for position, comment in enumerate(comments):
             signatures.append(
-                _signature(document, comment, position, comments[position - 1].end() if position else None)
+                _signature(document, comment, comments[position - 1].end() if position else None)
             )
         if not comments:
             raise Broken("it has no seal")
@@ -59,26 +59,31 @@ def opened(document: bytes) -> Opened:
     return Opened(files, signatures, problems)
 
 
-def _line(position: int, role: str | None, name: str, time: str) -> bytes:
+def _line(act: Act, name: str) -> bytes:
+    time = act.time.isoformat()
     who, when = html.escape(one_line(name)), printed_time(time)
-    if role is None:
+    if act.role is None:
         return (
             f'<p class="sealed" data-time="{time}">Sealed with the key of “{who}” on {when}.</p>\n'.encode()
         )
-    shown, meaning = html.escape(one_line(role)), html.escape(one_line(meaning_of(role)))
+    shown, meaning = html.escape(one_line(act.role)), html.escape(one_line(meaning_of(act.role)))
+    opening = f'<p class="signed slot-{act.slot}" data-role="{html.escape(act.role)}" data-time="{time}"'
+    if act.rejection:
+        reason = html.escape(one_line(act.rejection))
+        return (
+            f'{opening} data-rejection="{reason}"><b>REJECTED by {who}</b> '
+            f"Signed electronically as {shown}. Meaning: Rejection. {when}<br>Reason: {reason}</p>\n"
+        ).encode()
     return (
-        f'<p class="signed slot-{position}" data-role="{html.escape(role)}" data-time="{time}"><b>{who}</b> '
-        f"Signed electronically as {shown}. Meaning: {meaning}. {when}</p>\n"
-    ).encode()
+        f"{opening}><b>{who}</b> Signed electronically as {shown}. Meaning: {meaning}. {when}</p>\n".encode()
+    )
 
 
 def _comment(der: bytes) -> bytes:
     return _OPENING + "\n".join(textwrap.wrap(base64.b64encode(der).decode(), 64)).encode() + _CLOSING
 
 
-def _signature(
-    document: bytes, comment: re.Match[bytes], position: int, previous_end: int | None
-) -> Signature:
+def _signature(document: bytes, comment: re.Match[bytes], previous_end: int | None) -> Signature:
     covered = document[: comment.start()]
     line = covered[covered.rfind(b"\n", 0, -1) + 1 if previous_end is None else previous_end :]
     try:
@@ -88,11 +93,14 @@ def _signature(
     if _comment(der) != comment[0]:
         raise Broken("its signature is damaged")
     signer, timestamp = validated(der, covered)
-    claims = _CLAIMS.match(line.decode(errors="replace"))
-    role = html.unescape(claims[1] or "") if claims and position else None
-    if claims is None or line != _line(position, role, signer.name, claims[2]):
-        raise Broken("what was added with a signature is not that signer's own line")
-    try:
-        return Signature(role, signer, datetime.fromisoformat(claims[2]), timestamp)
-    except ValueError:
-        raise Broken("a signature has an impossible date") from None
+    if claims := _CLAIMS.match(line.decode(errors="replace")):
+        try:
+            act = Act(datetime.fromisoformat(claims["time"]))
+        except ValueError:
+            raise Broken("a signature has an impossible date") from None
+        if previous_end is not None:
+            role, rejection = (html.unescape(claims[key] or "") for key in ("role", "rejection"))
+            act = Act(act.time, int(claims["slot"] or 1), role, rejection or None)
+        if line == _line(act, signer.name):
+            return Signature(act.role, signer, act.time, timestamp, act.slot, act.rejection)
+    raise Broken("what was added with a signature is not that signer's own line")

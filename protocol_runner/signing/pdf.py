@@ -1,6 +1,7 @@
 """Adding PAdES signatures to a PDF: the seal certifies it, and people sign in fields made beforehand."""
 
 import io
+import re
 import tempfile
 from collections.abc import Sequence
 from datetime import datetime
@@ -16,19 +17,33 @@ from pyhanko.stamp import StaticStampStyle
 from protocol_runner.report.documents import signature_stamp
 from protocol_runner.report.pdf import Box
 from protocol_runner.results.record import meaning_of
+from protocol_runner.signing.cms import Act
 from protocol_runner.signing.keys import DIGEST, Key
+from protocol_runner.signing.pdf_parsing import parsed
 from protocol_runner.signing.timestamps import time_stamper
 from protocol_runner.signing.waiting import completed
 
 _CENTRED = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MID, AxisAlignment.ALIGN_MID, Margins())
 
 
-def field_name(position: int) -> str:
-    return f"Signature {position}" if position else "Seal"
+def field_name(slot: int) -> str:
+    return f"Signature {slot}" if slot else "Seal"
 
 
-def reason_for(role: str | None) -> str:
+def slot_of(field: str) -> int | None:
+    match = re.fullmatch(r"Seal|Signature ([1-9]\d{0,3})", field)
+    return int(match[1] or 0) if match else None
+
+
+def reason_for(role: str | None, rejection: str | None = None) -> str:
+    if rejection:
+        return f"Rejected as {role}. Reason: {rejection}"
     return f"{role}: {meaning_of(role)}" if role else "Seal, which is nobody's approval"
+
+
+def rejection_in(reason: str) -> str | None:
+    match = re.fullmatch(r"Rejected as .+?\. Reason: (.+)", reason, re.DOTALL)
+    return match[1] if match else None
 
 
 class _SignerAt(signers.PdfSigner):
@@ -50,34 +65,36 @@ def sealed(document: bytes, boxes: Sequence[Box], key: Key, time: datetime) -> b
         fields.append_signature_field(
             writer, fields.SigFieldSpec(field_name(position), box.page, (left, bottom, right, top))
         )
-    return _signed(writer, key, 0, None, time)
+    return _signed(writer, key, Act(time))
 
 
-def signed(document: bytes, key: Key, role: str, time: datetime, timestamp_url: str | None = None) -> bytes:
-    writer = IncrementalPdfFileWriter(io.BytesIO(document))
-    position = len(writer.prev.embedded_signatures)
-    [(_, _, field)] = fields.enumerate_sig_fields(writer, with_name=field_name(position))
+def signed(document: bytes, key: Key, act: Act) -> bytes:
+    writer = IncrementalPdfFileWriter.from_reader(parsed(document))
+    assert act.role is not None
+    [(_, _, field)] = fields.enumerate_sig_fields(writer, with_name=field_name(act.slot))
     left, bottom, right, top = map(float, field.get_object()["/Rect"])
-    with tempfile.TemporaryDirectory() as folder, time_stamper(timestamp_url) as stamper:
+    with tempfile.TemporaryDirectory() as folder, time_stamper(act.timestamp_url) as stamper:
         stamp = Path(folder, "stamp.pdf")
-        stamp.write_bytes(signature_stamp(key.name, role, time.isoformat(), (right - left, top - bottom)))
+        stamp.write_bytes(
+            signature_stamp(
+                key.name, act.role, act.time.isoformat(), act.rejection, (right - left, top - bottom)
+            )
+        )
         page = ImportedPdfPage(stamp)  # type: ignore[no-untyped-call]
         style = StaticStampStyle(border_width=0, background=page, background_layout=_CENTRED)
-        return _signed(writer, key, position, role, time, stamp_style=style, timestamper=stamper)
+        return _signed(writer, key, act, stamp_style=style, timestamper=stamper)
 
 
-def _signed(
-    writer: IncrementalPdfFileWriter, key: Key, position: int, role: str | None, time: datetime, **extras: Any
-) -> bytes:
+def _signed(writer: IncrementalPdfFileWriter, key: Key, act: Act, **extras: Any) -> bytes:
     about = signers.PdfSignatureMetadata(
-        field_name(position),
+        field_name(act.slot),
         DIGEST,
-        reason=reason_for(role),
+        reason=reason_for(act.role, act.rejection),
         name=key.name,
-        certify=role is None,
+        certify=act.role is None,
         subfilter=fields.SigSeedSubFilter.PADES,
         docmdp_permissions=fields.MDPPerm.FILL_FORMS,
     )
     signer = _SignerAt(about, key.signer, **extras)
-    signer.time = time
+    signer.time = act.time
     return bytes(completed(signer.async_sign_pdf(writer, existing_fields_only=True)).getvalue())

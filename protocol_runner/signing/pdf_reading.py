@@ -1,38 +1,36 @@
-"""Checks a PDF's signatures, and that nothing but signatures was added between and after them.
+"""Reads a PDF's embedded files and its signatures, whichever tool made those."""
 
-A valid signature says nothing of what follows it, so validity alone would pass an appended page edit.
-"""
-
-import io
-import re
 from collections.abc import Iterator
+from datetime import UTC
 from typing import Any
 
-from asn1crypto import cms
-from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.diff_analysis import DiffResult, ModificationLevel
-from pyhanko.sign.fields import MDPPerm
-from pyhanko.sign.validation import SignatureCoverageLevel
+from asn1crypto import parser
 
-from protocol_runner.signing.cms import Broken, Opened, Signature, validated
-from protocol_runner.signing.pdf import field_name, reason_for
-
-_STARTS_WITH_AN_OBJECT = re.compile(rb"\s*\d+ \d+ obj")
-_SET_BY_SIGNING = ("/ModDate", "/Producer")
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.signing.cms import Broken, Opened, Signature, validated, validated_timestamp
+from protocol_runner.signing.pdf import reason_for, rejection_in, slot_of
+from protocol_runner.signing.pdf_parsing import DAMAGED, parsed, up_to_its_end
+from protocol_runner.signing.pdf_revisions import ADDED_AFTERWARDS, as_signed, require_only_signatures_added
 
 
 def opened(document: bytes) -> Opened:
     found = Opened({}, [], [])
     try:
-        reader = PdfFileReader(io.BytesIO(document))
+        whole = up_to_its_end(document)
+        reader = parsed(whole)
         embedded = reader.embedded_signatures
-        sealed = _as_signed(document, embedded[0]) if embedded else reader
+        sealed = as_signed(whole, embedded[0]) if embedded else reader
         found.files.update(_attachments(sealed.root))
         if not embedded:
             raise Broken("it has no seal")
         for position, signature in enumerate(embedded):
-            found.signatures.append(_signature(document, signature, position))
-        _require_only_signatures_added(document, embedded)
+            if position and signature.sig_object_type == "/DocTimeStamp":
+                validated_timestamp(*_signature_and_covered(whole, signature))
+            else:
+                found.signatures.append(_signature(whole, signature, is_seal=not position))
+        if len(whole) < len(document):
+            raise Broken(ADDED_AFTERWARDS)
+        require_only_signatures_added(whole, reader, embedded)
     # A damaged PDF can raise almost anything.
     except Exception as error:
         if document.startswith(b"%PDF-1.7\r\n"):
@@ -40,7 +38,7 @@ def opened(document: bytes) -> Opened:
                 "its line ends were converted to CRLF; restore it, and mark it `-text` in git"
             )
         else:
-            found.problems.append(str(error) if isinstance(error, Broken) else "its structure is damaged")
+            found.problems.append(str(error) if isinstance(error, Broken) else DAMAGED)
     return found
 
 
@@ -50,56 +48,26 @@ def _attachments(root: Any) -> Iterator[tuple[str, bytes]]:
         yield str(names[index]["/UF"]), names[index]["/EF"]["/F"].data
 
 
-def _signature(document: bytes, signature: Any, position: int) -> Signature:
+def _signature_and_covered(document: bytes, signature: Any) -> tuple[bytes, bytes]:
     start, gap_start, gap_end, rest = map(int, signature.byte_range)
     padded = bytes.fromhex(document[gap_start + 1 : gap_end - 1].decode())
-    der = cms.ContentInfo.load(padded).dump()
-    if start or any(padded[len(der) :]):
+    encoded = padded[: parser.peek(padded)]
+    if start or any(padded[len(encoded) :]):
         raise Broken("its signature is damaged")
-    signer, timestamp = validated(der, document[:gap_start] + document[gap_end : gap_end + rest])
-    reason = str(signature.sig_object["/Reason"])
-    roles = [reason[: match.start()] for match in re.finditer(": ", reason)] if position else [None]
-    fitting = [role for role in roles if reason_for(role) == reason]
-    if (
-        signature.field_name != field_name(position)
-        or not fitting
-        or signature.sig_object["/Name"] != signer.name
-    ):
-        raise Broken("a signature is not in its own field, with its own name and meaning")
-    return Signature(fitting[0], signer, signature.self_reported_timestamp, timestamp)
+    return encoded, document[:gap_start] + document[gap_end : gap_end + rest]
 
 
-def _require_only_signatures_added(document: bytes, embedded: list[Any]) -> None:
-    if embedded[-1].evaluate_signature_coverage() is not SignatureCoverageLevel.ENTIRE_FILE:
-        raise Broken("something was added after its last signature")
-    if embedded[0].docmdp_level is not MDPPerm.FILL_FORMS:
-        raise Broken("its seal does not certify it")
-    for position, signature in enumerate(embedded[:-1]):
-        signature.compute_integrity_info()
-        changes, following = signature.diff_result, embedded[position + 1]
-        unchanged = (
-            signature.coverage is SignatureCoverageLevel.ENTIRE_REVISION
-            and following.signed_revision == signature.signed_revision + 1
-            and _STARTS_WITH_AN_OBJECT.match(document, _end_of(signature))
-            and isinstance(changes, DiffResult)
-            and changes.modification_level <= ModificationLevel.FORM_FILLING
-            and changes.changed_form_fields <= {later.field_name for later in embedded[position + 1 :]}
-            and _description(_as_signed(document, signature)) == _description(_as_signed(document, following))
-        )
-        if not unchanged:
-            raise Broken("it was edited between two signatures")
-
-
-def _end_of(signature: Any) -> int:
-    return int(signature.byte_range[2] + signature.byte_range[3])
-
-
-def _as_signed(document: bytes, signature: Any) -> Any:
-    return PdfFileReader(io.BytesIO(document[: _end_of(signature)]))
-
-
-def _description(reader: Any) -> tuple[dict[str, str], list[bytes]]:
-    """The title and the like, which pyHanko lets any later revision change."""
-    info = reader.trailer["/Info"]
-    titles = re.findall(rb"<(?:\w+:)?li\b[^>]*>([^<]*)<", reader.root["/Metadata"].data)
-    return {key: str(info[key]) for key in info if key not in _SET_BY_SIGNING}, sorted(titles)
+def _signature(document: bytes, signature: Any, is_seal: bool) -> Signature:
+    """The field says which role a signature is for. Only the record knows that role's name."""
+    signer, timestamp = validated(*_signature_and_covered(document, signature))
+    about = signature.sig_object
+    reason, name = (str(about[key]) if key in about else None for key in ("/Reason", "/Name"))
+    slot = slot_of(signature.field_name)
+    if slot is None or (slot == 0) != is_seal or (is_seal and reason != reason_for(None)):
+        raise Broken("a signature is not in a role's own field; sign in the box beside the role")
+    if name is not None and name_key(name) != name_key(signer.name):
+        raise Broken("a signature shows another name than its certificate's")
+    if (time := signature.self_reported_timestamp or (timestamp.time if timestamp else None)) is None:
+        raise Broken("a signature has no date")
+    time = time if time.tzinfo else time.replace(tzinfo=UTC)
+    return Signature(None if is_seal else "", signer, time, timestamp, slot, rejection_in(reason or ""))

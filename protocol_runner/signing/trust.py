@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
 from cryptography import x509
 from cryptography.x509.oid import ExtendedKeyUsageOID
 from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, ValidationError
 
+from protocol_runner.signing import home
 from protocol_runner.signing.certificates import (
     fingerprint,
     is_authority,
     is_valid_at,
     may_sign_documents,
     only_seals,
+    read_certificates,
+    read_revocation_list,
 )
 from protocol_runner.signing.cms import Certified, Signature
 from protocol_runner.signing.keys import as_asn1, from_asn1
@@ -125,3 +129,15 @@ class Trust:
             and all(is_valid_at(link, moment) for link in path)
             and self.revocations.state(self.lineage(authority), None) != "revoked"
         )
+
+
+def current_trust(certificates: Sequence[Path] = (), revocation_lists: Sequence[Path] = ()) -> Trust:
+    """The user's own, and whatever these files add."""
+    return Trust(
+        [
+            *home.trusted_certificates(),
+            *(found for path in certificates for found in read_certificates(path)),
+        ],
+        home.workstation_certificate(),
+        Revocations({str(path): read_revocation_list(path) for path in revocation_lists}),
+    )

@@ -1,87 +1,155 @@
-"""Finds out whether this very protocol was approved before a run."""
+"""Finds out whether this very protocol was approved before a run, and still is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from protocol_runner.archive import circumstances
+from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import numbered_folders
+from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
-from protocol_runner.files import read_file, sha256
+from protocol_runner.files import sha256
 from protocol_runner.protocol.model import Protocol
-from protocol_runner.results.record import Approval, ApprovalState, Approver
-from protocol_runner.text import listed, quoted
+from protocol_runner.results.record import RECORD_FILE, Approval, ApprovalState, InputFile
+from protocol_runner.workflows.publishing import Inputs
 
-_CLOCK_DIFFERENCE = timedelta(minutes=5)
+if TYPE_CHECKING:
+    from protocol_runner.workflows.plans import Plan
 
-
-def approval_of(protocol: Protocol, store: Store, given: Path | None) -> Approval:
-    if given is None:
-        with store.locked() if store.exists else nullcontext():
-            paths = [
-                path for folder in reversed(numbered_folders(store.path)) for path in _documents_in(folder)
-            ]
-    elif not (paths := list(_documents_in(given)) if given.is_dir() else [given]):
-        raise refusal(given, "there is no protocol document in this folder; give a folder that `plan` made")
-    other_version: Approval | None = None
-    shortfall: Approval | None = None
-    for path in paths:
-        found, is_this_text = _assessed(path, protocol)
-        if found.state is ApprovalState.APPROVED:
-            later = (
-                "A later protocol document, with a different text, is approved too."
-                if other_version
-                else None
-            )
-            return replace(found, note=later)
-        if found.state is ApprovalState.CHANGED:
-            other_version = other_version or found
-        elif is_this_text or given:
-            shortfall = shortfall or found
-    absent = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document of this text was found.")
-    return other_version or shortfall or absent
+_NONE_FOUND = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document of this text was found.")
 
 
-def _documents_in(folder: Path) -> Iterator[Path]:
-    return (path for path in (folder / "protocol.html", folder / "protocol.pdf") if path.is_file())
+@dataclass(frozen=True)
+class _Candidate:
+    """`shortfall` is why it was never approved, and `retired` why it approves nothing in any case."""
+
+    plan: "Plan"
+    shortfall: str | None
+    retired: str | None
+
+    @property
+    def objection(self) -> str | None:
+        return self.retired or (self.shortfall and f"{self.plan.name} {self.shortfall}.")
+
+    @property
+    def made(self) -> tuple[datetime, int]:
+        return _made(self.plan.record["time"], self.plan.record["number"])
+
+    def approval(self, state: ApprovalState, note: str | None = None) -> Approval:
+        return Approval(
+            state, note, self.plan.approvers, self.plan.name, sha256(self.plan.documents[0].content)
+        )
 
 
-def _assessed(path: Path, protocol: Protocol) -> tuple[Approval, bool]:
-    """What one document says, and whether it may be about this very text."""
+def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[Approval, Inputs]:
+    """With the signed documents that prove it, for the report to embed."""
+    with store.locked() if store.exists else nullcontext(Trail()) as trail:
+        folders = [folder for folder in numbered_folders(store.path) if any(folder.glob("protocol.*"))]
+    if given is None and not folders:
+        return _NONE_FOUND, []
+    archived, offered = _candidates(protocol, folders, given, trail)
+    own = [c for c in offered if c.plan.protocol.get("sha256") in (protocol.sha256, None)]
+    others = [
+        c for c in (*archived, *offered) if c.plan.protocol.get("sha256") not in (protocol.sha256, None)
+    ]
+    if approving := [candidate for candidate in own if not candidate.objection]:
+        found = max(approving, key=lambda candidate: candidate.made)
+        later = [candidate for candidate in others if candidate.made > found.made]
+        if successor := next(_successors(found, later, archived, trail), None):
+            return found.approval(ApprovalState.SUPERSEDED, f"{successor} has superseded it."), []
+        doubt = next(
+            (
+                f"A later text is signed in every role, but {c.objection}"
+                for c in later
+                if not c.plan.roll.awaited
+            ),
+            None,
+        )
+        return found.approval(ApprovalState.APPROVED, doubt), list(_evidence(found.plan))
+    if changed := [c for c in offered if c in others and not c.objection]:
+        found = max(changed, key=lambda candidate: candidate.made)
+        note = (
+            f"What was approved is version {found.plan.protocol['version']} in {found.plan.name}, "
+            "and the protocol's text has changed since."
+        )
+        return found.approval(ApprovalState.CHANGED, note), []
+    relevant = offered if given else own
+    return (replace(_NONE_FOUND, note=relevant[-1].objection) if relevant else _NONE_FOUND), []
+
+
+def _candidates(
+    protocol: Protocol, folders: list[Path], given: Path | None, trail: Trail
+) -> tuple[list[_Candidate], list[_Candidate]]:
+    """Those in the archive, and those that may approve this run."""
     # Imported late: without a protocol document, a run to JSON needs no signature library.
-    from protocol_runner.signing.documents import open_document
-    from protocol_runner.workflows.verifying import current_trust
+    from protocol_runner.signing.trust import current_trust
+    from protocol_runner.workflows.plans import Plan, documents_in, plans_in
 
-    name, document = f"{path.parent.name}/{path.name}".lstrip("/"), open_document(read_file(path))
+    trust, now = current_trust(), circumstances.now()
 
-    def not_approved(why: str, relevant: bool = True) -> tuple[Approval, bool]:
-        return Approval(ApprovalState.NOT_APPROVED, f"{name} {why}."), relevant
-
-    if document.problems or document.record is None:
-        return not_approved(f"is not intact: {document.problems[0]}")
-    planned = document.record["protocol"]
-    if document.record["kind"] != "plan" or planned["id"] != protocol.id:
-        return not_approved(f"is not a protocol document of {protocol.id}", False)
-    is_this_text, trust = planned["sha256"] == protocol.sha256, current_trust()
-    signers = [trust.assess(signature) for signature in document.signatures[1:]]
-    if document.awaited_roles:
-        return not_approved(f"has not been signed by the {listed(document.awaited_roles)}", is_this_text)
-    for signer in signers:
-        if not signer.trusted:
-            return not_approved(
-                f"is signed by {quoted(signer.name)}, who is not trusted here: {signer.why}", is_this_text
+    def assessed(plan: Plan) -> _Candidate:
+        if not plan.problem and plan.protocol.get("id") != protocol.id:
+            return _Candidate(
+                replace(plan, documents=[]), f"is not a protocol document of {protocol.id}", None
             )
-        if datetime.fromisoformat(signer.time) > circumstances.now() + _CLOCK_DIFFERENCE:
-            return not_approved("has a signature dated after this run", is_this_text)
-    approvers = tuple(Approver(s.role or "", s.name, s.time, s.fingerprint) for s in signers)
-    approved = Approval(ApprovalState.APPROVED, None, approvers, name, sha256(document.content))
-    if is_this_text:
-        return approved, True
-    note = (
-        f"What was approved is version {planned['version']} in {name}, "
-        "and the protocol's text has changed since."
-    )
-    return replace(approved, state=ApprovalState.CHANGED, note=note), False
+        return _Candidate(
+            plan, plan.shortfall(plan.signers(trust), now), next(_retirements(plan, trail), None)
+        )
+
+    archived = [assessed(plan) for _, plan in plans_in(folders)]
+    if given is None:
+        return archived, archived
+    if not (paths := documents_in(given) if given.is_dir() else [given]):
+        raise refusal(given, "there is no protocol document in this folder; give a folder that `plan` made")
+    return archived, [assessed(Plan.at(paths))]
+
+
+def _record_hash(plan: "Plan") -> str | None:
+    return sha256(plan.documents[0].files[RECORD_FILE]) if plan.documents else None
+
+
+def _retirements(plan: "Plan", trail: Trail) -> Iterator[str]:
+    """By the trail, since a copy of a document does not show what became of it."""
+    for entry in trail.records("plan"):
+        if entry["files"].get(RECORD_FILE) == _record_hash(plan):
+            yield from map(described, trail.of("withdraw", entry["folder"]))
+            for signed in (e for e in trail.of("sign", entry["folder"]) if "rejection" in e):
+                yield f"{entry['folder']} was rejected by {signed['name']} ({signed['rejection']})."
+
+
+def _successors(
+    found: _Candidate, later: list[_Candidate], archived: list[_Candidate], trail: Trail
+) -> Iterator[str]:
+    """Neither withdrawing a later text nor losing its folder brings an earlier one back."""
+    for candidate in (candidate for candidate in reversed(later) if not candidate.shortfall):
+        yield f"Version {candidate.plan.protocol['version']} in {candidate.plan.name}"
+    whole = {_record_hash(candidate.plan) for candidate in archived if not candidate.plan.roll.awaited}
+    for entry in trail.records("plan"):
+        origin: Mapping[str, Any] = entry.get("origin", entry)
+        if (
+            entry["files"].get(RECORD_FILE) not in whole
+            and entry["protocol"]["sha256"] != found.plan.protocol["sha256"]
+            and _made(origin["time"], int(origin["folder"].rpartition("-")[2])) > found.made
+            and any(e.get("completes") for e in trail.entries if e.get("folder") == entry["folder"])
+        ):
+            yield f"By the audit trail, version {entry['protocol']['version']} in {entry['folder']}"
+
+
+def _made(time: str, number: int) -> tuple[datetime, int]:
+    return datetime.fromisoformat(time), number
+
+
+def _evidence(plan: "Plan") -> Iterator[tuple[InputFile, bytes]]:
+    for document in plan.documents:
+        origin = str(Path(plan.name).with_suffix(f".{document.suffix}").as_posix())
+        yield (
+            InputFile(
+                f"approved-protocol.{document.suffix}", "approval", None, origin, sha256(document.content)
+            ),
+            document.content,
+        )

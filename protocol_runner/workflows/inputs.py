@@ -1,10 +1,12 @@
 """Fetches a run's data, and names the files in which its inputs are stored."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.data.grids.stored import Files, fetch
+from protocol_runner.data.grids.stored import Files, changes_the_query, fetch
 from protocol_runner.data.study import collecting, sources_in_use
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import safe_name, sha256
@@ -30,7 +32,22 @@ def fetch_data(
     return stored
 
 
-def input_files(protocol: Protocol, execution: Execution, stored: Files) -> Iterator[tuple[InputFile, bytes]]:
+def fetch_as_approved(
+    protocol: Protocol, execution: Execution, given: Mapping[str, Any], registry: Registry
+) -> Files:
+    """What the protocol's own query gives, where the execution file has another. Of the same file."""
+    stored = {}
+    for name, actual in sources_in_use(protocol, execution, registry).items():
+        if (planned := protocol.sources[name]).sql and changes_the_query(planned, actual):
+            source = replace(actual, sql=planned.sql) if actual.path else planned
+            with suppress(InputError):
+                stored[name] = fetch(source, Path(source.place.file).parent, given.get(name))
+    return {name: files for name, files in stored.items() if all(file.kind == "rows" for file in files)}
+
+
+def input_files(
+    protocol: Protocol, execution: Execution, stored: Files, as_approved: Files
+) -> Iterator[tuple[InputFile, bytes]]:
     yield (
         InputFile("protocol.yaml", "protocol", None, protocol.file, sha256(protocol.content)),
         protocol.content,
@@ -40,11 +57,17 @@ def input_files(protocol: Protocol, execution: Execution, stored: Files) -> Iter
             InputFile("execution.yaml", "execution", None, execution.file, sha256(execution.content)),
             execution.content,
         )
+    yield from _table_files("data", stored)
+    for file, content in _table_files("as-approved", as_approved):
+        yield replace(file, role="as_approved"), content
+
+
+def _table_files(stem: str, stored: Files) -> Iterator[tuple[InputFile, bytes]]:
     for position, files in enumerate(stored.values(), 1):
         for number, file in enumerate(files, 1):
             suffix = (
                 "json" if file.kind == "rows" else safe_name(Path(file.origin).suffix[1:].lower() or "txt")
             )
             # The position keeps names apart that differ only in letter case.
-            name = f"data-{position}-{safe_name(file.name)}{f'-{number}' * (len(files) > 1)}.{suffix}"
+            name = f"{stem}-{position}-{safe_name(file.name)}{f'-{number}' * (len(files) > 1)}.{suffix}"
             yield InputFile(name, file.kind, file.name, file.origin, file.sha256), file.content

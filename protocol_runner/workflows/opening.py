@@ -1,31 +1,64 @@
-"""Opens a numbered folder or a single document, and finds whatever is not intact."""
+"""Opens a document, a numbered folder or all of a protocol's folders, and finds whatever is not intact."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import Trail
-from protocol_runner.archive.folders import DOCUMENTS, as_embedded, contents, kind_and_number
-from protocol_runner.archive.history import chain_problems, folder_problems
+from protocol_runner.archive.folders import (
+    DOCUMENTS,
+    as_embedded,
+    kind_and_number,
+    numbered_folders,
+    strays,
+)
+from protocol_runner.archive.history import audited_contents, folder_problems, store_problems
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.results.reading import difference, file_problems, read_record
 from protocol_runner.results.record import RECORD_FILE
-from protocol_runner.signing.documents import Document, is_document, open_document
+from protocol_runner.signing.documents import Document, is_document, open_document, roll_of
+from protocol_runner.signing.roll import Roll
 
 
 @dataclass(frozen=True)
 class Contents:
-    """`files` are the inputs, the results and the record. `audited` says whether a trail was checked too."""
+    """`files` are the inputs, the results and the record. `trail` is the one that it was held against.
+
+    `problems` are its own, and `archive_problems` those of the archive around it. If `written_off`, its
+    problems have been acknowledged just as they are.
+    """
 
     path: Path
     documents: Mapping[Path, Document]
     files: Mapping[str, bytes]
     record: Mapping[str, Any] | None
     problems: list[str]
-    audited: bool = False
+    strays: Sequence[str] = ()
+    trail: Trail | None = None
+    archive_problems: Sequence[str] = ()
+    written_off: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.path.resolve().name
+
+    @property
+    def roll(self) -> Roll:
+        return roll_of(self.documents.values())
+
+    @property
+    def withdrawal(self) -> Mapping[str, Any] | None:
+        return next(iter(self.trail.of("withdraw", self.name)), None) if self.trail else None
+
+
+def archived_folder(path: Path) -> tuple[Store, Path] | None:
+    """The archive of a numbered folder or of one of its documents, and that folder."""
+    folder = path.parent if path.name in DOCUMENTS and path.is_file() else path
+    store = Store.holding(folder) if folder.is_dir() else None
+    return (store, folder) if store else None
 
 
 def open_contents(path: Path) -> Contents:
@@ -39,30 +72,52 @@ def open_contents(path: Path) -> Contents:
         document = open_document(content)
         problems = [f"{path.name}: {problem}" for problem in document.problems]
         return Contents(path, {path: document}, document.files, document.record, problems)
-    if (store := Store.holding(path)) is None:
-        return open_folder(path, None, None)
-    return store.read(lambda trail: open_folder(path, store, trail))
-
-
-def open_folder(path: Path, store: Store | None, trail: Trail | None) -> Contents:
+    if store := Store.holding(path):
+        return store.read(lambda trail: open_archived(path, store, trail))
     if not (
         kind_and_number(path.resolve().name)
         or any((path / name).exists() for name in (RECORD_FILE, *DOCUMENTS))
     ):
         raise refusal(path, "this is no folder of a plan or a run; give one such as runs/ID/run-0001")
-    everything = contents(path)
+    return _open_folder(path, None)
+
+
+def open_archived(folder: Path, store: Store, trail: Trail) -> Contents:
+    contents = _open_folder(folder, trail)
+    return replace(
+        contents, archive_problems=[p for p in store_problems(store, trail) if p not in contents.problems]
+    )
+
+
+def open_archive(store: Store, trail: Trail) -> tuple[list[Contents], list[str]]:
+    """Every folder, and all damage that nobody has acknowledged."""
+    folders = [_open_folder(folder, trail) for folder in numbered_folders(store.path)]
+    shared = store_problems(store, trail)
+    own = (f"{c.name}: {p}" for c in folders if not c.written_off for p in c.problems if p not in shared)
+    return folders, [*shared, *own]
+
+
+def _open_folder(path: Path, trail: Trail | None) -> Contents:
+    name, everything = path.resolve().name, audited_contents(path, trail or Trail())
     loose = dict(as_embedded(everything))
-    documents = {path / name: open_document(everything[name]) for name in DOCUMENTS if name in everything}
-    record = read_record(loose)
-    problems = list(_folder_problems(record, loose, documents))
-    if store and trail:
-        name = path.resolve().name
-        problems += [*chain_problems(store, trail), *folder_problems(trail, name, everything)]
-        problems += _unrecorded_signatures(trail, name, documents)
+    documents = {path / file: open_document(everything[file]) for file in DOCUMENTS if file in everything}
+    own = list(_folder_problems(read_record(loose), loose, documents))
+    audited = (
+        [*folder_problems(trail, name, everything), *_unrecorded_signatures(trail, name, documents)]
+        if trail
+        else []
+    )
     embedded = next((document.files for document in documents.values() if not document.problems), {})
     files = {**embedded, **loose}
     return Contents(
-        path, documents, files, read_record(files), list(dict.fromkeys(problems)), store is not None
+        path,
+        documents,
+        files,
+        read_record(files),
+        list(dict.fromkeys([*own, *audited])),
+        strays(path, everything),
+        trail,
+        written_off=bool(trail and name in trail.acknowledged_folders and own and not audited),
     )
 
 
@@ -85,12 +140,15 @@ def _folder_problems(
 
 
 def _unrecorded_signatures(trail: Trail, folder: str, documents: Mapping[Path, Document]) -> Iterator[str]:
+    if folder in trail.acknowledged_folders or folder not in trail.expected_files:
+        return
+    came_signed = any("origin" in entry for entry in trail.of("import", folder))
     for path, document in documents.items():
         recorded = [
-            (entry["role"], entry["name"], entry["time"])
-            for entry in trail.entries
-            if entry["event"] == "sign" and entry["folder"] == folder and path.name in entry["files"]
+            (entry["role"], entry["name"], entry["time"], entry.get("rejection"))
+            for entry in trail.of("sign", folder)
+            if path.name in entry["files"]
         ]
-        found = [(s.role, s.signer.name, s.time.isoformat()) for s in document.signatures[1:]]
-        if not document.problems and recorded != found:
+        found = [(s.role, s.signer.name, s.time.isoformat(), s.rejection) for s in document.signatures[1:]]
+        if not document.problems and recorded != found[len(found) - len(recorded) if came_signed else 0 :]:
             yield f"the signatures of {path.name} are not those in the audit trail"

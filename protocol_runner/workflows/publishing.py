@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import folder_name, kind_and_number, loose_path
-from protocol_runner.archive.history import chain_problems
+from protocol_runner.archive.history import store_problems
+from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
@@ -35,6 +36,10 @@ if TYPE_CHECKING:
     from protocol_runner.workflows.sealing import Press
 
 FORMATS = ("json", "html", "pdf")
+Inputs = Sequence[tuple[InputFile, bytes]]
+
+# pyHanko decodes no more, so a larger attachment could not be verified.
+_LARGEST_IN_A_PDF = 256 * 2**20
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,15 @@ class Output:
     def documents(self) -> list[str]:
         return [name for name in FORMATS[1:] if name in self.formats]
 
+    def require_room_for(self, inputs: Inputs) -> None:
+        for file, content in inputs if "pdf" in self.formats else ():
+            if len(content) >= _LARGEST_IN_A_PDF:
+                raise refusal(
+                    file.origin,
+                    f"a signed PDF cannot embed a table of {_LARGEST_IN_A_PDF // 2**20} MiB or more; "
+                    "use --formats json,html, or split the table into several files",
+                )
+
 
 @dataclass(frozen=True)
 class Publication:
@@ -81,7 +95,7 @@ class Publication:
     results: bytes
     view: Callable[[Record], Mapping[str, Any]]
     verdict: str | None = None
-    inputs: Sequence[tuple[InputFile, bytes]] = ()
+    inputs: Inputs = ()
     methods: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     git: Commit | None = None
     approval: Approval | None = None
@@ -137,13 +151,24 @@ def _record(
         seal=press.seal if press else None,
         approval=publication.approval,
         earlier_runs=tuple(_earlier_runs(trail)),
-        audit=AuditState(trail.head, trail.length, intact=not chain_problems(store, trail)),
+        audit=AuditState(
+            trail.head,
+            trail.length,
+            intact=not store_problems(store, trail),
+            acknowledged=tuple(map(described, trail.of("acknowledge"))),
+        ),
     )
 
 
 def _earlier_runs(trail: Trail) -> Iterator[EarlierRun]:
     for entry in trail.entries:
-        if "run" in (entry["event"], entry.get("attempt")):
+        if "run" in (entry["event"], entry.get("attempt"), entry.get("origin", {}).get("kind")):
             numbered, protocol = kind_and_number(entry.get("folder", "")), entry.get("protocol", {})
             number, verdict = numbered[1] if numbered else None, entry.get("verdict") or "refused"
-            yield EarlierRun(number, entry["time"], verdict, protocol.get("version"), protocol.get("sha256"))
+            yield EarlierRun(
+                number,
+                entry.get("origin", entry)["time"],
+                verdict,
+                protocol.get("version"),
+                protocol.get("sha256"),
+            )

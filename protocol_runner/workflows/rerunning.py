@@ -57,9 +57,8 @@ class _Study:
     results: bytes
 
     @classmethod
-    def at(cls, path: Path) -> "_Study":
-        contents = open_contents(path)
-        record, files = contents.record, contents.files
+    def of(cls, contents: Contents) -> "_Study":
+        path, record, files = contents.path, contents.record, contents.files
         if (
             record is None
             or not {RESULTS_FILE[record["kind"]], *(e["name"] for e in record["inputs"])} <= files.keys()
@@ -80,14 +79,17 @@ class _Study:
 
     @cached_property
     def tables(self) -> dict[str, list[Stored]]:
+        return self.stored("file", "rows")
+
+    def stored(self, *roles: str) -> dict[str, list[Stored]]:
         entries: defaultdict[str, list[Mapping[str, Any]]] = defaultdict(list)
-        for entry in (entry for entry in self.record["inputs"] if entry["data"] is not None):
+        for entry in (entry for entry in self.record["inputs"] if entry["role"] in roles):
             entries[entry["data"]].append(entry)
         return {
             table: [
                 Stored(
                     table,
-                    "rows" if entry["role"] == "rows" else "file",
+                    "file" if entry["role"] == "file" else "rows",
                     f"the stored table {table}" + f", {name}" * (len(own) > 1),
                     self.contents.files[entry["name"]],
                     name,
@@ -104,7 +106,11 @@ class _Study:
 
 
 def rerun(path: Path, registry: Registry) -> Rerun:
-    original = _Study.at(path)
+    return recomputed(open_contents(path), registry)
+
+
+def recomputed(contents: Contents, registry: Registry) -> Rerun:
+    original, path = _Study.of(contents), contents.path
     protocol = read_protocol(original.inputs["protocol", None], "the stored protocol", registry)
     reading = list[str]()
     if original.record["kind"] == "plan":
@@ -117,7 +123,9 @@ def rerun(path: Path, registry: Registry) -> Rerun:
         for name in sources_in_use(protocol, execution, registry).keys() - original.tables.keys():
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
         recorded = recorded_reading(original.parsed_results())
-        results = evaluate_protocol(protocol, execution, original.tables, registry, recorded)
+        results = evaluate_protocol(
+            protocol, execution, original.tables, registry, recorded, original.stored("as_approved")
+        )
         reading = list(read_otherwise_today(results, original.tables) if recorded else [_NO_READING])
     again = results_json(results)
     found = list(differences(original.parsed_results(), json.loads(again)))
@@ -146,7 +154,7 @@ def rerun(path: Path, registry: Registry) -> Rerun:
 
 def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
     """The lines that describe each kind of difference. Kinds with none are empty."""
-    first, second = _Study.at(first_path), _Study.at(second_path)
+    first, second = (_Study.of(open_contents(path)) for path in (first_path, second_path))
     tables = first.tables, second.tables
     found = differences(first.parsed_results(), second.parsed_results())
     return {

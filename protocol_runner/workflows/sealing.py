@@ -12,6 +12,7 @@ from protocol_runner.report.templating import Site, read_site
 from protocol_runner.results.record import Record, Seal
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.certificates import fingerprint, is_self_issued
+from protocol_runner.signing.cms import Act
 from protocol_runner.signing.documents import confirmed
 
 
@@ -47,7 +48,7 @@ class Press:
 
         def sealed(name: str) -> bytes:
             if name.endswith(".html"):
-                return html.signed(draft.html(), self.key, None, time)
+                return html.signed(draft.html(), self.key, Act(time))
             made = draft.pdf()
             return pdf.sealed(made.content, made.boxes, self.key, time)
 

@@ -1,23 +1,28 @@
-"""`sign` and `keygen`."""
+"""`sign`."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, nullcontext
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-
-from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, pkcs12
+from typing import Any
 
 from protocol_runner.archive import circumstances
-from protocol_runner.archive.folders import DOCUMENTS
-from protocol_runner.archive.store import Store
+from protocol_runner.archive.statements import described
 from protocol_runner.errors import InputError, Problem, refusal
-from protocol_runner.files import replace_files, write_new
-from protocol_runner.signing.certificates import MOST_NAME_BYTES, fingerprint, self_issued
+from protocol_runner.files import replace_files
+from protocol_runner.methods.registry import Registry
+from protocol_runner.signing.certificates import fingerprint
+from protocol_runner.signing.cms import Act, Certified, Signature
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.keys import Key
-from protocol_runner.text import one_line
-from protocol_runner.workflows.opening import Contents, open_contents, open_folder
-from protocol_runner.workflows.verifying import current_trust
+from protocol_runner.signing.roll import Roll
+from protocol_runner.text import listed, quoted
+from protocol_runner.workflows import cautions
+from protocol_runner.workflows.opening import Contents, archived_folder, open_archived, open_contents
+from protocol_runner.workflows.rerunning import recomputed
+from protocol_runner.workflows.signers import checked_reason, require_personal
+
+Announce = Callable[[Mapping[str, Any], list[str]], None]
 
 
 @dataclass(frozen=True)
@@ -30,96 +35,121 @@ class Signed:
     cautions: list[str]
 
 
-def sign(path: Path, role: str, load_key: Callable[[], Key], timestamp_url: str | None = None) -> Signed:
-    """Signs a folder's documents, or one document. In an archive the audit trail records it."""
-    folder = path if path.is_dir() else path.parent
-    store = Store.holding(folder) if path.is_dir() or path.name in DOCUMENTS else None
-    with store.locked() if store else nullcontext() as trail:
-        seen = _unsigned(path, role, open_folder(folder, store, trail) if store else open_contents(path))
+def sign(
+    path: Path,
+    role: str,
+    load_key: Callable[[], Key],
+    announce: Announce,
+    timestamp_url: str | None = None,
+    rejection: str | None = None,
+) -> Signed:
+    """Signs a folder's documents, or one document. In an archive the audit trail records it.
+
+    `announce` gets the record and the cautions about it before the key is asked for.
+    """
+    rejection = rejection if rejection is None else checked_reason(rejection, "--reject")
+    with _opened(path) as seen:
+        _open_to(path, role, seen, rejection)
+    assert seen.record is not None
+    announce(seen.record, [*([] if rejection else _recomputation(seen)), *cautions.before_signing(seen)])
     key = load_key()
-    with ExitStack() as stack:
-        trail = stack.enter_context(store.locked()) if store else None
-        # Asking for the passphrase took time, in which someone else may have signed.
-        documents = _unsigned(path, role, open_folder(folder, store, trail) if store else open_contents(path))
-        if [d.files for d in documents.values()] != [d.files for d in seen.values()]:
+    require_personal(key, seen.roll.seals)
+    # Asking for the passphrase took time, in which someone else may have signed.
+    with _opened(path) as contents:
+        if contents.files != seen.files:
             raise refusal(path, "this changed while the passphrase was being asked for; look at it again")
-        time, new = circumstances.now(), {}
-        for file, document in documents.items():
-            role = _as_in_protocol(role, document)
-            if objection := document.objection(len(document.signed_roles), role, key.certificate):
-                raise refusal(file, objection)
-            new[file.name] = document.signed(key, role, time, timestamp_url)
-        if store and trail:
-            event = {"event": "sign", "time": time.isoformat(), "user": circumstances.user(), "role": role}
-            event |= {"name": key.name, "fingerprint": fingerprint(key.certificate)}
-            store.commit(trail, [event], folder.resolve().name, new)
+        roll, (slot, documents) = contents.roll, _open_to(path, role, contents, rejection)
+        if objection := roll.wrong_person(slot, key.certificate):
+            raise refusal(path, objection)
+        act = Act(circumstances.now(), slot, roll.roles[slot - 1], rejection, timestamp_url)
+        new = {file: document.signed(key, act) for file, document in documents.items()}
+        signature = Signature(act.role, Certified(key.certificate, ()), act.time, None, slot, rejection)
+        after = replace(roll, signatures=[*roll.signatures, signature])
+        if contents.trail and (archived := archived_folder(path)):
+            files = {file.name: content for file, content in new.items()}
+            archived[0].commit(contents.trail, [entry_for(signature, after)], contents.name, files)
         else:
-            replace_files({folder / name: content for name, content in new.items()})
+            replace_files(new)
     return Signed(
-        list(documents),
+        list(new),
         key.name,
-        role,
-        time.isoformat(),
-        document.awaited_roles[1:],
-        _cautions(document, key),
+        roll.roles[slot - 1],
+        act.time.isoformat(),
+        after.awaited,
+        list(cautions.about_a_key(key)),
     )
 
 
-def _as_in_protocol(role: str, document: Document) -> str:
-    return next(
-        (entry["role"] for entry in document.signatories if entry["role"].casefold() == role.casefold()), role
-    )
-
-
-def _unsigned(path: Path, role: str, contents: Contents) -> Mapping[Path, Document]:
-    """The documents to sign: in a folder, those that still lack the role."""
-    if contents.problems:
-        raise InputError(
-            Problem(str(path), None, None, f"not signed, as it is not intact: {p}") for p in contents.problems
-        )
-    documents = {
-        file: document for file, document in contents.documents.items() if path.is_dir() or file == path
+def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
+    return {
+        "event": "sign",
+        "time": signature.time.isoformat(),
+        "user": circumstances.user(),
+        "role": signature.role,
+        "name": signature.signer.name,
+        "fingerprint": fingerprint(signature.signer.certificate),
+        **({"rejection": signature.rejection} if signature.rejection else {"completes": not after.awaited}),
     }
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Contents]:
+    """In an archive, the whole folder, under the lock."""
+    if archived := archived_folder(path):
+        store, folder = archived
+        with store.locked() as trail:
+            yield open_archived(folder, store, trail)
+    else:
+        yield open_contents(path)
+
+
+def require_signable(path: Path, contents: Contents) -> None:
+    problems = [
+        *(f"it is not intact: {problem}" for problem in contents.problems),
+        *(
+            f"its archive is damaged: {problem}; restore that, or record the loss with `acknowledge`"
+            for problem in contents.archive_problems
+        ),
+        *([described(contents.withdrawal)] if contents.withdrawal else []),
+    ]
+    if problems:
+        raise InputError(Problem(str(path), None, None, f"not signed, as {p}") for p in problems)
+
+
+def _open_to(
+    path: Path, role: str, contents: Contents, rejection: str | None
+) -> tuple[int, dict[Path, Document]]:
+    """The role's slot, and the documents that can take its signature. One may have it already."""
+    require_signable(path, contents)
+    documents = {file: d for file, d in contents.documents.items() if path.is_dir() or file == path}
     if not documents:
         raise refusal(path, "there is no document here to sign; make one with --formats html,pdf")
-    lacking = {f: d for f, d in documents.items() if _as_in_protocol(role, d) not in d.signed_roles}
-    return lacking or documents
+    roll = contents.roll
+    if (slot := roll.slot_of(role)) is None:
+        raise refusal(path, f"the protocol has no role {quoted(role)}; its roles are {', '.join(roll.roles)}")
+    lacking = {file: document for file, document in documents.items() if not document.roll.closed_to(slot)}
+    if objection := roll.out_of_turn(slot, rejection) if lacking else roll.closed_to(slot):
+        raise refusal(path, objection)
+    return slot, lacking
 
 
-def _cautions(document: Document, key: Key) -> list[str]:
-    trust = current_trust()
-    strangers = [signer for signer in map(trust.assess, document.signatures) if not signer.trusted]
-    return [
-        *(
-            f"The earlier {s.role or 'seal'} signature, of {s.name}, is not trusted here: {s.why}."
-            for s in strangers
-        ),
-        *(
-            []
-            if key.protected
-            else ["This key has no passphrase, so whoever has the file can sign in this name."]
-        ),
-    ]
-
-
-def generate_key(name: str, path: Path, passphrase: Callable[[], str], years: int) -> tuple[Path, str]:
-    """Writes a PKCS#12 file and its certificate. Returns the certificate's path and fingerprint."""
-    certificate_path = path.with_suffix(".crt")
-    if not name.strip() or len(name.encode()) > MOST_NAME_BYTES or one_line(name) != name:
+def _recomputation(contents: Contents) -> Iterator[str]:
+    """A seal shows only that the results are those that someone wrote."""
+    assert contents.record is not None
+    if contents.record["kind"] == "qualification":
+        return
+    registry = Registry()
+    try:
+        found = recomputed(contents, registry)
+    except InputError:
+        if not (absent := sorted(contents.record["methods"].keys() - set(registry.names()))):
+            raise
+        yield f"Its results could NOT be recomputed: {listed(map(quoted, absent))} is not installed here."
+        return
+    if found.status == "different":
         raise refusal(
-            "--name", f"a certificate's name is one line of at most {MOST_NAME_BYTES} bytes; shorten it"
+            contents.path,
+            "not signed, as its results are not those that its own inputs give; `rerun` shows the "
+            "differences. Run it again, or `sign --reject` it",
         )
-    if certificate_path == path:
-        raise refusal(path, "this is where the certificate goes; give the key a name that ends in .p12")
-    for existing in filter(Path.exists, (path, certificate_path)):
-        raise refusal(existing, "this file exists, and a key is never overwritten; choose another name")
-    if not (secret := passphrase()):
-        raise refusal(path, "a personal key needs a passphrase; give one")
-    key, certificate = self_issued(name.strip(), years)
-    protected = pkcs12.serialize_key_and_certificates(
-        None, key, certificate, None, BestAvailableEncryption(secret.encode())
-    )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_new(path, protected, private=True)
-    write_new(certificate_path, certificate.public_bytes(Encoding.PEM))
-    return certificate_path, fingerprint(certificate)
+    yield from found.reading

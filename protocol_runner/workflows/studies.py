@@ -2,27 +2,27 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.store import Store
-from protocol_runner.data.grids.stored import Files
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.loader import legible_id
-from protocol_runner.protocol.model import Protocol
+from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.model import Results, TestResult, Verdict
 from protocol_runner.results.record import Approval, ApprovalState, Record
 from protocol_runner.results.serialising import identity_of, results_json
 from protocol_runner.workflows.approval import approval_of
-from protocol_runner.workflows.inputs import fetch_data, input_files
+from protocol_runner.workflows.inputs import fetch_as_approved, fetch_data, input_files
 from protocol_runner.workflows.loading import load_execution, load_protocol
-from protocol_runner.workflows.publishing import Output, Publication, publish
+from protocol_runner.workflows.publishing import Inputs, Output, Publication, publish
+from protocol_runner.workflows.versions import about_a_plan
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Outcome:
     folder: Path
     documents: list[Path]
     approval: Approval | None
+    cautions: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict | None:
@@ -46,7 +47,12 @@ class Outcome:
 
 def plan(source: Path | Protocol, output: Output, registry: Registry) -> Outcome:
     with _attempt("plan", source, output, registry) as protocol:
-        return _published(plan_protocol(protocol, registry), {}, None, output, registry)
+        inputs = list(input_files(protocol, Execution(), {}, {}))
+        outcome = _published(plan_protocol(protocol, registry), inputs, None, output, registry)
+    cautions = Store(outcome.folder.parent).read(
+        lambda trail: tuple(about_a_plan(identity_of(protocol), trail))
+    )
+    return replace(outcome, cautions=cautions)
 
 
 def run(
@@ -58,18 +64,20 @@ def run(
     approval_document: Path | None = None,
 ) -> Outcome:
     with _attempt("run", source, output, registry) as protocol:
-        approval = approval_of(protocol, Store.of(output.archive, protocol.id), approval_document)
+        approval, evidence = approval_of(protocol, Store.of(output.archive, protocol.id), approval_document)
         if protocol.require_approval and approval.state is not ApprovalState.APPROVED:
             raise refusal(
                 protocol.file,
-                "this protocol requires approval before it is run; "
-                f"`plan` it and have every role `sign`. {approval.note}",
+                "this protocol requires approval before it is run; `plan` it and have every role `sign`. "
+                f"{approval.note}",
             )
         execution = load_execution(execution_file, protocol)
         stored = fetch_data(protocol, execution, data or {}, registry)
-        return _published(
-            evaluate_protocol(protocol, execution, stored, registry), stored, approval, output, registry
-        )
+        as_approved = fetch_as_approved(protocol, execution, data or {}, registry)
+        inputs = [*input_files(protocol, execution, stored, as_approved), *evidence]
+        output.require_room_for(inputs)
+        results = evaluate_protocol(protocol, execution, stored, registry, as_approved=as_approved)
+        return _published(results, inputs, approval, output, registry)
 
 
 @contextmanager
@@ -100,7 +108,7 @@ def _attempt(kind: str, source: Path | Protocol, output: Output, registry: Regis
 
 def _published(
     results: Results,
-    stored: Files,
+    inputs: Inputs,
     approval: Approval | None,
     output: Output,
     registry: Registry,
@@ -118,7 +126,7 @@ def _published(
         results=results_json(results),
         view=view,
         verdict=results.verdict,
-        inputs=list(input_files(protocol, results.execution, stored)),
+        inputs=inputs,
         methods={test.method: asdict(registry.origin(test.method)) for test in protocol.tests},
         git=circumstances.git_commit(Path(protocol.file), protocol.content),
         approval=approval,

@@ -1,52 +1,70 @@
-"""`verify`: integrity, signers and awaited roles, each on its own."""
+"""`verify`: integrity, signers, approval and awaited roles, each on its own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from protocol_runner.archive.folders import numbered_folders
-from protocol_runner.archive.history import chain_problems
+from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.statements import STATEMENTS, described, signature_of
 from protocol_runner.archive.store import Store
-from protocol_runner.signing import home
-from protocol_runner.signing.certificates import read_certificates, read_revocation_list
-from protocol_runner.signing.revocation import Revocations
+from protocol_runner.signing.documents import Document
+from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
-from protocol_runner.workflows.opening import open_contents, open_folder
+from protocol_runner.text import listed
+from protocol_runner.workflows.approval_proof import VerifiedApproval, checked_approval
+from protocol_runner.workflows.opening import Contents, archived_folder, open_archive, open_contents
 
 
 @dataclass(frozen=True)
 class VerifiedDocument:
+    """`protocol` has the id, version, title and hash. It and `verdict` are None unless it is intact."""
+
     path: str
     intact: bool
     signers: tuple[Signer, ...]
     awaited: tuple[str, ...]
+    protocol: Mapping[str, str] | None
+    verdict: str | None
+    rejection: str | None
+
+
+@dataclass(frozen=True)
+class VerifiedStatement:
+    """A withdrawal or an acknowledgement in the audit trail."""
+
+    text: str
+    signer: Signer
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`valid` is the one answer: all is intact, and there are signers, all trusted."""
+    """`valid` is the one answer: all is intact and in force, and there are signers, all trusted.
+
+    `archive_problems` are those of `problems` that lie outside what was asked about. `doubts` are reasons
+    for distrust besides the signers. `notes` change no answer.
+    """
 
     documents: tuple[VerifiedDocument, ...]
     problems: tuple[str, ...]
     audit_checked: bool
+    archive_problems: tuple[str, ...]
+    trusted: bool
+    doubts: tuple[str, ...]
+    awaited: tuple[str, ...]
+    rejected: bool
+    withdrawn: bool
+    approvals: tuple[VerifiedApproval, ...]
+    statements: tuple[VerifiedStatement, ...]
+    notes: tuple[str, ...]
 
     @property
     def intact(self) -> bool:
-        return not self.problems
-
-    @property
-    def trusted(self) -> bool:
-        return bool(self.documents) and all(
-            d.signers and all(s.trusted for s in d.signers) for d in self.documents
-        )
-
-    @property
-    def awaited(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(role for document in self.documents for role in document.awaited))
+        return len(self.problems) == len(self.archive_problems)
 
     @property
     def valid(self) -> bool:
-        return self.intact and self.trusted
+        return self.status == "valid"
 
     @property
     def complete(self) -> bool:
@@ -54,43 +72,118 @@ class Verification:
 
     @property
     def status(self) -> str:
-        if not self.intact:
-            return "altered"
-        return "valid" if self.trusted else "untrusted" if self.documents else "unsigned"
-
-
-def current_trust(certificates: Sequence[Path] = (), revocation_lists: Sequence[Path] = ()) -> Trust:
-    return Trust(
-        [
-            *home.trusted_certificates(),
-            *(found for path in certificates for found in read_certificates(path)),
-        ],
-        home.workstation_certificate(),
-        Revocations({str(path): read_revocation_list(path) for path in revocation_lists}),
-    )
+        findings = {
+            "altered": not self.intact,
+            "rejected": self.rejected,
+            "withdrawn": self.withdrawn,
+            "unsigned": not self.documents,
+            "untrusted": not self.trusted,
+            "archive_damaged": self.archive_problems,
+        }
+        return next((status for status, holds in findings.items() if holds), "valid")
 
 
 def verify(path: Path, trust: Trust) -> Verification:
     """`path` is a document, a numbered folder, or the folder of a protocol with all of them."""
     if (store := Store(path)).exists:
-        opened, shared = store.read(
-            lambda trail: (
-                [open_folder(folder, store, trail) for folder in numbered_folders(path)],
-                chain_problems(store, trail),
-            )
-        )
-        problems = [*shared, *(f"{c.path.name}: {p}" for c in opened for p in c.problems if p not in shared)]
-    else:
-        opened = [open_contents(path)]
-        problems = opened[0].problems
-    documents = tuple(
-        VerifiedDocument(
-            str(file),
-            not document.problems,
-            tuple(trust.assess(s, document.signatures[:1]) for s in document.signatures),
-            tuple(document.awaited_roles),
-        )
-        for contents in opened
-        for file, document in contents.documents.items()
+        trail, (opened, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
+        entries = [entry for entry in trail.entries if entry["event"] in STATEMENTS]
+        return _verification(opened, problems, entries, trust, None)
+    contents = open_contents(path)
+    entries = [*(contents.trail or Trail()).of("acknowledge"), *_withdrawals(contents)]
+    return _verification([contents], contents.problems, entries, trust, contents)
+
+
+def _withdrawals(contents: Contents) -> list[dict[str, Any]]:
+    """Also of a document that is verified alone, where it lies in its archive."""
+    if (found := archived_folder(contents.path)) is None:
+        return []
+    trail = contents.trail or found[0].read(lambda trail: trail)
+    return trail.of("withdraw", found[1].resolve().name)
+
+
+def _verification(
+    opened: Sequence[Contents],
+    problems: Sequence[str],
+    entries: Sequence[Mapping[str, Any]],
+    trust: Trust,
+    alone: Contents | None,
+) -> Verification:
+    """Of a whole archive, what was rejected, withdrawn or written off is passed over, on a trusted word."""
+    in_force = [c for c in opened if alone or not (c.written_off or c.withdrawal or c.roll.rejection)]
+    stated = [(entry, signature) for entry in entries if (signature := signature_of(entry))]
+    statements = [VerifiedStatement(described(entry), trust.assess(signature)) for entry, signature in stated]
+    checked = [checked_approval(contents, trust) for contents in in_force]
+    approvals = [approval for approval, _ in checked if approval]
+    documents = {file: _verified(file, d, trust) for c in opened for file, d in c.documents.items()}
+    signatures = [
+        *(
+            signature
+            for c in opened
+            for document in c.documents.values()
+            for signature in document.signatures
+        ),
+        *(signature for _, looked_at in checked for signature in looked_at),
+        *(signature for _, signature in stated),
+    ]
+    doubts = [
+        *(f"{a.path} says that it was approved, but {a.why}" for a in approvals if a.holds is False),
+        *trust.useless_lists(signatures),
+    ]
+    relied_on = [
+        *(documents[file].signers for contents in in_force for file in contents.documents),
+        *([statement.signer] for statement in statements),
+        *(
+            [trust.assess(c.roll.rejection, c.roll.seals)]
+            for c in opened
+            if c.roll.rejection and not c.withdrawal
+        ),
+    ]
+    elsewhere = tuple(alone.archive_problems) if alone else ()
+    return Verification(
+        documents=tuple(documents.values()),
+        problems=(*problems, *elsewhere),
+        audit_checked=alone is None or alone.trail is not None,
+        archive_problems=elsewhere,
+        trusted=bool(documents)
+        and not doubts
+        and all(each and all(s.trusted for s in each) for each in relied_on),
+        doubts=tuple(doubts),
+        awaited=tuple(dict.fromkeys(role for contents in in_force for role in contents.roll.awaited)),
+        rejected=bool(alone and alone.roll.rejection),
+        withdrawn=bool(alone) and any(entry["event"] == "withdraw" for entry in entries),
+        approvals=tuple(approvals),
+        statements=tuple(statements),
+        notes=tuple(note for contents in opened for note in _notes(contents)),
     )
-    return Verification(documents, tuple(problems), all(contents.audited for contents in opened))
+
+
+def _verified(file: Path, document: Document, trust: Trust) -> VerifiedDocument:
+    record, roll = {} if document.problems else document.record or {}, document.roll
+    return VerifiedDocument(
+        str(file),
+        not document.problems,
+        tuple(trust.assess(signature, document.signatures[:1]) for signature in document.signatures),
+        tuple(roll.awaited),
+        record.get("protocol"),
+        record.get("verdict"),
+        rejected_text(roll.rejection) if roll.rejection else None,
+    )
+
+
+def _notes(contents: Contents) -> Iterator[str]:
+    if contents.strays:
+        yield f"{contents.name} also holds {listed(contents.strays)}: no part of the record, and not checked."
+    if contents.written_off:
+        yield f"{contents.name} is damaged, as was acknowledged. Do not rely on it."
+    yield from partly_signed(contents)
+    for entry in (contents.trail or Trail()).of("import", contents.name):
+        if origin := entry.get("origin"):
+            yield f"{contents.name} was imported: it was made as {origin['folder']} on {origin['host']}."
+
+
+def partly_signed(contents: Contents) -> Iterator[str]:
+    for slot, signature in contents.roll.signed.items():
+        having = [file.name for file, document in contents.documents.items() if slot in document.roll.signed]
+        if len(having) < len(contents.documents):
+            yield f"In {contents.name}, the {signature.role} has signed only {having[0]}. That counts."

@@ -63,6 +63,10 @@ def overridden(planned: Source, actual: Source | None) -> Source:
     )
 
 
+def changes_the_query(planned: Source, actual: Source) -> bool:
+    return planned.sql != actual.sql or actual.url_env not in (None, planned.url_env)
+
+
 def fetch(source: Source, folder: Path, given: Any = None) -> list[Stored]:
     """`given` is a path, a list of paths or a table that takes the place of the source's own."""
     paths = [given] if isinstance(given, str | os.PathLike) else given

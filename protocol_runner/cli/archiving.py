@@ -1,0 +1,126 @@
+"""`import`, `withdraw`, `acknowledge` and `history`."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from protocol_runner.cli import options
+from protocol_runner.cli.console import Exit, exits, print_json, say, section, table, warn
+from protocol_runner.errors import refusal
+from protocol_runner.text import listed
+
+_reason = click.option("--reason", required=True, metavar="TEXT", help="Why. It stays in the audit trail.")
+
+
+@click.command("import", short_help="Take in a copy that was signed elsewhere, or another archive's folder.")
+@click.argument("path", type=options.PATH)
+@options.archive
+@exits
+def take_in(path: Path, out: Path) -> None:
+    """Take back an archived document with further signatures, or enter a folder under a free number."""
+    from protocol_runner.workflows import importing
+
+    imported = importing.take_in(path, out)
+    warn(imported.cautions)
+    for line in (*(imported.lines or ["The archive has all of this already."]), str(imported.folder)):
+        say(line)
+    if imported.awaited:
+        say(f"Still to sign: {listed(imported.awaited)}.")
+
+
+@click.command(short_help="Retire a plan or a run, by a signed entry in the audit trail.")
+@click.argument("path", type=options.PATH)
+@_reason
+@options.signing_key
+@exits
+def withdraw(path: Path, reason: str, timestamp_url: str | None, **key: Any) -> None:
+    """Withdraw the plan or run PATH. Its files stay, but it approves nothing and takes no more signatures."""
+    from protocol_runner.workflows import stating
+
+    _report(*stating.withdraw(path, reason, options.key_loader("withdraw it", **key), timestamp_url))
+
+
+@click.command(short_help="Go on after a loss, by a signed entry that names the damage.")
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@_reason
+@options.signing_key
+@exits
+def acknowledge(folder: Path, reason: str, timestamp_url: str | None, **key: Any) -> None:
+    """Acknowledge what is lost or damaged in the protocol's folder DIR, if no backup can restore it.
+
+    The entry stays in the history and in every later report. Signing and verifying then work again.
+    """
+    from protocol_runner.workflows import stating
+
+    load_key = options.key_loader("acknowledge this", **key)
+    _report(*stating.acknowledge(folder, reason, load_key, timestamp_url, partial(section, "The damage")))
+
+
+def _report(stated: str, cautions: list[str]) -> None:
+    warn(cautions)
+    say(stated)
+
+
+@click.command(short_help="Show an audit trail, and check it against the folders.")
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@options.as_json
+@exits
+def history(folder: Path, as_json: bool) -> Exit:
+    """Show the audit trail of the protocol whose folder is DIR, or of every protocol in the archive DIR.
+
+    Exits with 1 if a chain is broken or disagrees with its folders.
+    """
+    from protocol_runner.archive.history import checked, stores_in
+
+    if not (stores := stores_in(folder)):
+        raise refusal(
+            folder, "there is no audit trail here; give the archive, or one protocol's folder in it"
+        )
+    status = Exit.PASSED
+    for store in stores:
+        trail, problems = checked(store)
+        status = Exit.FAILED if problems else status
+        if as_json:
+            print_json(
+                {
+                    "path": str(store.path),
+                    "intact": not problems,
+                    "problems": problems,
+                    "entries": trail.entries,
+                }
+            )
+            continue
+        say(str(store.path))
+        table(
+            [
+                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), _event(e)]
+                for e in trail.entries
+            ]
+        )
+        section("The trail is NOT intact", problems)
+        if not problems:
+            since = ", apart from what was acknowledged" * bool(trail.of("acknowledge"))
+            say(f"The chain is intact and agrees with the folders{since}. Its head is {trail.head}.")
+    return status
+
+
+def _event(entry: Mapping[str, Any]) -> str:
+    from protocol_runner.archive.statements import STATEMENTS, described
+
+    if entry["event"] in STATEMENTS:
+        return described(entry)
+    if entry["event"] == "import" and "origin" not in entry:
+        return f"taken back from {entry['imported_from']}"
+    if "rejection" in entry:
+        return f"rejected by {entry.get('name')} as {entry.get('role')}: {entry['rejection']}"
+    if entry["event"] == "sign":
+        return f"signed by {entry['name']} as {entry['role']}"
+    if entry["event"] == "refused":
+        return f"{entry['attempt']} refused: {entry['reason'][:160]}"
+    verdict = f": {entry['verdict']}" if entry["verdict"] else ""
+    origin = entry.get("origin")
+    what = f"imported {origin['folder']} from {origin['host']}," if origin else entry["event"]
+    return f"{what} of version {entry['protocol']['version']} ({entry['protocol']['sha256'][:8]}){verdict}"

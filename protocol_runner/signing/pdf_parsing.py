@@ -1,0 +1,51 @@
+"""Gives a PDF to pyHanko's parser: strictly, and only if that cannot take minutes."""
+
+import io
+import re
+from typing import Any
+
+from pyhanko.pdf_utils.misc import PdfStrictReadError
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+from protocol_runner.files import MEGABYTE
+from protocol_runner.signing.cms import Broken
+
+DAMAGED = "its structure is damaged"
+
+_ENDING = re.compile(rb"[\r\n]startxref\s+\d+\s+%%EOF(?:\r\n?|\n)?")
+_OBJECT_COUNTS = re.compile(rb"/Size\s+(\d+)|/Index\s*\[([\d\s]+)\]")
+_MOST_OBJECTS = 1_000_000
+
+
+def up_to_its_end(document: bytes) -> bytes:
+    """pyHanko reads byte by byte and believes every count, so what would hold it up is refused here."""
+    end = document.rfind(b"%%EOF")
+    endings = list(_ENDING.finditer(document, max(0, end - 100)))
+    if not endings or bytes(2 * MEGABYTE) in document:
+        raise Broken(DAMAGED)
+    for size, index in _OBJECT_COUNTS.findall(document):
+        if sum(map(int, [size] if size else index.split()[1::2])) > min(len(document), _MOST_OBJECTS):
+            raise Broken(f"{DAMAGED}: it lists more objects than it can hold")
+    return document[: endings[-1].end()]
+
+
+def parsed(document: bytes) -> Any:
+    try:
+        return PdfFileReader(io.BytesIO(document))
+    except PdfStrictReadError:
+        # Poppler gives a new object the number of a field's blank picture, without freeing that first.
+        reader = PdfFileReader(io.BytesIO(document), strict=False)
+        reader.strict = True
+        written = map(reader.xrefs.explicit_refs_in_revision, range(reader.xrefs.total_revisions))
+        reused = {
+            reference.idnum for references in written for reference in references if reference.generation
+        }
+        if not reused or not reused <= _blank_pictures(reader):
+            raise
+        return reader
+
+
+def _blank_pictures(reader: Any) -> set[int]:
+    sealed = reader.get_historical_resolver(reader.embedded_signatures[0].signed_revision)
+    fields = (field.get_object() for field in sealed.root["/AcroForm"]["/Fields"])
+    return {field["/AP"].raw_get("/N").idnum for field in fields if "/AP" in field and "/V" not in field}

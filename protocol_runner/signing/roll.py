@@ -1,0 +1,95 @@
+"""Who has signed a record, in one of its documents or in both, and who may sign next."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cryptography import x509
+
+from protocol_runner.data.cells.text import name_key
+from protocol_runner.signing.certificates import name_of, public_key_of
+from protocol_runner.signing.cms import Signature
+from protocol_runner.text import quoted
+
+
+@dataclass(frozen=True)
+class Roll:
+    signatories: Sequence[Mapping[str, Any]]
+    signatures: Sequence[Signature]
+
+    @property
+    def roles(self) -> list[str]:
+        return [entry["role"] for entry in self.signatories]
+
+    @property
+    def seals(self) -> list[Signature]:
+        return [signature for signature in self.signatures if not signature.slot]
+
+    @property
+    def rejection(self) -> Signature | None:
+        return next((signature for signature in self.signatures if signature.rejection), None)
+
+    @cached_property
+    def signed(self) -> dict[int, Signature]:
+        """By slot. Someone who signed one role in each document counts for the first alone."""
+        found: dict[int, Signature] = {}
+        for signature in sorted(self.signatures, key=lambda each: each.slot):
+            is_repeated = _by_the_same_person(signature.signer.certificate, found.values())
+            if signature.slot and not (signature.rejection or is_repeated):
+                found.setdefault(signature.slot, signature)
+        return found
+
+    @property
+    def awaited(self) -> list[str]:
+        return [role for slot, role in enumerate(self.roles, 1) if slot not in self.signed]
+
+    @property
+    def last_slot(self) -> int:
+        return max(self.signed, default=0)
+
+    def slot_of(self, role: str) -> int | None:
+        return next(
+            (slot for slot, own in enumerate(self.roles, 1) if own.casefold() == role.casefold()), None
+        )
+
+    def closed_to(self, slot: int) -> str | None:
+        """Why nobody can add this role. An earlier one may be absent, having signed the other document."""
+        if self.rejection:
+            return f"it was {rejected_text(self.rejection)}. Nobody can sign on; make a new one"
+        if slot in self.signed:
+            return f"the role {quoted(self.roles[slot - 1])} is already signed"
+        return self._order(slot, self.last_slot) if slot < self.last_slot else None
+
+    def out_of_turn(self, slot: int, rejection: str | None) -> str | None:
+        """Why this role cannot sign now. One that has signed a document may catch up in the other."""
+        if slot in self.signed and not (rejection or self.rejection):
+            return None
+        is_early = slot > self.last_slot + 1
+        return self.closed_to(slot) or (self._order(self.last_slot + 1, slot) if is_early else None)
+
+    def _order(self, first: int, second: int) -> str:
+        earlier, later = (quoted(self.roles[slot - 1]) for slot in (first, second))
+        return f"the roles sign in order, and {earlier} comes before {later}"
+
+    def wrong_person(self, slot: int, certificate: x509.Certificate) -> str | None:
+        name, role, named = name_of(certificate), self.roles[slot - 1], self.signatories[slot - 1]["name"]
+        if named and name_key(named) != name_key(name):
+            return f"the protocol names {quoted(named)} as {role}, but the certificate is of {quoted(name)}"
+        if (holder := self.signed.get(slot)) and not _by_the_same_person(certificate, [holder]):
+            return f"the role {quoted(role)} is already signed, by {quoted(holder.signer.name)}"
+        if other := _by_the_same_person(certificate, (s for s in self.signed.values() if s.slot != slot)):
+            return f"{quoted(name)} has signed as {other.role}, and one person cannot sign in two roles"
+        return None
+
+
+def rejected_text(rejection: Signature) -> str:
+    return f"rejected by {rejection.signer.name} as {rejection.role} ({rejection.rejection})"
+
+
+def _by_the_same_person(certificate: x509.Certificate, signatures: Iterable[Signature]) -> Signature | None:
+    for signature in signatures:
+        same_key = public_key_of(signature.signer.certificate) == public_key_of(certificate)
+        if same_key or name_key(signature.signer.name) == name_key(name_of(certificate)):
+            return signature
+    return None

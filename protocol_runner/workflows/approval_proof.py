@@ -1,0 +1,60 @@
+"""Checks a report's claim of approval with the verifier's own trust, and not with its maker's."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from protocol_runner.archive.folders import numbered_folders
+from protocol_runner.results.record import ApprovalState
+from protocol_runner.signing.cms import Signature
+from protocol_runner.signing.trust import Signer, Trust
+from protocol_runner.workflows.opening import Contents, archived_folder
+from protocol_runner.workflows.plans import Plan, plans_in
+
+
+@dataclass(frozen=True)
+class VerifiedApproval:
+    """`holds` is None if the signed protocol document is not at hand."""
+
+    path: str
+    holds: bool | None
+    why: str
+    signers: tuple[Signer, ...] = ()
+
+
+def checked_approval(contents: Contents, trust: Trust) -> tuple[VerifiedApproval | None, list[Signature]]:
+    """None unless an intact report says that it was approved. With the signatures that were looked at."""
+    record, path = contents.record, str(contents.path)
+    if (
+        record is None
+        or contents.problems
+        or (record["approval"] or {}).get("state") != ApprovalState.APPROVED
+    ):
+        return None, []
+    if (plan := _embedded(contents, record) or _archived(contents, record)) is None:
+        why = "its claim of approval could not be checked, as the signed protocol document is not at hand"
+        return VerifiedApproval(path, None, why), []
+    signers = plan.signers(trust, contents.roll.seals)
+    shortfall = plan.shortfall(signers, datetime.fromisoformat(record["time"]))
+    if not shortfall and not _is_the_one_named(plan, record):
+        shortfall = "is of another protocol, or by other signers, than the report says"
+    why = f"{plan.name} {shortfall or 'is of this very protocol, and every role signed it before the run'}"
+    return VerifiedApproval(path, not shortfall, why, tuple(signers)), list(plan.roll.signatures)
+
+
+def _embedded(contents: Contents, record: Mapping[str, Any]) -> Plan | None:
+    names = [entry["name"] for entry in record["inputs"] if entry["role"] == "approval"]
+    return Plan.of((name, contents.files[name]) for name in names) if names else None
+
+
+def _archived(contents: Contents, record: Mapping[str, Any]) -> Plan | None:
+    """Early reports name the protocol document, but do not embed it."""
+    found = archived_folder(contents.path)
+    plans = plans_in(numbered_folders(found[0].path) if found else [])
+    return next((plan for _, plan in plans if _is_the_one_named(plan, record)), None)
+
+
+def _is_the_one_named(plan: Plan, record: Mapping[str, Any]) -> bool:
+    named = record["protocol"], record["approval"]["signers"]
+    return (plan.protocol, list(map(asdict, plan.approvers))) == named

@@ -1,0 +1,44 @@
+"""What someone should know before they sign, though it does not stop them."""
+
+from collections.abc import Iterable, Iterator
+
+from protocol_runner.signing.certificates import is_issued_by, is_self_issued
+from protocol_runner.signing.cms import Signature
+from protocol_runner.signing.keys import Key
+from protocol_runner.signing.trust import current_trust
+from protocol_runner.workflows.approval_proof import checked_approval
+from protocol_runner.workflows.opening import Contents
+from protocol_runner.workflows.versions import about_a_plan
+
+
+def before_signing(contents: Contents) -> Iterator[str]:
+    yield from about_strangers(contents.roll.signatures, contents)
+    approval, _ = checked_approval(contents, current_trust())
+    if approval and not approval.holds:
+        yield f"The report says that it was approved, but {approval.why}."
+    if contents.trail and contents.record and contents.record["kind"] == "plan":
+        yield from about_a_plan(contents.record["protocol"], contents.trail)
+
+
+def about_strangers(signatures: Iterable[Signature], contents: Contents) -> Iterable[str]:
+    trust = current_trust()
+    signers = (trust.assess(signature, contents.roll.seals) for signature in signatures)
+    return dict.fromkeys(
+        f"The {s.role or 'seal'} signature, of {s.name}, is not trusted here: {s.why}."
+        for s in signers
+        if not s.trusted
+    )
+
+
+def about_a_key(key: Key) -> Iterator[str]:
+    if not key.protected:
+        yield "This key has no passphrase, so whoever has the file can sign in this name."
+    roots = filter(is_self_issued, current_trust().certificates)
+    if not is_self_issued(key.certificate) and not any(
+        is_issued_by(key.certificate, c) for c in (*key.chain, *roots)
+    ):
+        yield (
+            f"This key comes without the certificate of {key.certificate.issuer.rfc4514_string()}. "
+            "If that is an intermediate authority, whoever trusts only the root cannot verify this "
+            "signature. Give the whole chain with --cert."
+        )

@@ -1,0 +1,141 @@
+"""`import`: takes back a document that was signed elsewhere, or takes in a folder of another archive."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from protocol_runner.archive import circumstances, folders
+from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.history import origin_of
+from protocol_runner.archive.statements import described
+from protocol_runner.archive.store import Store
+from protocol_runner.errors import InputError, Problem, refusal
+from protocol_runner.files import sha256
+from protocol_runner.results.record import DOCUMENT_STEM, RECORD_FILE
+from protocol_runner.signing.certificates import only_seals
+from protocol_runner.signing.cms import Signature
+from protocol_runner.signing.documents import Document
+from protocol_runner.signing.roll import Roll, rejected_text
+from protocol_runner.text import quoted
+from protocol_runner.workflows import cautions
+from protocol_runner.workflows.opening import Contents, open_archived, open_contents
+from protocol_runner.workflows.signatures import entry_for, require_signable
+from protocol_runner.workflows.verifying import partly_signed
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`lines` say what came in, and are empty if the archive had it all."""
+
+    folder: Path
+    lines: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    awaited: list[str] = field(default_factory=list)
+
+
+def take_in(path: Path, archive: Path) -> Imported:
+    copy = open_contents(path)
+    if copy.problems or copy.record is None:
+        raise InputError(
+            Problem(str(path), None, None, f"not imported, as it is not intact: {p}") for p in copy.problems
+        )
+    if copy.withdrawal:
+        raise refusal(
+            path, f"not imported, as it would then seem to be in force: {described(copy.withdrawal)}"
+        )
+    store, digest = Store.of(archive, copy.record["protocol"]["id"]), sha256(copy.files[RECORD_FILE])
+    unknown = refusal(
+        path,
+        f"the archive '{archive}' has no such record; give its own with --out, or import the whole folder",
+    )
+    if not (path.is_dir() or store.exists):
+        raise unknown
+    with store.locked() as trail:
+        for name, files in trail.expected_files.items():
+            if files.get(RECORD_FILE) == digest and (store.path / name).is_dir():
+                return _with_its_signatures(
+                    copy, copy.record, open_archived(store.path / name, store, trail), store, trail
+                )
+        if not path.is_dir():
+            raise unknown
+        return _as_a_new_folder(copy, copy.record, store, trail)
+
+
+def _event(copy: Contents) -> dict[str, Any]:
+    now = circumstances.now().isoformat()
+    return {"event": "import", "time": now, "user": circumstances.user(), "imported_from": str(copy.path)}
+
+
+def _as_a_new_folder(copy: Contents, record: Mapping[str, Any], store: Store, trail: Trail) -> Imported:
+    name = folders.folder_name(record["kind"], store.next_number(record["kind"], trail))
+    origin, roll = origin_of(record), copy.roll
+    event = _event(copy) | {"origin": origin, "protocol": record["protocol"], "verdict": record["verdict"]}
+    event["completes"] = bool(roll.signed) and not roll.awaited
+    files = {folders.loose_path(file): content for file, content in copy.files.items()}
+    store.commit(trail, [event], name, files | {file.name: d.content for file, d in copy.documents.items()})
+    line = (
+        f"Entered as {name}. It was made as {origin['folder']} on {origin['host']}, and its documents say so."
+    )
+    return Imported(
+        store.path / name, [line], list(cautions.about_strangers(roll.signatures, copy)), roll.awaited
+    )
+
+
+def _with_its_signatures(
+    copy: Contents, record: Mapping[str, Any], own: Contents, store: Store, trail: Trail
+) -> Imported:
+    require_signable(copy.path, own)
+    longer = dict(_longer_documents(copy, own, DOCUMENT_STEM[record["kind"]]))
+    added = [
+        (file, s) for file, d in longer.items() for s in d.signatures[len(own.documents[file].signatures) :]
+    ]
+    roll, events = own.roll, []
+    hashes = {file: {file.name: sha256(document.content)} for file, document in longer.items()}
+    for file, signature in sorted(added, key=lambda pair: pair[1].slot):
+        if objection := _objection(roll, signature):
+            raise refusal(copy.path, f"not imported: {objection}")
+        roll = replace(roll, signatures=[*roll.signatures, signature])
+        events.append(entry_for(signature, roll) | {"files": hashes[file]})
+    if longer:
+        store.commit(
+            trail, [_event(copy), *events], own.name, {file.name: d.content for file, d in longer.items()}
+        )
+    lines = [
+        *(
+            f"{file.name}: {rejected_text(s) if s.rejection else f'signed by {s.signer.name} as {s.role}'}."
+            for file, s in added
+        ),
+        *(
+            f"{file.name}: validation data or a timestamp was added."
+            for file in longer
+            if file not in dict(added)
+        ),
+        *partly_signed(replace(own, documents={**own.documents, **longer})),
+    ]
+    strangers = cautions.about_strangers((signature for _, signature in added), own)
+    return Imported(
+        own.path, lines if longer else [], list(strangers), [] if roll.rejection else roll.awaited
+    )
+
+
+def _longer_documents(copy: Contents, own: Contents, stem: str) -> Iterator[tuple[Path, Document]]:
+    """Signing only ever adds to the end of a document."""
+    for path, document in copy.documents.items():
+        file = own.path / f"{stem}.{document.suffix}"
+        if (archived := own.documents.get(file)) and archived.content.startswith(document.content):
+            continue
+        if archived is None or not document.content.startswith(archived.content):
+            raise refusal(
+                path,
+                f"this is not {file} plus signatures: that one has been signed since this copy was taken. "
+                "Have a fresh copy signed",
+            )
+        yield file, document
+
+
+def _objection(roll: Roll, signature: Signature) -> str | None:
+    slot, certificate = signature.slot, signature.signer.certificate
+    if only_seals(certificate, [seal.signer.certificate for seal in roll.seals]):
+        return f"the key of {quoted(signature.signer.name)} only seals; sign with a personal key"
+    return roll.out_of_turn(slot, signature.rejection) or roll.wrong_person(slot, certificate)

@@ -1,0 +1,95 @@
+"""A protocol document as evidence of approval."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from protocol_runner.files import read_file
+from protocol_runner.results.record import RECORD_FILE, Approver
+from protocol_runner.signing.cms import Signature
+from protocol_runner.signing.documents import Document, open_document, roll_of
+from protocol_runner.signing.roll import Roll, rejected_text
+from protocol_runner.signing.trust import Signer, Trust
+from protocol_runner.text import listed, quoted
+
+_CLOCK_DIFFERENCE = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`documents` are intact and of one record: one, or both if neither has every role's signature."""
+
+    name: str
+    documents: Sequence[Document]
+    problem: str | None = None
+
+    @classmethod
+    def of(cls, contents: Iterable[tuple[str, bytes]]) -> "Plan":
+        """From the names and the bytes of one record's documents."""
+        kept: dict[str, Document] = {}
+        name, problem = "", None
+        for name, content in contents:
+            if (document := open_document(content)).problems:
+                problem = document.problems[0]
+            elif not document.roll.awaited:
+                return cls(name, [document])
+            elif all(other.files[RECORD_FILE] == document.files[RECORD_FILE] for other in kept.values()):
+                kept[name] = document
+        return cls(next(iter(kept), name), list(kept.values()), None if kept else problem)
+
+    @classmethod
+    def at(cls, paths: Iterable[Path]) -> "Plan":
+        return cls.of((f"{path.parent.name}/{path.name}".lstrip("/"), read_file(path)) for path in paths)
+
+    @property
+    def record(self) -> Mapping[str, Any]:
+        return (self.documents[0].record if self.documents else None) or {}
+
+    @property
+    def protocol(self) -> Mapping[str, str]:
+        """Its id, version, title and hash. Empty unless this is an intact protocol document."""
+        return self.record["protocol"] if self.record.get("kind") == "plan" else {}
+
+    @property
+    def roll(self) -> Roll:
+        return roll_of(self.documents)
+
+    @property
+    def approvers(self) -> tuple[Approver, ...]:
+        return tuple(Approver(s.role or "", s.name, s.time, s.fingerprint) for s in self.signers(Trust([])))
+
+    def signers(self, trust: Trust, other_seals: Sequence[Signature] = ()) -> list[Signer]:
+        roll = self.roll
+        return [trust.assess(signature, [*roll.seals, *other_seals]) for signature in roll.signed.values()]
+
+    def shortfall(self, signers: Sequence[Signer], run_time: datetime) -> str | None:
+        """Why it does not approve a run at that time, as the end of a sentence."""
+        if self.problem:
+            return f"is not intact: {self.problem}"
+        if self.roll.rejection:
+            return f"was {rejected_text(self.roll.rejection)}"
+        if self.roll.awaited:
+            return f"has not been signed by the {listed(self.roll.awaited)}"
+        for signer in signers:
+            if not signer.trusted:
+                return f"is signed by {quoted(signer.name)}, who is not trusted here: {signer.why}"
+            times = [
+                signer.time,
+                *([signer.timestamp] if signer.timestamp and signer.time_source == "timestamp" else []),
+            ]
+            if max(map(datetime.fromisoformat, times)) > run_time + _CLOCK_DIFFERENCE:
+                return "has a signature dated after this run"
+        return None
+
+
+def documents_in(folder: Path) -> list[Path]:
+    return [path for path in (folder / "protocol.html", folder / "protocol.pdf") if path.is_file()]
+
+
+def plans_in(folders: Iterable[Path]) -> Iterator[tuple[str, Plan]]:
+    """With their folders' names."""
+    for folder in folders:
+        if folder.name.startswith("plan-") and (paths := documents_in(folder)):
+            yield folder.name, Plan.at(paths)

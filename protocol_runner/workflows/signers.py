@@ -1,0 +1,26 @@
+"""What every act of a person needs: a key of their own, and a reason where one is asked for."""
+
+from collections.abc import Sequence
+
+from protocol_runner.errors import refusal
+from protocol_runner.signing.certificates import only_seals
+from protocol_runner.signing.cms import Signature
+from protocol_runner.signing.keys import Key
+from protocol_runner.text import one_line, quoted
+
+_LONGEST_REASON = 300
+
+
+def require_personal(key: Key, seals: Sequence[Signature] = ()) -> None:
+    if only_seals(key.certificate, [seal.signer.certificate for seal in seals]):
+        raise refusal(
+            "--key",
+            f"the key of {quoted(key.name)} is a workstation's or has sealed this record, and such a key "
+            "only seals; sign with a personal key",
+        )
+
+
+def checked_reason(text: str, option: str) -> str:
+    if not 0 < len(reason := one_line(" ".join(text.split()))) <= _LONGEST_REASON:
+        raise refusal(option, f"give a reason, of at most {_LONGEST_REASON} characters")
+    return reason

@@ -1,0 +1,98 @@
+"""`withdraw` and `acknowledge`. Each adds a signed entry to the audit trail, and removes nothing."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from protocol_runner.archive import circumstances, statements
+from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.history import audited_contents, stores_in
+from protocol_runner.archive.store import Store
+from protocol_runner.errors import refusal
+from protocol_runner.files import sha256
+from protocol_runner.signing.keys import Key
+from protocol_runner.workflows.cautions import about_a_key
+from protocol_runner.workflows.opening import archived_folder, open_archive
+from protocol_runner.workflows.signers import checked_reason, require_personal
+
+
+def withdraw(
+    path: Path, reason: str, load_key: Callable[[], Key], timestamp_url: str | None
+) -> tuple[str, list[str]]:
+    """What was stated, and cautions."""
+    if (archived := archived_folder(path)) is None:
+        raise refusal(path, "this is no plan or run in an archive; give a folder such as runs/ID/run-0001")
+    store, name = archived[0], archived[1].resolve().name
+
+    def event(trail: Trail) -> dict[str, Any]:
+        for earlier in trail.of("withdraw", name):
+            raise refusal(path, f"this is withdrawn already: {statements.described(earlier)}")
+        return {"event": "withdraw", "folder": name}
+
+    return _state(store, event, reason, load_key, timestamp_url)
+
+
+def acknowledge(
+    path: Path,
+    reason: str,
+    load_key: Callable[[], Key],
+    timestamp_url: str | None,
+    announce: Callable[[list[str]], None],
+) -> tuple[str, list[str]]:
+    """`announce` gets the damage before the key is asked for."""
+    if len(stores := stores_in(path)) != 1:
+        raise refusal(path, "this is not the folder of one protocol; give one such as runs/ID")
+    [store] = stores
+
+    def event(trail: Trail) -> dict[str, Any]:
+        opened, damage = open_archive(store, trail)
+        if not damage:
+            raise refusal(path, "there is no damage here to acknowledge")
+        present = {contents.name for contents in opened}
+        damaged = {
+            *(
+                c.name
+                for c in opened
+                if (c.problems and not c.written_off) or c.name not in trail.expected_files
+            ),
+            *(name for name, files in trail.expected_files.items() if files and name not in present),
+        }
+        left = {name: _hashes(store.path / name, trail) for name in sorted(damaged)}
+        return {"event": "acknowledge", "damage": damage, "folders": left, "trail_sha256": trail.sha256}
+
+    return _state(store, event, reason, load_key, timestamp_url, lambda seen: announce(seen["damage"]))
+
+
+def _hashes(folder: Path, trail: Trail) -> dict[str, str]:
+    return {name: sha256(content) for name, content in audited_contents(folder, trail).items()}
+
+
+def _state(
+    store: Store,
+    event: Callable[[Trail], dict[str, Any]],
+    reason: str,
+    load_key: Callable[[], Key],
+    timestamp_url: str | None,
+    announce: Callable[[Mapping[str, Any]], None] = lambda seen: None,
+) -> tuple[str, list[str]]:
+    reason = checked_reason(reason, "--reason")
+    with store.locked() as trail:
+        seen = event(trail)
+    announce(seen)
+    require_personal(key := load_key())
+    with store.locked() as trail:
+        if event(trail) != seen:
+            raise refusal(
+                store.path, "this changed while the passphrase was being asked for; look at it again"
+            )
+        entry = {
+            **seen,
+            "reason": reason,
+            "time": circumstances.now().isoformat(),
+            "user": circumstances.user(),
+        }
+        entry = statements.signed(trail.placed(entry), key, timestamp_url)
+        if statements.signature_of(entry) is None:
+            raise refusal("--key", "the new signature does not verify, so nothing was kept; check the key")
+        store.commit(trail, [entry])
+    return statements.described(entry), list(about_a_key(key))
