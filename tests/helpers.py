@@ -142,10 +142,14 @@ class Bench:
         assert ended.status in (0, 1), ended.err
         return max(self.path.glob(f"runs/*/{command}-*"))
 
+    def with_key(self, key, *words):
+        return self(*words, "--key", key, "--passphrase-stdin", stdin=f"{PASSPHRASE}\n")
+
     def sign(self, path, role, key, *more):
-        return self(
-            "sign", path, "--as", role, "--key", key, "--passphrase-stdin", *more, stdin=f"{PASSPHRASE}\n"
-        )
+        return self.with_key(key, "sign", path, "--as", role, *more)
+
+    def status_of(self, path, *options):
+        return self("verify", path, "--json", *options).json["status"]
 
     def sign_all(self, path, people):
         for role in ROLES:

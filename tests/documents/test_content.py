@@ -169,12 +169,13 @@ def test_nothing_runs_off_a_page_of_an_awkward_study(bench):
         )
         assert 54 < min(float(left) for left, _ in edges) <= max(float(right) for _, right in edges) < 541
         assert CHINESE in pdf_text(document)
-        assert "empty boxes" not in pdf_text(document)
+        assert "Unicode numbers" not in pdf_text(document)
 
 
 def test_a_character_that_no_font_has_is_pointed_out(bench):
     bench.write("protocol.yaml", protocol_text(MEAN).replace("A study", "A \U0010fffd study"))
-    assert "No installed font has U+10FFFD" in pdf_text(bench.make("run", "pdf") / "report.pdf")
+    text = pdf_text(bench.make("run", "pdf") / "report.pdf")
+    assert ("No installed font has U+10FFFD" in text, "A [U+10FFFD] study" in text) == (True, True)
 
 
 def test_without_pango_all_but_the_pdf_works(bench):

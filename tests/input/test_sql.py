@@ -7,11 +7,13 @@ import sqlite3
 import subprocess
 import tempfile
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import psycopg
 import pytest
 
+from protocol_runner.data.grids import sql
+from tests.documents.test_content import html_text
 from tests.helpers import protocol_text
 
 PASSWORD = "s3cret-Tr0ub4dor"
@@ -148,3 +150,49 @@ def test_a_url_typed_into_the_protocol_is_not_echoed(bench):
     write_protocol(bench, f"url_env: 'postgresql://lims:{PASSWORD}@127.0.0.1/db'")
     ended = bench("check", "protocol.yaml")
     assert (ended.status, PASSWORD in ended.err) == (2, False)
+
+
+def test_the_time_limit_covers_all_fetches_together(bench, postgresql, monkeypatch):
+    monkeypatch.setattr(sql, "TIME_LIMIT_SECONDS", 0.2)
+    slow = "SELECT '0123' AS lot, n + length(pg_sleep(0.01)::text) AS result FROM generate_series(1, 900) n"
+    write_protocol(bench, "url_env: LIMS_URL", slow)
+    assert "passed the time limit" in bench("run", "protocol.yaml", "--formats", "json").err
+
+
+def test_sqlite_reads_json_arrays(bench, lims):
+    write_protocol(
+        bench, "path: lims.db", "SELECT '0123' AS lot, value AS result FROM json_each('[1, 2, 6]')"
+    )
+    assert (
+        bench("run", "protocol.yaml", "--formats", "json", "--json").json["tests"][0]["checks"][0]["estimate"]
+        == 3
+    )
+
+
+def test_a_network_path_leaves_the_uris_host_empty():
+    """As "URI Filenames In SQLite", section 3.1, requires."""
+    assert (
+        sql.read_only_uri(PureWindowsPath(r"\\server\lab\a b.db")) == "file:////server/lab/a%20b.db?mode=ro"
+    )
+
+
+def test_a_replaced_query_is_shown_with_the_verdict_under_the_protocols_own(bench, lims):
+    approved, used = (f"SELECT lot, result * {factor} AS result FROM assay" for factor in (10, 1))
+    write_protocol(bench, "path: lims.db", approved)
+    bench.write("e.yaml", f"format: 1\ndata: {{d: {{path: lims.db, sql: '{used}'}}}}\n")
+    assert approved in html_text(bench.make("plan") / "protocol.html")
+    ended = bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "html")
+    said = f"Protocol: sql: {approved}. Used: sql: {used}. "
+    said += "With the protocol's settings, the verdict of its tests is “fail”"
+    report = bench.path / "runs/P-1/run-0001/report.html"
+    assert (ended.status, said in ended.out, f"Query: {used}" in html_text(report)) == (0, True, True)
+    lims.unlink()
+    assert bench("rerun", report, "--json").json["status"] == "identical"
+
+
+def test_another_database_is_a_changed_source(bench, lims, monkeypatch):
+    monkeypatch.setenv("OTHER_URL", f"sqlite:///{lims}")
+    write_protocol(bench, "url_env: LIMS_URL", "SELECT * FROM assay")
+    bench.write("e.yaml", "format: 1\ndata: {d: {url_env: OTHER_URL, sql: SELECT * FROM assay}}\n")
+    ended = bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json")
+    assert "url_env: LIMS_URL. Used: url_env: OTHER_URL. With the protocol's settings, no data" in ended.out

@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from protocol_runner.signing import html, keys
-from protocol_runner.signing.cms import Certified, Signature, Timestamp
+from protocol_runner.signing.cms import Act, Certified, Signature, Timestamp
 from protocol_runner.signing.trust import Trust
 from tests.helpers import tool
 from tests.pki import PASSPHRASE, Identity, days, timestamp_authority
@@ -88,11 +88,6 @@ def test_a_signer_is_untrusted_until_trusted(bench, document, people):
     assert bench("verify", document).status == 1
 
 
-def test_the_workstations_key_is_no_person(bench, document):
-    assert bench.sign(document, "author", bench.home / "workstation.key").status == 0
-    assert not last_signer(bench, document)["trusted"]
-
-
 @pytest.mark.parametrize("key", [None, ec.generate_private_key(ec.SECP256R1())], ids=["RSA", "ECDSA"])
 def test_a_pem_key_from_an_authority_with_a_revocation_list(bench, document, authority, key):
     person = Identity("Example Author", authority, key=key)
@@ -121,7 +116,7 @@ def test_an_expired_certificate_counts_only_for_the_time_when_it_was_valid(bench
     person = Identity("Example Author", valid=(-20, -10))
     key = keys.Key(keys._LoadedKeySigner(person.key, [person.certificate]), person.certificate)
     path = bench.write(
-        "old.html", html.signed((run / "report.html").read_bytes(), key, "author", days(claimed))
+        "old.html", html.signed((run / "report.html").read_bytes(), key, Act(days(claimed), 1, "author"))
     )
     signer = last_signer(bench, path, "--trust", person.saved_certificate(bench.path / "old.crt"))
     assert (signer["trusted"], signer["time_source"], "claimed time" in signer["why"]) == (

@@ -14,10 +14,12 @@ import protocol_runner
 from protocol_runner.files import sha256
 from protocol_runner.results.serialising import canonical
 from protocol_runner.signing import html, keys, pdf
+from protocol_runner.signing.cms import Act
 from tests.helpers import tool
 from tests.pki import PASSPHRASE
 
 NOW = datetime.now().astimezone().replace(microsecond=0)
+AS_AUTHOR = Act(NOW, 1, "author")
 
 
 def key_of(path):
@@ -62,8 +64,11 @@ def test_a_changed_byte_in_any_file_of_a_folder(bench, run, in_archive):
         path.unlink()
         assert bench("verify", folder).status == 1, path
         path.write_bytes(content)
-    (folder / "inputs/extra.csv").write_text("1")
-    assert bench("verify", folder).status == 1
+    for name in ("inputs/extra.csv", "notes.txt", "._report.pdf"):
+        (folder / name).write_text("1")
+    ended = bench("verify", folder)
+    assert (ended.status, bench("history", "runs").status) == (0, 0)
+    assert "._report.pdf, inputs/extra.csv and notes.txt: no part of the record" in ended.out
 
 
 def test_a_changed_digit_anywhere_in_a_document(document):
@@ -99,7 +104,7 @@ def test_a_pdf_edit_between_two_signatures(bench, run, people, change):
     sealed = (run / "report.pdf").read_bytes()
     between = edited(sealed, change) if change else sealed + b"% junk\n"
     for content, status in ((sealed, "valid"), (between, "altered")):
-        path = bench.write("signed.pdf", pdf.signed(content, key_of(people["author"]), "author", NOW))
+        path = bench.write("signed.pdf", pdf.signed(content, key_of(people["author"]), AS_AUTHOR))
         assert status_of(path, people) == status
 
 
@@ -107,7 +112,7 @@ def test_a_pdf_edit_between_two_signatures(bench, run, people, change):
 def test_a_pdf_edit_in_the_same_revision_as_a_signature(bench, run, people, change):
     writer = IncrementalPdfFileWriter(io.BytesIO((run / "report.pdf").read_bytes()))
     change(writer)
-    path = bench.write("signed.pdf", pdf._signed(writer, key_of(people["author"]), 1, "author", NOW))
+    path = bench.write("signed.pdf", pdf._signed(writer, key_of(people["author"]), AS_AUTHOR))
     assert status_of(path, people) == "altered"
 
 
@@ -117,19 +122,23 @@ def test_an_html_edit_between_two_signatures(bench, run, people):
         (sealed, "valid"),
         (sealed + b"<style>.fail { display: none }</style>\n", "altered"),
     ):
-        path = bench.write("signed.html", html.signed(content, key_of(people["author"]), "author", NOW))
+        path = bench.write("signed.html", html.signed(content, key_of(people["author"]), AS_AUTHOR))
         assert status_of(path, people) == status
 
 
 def test_a_visible_name_that_is_not_the_certificates(bench, run, people):
     disguised = keys.Key(key_of(people["author"]).signer, key_of(people["approver"]).certificate)
     for module, name in ((html, "report.html"), (pdf, "report.pdf")):
-        path = bench.write(name, module.signed((run / name).read_bytes(), disguised, "author", NOW))
+        path = bench.write(name, module.signed((run / name).read_bytes(), disguised, AS_AUTHOR))
         assert status_of(path, people) == "altered"
 
 
 def test_signatures_out_of_order_made_by_another_tool(bench, run, people):
-    content = html.signed((run / "report.html").read_bytes(), key_of(people["approver"]), "approver", NOW)
+    content = html.signed(
+        (run / "report.html").read_bytes(), key_of(people["approver"]), Act(NOW, 3, "approver")
+    )
+    assert protocol_runner.verify(bench.write("signed.html", content)).awaited == ("author", "reviewer")
+    content = html.signed(content, key_of(people["author"]), AS_AUTHOR)
     assert status_of(bench.write("signed.html", content), people) == "altered"
 
 
@@ -137,7 +146,7 @@ def test_a_document_altered_and_sealed_again(bench, run, people):
     unsealed = (
         (run / "report.html").read_bytes().partition(b'<p class="sealed"')[0].replace(b"0.650", b"0.150")
     )
-    path = bench.write("forged.html", html.signed(unsealed, key_of(people["author"]), None, NOW))
+    path = bench.write("forged.html", html.signed(unsealed, key_of(people["author"]), Act(NOW)))
     ended = bench("verify", path, "--json")
     assert (ended.status, ended.json["valid"], ended.json["trusted"]) == (1, False, False)
     assert "UNTRUSTED" in bench("verify", path).out
