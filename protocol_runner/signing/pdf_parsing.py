@@ -2,10 +2,11 @@
 
 import io
 import re
+from functools import cached_property
 from typing import Any
 
 from pyhanko.pdf_utils.misc import PdfStrictReadError
-from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.pdf_utils.reader import HistoricalResolver, PdfFileReader
 
 from protocol_runner.files import MEGABYTE
 from protocol_runner.signing.cms import Broken
@@ -15,6 +16,26 @@ DAMAGED = "its structure is damaged"
 _ENDING = re.compile(rb"[\r\n]startxref\s+\d+\s+%%EOF(?:\r\n?|\n)?")
 _OBJECT_COUNTS = re.compile(rb"/Size\s+(\d+)|/Index\s*\[([\d\s]+)\]")
 _MOST_OBJECTS = 1_000_000
+
+
+class _Revision(HistoricalResolver):
+    """pyHanko takes every number below the highest for a used one, but poppler fills the gaps."""
+
+    @cached_property
+    def _written(self) -> set[Any]:
+        return set().union(*map(self.reader.xrefs.explicit_refs_in_revision, range(self.revision + 1)))
+
+    def is_ref_unassignable(self, ref: Any) -> bool:
+        return ref not in self._written
+
+
+class _Reader(PdfFileReader):
+    @cached_property
+    def _revisions(self) -> list[_Revision]:
+        return [_Revision(self, revision) for revision in range(self.xrefs.total_revisions)]
+
+    def get_historical_resolver(self, revision: int) -> HistoricalResolver:
+        return self._revisions[revision]
 
 
 def up_to_its_end(document: bytes) -> bytes:
@@ -31,10 +52,10 @@ def up_to_its_end(document: bytes) -> bytes:
 
 def parsed(document: bytes) -> Any:
     try:
-        return PdfFileReader(io.BytesIO(document))
+        return _Reader(io.BytesIO(document))
     except PdfStrictReadError:
         # Poppler gives a new object the number of a field's blank picture, without freeing that first.
-        reader = PdfFileReader(io.BytesIO(document), strict=False)
+        reader = _Reader(io.BytesIO(document), strict=False)
         reader.strict = True
         written = map(reader.xrefs.explicit_refs_in_revision, range(reader.xrefs.total_revisions))
         reused = {

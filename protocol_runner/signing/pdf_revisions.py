@@ -8,18 +8,30 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pyhanko.pdf_utils.generic import ArrayObject
+from pyhanko.sign import diff_analysis
 from pyhanko.sign.diff_analysis import DiffResult, ModificationLevel
+from pyhanko.sign.diff_analysis.constants import VALUE_UPDATE_KEYS
 from pyhanko.sign.fields import MDPPerm
 from pyhanko.sign.validation import SignatureCoverageLevel
 
 from protocol_runner.signing.cms import Broken
 from protocol_runner.signing.pdf_parsing import parsed
-from protocol_runner.signing.pdf_policy import POLICY
 
 ADDED_AFTERWARDS = "something was added after its last signature"
 
 _STARTS_WITH_AN_OBJECT = re.compile(rb"\s*\d+ \d+ obj")
 _SET_BY_SIGNING = ("/ModDate", "/Producer")
+# pyHanko's own policy, except that signing may also date the field, as poppler does.
+_POLICY = diff_analysis.StandardDiffPolicy(
+    diff_analysis.DEFAULT_DIFF_POLICY.global_rules,
+    diff_analysis.FormUpdatingRule(
+        [
+            diff_analysis.SigFieldCreationRule(),  # type: ignore[no-untyped-call]
+            diff_analysis.SigFieldModificationRule(value_update_keys={*VALUE_UPDATE_KEYS, "/M"}),
+            diff_analysis.GenericFieldModificationRule(),
+        ]
+    ),
+)
 
 
 def require_only_signatures_added(document: bytes, reader: Any, embedded: Sequence[Any]) -> None:
@@ -40,7 +52,7 @@ def require_only_signatures_added(document: bytes, reader: Any, embedded: Sequen
 
 
 def _is_followed_by_signing(document: bytes, reader: Any, signature: Any, later: Sequence[Any]) -> bool:
-    signature.compute_integrity_info(POLICY)
+    signature.compute_integrity_info(_POLICY)
     changes = signature.diff_result
     return bool(
         signature.coverage is SignatureCoverageLevel.ENTIRE_REVISION

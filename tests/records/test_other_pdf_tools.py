@@ -41,6 +41,13 @@ def test_a_signature_in_a_roles_field_counts_whatever_its_reason(bench, pdf, peo
     assert [s["role"] for s in found["documents"][0]["signers"]] == [None, "author", "reviewer", "approver"]
 
 
+def test_poppler_after_two_signatures_of_this_program(bench, pdf, people):
+    for role in ("author", "reviewer"):
+        bench.sign(pdf, role, people[role])
+    with_poppler(pdf, people["approver"], "Signature 3")
+    assert bench("verify", pdf, "--complete").status == 0
+
+
 def test_a_signature_in_a_field_of_its_own_counts_for_nothing(bench, pdf, people):
     with_pyhanko(pdf, people["author"], "Elsewhere")
     assert (bench.status_of(pdf), "box beside the role" in bench("verify", pdf).out) == ("altered", True)
@@ -114,7 +121,7 @@ def many_objects():
 )
 def test_a_pdf_that_would_take_minutes_is_never_parsed(bench, monkeypatch, content):
     parsed = []
-    monkeypatch.setattr(pdf_parsing, "PdfFileReader", parsed.append)
+    monkeypatch.setattr(pdf_parsing, "_Reader", parsed.append)
     assert (bench.status_of(bench.write("slow.pdf", content())), parsed) == ("altered", [])
 
 
