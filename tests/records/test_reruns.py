@@ -116,6 +116,19 @@ def test_a_stored_run_of_each_kind_still_verifies_and_reruns(bench, name):
         assert bench("rerun", path, "--json").json["status"] in ("identical", "equal")
 
 
+def test_a_stored_archive_with_every_kind_of_entry_still_verifies_reruns_and_goes_on(bench):
+    shutil.copytree(ROOT / "tests/stored/site-at-work", bench.path, dirs_exist_ok=True)
+    bench("trust", *bench.path.glob("certificates/*.crt"))
+    folders = sorted(bench.path.glob("runs/SITE-1/*-000?"))
+    assert [bench.status_of(folder) for folder in folders] == ["valid", "valid", "withdrawn", "rejected"]
+    assert [bench("rerun", folder).status for folder in folders] == [0] * 4
+    assert bench("verify", folders[1] / "report.html", "--json").json["approvals"][0]["holds"]
+    bench.write("d.csv", "result\n99\n100\n")
+    words = ["run", folders[0] / "inputs/protocol.yaml", "--data", "d=d.csv", "--formats", "json"]
+    assert "Approved before execution" in bench(*words).out
+    assert bench("verify", "runs/SITE-1", "--complete").status == 0
+
+
 def test_no_private_key_is_in_the_project():
     files = [
         path
