@@ -113,7 +113,7 @@ def _document_rows(document: "VerifiedDocument") -> list[list[str]]:
         ["Document", subject(document.protocol, document.verdict)],
         ["Integrity", "intact"],
         *_signer_rows(document.signers),
-        ["REJECTED", document.rejection]
+        ["Outcome", document.rejection]
         if document.rejection
         else ["Awaited", listed(document.awaited) or "no role"],
     ]
