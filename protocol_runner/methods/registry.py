@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import metadata
 
+from protocol_runner import bundled
 from protocol_runner.errors import refusal
 from protocol_runner.methods import catalogue
 from protocol_runner.methods.method import Method
@@ -29,9 +30,13 @@ class Registry:
     @cached_property
     def _entries(self) -> dict[str, tuple[str, Origin]]:
         own = Origin("protocol-runner", __version__)
+        # A subject's folder also holds what its methods share. Only a method has a schema.
+        schemas = {path.name.partition(".")[0] for path in (bundled.folder("schemas") / "methods").iterdir()}
         entries = {
-            module.name: (f"{catalogue.__name__}.{module.name}:METHOD", own)
-            for module in pkgutil.iter_modules(catalogue.__path__)
+            module.name: (f"{catalogue.__name__}.{subject.name}.{module.name}:METHOD", own)
+            for subject in pkgutil.iter_modules(catalogue.__path__)
+            for module in pkgutil.iter_modules([f"{catalogue.__path__[0]}/{subject.name}"])
+            if module.name in schemas
         }
         for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
             origin = Origin(point.dist.name, point.dist.version) if point.dist else Origin(point.module, "")

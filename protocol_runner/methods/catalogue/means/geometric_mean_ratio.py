@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 
 from protocol_runner.data.samples import Sample, Samples
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.exhibits import Figure, Finding, Table
-from protocol_runner.methods.families import plots
-from protocol_runner.methods.families.blocks import (
+from protocol_runner.methods.catalogue.means.blocks import (
     Blocked,
     block_columns,
     block_objections,
@@ -20,6 +16,10 @@ from protocol_runner.methods.families.blocks import (
     blocked_chance,
     blocked_sizes,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding, Table
+from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import normal_shape, variance_model
 from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE, paired
 from protocol_runner.methods.families.means import one_mean, one_mean_chance, two_means

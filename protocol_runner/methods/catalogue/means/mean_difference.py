@@ -6,11 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from protocol_runner.data.samples import Samples
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.exhibits import Figure, Finding, Table
-from protocol_runner.methods.families import plots
-from protocol_runner.methods.families.blocks import (
+from protocol_runner.methods.catalogue.means.blocks import (
     Blocked,
     block_columns,
     block_objections,
@@ -19,6 +15,10 @@ from protocol_runner.methods.families.blocks import (
     blocked_chance,
     blocked_sizes,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding, Table
+from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import variance_model
 from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE, NormalSamples
 from protocol_runner.methods.families.means import ordinary_t_test, two_means

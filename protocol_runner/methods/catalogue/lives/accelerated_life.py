@@ -10,11 +10,7 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate, Range, Tails
-from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.diagnostics import approach_caution, small_sample
-from protocol_runner.methods.families.lives import (
+from protocol_runner.methods.catalogue.lives.exposure import (
     LARGEST_SIMULATED,
     Exposure,
     Lives,
@@ -24,6 +20,10 @@ from protocol_runner.methods.families.lives import (
     per_time,
     uncensored_rate_chance,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate, Range, Tails
+from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.families.diagnostics import approach_caution, small_sample
 from protocol_runner.methods.families.sampling import Proportional
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.student import approximate, t_tails, t_working

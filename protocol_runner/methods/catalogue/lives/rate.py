@@ -8,12 +8,7 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate, Range
-from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.diagnostics import approach_caution
-from protocol_runner.methods.families.layouts import MEAN_AND_SD
-from protocol_runner.methods.families.lives import (
+from protocol_runner.methods.catalogue.lives.exposure import (
     LARGEST_SIMULATED,
     TOTALS,
     Lives,
@@ -25,6 +20,11 @@ from protocol_runner.methods.families.lives import (
     require_uncensored,
     uncensored_rate_chance,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate, Range
+from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.families.diagnostics import approach_caution
+from protocol_runner.methods.families.layouts import MEAN_AND_SD
 from protocol_runner.methods.families.means import one_mean
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.student import t_tails

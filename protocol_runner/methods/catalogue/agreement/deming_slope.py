@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope
 from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.families.comparison import Deming, deming_slope
 from protocol_runner.methods.families.sources import ASTM
 from protocol_runner.protocol.declarations import SLOPE, Parameter, Scale
 from protocol_runner.protocol.model import Test

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.capability.indices import Capability, index_label, specification
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.families.capability import Capability, index_label, specification
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.spread import chi2_working, reciprocal_sd_sampling

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from protocol_runner.data.samples import Samples
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.exhibits import Figure, Finding
-from protocol_runner.methods.families.layouts import paired
-from protocol_runner.methods.families.lines import (
+from protocol_runner.methods.catalogue.agreement.lines import (
     evenly_spread_sxx,
     line_diagnostics,
     line_figures,
     line_through,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding
+from protocol_runner.methods.families.layouts import paired
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.student import planned_t_chance, student
 from protocol_runner.methods.method import Method

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.curves.sequences import Sequences, noise_check, sum_of_squares
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
@@ -11,7 +12,6 @@ from protocol_runner.methods.families.diagnostics import normal_shape
 from protocol_runner.methods.families.layouts import differences
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sampling import Sampling
-from protocol_runner.methods.families.sequences import Sequences, noise_check, sum_of_squares
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.numerics import central, noncentral
 from protocol_runner.numerics.arrays import Real

@@ -8,12 +8,7 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate, Range, Tails
-from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.diagnostics import approach_caution
-from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
-from protocol_runner.methods.families.lives import (
+from protocol_runner.methods.catalogue.lives.exposure import (
     Exposure,
     Lives,
     censoring_objections,
@@ -21,6 +16,11 @@ from protocol_runner.methods.families.lives import (
     exposure,
     require_uncensored,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate, Range, Tails
+from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.families.diagnostics import approach_caution
+from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
 from protocol_runner.methods.families.requirements import require_size
 from protocol_runner.methods.families.sampling import Proportional
 from protocol_runner.methods.families.sources import PARDO

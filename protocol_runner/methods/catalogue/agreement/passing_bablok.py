@@ -8,9 +8,9 @@ import numpy as np
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.agreement.comparison import Comparison
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.comparison import Comparison
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.numerics import central

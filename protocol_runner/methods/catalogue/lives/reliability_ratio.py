@@ -11,18 +11,18 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.lives.exposure import (
+    LARGEST_SIMULATED,
+    Lives,
+    censored,
+    times_of,
+)
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Tails, inverted
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.families.counts import two_binomials_chance
 from protocol_runner.methods.families.diagnostics import approach_caution, small_sample
 from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
-from protocol_runner.methods.families.lives import (
-    LARGEST_SIMULATED,
-    Lives,
-    censored,
-    times_of,
-)
 from protocol_runner.methods.families.requirements import require_size
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.student import approximate, student, t_tails, t_working

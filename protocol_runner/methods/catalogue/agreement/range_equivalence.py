@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure
 from protocol_runner.methods.families import plots
-from protocol_runner.methods.families.comparison import Deming, deming_slope
 from protocol_runner.methods.families.layouts import differences
 from protocol_runner.methods.families.means import one_mean
 from protocol_runner.methods.families.sources import ASTM

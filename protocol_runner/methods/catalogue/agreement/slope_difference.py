@@ -8,17 +8,17 @@ import numpy as np
 
 from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.methods import rules
-from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.exhibits import Figure, Finding
-from protocol_runner.methods.families.diagnostics import small_sample
-from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
-from protocol_runner.methods.families.lines import (
+from protocol_runner.methods.catalogue.agreement.lines import (
     evenly_spread_sxx,
     line_diagnostics,
     line_figures,
     line_through,
 )
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding
+from protocol_runner.methods.families.diagnostics import small_sample
+from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.student import student, t_factor
 from protocol_runner.methods.method import Method

@@ -7,10 +7,10 @@ import numpy as np
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.agreement.lines import line_diagnostics, line_figures, line_through
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Table
 from protocol_runner.methods.families.layouts import paired
-from protocol_runner.methods.families.lines import line_diagnostics, line_figures, line_through
 from protocol_runner.methods.families.sources import ICH_Q2
 from protocol_runner.methods.method import Method
 from protocol_runner.protocol.declarations import POSITIVE, Need, Objection, Parameter, Percent, Scale

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.curves.sequences import Sequences, noise_check, sum_of_squares
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.families.sampling import Sampling
-from protocol_runner.methods.families.sequences import Sequences, noise_check, sum_of_squares
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.numerics import central, noncentral
 from protocol_runner.numerics.arrays import Real

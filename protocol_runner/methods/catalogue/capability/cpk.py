@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.methods.catalogue.capability.indices import Capability, index_label, specification
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.capability import Capability, index_label, specification
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sampling import Sampling

@@ -1,0 +1,1 @@
+"""Lines, and how far two procedures agree."""

@@ -1,0 +1,1 @@
+"""Results against a specification."""

@@ -1,0 +1,1 @@
+"""Sequences of results, and dissolution profiles."""

@@ -1,0 +1,1 @@
+"""Means, their differences and their ratios."""
