@@ -50,6 +50,12 @@ def methods(name: str | None) -> None:
     registry = Registry()
     if name is None:
         table([[each, registry.get(each).schema["description"]] for each in registry.names()], indent="")
+    for each in filter(
+        registry.replaces_a_built_in, [name] if name in registry.names() else registry.names()
+    ):
+        plugin = registry.origin(each).distribution
+        say(f"Note: '{each}' is the method of the plugin {plugin}, which replaces the built-in one.")
+    if name is None:
         return
     if name not in registry.names():
         raise refusal("", unknown_method(name, registry.names()))

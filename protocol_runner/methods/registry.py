@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import metadata
 
 from protocol_runner import bundled
@@ -30,27 +30,24 @@ class Registry:
     @cached_property
     def _entries(self) -> dict[str, tuple[str, Origin]]:
         own = Origin("protocol-runner", __version__)
-        # A subject's folder also holds what its methods share. Only a method has a schema.
-        schemas = {path.name.partition(".")[0] for path in (bundled.folder("schemas") / "methods").iterdir()}
-        entries = {
-            module.name: (f"{catalogue.__name__}.{subject.name}.{module.name}:METHOD", own)
-            for subject in pkgutil.iter_modules(catalogue.__path__)
-            for module in pkgutil.iter_modules([f"{catalogue.__path__[0]}/{subject.name}"])
-            if module.name in schemas
-        }
+        entries = {name: (target, own) for name, target in _built_in().items()}
         for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
             origin = Origin(point.dist.name, point.dist.version) if point.dist else Origin(point.module, "")
-            if point.name in entries:
+            # A plugin keeps a name that a later release gives to a method of its own.
+            if point.name in entries and entries[point.name][1] is not own:
                 raise refusal(
                     origin.distribution,
                     f"this plugin's method '{point.name}' has the name of one from "
-                    f"{entries[point.name][1].distribution}; uninstall the plugin or rename its method",
+                    f"{entries[point.name][1].distribution}; uninstall one of them, or rename its method",
                 )
             entries[point.name] = (point.value, origin)
         return entries
 
     def names(self) -> list[str]:
         return sorted(self._entries)
+
+    def replaces_a_built_in(self, name: str) -> bool:
+        return _built_in().get(name, self._entries[name][0]) != self._entries[name][0]
 
     def origin(self, name: str) -> Origin:
         return self._entries[name][1]
@@ -70,6 +67,18 @@ class Registry:
                     f"the method '{name}' cannot be loaded ({reason}); mend or reinstall it",
                 ) from error
         return self._loaded[name]
+
+
+@cache
+def _built_in() -> dict[str, str]:
+    """A subject's folder also holds what its methods share. Only a method has a schema."""
+    schemas = {path.name.partition(".")[0] for path in (bundled.folder("schemas") / "methods").iterdir()}
+    return {
+        module.name: f"{catalogue.__name__}.{subject.name}.{module.name}:METHOD"
+        for subject in pkgutil.iter_modules(catalogue.__path__)
+        for module in pkgutil.iter_modules([f"{catalogue.__path__[0]}/{subject.name}"])
+        if module.name in schemas
+    }
 
 
 def _load(name: str, target: str, check_schema: bool) -> Method:

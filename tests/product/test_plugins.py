@@ -57,7 +57,6 @@ class X(Median):
 @pytest.mark.parametrize(
     ("entry", "code", "status", "message"),
     [
-        ("mean = faulty:X", "", 2, "has the name of one from protocol-runner"),
         ("median = faulty:X", "X = 5", 2, "not a protocol_runner.plugin.Method"),
         ("median = faulty:X", "import absent", 2, "cannot be loaded"),
         (
@@ -82,3 +81,14 @@ def test_a_faulty_plugin_never_passes(bench, monkeypatch, entry, code, status, m
     monkeypatch.delenv("PROTOCOL_RUNNER_DEBUG", raising=False)
     ended = bench.process("run", "protocol.yaml", "--formats", "json")
     assert (ended.status, message in ended.err, "Traceback" in ended.err) == (status, True, False), ended.err
+
+
+def test_a_plugin_keeps_the_name_of_a_built_in_method(bench, monkeypatch):
+    source = (ROOT / "tests/outside_plugin/median_plugin.py").read_text()
+    bench.write("older.py", source.replace('name = "median"', 'name = "agreement"'))
+    bench.write("older-1.dist-info/METADATA", "Name: older\nVersion: 1\n")
+    bench.write("older-1.dist-info/entry_points.txt", "[protocol_runner.methods]\nagreement = older:Median\n")
+    bench.write("protocol.yaml", protocol_text(MEDIAN.replace("median", "agreement")))
+    monkeypatch.syspath_prepend(bench.path)
+    assert bench("run", "protocol.yaml", "--formats", "json").status == 0
+    assert "'agreement' is the method of the plugin older" in bench("methods").out
