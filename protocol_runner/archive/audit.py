@@ -14,6 +14,7 @@ from typing import Any
 from protocol_runner.archive.statements import STATEMENTS, signature_of
 from protocol_runner.files import read_file, sha256
 from protocol_runner.results.reading import read_json
+from protocol_runner.results.record import RECORD_FILE
 from protocol_runner.results.serialising import canonical
 from protocol_runner.version import FORMAT
 
@@ -62,6 +63,15 @@ class Trail:
         """The entries that brought a plan or a run into the archive, made here or imported."""
         return [e for e in self.entries if kind in (e["event"], e.get("origin", {}).get("kind"))]
 
+    def about(self, record_hash: str | None) -> list[dict[str, Any]]:
+        """By the record, not the folder: a copy of it has the same history, under whatever number."""
+        folders = {
+            e["folder"]
+            for e in self.entries
+            if record_hash and e.get("files", {}).get(RECORD_FILE) == record_hash
+        }
+        return [entry for entry in self.entries if entry.get("folder") in folders]
+
     @cached_property
     def acknowledged_folders(self) -> set[str]:
         return {name for entry in self.of("acknowledge") for name in entry["folders"]}
@@ -107,7 +117,8 @@ def read_trail(folder: Path) -> Trail:
             problems.append(
                 f"line {number} of {TRAIL_FILE} does not follow the one before: a line was removed or changed"
             )
-        entries += [] if is_forged else [entry]
+        # A withdrawal stays in force even so, or damaging its line would undo it.
+        entries += [] if is_forged and entry["event"] == "acknowledge" else [entry]
         length, head = entry["sequence"], entry["hash"]
     if noted.replace(b"\r", b"") != _head_content(length, head):
         problems.append(f"{TRAIL_FILE} does not end where {HEAD_FILE} says: a line was removed or changed")

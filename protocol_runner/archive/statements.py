@@ -40,7 +40,13 @@ def signature_of(entry: Mapping[str, Any]) -> "Signature | None":
     return Signature(STATEMENTS[entry["event"]], signer, time, timestamp) if is_sound else None
 
 
+def retires(entry: Mapping[str, Any]) -> bool:
+    return entry["event"] == "withdraw" or "rejection" in entry
+
+
 def described(entry: Mapping[str, Any]) -> str:
+    if "rejection" in entry:
+        return f"{entry.get('folder')} was rejected by {entry.get('name')} ({entry['rejection']})."
     by = f"by {entry['name']} on {printed_time(entry['time'])} ({entry['reason']})"
     if entry["event"] == "withdraw":
         return f"{entry['folder']} was withdrawn {by}."

@@ -114,7 +114,7 @@ def _event(entry: Mapping[str, Any]) -> str:
         return described(entry)
     if entry["event"] == "import" and "origin" not in entry:
         return f"taken back from {entry['imported_from']}"
-    if "rejection" in entry:
+    if "rejection" in entry and "origin" not in entry:
         return f"rejected by {entry.get('name')} as {entry.get('role')}: {entry['rejection']}"
     if entry["event"] == "sign":
         return f"signed by {entry['name']} as {entry['role']}"

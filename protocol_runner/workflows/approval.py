@@ -1,6 +1,6 @@
 """Finds out whether this very protocol was approved before a run, and still is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import numbered_folders
-from protocol_runner.archive.statements import described
+from protocol_runner.archive.statements import described, retires
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
@@ -52,7 +52,13 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
         folders = [folder for folder in numbered_folders(store.path) if any(folder.glob("protocol.*"))]
     if given is None and not folders:
         return _NONE_FOUND, []
-    archived, offered = _candidates(protocol, folders, given, trail)
+    trails = [trail]
+    # A document that lies in another archive may have been withdrawn or superseded there.
+    other = given and Store.holding(given if given.is_dir() else given.parent)
+    if other and other.path != store.path.resolve():
+        trails.append(other.read(lambda trail: trail))
+        folders += numbered_folders(other.path)
+    archived, offered = _candidates(protocol, folders, given, trails)
     own = [c for c in offered if c.plan.protocol.get("sha256") in (protocol.sha256, None)]
     others = [
         c for c in (*archived, *offered) if c.plan.protocol.get("sha256") not in (protocol.sha256, None)
@@ -60,7 +66,7 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
     if approving := [candidate for candidate in own if not candidate.objection]:
         found = max(approving, key=lambda candidate: candidate.made)
         later = [candidate for candidate in others if candidate.made > found.made]
-        if successor := next(_successors(found, later, archived, trail), None):
+        if successor := next(_successors(found, later, archived, trails), None):
             return found.approval(ApprovalState.SUPERSEDED, f"{successor} has superseded it."), []
         doubt = next(
             (
@@ -83,7 +89,7 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
 
 
 def _candidates(
-    protocol: Protocol, folders: list[Path], given: Path | None, trail: Trail
+    protocol: Protocol, folders: list[Path], given: Path | None, trails: list[Trail]
 ) -> tuple[list[_Candidate], list[_Candidate]]:
     """Those in the archive, and those that may approve this run."""
     # Imported late: without a protocol document, a run to JSON needs no signature library.
@@ -98,7 +104,7 @@ def _candidates(
                 replace(plan, documents=[]), f"is not a protocol document of {protocol.id}", None
             )
         return _Candidate(
-            plan, plan.shortfall(plan.signers(trust), now), next(_retirements(plan, trail), None)
+            plan, plan.shortfall(plan.signers(trust), now), next(_retirements(plan, trails), None)
         )
 
     archived = [assessed(plan) for _, plan in plans_in(folders)]
@@ -113,31 +119,36 @@ def _record_hash(plan: "Plan") -> str | None:
     return sha256(plan.documents[0].files[RECORD_FILE]) if plan.documents else None
 
 
-def _retirements(plan: "Plan", trail: Trail) -> Iterator[str]:
-    """By the trail, since a copy of a document does not show what became of it."""
-    for entry in trail.records("plan"):
-        if entry["files"].get(RECORD_FILE) == _record_hash(plan):
-            yield from map(described, trail.of("withdraw", entry["folder"]))
-            for signed in (e for e in trail.of("sign", entry["folder"]) if "rejection" in e):
-                yield f"{entry['folder']} was rejected by {signed['name']} ({signed['rejection']})."
+def _retirements(plan: "Plan", trails: list[Trail]) -> Iterator[str]:
+    """By the trails, since a copy of a document does not show what became of it."""
+    for trail in trails:
+        yield from map(described, filter(retires, trail.about(_record_hash(plan))))
+        for problem in trail.problems[:1] if not plan.roll.awaited else ():
+            yield f"{plan.name} may have been withdrawn, as {problem}. Restore or `acknowledge` that."
 
 
 def _successors(
-    found: _Candidate, later: list[_Candidate], archived: list[_Candidate], trail: Trail
+    found: _Candidate, later: list[_Candidate], archived: list[_Candidate], trails: list[Trail]
 ) -> Iterator[str]:
     """Neither withdrawing a later text nor losing its folder brings an earlier one back."""
     for candidate in (candidate for candidate in reversed(later) if not candidate.shortfall):
         yield f"Version {candidate.plan.protocol['version']} in {candidate.plan.name}"
     whole = {_record_hash(candidate.plan) for candidate in archived if not candidate.plan.roll.awaited}
-    for entry in trail.records("plan"):
-        origin: Mapping[str, Any] = entry.get("origin", entry)
+    for trail, entry in [(each, entry) for each in trails for entry in each.records("plan")]:
+        origin, digest = entry.get("origin", entry), entry["files"].get(RECORD_FILE)
         if (
-            entry["files"].get(RECORD_FILE) not in whole
+            digest not in whole
             and entry["protocol"]["sha256"] != found.plan.protocol["sha256"]
             and _made(origin["time"], int(origin["folder"].rpartition("-")[2])) > found.made
-            and any(e.get("completes") for e in trail.entries if e.get("folder") == entry["folder"])
+            and _was_completed(trail.about(digest), found.plan.roll.roles)
         ):
             yield f"By the audit trail, version {entry['protocol']['version']} in {entry['folder']}"
+
+
+def _was_completed(entries: list[dict[str, Any]], usual_roles: list[str]) -> bool:
+    """Early entries do not say which signature was the last."""
+    early = {e["role"] for e in entries if e["event"] == "sign" and not e.keys() & {"completes", "rejection"}}
+    return any(entry.get("completes") for entry in entries) or early >= set(usual_roles)
 
 
 def _made(time: str, number: int) -> tuple[datetime, int]:

@@ -8,7 +8,7 @@ from typing import Any
 from protocol_runner.archive import circumstances, folders
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.history import origin_of
-from protocol_runner.archive.statements import described
+from protocol_runner.archive.statements import described, retires
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import sha256
@@ -40,9 +40,11 @@ def take_in(path: Path, archive: Path) -> Imported:
         raise InputError(
             Problem(str(path), None, None, f"not imported, as it is not intact: {p}") for p in copy.problems
         )
-    if copy.withdrawal:
+    for entry in (entry for entry in copy.retirements() if entry["event"] == "withdraw"):
         raise refusal(
-            path, f"not imported, as it would then seem to be in force: {described(copy.withdrawal)}"
+            path,
+            f"a withdrawal cannot be imported; if this archive has the record too, `withdraw` it here. "
+            f"{described(entry)}",
         )
     store, digest = Store.of(archive, copy.record["protocol"]["id"]), sha256(copy.files[RECORD_FILE])
     unknown = refusal(
@@ -72,14 +74,18 @@ def _as_a_new_folder(copy: Contents, record: Mapping[str, Any], store: Store, tr
     origin, roll = origin_of(record), copy.roll
     event = _event(copy) | {"origin": origin, "protocol": record["protocol"], "verdict": record["verdict"]}
     event["completes"] = bool(roll.signed) and not roll.awaited
+    if roll.rejection:
+        event |= {"name": roll.rejection.signer.name, "rejection": roll.rejection.rejection}
     files = {folders.loose_path(file): content for file, content in copy.files.items()}
     store.commit(trail, [event], name, files | {file.name: d.content for file, d in copy.documents.items()})
     line = (
         f"Entered as {name}. It was made as {origin['folder']} on {origin['host']}, and its documents say so."
     )
-    return Imported(
-        store.path / name, [line], list(cautions.about_strangers(roll.signatures, copy)), roll.awaited
-    )
+    fates = [
+        described(entry) for entry in (*copy.retirements(trail), event | {"folder": name}) if retires(entry)
+    ]
+    strangers = list(cautions.about_strangers(roll.signatures, copy))
+    return Imported(store.path / name, [line, *fates], strangers, [] if fates else roll.awaited)
 
 
 def _with_its_signatures(

@@ -14,6 +14,7 @@ from protocol_runner.archive.folders import (
     strays,
 )
 from protocol_runner.archive.history import audited_contents, folder_problems, store_problems
+from protocol_runner.archive.statements import retires
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import read_file, sha256
@@ -49,9 +50,11 @@ class Contents:
     def roll(self) -> Roll:
         return roll_of(self.documents.values())
 
-    @property
-    def withdrawal(self) -> Mapping[str, Any] | None:
-        return next(iter(self.trail.of("withdraw", self.name)), None) if self.trail else None
+    def retirements(self, trail: Trail | None = None) -> list[dict[str, Any]]:
+        """The withdrawals and rejections in its own trail, or in this one."""
+        trail = trail or self.trail or Trail()
+        entries = trail.about(sha256(self.files.get(RECORD_FILE, b""))) or trail.of("withdraw", self.name)
+        return list(filter(retires, entries))
 
 
 def archived_folder(path: Path) -> tuple[Store, Path] | None:
@@ -102,6 +105,8 @@ def _open_folder(path: Path, trail: Trail | None) -> Contents:
     loose = dict(as_embedded(everything))
     documents = {path / file: open_document(everything[file]) for file in DOCUMENTS if file in everything}
     own = list(_folder_problems(read_record(loose), loose, documents))
+    if trail and name in trail.acknowledged_folders:
+        own += _another_record(trail, name, loose)
     audited = (
         [*folder_problems(trail, name, everything), *_unrecorded_signatures(trail, name, documents)]
         if trail
@@ -137,6 +142,17 @@ def _folder_problems(
     yield from file_problems(record, loose)
     present = {path.name for path in documents}
     yield from (f"{name} is missing" for name in record["documents"] if name not in present)
+
+
+def _another_record(trail: Trail, folder: str, loose: Mapping[str, bytes]) -> Iterator[str]:
+    """An acknowledgement takes a folder as it is, but cannot make it the record that it replaced."""
+    made = (
+        e["files"][RECORD_FILE]
+        for e in trail.entries
+        if e.get("folder") == folder and RECORD_FILE in e.get("files", ())
+    )
+    if (digest := next(made, None)) and RECORD_FILE in loose and sha256(loose[RECORD_FILE]) != digest:
+        yield f"it is not the record that was entered as {folder}"
 
 
 def _unrecorded_signatures(trail: Trail, folder: str, documents: Mapping[Path, Document]) -> Iterator[str]:

@@ -110,7 +110,7 @@ def require_signable(path: Path, contents: Contents) -> None:
             f"its archive is damaged: {problem}; restore that, or record the loss with `acknowledge`"
             for problem in contents.archive_problems
         ),
-        *([described(contents.withdrawal)] if contents.withdrawal else []),
+        *(described(entry) for entry in contents.retirements() if not contents.roll.rejection),
     ]
     if problems:
         raise InputError(Problem(str(path), None, None, f"not signed, as {p}") for p in problems)
@@ -129,7 +129,15 @@ def _open_to(
         raise refusal(path, f"the protocol has no role {quoted(role)}; its roles are {', '.join(roll.roles)}")
     lacking = {file: document for file, document in documents.items() if not document.roll.closed_to(slot)}
     if objection := roll.out_of_turn(slot, rejection) if lacking else roll.closed_to(slot):
-        raise refusal(path, objection)
+        may_be_elsewhere = slot > roll.last_slot + 1 and len(contents.documents) < len(
+            (contents.record or {})["documents"]
+        )
+        raise refusal(
+            path,
+            objection
+            + "; if they have signed the other document, sign that one"
+            * (may_be_elsewhere and not roll.rejection),
+        )
     return slot, lacking
 
 

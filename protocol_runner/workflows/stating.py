@@ -11,9 +11,15 @@ from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
 from protocol_runner.signing.keys import Key
+from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows.cautions import about_a_key
 from protocol_runner.workflows.opening import archived_folder, open_archive
 from protocol_runner.workflows.signers import checked_reason, require_personal
+
+_UNTRUSTED = (
+    "This key is not trusted here, so `verify` says untrusted until it is, or until a trusted person "
+    "repeats this command."
+)
 
 
 def withdraw(
@@ -25,7 +31,7 @@ def withdraw(
     store, name = archived[0], archived[1].resolve().name
 
     def event(trail: Trail) -> dict[str, Any]:
-        for earlier in trail.of("withdraw", name):
+        for earlier in filter(_is_trusted, trail.of("withdraw", name)[-1:]):
             raise refusal(path, f"this is withdrawn already: {statements.described(earlier)}")
         return {"event": "withdraw", "folder": name}
 
@@ -46,6 +52,10 @@ def acknowledge(
 
     def event(trail: Trail) -> dict[str, Any]:
         opened, damage = open_archive(store, trail)
+        for earlier in reversed(trail.of("acknowledge")):
+            if _is_trusted(earlier):
+                break
+            damage = list(dict.fromkeys([*earlier["damage"], *damage]))
         if not damage:
             raise refusal(path, "there is no damage here to acknowledge")
         present = {contents.name for contents in opened}
@@ -61,6 +71,11 @@ def acknowledge(
         return {"event": "acknowledge", "damage": damage, "folders": left, "trail_sha256": trail.sha256}
 
     return _state(store, event, reason, load_key, timestamp_url, lambda seen: announce(seen["damage"]))
+
+
+def _is_trusted(entry: Mapping[str, Any]) -> bool:
+    signature = statements.signature_of(entry)
+    return signature is not None and current_trust().assess(signature).trusted
 
 
 def _hashes(folder: Path, trail: Trail) -> dict[str, str]:
@@ -95,4 +110,5 @@ def _state(
         if statements.signature_of(entry) is None:
             raise refusal("--key", "the new signature does not verify, so nothing was kept; check the key")
         store.commit(trail, [entry])
-    return statements.described(entry), list(about_a_key(key))
+    doubt = [] if _is_trusted(entry) else [_UNTRUSTED]
+    return statements.described(entry), [*about_a_key(key), *doubt]

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.folders import numbered_folders
 from protocol_runner.archive.statements import STATEMENTS, described, signature_of
 from protocol_runner.archive.store import Store
+from protocol_runner.results.record import RECORD_FILE
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
@@ -85,21 +87,16 @@ class Verification:
 
 def verify(path: Path, trust: Trust) -> Verification:
     """`path` is a document, a numbered folder, or the folder of a protocol with all of them."""
-    if (store := Store(path)).exists:
+    if (store := Store(path)).exists or (numbered_folders(path) and not (path / RECORD_FILE).exists()):
         trail, (opened, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
         entries = [entry for entry in trail.entries if entry["event"] in STATEMENTS]
         return _verification(opened, problems, entries, trust, None)
     contents = open_contents(path)
-    entries = [*(contents.trail or Trail()).of("acknowledge"), *_withdrawals(contents)]
+    # A document that is verified alone, where it lies in its archive, has the fate of its folder.
+    archived = archived_folder(path)
+    fate = contents.retirements(contents.trail or archived[0].read(lambda trail: trail)) if archived else []
+    entries = [*(contents.trail or Trail()).of("acknowledge"), *fate]
     return _verification([contents], contents.problems, entries, trust, contents)
-
-
-def _withdrawals(contents: Contents) -> list[dict[str, Any]]:
-    """Also of a document that is verified alone, where it lies in its archive."""
-    if (found := archived_folder(contents.path)) is None:
-        return []
-    trail = contents.trail or found[0].read(lambda trail: trail)
-    return trail.of("withdraw", found[1].resolve().name)
 
 
 def _verification(
@@ -110,8 +107,12 @@ def _verification(
     alone: Contents | None,
 ) -> Verification:
     """Of a whole archive, what was rejected, withdrawn or written off is passed over, on a trusted word."""
-    in_force = [c for c in opened if alone or not (c.written_off or c.withdrawal or c.roll.rejection)]
-    stated = [(entry, signature) for entry in entries if (signature := signature_of(entry))]
+    in_force = [c for c in opened if alone or not (c.written_off or c.retirements() or c.roll.rejection)]
+    stated = [
+        (entry, signature)
+        for entry in entries
+        if entry["event"] in STATEMENTS and (signature := signature_of(entry))
+    ]
     statements = [VerifiedStatement(described(entry), trust.assess(signature)) for entry, signature in stated]
     checked = [checked_approval(contents, trust) for contents in in_force]
     approvals = [approval for approval, _ in checked if approval]
@@ -132,13 +133,15 @@ def _verification(
     ]
     relied_on = [
         *(documents[file].signers for contents in in_force for file in contents.documents),
-        *([statement.signer] for statement in statements),
+        # The last word on each matter counts, so that a trusted person can repeat an untrusted one's.
+        *({entry.get("folder"): [trust.assess(signature)] for entry, signature in stated}.values()),
         *(
             [trust.assess(c.roll.rejection, c.roll.seals)]
             for c in opened
-            if c.roll.rejection and not c.withdrawal
+            if c.roll.rejection and not any(entry["event"] == "withdraw" for entry in c.retirements())
         ),
     ]
+    rejections = [described(entry) for entry in entries if "rejection" in entry]
     elsewhere = tuple(alone.archive_problems) if alone else ()
     return Verification(
         documents=tuple(documents.values()),
@@ -150,11 +153,11 @@ def _verification(
         and all(each and all(s.trusted for s in each) for each in relied_on),
         doubts=tuple(doubts),
         awaited=tuple(dict.fromkeys(role for contents in in_force for role in contents.roll.awaited)),
-        rejected=bool(alone and alone.roll.rejection),
+        rejected=bool(alone and (alone.roll.rejection or rejections)),
         withdrawn=bool(alone) and any(entry["event"] == "withdraw" for entry in entries),
         approvals=tuple(approvals),
         statements=tuple(statements),
-        notes=tuple(note for contents in opened for note in _notes(contents)),
+        notes=(*(note for contents in opened for note in _notes(contents)), *rejections),
     )
 
 
@@ -174,6 +177,9 @@ def _verified(file: Path, document: Document, trust: Trust) -> VerifiedDocument:
 def _notes(contents: Contents) -> Iterator[str]:
     if contents.strays:
         yield f"{contents.name} also holds {listed(contents.strays)}: no part of the record, and not checked."
+    if contents.trail and contents.record and not contents.documents:
+        verdict = f", with the verdict {contents.record['verdict']}," * bool(contents.record["verdict"])
+        yield f"{contents.name}{verdict} has no document, so nobody has signed it or can."
     if contents.written_off:
         yield f"{contents.name} is damaged, as was acknowledged. Do not rely on it."
     yield from partly_signed(contents)

@@ -192,6 +192,13 @@ def test_a_withdrawn_plan_approves_nothing_nor_does_a_copy_of_it(bench, people, 
     copy = shutil.copy(approved / "protocol.html", bench.path / "copy.html")
     assert bench.with_key(people["approver"], "withdraw", approved, "--reason", "Not needed").status == 0
     assert (state_of(bench), state_of(bench, "--approval", copy)) == ("not_approved", "not_approved")
+    elsewhere = bench("run", "protocol.yaml", "--formats", "json", "--approval", approved, "--out", "other")
+    assert "Not approved" in elsewhere.out
+    trail = approved.parent / "audit.jsonl"
+    whole = trail.read_bytes()
+    for damaged in (b"Not needed?", b'"'):
+        trail.write_bytes(whole.replace(b"Not needed", damaged))
+        assert state_of(bench) == "not_approved"
 
 
 def test_look_alike_keys_approve_nothing_on_another_machine(bench, people):

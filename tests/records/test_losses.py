@@ -65,3 +65,11 @@ def test_an_acknowledgement_covers_no_later_damage(bench, run, people, again):
 def test_an_empty_folder_does_not_stand_in_for_a_lost_run(bench, run):
     emptied(run)
     assert "audit trail was not intact" in html_text(bench.make() / "report.html")
+
+
+def test_an_archive_without_its_trail_and_a_run_without_a_document_are_named(bench, run):
+    bench.make("run", "json")
+    assert "run-0002, with the verdict pass, has no document" in bench("verify", run.parent).out
+    for path in run.parent.glob("audit.*"):
+        path.unlink()
+    assert "the folder run-0001 is not in the audit trail" in bench("verify", run.parent).out

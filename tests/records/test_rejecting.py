@@ -1,10 +1,12 @@
 """`sign --reject` and `withdraw`."""
 
 import json
+import shutil
 
 import pytest
 
 from tests.helpers import pdf_text, tool
+from tests.pki import Identity
 from tests.records.test_tampering import rechained
 
 REASON = 'Lot <b>7</b> & "8" are mixed up'
@@ -65,3 +67,44 @@ def test_a_withdrawal_cannot_be_reworded(bench, run, people):
     for name, content in zip(("audit.jsonl", "audit.head"), forged, strict=True):
         bench.write(run.parent / name, content)
     assert "line 2 of audit.jsonl was edited" in bench("history", "runs").out
+
+
+def acknowledge(bench, run, key):
+    return bench.with_key(key, "acknowledge", run.parent, "--reason", "Restored")
+
+
+def test_the_other_document_and_an_earlier_copy_are_rejected_too(bench, run, people):
+    backup = (run / "report.pdf").read_bytes()
+    bench.sign(run / "report.pdf", "author", people["author"], "--reject", REASON)
+    assert bench.status_of(run / "report.html") == "rejected"
+    (run / "report.pdf").write_bytes(backup)
+    assert acknowledge(bench, run, people["author"]).status == 0
+    assert (bench.status_of(run), bench.sign(run, "author", people["author"]).status) == ("rejected", 2)
+
+
+def test_a_withdrawn_run_that_is_restored_under_another_number_is_withdrawn(bench, run, people):
+    backup = shutil.copytree(run, bench.path / "backup")
+    bench.with_key(people["author"], "withdraw", run, "--reason", REASON)
+    shutil.rmtree(run)
+    acknowledge(bench, run, people["author"])
+    assert "run-0001 was withdrawn" in bench("import", backup).out
+    assert bench.status_of(run.with_name("run-0002")) == "withdrawn"
+
+
+def test_an_acknowledgement_does_not_put_one_run_in_the_place_of_another(bench, run, people):
+    second = bench.make()
+    shutil.rmtree(run)
+    shutil.copytree(second, run)
+    acknowledge(bench, run, people["author"])
+    assert [bench.status_of(path) for path in (run, run.parent)] == ["altered", "valid"]
+
+
+def test_a_trusted_person_can_repeat_what_a_stranger_stated(bench, run, people):
+    shutil.rmtree(bench.make("run", "json"))
+    for key, status in (
+        (Identity("Example Stranger").saved(bench.path / "x.p12"), "untrusted"),
+        (people["author"], "valid"),
+    ):
+        for ended in (acknowledge(bench, run, key), bench.with_key(key, "withdraw", run, "--reason", REASON)):
+            assert (ended.status, "not trusted here" in ended.err) == (0, status == "untrusted")
+        assert bench.status_of(run.parent) == status
