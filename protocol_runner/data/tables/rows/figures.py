@@ -113,7 +113,7 @@ class Above:
 
     def chance(self, row: int) -> float:
         """Roughly how often one more result would come out as exactly this figure."""
-        if self.n < 2:
+        if self.n < 2 or (self._values == self._figures.values[row]).all():
             return 1.0
         own, sd = self._figures.last_digit(row), max(self._sd, self._digit)
         distance = (self._figures.values[row] - self._mean) / sd
