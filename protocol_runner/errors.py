@@ -46,6 +46,10 @@ class NotEvaluable(Exception):
     """These data cannot support a verdict. The test gets `error`, with this message as its reason."""
 
 
+class NoSpread(NotEvaluable):
+    """There is nothing to estimate the uncertainty from. `sample_based` may do without."""
+
+
 def refusal(file: object, message: str) -> InputError:
     """Refuse a whole file or folder."""
     return Place(str(file)).refusal(message)

@@ -33,6 +33,7 @@ def rerun(path: Path, as_json: bool) -> Exit:
         print_json({**asdict(found), "intact": not found.problems})
     else:
         section("Differences, stored → recomputed", [d for d in found.differences if d.material])
+        section("Corrected since it was made (the manual's page Differences says why)", found.corrections)
         section("Changed versions", found.versions)
         for line in found.reading:
             say(line)

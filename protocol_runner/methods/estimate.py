@@ -34,6 +34,7 @@ class Estimate:
       does not depend on the true value.
     - `working(risk)` and `formula`: what a reader needs to redo the calculation.
     - `shown`: an estimate to print in the place of `value`, which still decides.
+    - `extent`: a range that `sample_based` holds against the limits, in the place of `value`.
     """
 
     value: float
@@ -50,6 +51,7 @@ class Estimate:
     limits: Limits | None = None
     shown: float | None = None
     steady_scale: tuple[Callable[[float], float], Callable[[float], float]] | None = None
+    extent: Range | None = None
 
 
 def inverted(

@@ -63,6 +63,10 @@ class Method(ABC):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         """One for each parameter. Raises NotEvaluable if the data cannot support a verdict."""
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        """The plain values for `sample_based`, where `estimate` lacked the spread for bounds."""
+        return ()
+
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
         """The samples whose n, mean and SD mean something."""
         return samples.values()
@@ -74,6 +78,10 @@ class Method(ABC):
         return ()
 
     def figures(self, test: Test, samples: Samples) -> Iterable[Figure]:
+        return ()
+
+    def overview(self, test: Test, groups: Mapping[str, Samples]) -> Iterable[Figure]:
+        """Figures across the combinations of `by`, which are given by name."""
         return ()
 
     # Planning.

@@ -29,9 +29,9 @@ def passes(estimate: Estimate, criterion: Criterion) -> bool:
     _require_numbers(estimate.value)
     limits = criterion.limits.given
     if criterion.rule is Rule.SAMPLE_BASED:
-        value = compared_value(estimate.value, criterion)
+        low, high = (compared_value(end, criterion) for end in estimate.extent or [estimate.value] * 2)
         return all(
-            value >= limit.decimal if side == "lower" else value <= limit.decimal
+            low >= limit.decimal if side == "lower" else high <= limit.decimal
             for side, limit in limits.items()
         )
     if estimate.tails is not None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocol_runner.errors import NotEvaluable
+from protocol_runner.errors import NoSpread, NotEvaluable
 from protocol_runner.numerics.arrays import Floats, Integers, floats
 from protocol_runner.numerics.decimals import Numbers
 
@@ -44,13 +44,13 @@ class Line:
         return self.sxy / math.sqrt(self.sxx) / math.sqrt(self.syy)
 
 
-def fit_line(x: Numbers, y: Numbers) -> Line:
+def fit_line(x: Numbers, y: Numbers, may_be_perfect: bool = False) -> Line:
     dx, dy = x.centred, y.centred
     sxx, syy, sxy = float((dx * dx).sum()), float((dy * dy).sum()), float((dx * dy).sum())
     slope = sxy / sxx
     line = Line(len(x), sxx, syy, sxy, slope, float(y.mean) - slope * float(x.mean), dy - slope * dx)
-    if line.residual_sum <= _PERFECT_FIT * syy:
-        raise NotEvaluable(
+    if line.residual_sum <= _PERFECT_FIT * syy and not may_be_perfect:
+        raise NoSpread(
             "the points lie exactly on a line, so there is no spread to estimate the uncertainty from; "
             "check that these are measured results and not calculated ones"
         )

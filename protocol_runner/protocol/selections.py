@@ -75,11 +75,10 @@ def _summary_problems(
     if missing := [field for field in wanted if field not in given]:
         yield selection.place.problem(f"this summary lacks {listed(missing)}; give {listed(wanted)}")
         return
-    for field in ("successes", "failures"):
-        if given.get(field, 0) > given["n"]:
-            yield selection.place.problem(
-                f"{field} ({given[field]}) cannot exceed n ({given['n']}); correct it"
-            )
+    if given.get("successes", 0) > given["n"]:
+        yield selection.place.problem(
+            f"successes ({given['successes']}) cannot exceed n ({given['n']}); correct it"
+        )
 
 
 def _pairing_problems(selections: list[Selection], test: Test) -> Iterator[Problem]:

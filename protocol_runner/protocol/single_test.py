@@ -90,6 +90,8 @@ class TestReader:
     def _with_samples_checked(
         self, test: Test, written: Mapping[str, Any], method: Declared, objections: list[Objection]
     ) -> Test:
+        if (key := method.schema.get("x-groups-by", "")) in test.options:
+            test = replace(test, by=tuple(dict.fromkeys([*test.by, test.options[key]])))
         needs = list(method.needs(test))
         if "pair_by" not in written and not _pairs_columns(needs):
             test = replace(test, pair_by=())

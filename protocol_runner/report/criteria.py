@@ -1,8 +1,9 @@
 """What a test will do, as the protocol document and the report both state it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
+from protocol_runner.methods.method import Method
 from protocol_runner.protocol.model import Rule, Selection, Test
 from protocol_runner.report import wording
 from protocol_runner.report.blocks import MOST_ROWS, Facts, facts
@@ -36,7 +37,7 @@ def criterion_facts(result: TestResult) -> Facts:
         [
             ("Criterion", "\n".join(stated)),
             ("Justification", test.justification or "The protocol gives none."),
-            ("Rule", wording.rule_text(criterion)),
+            ("Rule", wording.rule_text(criterion, is_approximate(result.method, test))),
             ("Hypotheses", "\n".join(filter(None, hypotheses))),
             ("Method", f"{result.method.schema['title']} ({test.method}). {result.method.source}."),
             (
@@ -50,6 +51,19 @@ def criterion_facts(result: TestResult) -> Facts:
             ),
         ]
     )
+
+
+def is_approximate(method: Method, test: Test) -> bool:
+    """`x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so."""
+    declared = method.schema.get("x-approximate", [])
+    return declared is True or any(
+        key in test.options and (not value or value in _words(test.options[key]))
+        for key, _, value in (entry.partition(": ") for entry in declared)
+    )
+
+
+def _words(option: object) -> Container[object]:
+    return option if isinstance(option, Mapping) else [option]
 
 
 def expected_data(test: Test) -> str | None:

@@ -65,8 +65,10 @@ def run_section(number: int, result: TestResult) -> RunSection:
     shown = sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
     more = len(checks) - len(shown)
     evaluated = [part for part in result.parts if part.evaluated]
-    tables, figures = [], []
-    for index, part in enumerate(evaluated):
+    worked = [part for part in evaluated if part.has_working]
+    groups = {group_name(part.group.by): part.group.samples for part in worked}
+    tables, figures = [], list(map(chart, result.method.overview(test, groups) if groups else ()))
+    for index, part in enumerate(worked):
         suffix = f", {group_name(part.group.by)}" if part.group.by else ""
         samples = part.group.samples
         tables += [grid_of(replace(t, title=t.title + suffix)) for t in result.method.tables(test, samples)]
@@ -103,7 +105,7 @@ def run_section(number: int, result: TestResult) -> RunSection:
         diagnostics=sorted(result.diagnostics, key=lambda finding: not finding.warns),
         figures=figures,
         figures_note=f"Figures are drawn for the first {_GROUPS_DRAWN} groups."
-        if len(evaluated) > _GROUPS_DRAWN
+        if len(worked) > _GROUPS_DRAWN
         else "",
     )
 
@@ -126,9 +128,10 @@ def summary_line(result: TestResult, check: Check) -> SummaryLine:
     estimate = ABSENT if check.estimate is None else notation.quantity(check.estimate)
     if check.working.compared:
         estimate += f", compared as {check.working.compared}"
-    level = percent(interval.confidence) if interval else ""
+    level = percent(interval.confidence) if interval and interval.confidence else ""
     if check.parameter.coverage:
-        level = f"{percent(check.parameter.coverage)} of results, at {level} confidence"
+        level = f"at {level} confidence" if level else "on average"
+        level = f"{percent(check.parameter.coverage)} of results, {level}"
     outcome = wording.outcome(check, rule)
     if (
         rule is Rule.PRODUCER_RISK

@@ -29,6 +29,8 @@ def check_name(check: Check, among: Sequence[Check] = ()) -> str:
 
 
 def interval_name(interval: Interval) -> str:
+    if interval.confidence is None:
+        return f"{percent(interval.coverage or 0)} expectation interval"
     if interval.coverage:
         return f"{percent(interval.coverage)} tolerance interval at {percent(interval.confidence)} confidence"
     return f"{percent(interval.confidence)} confidence interval"
@@ -50,6 +52,9 @@ def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | No
             if criterion.decimals is None
             else f", after rounding to {counted(criterion.decimals, 'decimal')}"
         )
+        if parameter.coverage and len(result.method.rules) == 1:
+            where = ("at least", "at most", "within")[shape]
+            return f"{percent(parameter.coverage)} expectation interval {where} {bounds}{rounding}"
         return f"{('At least', 'At most', 'From')[shape]} {bounds}{rounding}"
     interval = f"{percent(1 - 2 * criterion.risk)} interval"
     if parameter.coverage:
@@ -59,7 +64,9 @@ def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | No
     return f"{interval} not wholly {('below', 'above', 'outside')[shape]} {bounds}"
 
 
-def rule_text(criterion: Criterion) -> str:
+def rule_text(criterion: Criterion, is_approximate: bool = False) -> str:
+    if is_approximate and criterion.rule is not Rule.SAMPLE_BASED:
+        return f"{rule_text(criterion).replace('at most', 'about')} This method's risk is approximate."
     if criterion.rule is Rule.CONSUMER_RISK:
         return (
             "Consumer's risk: the data must show that the limits are met. "
@@ -97,7 +104,8 @@ def outcome(check: Check, rule: Rule) -> str:
     if check.verdict is Verdict.ERROR:
         return "not evaluated"
     if rule is Rule.SAMPLE_BASED:
-        return f"observed value {'within' if passed else 'outside'} the limits"
+        subject = "interval" if check.interval and check.interval.confidence is None else "observed value"
+        return f"{subject} {'within' if passed else 'outside'} the limits"
     if rule is Rule.PRODUCER_RISK:
         return NO_EVIDENCE if passed else "shown to exceed a limit"
     if passed or check.wholly_outside:
@@ -149,7 +157,7 @@ def _evidence(check: Check, rule: Rule) -> str:
     )
     limits += limits_text(check.limits, check.parameter.unit)
     stated = f"the {check.parameter.label} is {notation.quantity(check.estimate)}"
-    if interval is None or rule is Rule.SAMPLE_BASED:
+    if interval is None or (rule is Rule.SAMPLE_BASED and interval.confidence):
         rounded = f", compared as {check.working.compared}" if check.working.compared else ""
         return f"{stated}{rounded}, against {limits}"
     if check.wholly_outside:

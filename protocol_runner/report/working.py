@@ -111,9 +111,9 @@ def _quantities(check: Check, criterion: Criterion) -> Iterator[tuple[str, str]]
         yield name, significant(value)
     yield from ((name, significant(value)) for name, value in check.working.steps.items())
     if check.interval:
-        level = notation.percent(check.interval.confidence)
+        level = check.interval.confidence
         yield (
-            f"Interval at {level} confidence",
+            f"Interval at {notation.percent(level)} confidence" if level else "Expectation interval",
             f"{precise(check.interval.lower)} to {precise(check.interval.upper)}",
         )
     name = check.working.statistic_name

@@ -54,6 +54,8 @@ def unjudged(parameter: Parameter, reason: str, by: Mapping[str, str]) -> Check:
 
 
 def _interval(estimate: Estimate, criterion: Criterion, coverage: float | None) -> Interval | None:
+    if estimate.extent:
+        return Interval(*estimate.extent, None, coverage)
     lower, upper = map(float, estimate.bounds(criterion.risk)) if estimate.bounds else (0.0, 0.0)
     if math.isnan(estimate.value) or not lower <= upper:
         raise NotEvaluable("the calculation gives no number for these data")
@@ -65,14 +67,15 @@ def _as_compared(estimate: Estimate, criterion: Criterion) -> str | None:
     """What `sample_based` held against the limits, where that is not the estimate shown."""
     if criterion.rule is not Rule.SAMPLE_BASED or (criterion.decimals is None and estimate.shown is None):
         return None
-    value = rules.compared_value(estimate.value, criterion) + 0
-    return (f"{value.scaleb(2):f}%" if criterion.limits.in_percent else f"{value:f}").replace("-", "−")
+    values = (rules.compared_value(end, criterion) + 0 for end in estimate.extent or [estimate.value])
+    texts = (f"{value.scaleb(2):f}%" if criterion.limits.in_percent else f"{value:f}" for value in values)
+    return " to ".join(texts).replace("-", "−")
 
 
 def _critical(estimate: Estimate, criterion: Criterion) -> tuple[float, float] | None:
     if estimate.critical:
         return estimate.critical(criterion)
-    is_plain = criterion.rule is Rule.SAMPLE_BASED and estimate.statistic is None
+    is_plain = criterion.rule is Rule.SAMPLE_BASED and estimate.statistic is None and not estimate.extent
     return rules.accepted_range(criterion) if is_plain else None
 
 
@@ -89,7 +92,7 @@ def _one_sided_tests(estimate: Estimate, criterion: Criterion) -> Iterator[OneSi
 def _implied(
     estimate: Estimate, criterion: Criterion, interval: Interval | None, scale: Scale
 ) -> Iterator[Implied]:
-    if interval is None or criterion.rule is Rule.CONSUMER_RISK:
+    if interval is None or estimate.extent or criterion.rule is Rule.CONSUMER_RISK:
         return
     if (chance := estimate.chance) is None:
         yield from implied.from_interval(criterion, estimate, (interval.lower, interval.upper), scale)

@@ -12,14 +12,16 @@ from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.selecting import Selector
 from protocol_runner.data.study import Study, read_study, reread
-from protocol_runner.errors import InputError, NotEvaluable
+from protocol_runner.errors import InputError, NoSpread, NotEvaluable
+from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.model import Execution, Protocol, Test
+from protocol_runner.protocol.model import Execution, Protocol, Rule, Test
 from protocol_runner.results import findings
 from protocol_runner.results.checks import judged, unjudged
 from protocol_runner.results.model import (
+    OBSERVED_ONLY,
     Alternative,
     Check,
     Part,
@@ -116,12 +118,22 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
     return replace(result, findings=(Finding("exclusions_decide", message), *result.findings))
 
 
+def _estimates(method: Method, test: Test, group: Group) -> Sequence[Estimate]:
+    try:
+        return method.estimate(test, group.samples)
+    except NoSpread:
+        is_plain = test.criterion.rule is Rule.SAMPLE_BASED and all(s.n for s in group.samples.values())
+        if is_plain and (values := method.observed(test, group.samples)):
+            return [Estimate(value, formula=OBSERVED_ONLY) for value in values]
+        raise
+
+
 def checks_of(method: Method, test: Test, group: Group) -> tuple[Check, ...]:
     parameters, scale = method.parameters(test), method.scale(test.options)
     try:
         # Whatever overflows is caught as a number that is not finite.
         with np.errstate(all="ignore"):
-            estimates = zip(parameters, method.estimate(test, group.samples), strict=True)
+            estimates = zip(parameters, _estimates(method, test, group), strict=True)
             return tuple(judged(*pair, test.criterion, scale, group.by) for pair in estimates)
     except NotEvaluable as error:
         reason = str(error)
@@ -145,11 +157,12 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         found += [
             finding for check in part.checks for finding in findings.about_a_check(check, test.criterion)
         ]
-        found += method.diagnose(test, samples)
+        found += method.diagnose(test, samples) if part.has_working else ()
+        described = method.described(test, samples) if part.has_working else samples.values()
         confidence = float(test.descriptive_confidence)
         part = replace(
             part,
-            descriptions=tuple(findings.described(s, confidence) for s in method.described(test, samples)),
+            descriptions=tuple(findings.described(s, confidence) for s in described),
         )
     return replace(part, findings=tuple(replace(f, message=in_group(group.by, f.message)) for f in found))
 

@@ -13,6 +13,8 @@ from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Execution, Limits, Protocol, Test
 from protocol_runner.results.table_findings import PROMINENT
 
+OBSERVED_ONLY = "The estimate is the observed value. These results give no spread to draw an interval from."
+
 
 class Verdict(StrEnum):
     PASS = "pass"
@@ -27,11 +29,11 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Interval:
-    """An unbounded side is infinite. `coverage` is set for tolerance limits."""
+    """An unbounded side is infinite. Tolerance limits have a `coverage`, and may lack a `confidence`."""
 
     lower: float
     upper: float
-    confidence: float
+    confidence: float | None
     coverage: float | None = None
 
 
@@ -115,6 +117,11 @@ class Part:
     @property
     def evaluated(self) -> bool:
         return all(check.verdict is not Verdict.ERROR for check in self.checks)
+
+    @property
+    def has_working(self) -> bool:
+        """Whether the method's own diagnostics, tables and figures can be had."""
+        return self.evaluated and all(check.working.formula != OBSERVED_ONLY for check in self.checks)
 
 
 @dataclass(frozen=True)

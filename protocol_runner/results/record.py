@@ -111,6 +111,7 @@ class Record:
     approval: Approval | None
     earlier_runs: tuple[EarlierRun, ...]
     audit: AuditState
+    corrections: int = 0
 
 
 def meaning_of(role: str) -> str:

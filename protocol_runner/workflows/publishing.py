@@ -15,6 +15,7 @@ from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
 from protocol_runner.protocol.model import Signatory
+from protocol_runner.results.corrections import CORRECTIONS
 from protocol_runner.results.record import (
     DOCUMENT_STEM,
     RECORD_FILE,
@@ -150,6 +151,7 @@ def _record(
         signatories=publication.signatories,
         seal=press.seal if press else None,
         approval=publication.approval,
+        corrections=len(CORRECTIONS),
         earlier_runs=tuple(_earlier_runs(trail)),
         audit=AuditState(
             trail.head,

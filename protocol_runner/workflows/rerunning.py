@@ -20,6 +20,7 @@ from protocol_runner.protocol.loader import read_execution, read_protocol
 from protocol_runner.protocol.model import Execution
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
+from protocol_runner.results.corrections import corrections_since
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
@@ -38,7 +39,8 @@ _NO_READING = (
 class Rerun:
     """`status` is "identical", "equal" or "different". `problems` is empty if the original is intact.
 
-    `reading` has a line for each table that a new run would refuse or read otherwise.
+    `reading` has a line for each table that a new run would refuse or read otherwise, and `corrections` one
+    for each correction since that explains a test's differences.
     """
 
     status: str
@@ -47,6 +49,7 @@ class Rerun:
     versions: list[Difference]
     problems: list[str]
     reading: list[str]
+    corrections: list[str]
 
 
 @dataclass(frozen=True)
@@ -149,6 +152,12 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
         list(differences(original.environment, now)),
         original.contents.problems,
         reading,
+        [
+            f"{test.id}: {text}"
+            for test in results.tests
+            if any(d.material and d.path.startswith(f"tests[{test.id}]") for d in found)
+            for text in corrections_since(original.record.get("corrections", 0), test)
+        ],
     )
 
 

@@ -11,6 +11,7 @@ from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.origins import Origins
 from protocol_runner.numerics.arrays import Flags, Floats, Integers, Real
 from protocol_runner.numerics.decimals import Numbers, as_fraction
+from protocol_runner.numerics.regression import within
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Sample:
 
     `rows` gives each result's row in its table. `replicate_variance` is the variance among the
     replicates that were averaged, where there were any. `whereabouts` also names the file or the cell.
+    `other_labels` are the columns of its table that the test makes no use of.
     """
 
     label: str
@@ -30,6 +32,8 @@ class Sample:
     rows: Integers | None = None
     replicate_variance: float | None = None
     origins: Origins | None = field(default=None, repr=False)
+    replicates: "Replicates | None" = field(default=None, repr=False)
+    other_labels: Mapping[str, Labels] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, label: str, values: Real) -> "Sample":
@@ -63,6 +67,29 @@ class Sample:
     def has_spread(self) -> bool:
         return self.numbers.has_spread if self.summary is None else self.sd > 0
 
+    def averaged(self, groups: Integers) -> "Sample":
+        """One mean for each group, in the place of the group's first result."""
+        firsts = np.unique(groups, return_index=True)[1]
+        replicates = Replicates(self, groups) if len(firsts) < len(groups) or self.replicates else None
+        uniform = {
+            n: each
+            for n, each in self.other_labels.items()
+            if (each.codes[firsts][groups] == each.codes).all()
+        }
+        return replace(
+            self,
+            results=self.numbers.group_means(groups),
+            labels={name: labels.take(firsts) for name, labels in self.labels.items()},
+            other_labels={name: labels.take(firsts) for name, labels in uniform.items()},
+            rows=None if self.rows is None else self.rows[firsts],
+            origins=None if self.origins is None else self.origins[firsts],
+            # The variance of a mean of replicates, which is what the pairs then hold.
+            replicate_variance=replicates.variance * replicates.share_kept
+            if replicates and replicates.df
+            else None,
+            replicates=replicates,
+        )
+
     def whereabouts(self, index: int) -> str:
         if self.rows is None:
             return f"result {index + 1}"
@@ -71,11 +98,38 @@ class Sample:
 
     def placed_like(self, *samples: "Sample") -> "Sample":
         """For values that are calculated from those samples' results, one from each."""
+        other_labels = samples[0].other_labels if len(samples) == 1 else {}
         rows = [sample.rows for sample in samples if sample.rows is not None]
         origins = [sample.origins for sample in samples if sample.origins is not None]
         if len(rows) < len(samples) or len(origins) not in (0, len(samples)):
-            return self
-        return replace(self, rows=np.concatenate(rows), origins=np.concatenate(origins) if origins else None)
+            return replace(self, other_labels=other_labels)
+        return replace(
+            self,
+            other_labels=other_labels,
+            rows=np.concatenate(rows),
+            origins=np.concatenate(origins) if origins else None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """What a sample's results are the means of."""
+
+    singles: Sample
+    groups: Integers
+
+    @property
+    def df(self) -> int:
+        return len(self.groups) - int(self.groups.max()) - 1
+
+    @property
+    def variance(self) -> float:
+        return float((within(self.singles.numbers.centred, self.groups) ** 2).sum()) / self.df
+
+    @property
+    def share_kept(self) -> float:
+        """Of that variance, in the means."""
+        return float(np.mean(1 / np.bincount(self.groups)))
 
 
 Samples: TypeAlias = Mapping[str, Sample]

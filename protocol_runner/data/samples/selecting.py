@@ -1,8 +1,8 @@
 """From tables to the samples of one test. Whatever is left out on the way is listed."""
 
 import itertools
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+import re
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from protocol_runner.data.samples.units import require_comparable, unit_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
-from protocol_runner.numerics.regression import within
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import quoted
 
 MAX_GROUPS = 1000
+_MOST_ROWS_FOR_LABELS = 20_000
+_DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+")
 
 
 class Selector:
@@ -201,31 +202,26 @@ class Selector:
             labels={name: table.labels(name).take(indices) for name in need.labels},
             rows=rows,
             origins=origins,
+            other_labels=_other_labels(table, (*need.labels, *self.test.by), indices),
         )
         if selection.average_by and len(indices):
             names = (*selection.average_by, *need.labels, *(self.test.pair_by if pairs is not None else ()))
-            sample, firsts = _averaged(
-                sample, combinations([table.labels(name).take(indices) for name in names])
-            )
-            pairs = None if pairs is None else pairs[firsts]
-        return _averaged(sample, pairs)[0] if pairs is not None and len(pairs) else sample
+            groups = combinations([table.labels(name).take(indices) for name in names])
+            sample = sample.averaged(groups)
+            pairs = None if pairs is None else pairs[np.unique(groups, return_index=True)[1]]
+        return sample.averaged(pairs) if pairs is not None and len(pairs) else sample
 
 
-def _averaged(sample: Sample, groups: Integers) -> tuple[Sample, Integers]:
-    """One mean for each group, and the index of each group's first result."""
-    firsts = np.unique(groups, return_index=True)[1]
-    df = len(groups) - len(firsts)
-    scatter = float((within(sample.numbers.centred, groups) ** 2).sum())
-    averaged = replace(
-        sample,
-        results=sample.numbers.group_means(groups),
-        labels={name: labels.take(firsts) for name, labels in sample.labels.items()},
-        rows=None if sample.rows is None else sample.rows[firsts],
-        origins=None if sample.origins is None else sample.origins[firsts],
-        # The variance of a mean of replicates, which is what the pairs then hold.
-        replicate_variance=scatter / df * float(np.mean(1 / np.bincount(groups))) if df else None,
-    )
-    return averaged, firsts
+def _other_labels(table: Table, used: Iterable[str], indices: Integers) -> dict[str, Labels]:
+    """Columns of decimals hold measurements, which may repeat by chance."""
+    taken = {*map(name_key, used), *table.commas}
+    return {
+        column.name: Labels.of(column.texts).take(column.codes[indices].astype(np.int64))
+        for key, column in (table.columns.items() if len(table.rows) <= _MOST_ROWS_FOR_LABELS else ())
+        if key not in taken
+        and len(column.cells) < len(table.rows)
+        and not any(map(_DECIMAL.fullmatch, column.texts))
+    }
 
 
 def _failed(table: Table, column: str, indices: Integers) -> Flags:

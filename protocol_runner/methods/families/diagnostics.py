@@ -1,10 +1,15 @@
 """Checks of a method's assumptions. They warn; they never change a verdict or drop a value."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from protocol_runner.data.samples import Sample
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.numerics import central, normality
+from protocol_runner.numerics.arrays import Floats
 from protocol_runner.protocol.model import Test
 
 
@@ -79,6 +84,15 @@ def variance_model(test: Test, first: Sample, second: Sample) -> Iterator[Findin
         yield from small_sample(
             min(first.n, second.n), 5 if variance == "welch" else 10, "results in a group"
         )
+
+
+def trend(code: str, test: Test, x: Floats, y: Floats, fine: str, doubt: str) -> Iterator[Finding]:
+    """The t test of their correlation, at half the usual level: both hold the same errors."""
+    test = replace(test, assumptions_alpha=test.assumptions_alpha / 2)
+    if (df := len(x) - 2) >= 2 and np.ptp(x) and np.ptp(y):
+        r = float(np.corrcoef(x, y)[0, 1])
+        t = r * math.sqrt(df / max(1 - r * r, 1e-30))
+        yield tested(code, test, 2 * float(central.t_cdf(-abs(t), df)), f"r = {r:.2f}", fine, doubt)
 
 
 def small_sample(size: float, recommended: int, what: str) -> Iterator[Finding]:

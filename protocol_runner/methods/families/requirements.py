@@ -1,13 +1,13 @@
 """What data must have before they can support a verdict."""
 
 from protocol_runner.data.samples import Sample
-from protocol_runner.errors import NotEvaluable
+from protocol_runner.errors import NoSpread, NotEvaluable
 from protocol_runner.text import counted
 
 
 def require_size(sample: Sample, least: int, noun: str = "result") -> None:
     if sample.n < least:
-        raise NotEvaluable(
+        raise (NoSpread if sample.n else NotEvaluable)(
             f"too few results: {sample.label} has {counted(sample.n, noun)}, "
             f"and this method needs at least {least}"
         )
@@ -16,7 +16,7 @@ def require_size(sample: Sample, least: int, noun: str = "result") -> None:
 def require_spread(sample: Sample, least: int = 2) -> Sample:
     require_size(sample, least)
     if not sample.has_spread:
-        raise NotEvaluable(
+        raise NoSpread(
             f"there is no spread in {sample.label}: all {sample.n} values are the same, so their uncertainty "
             "cannot be estimated; check that this is the right column, and use results with more decimals"
         )

@@ -1,20 +1,24 @@
 """Bland and Altman's limits of agreement, with exact bounds."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.data.samples.sample import Replicates
 from protocol_runner.methods import rules
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range
-from protocol_runner.methods.exhibits import Figure, Reference
+from protocol_runner.methods.exhibits import Figure, Finding, Reference
 from protocol_runner.methods.families import plots
+from protocol_runner.methods.families.diagnostics import trend
 from protocol_runner.methods.families.layouts import Differences, differences
 from protocol_runner.methods.families.means import reach_chance
-from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.families.requirements import require_size, require_spread
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Real
+from protocol_runner.numerics.arrays import Real, floats
+from protocol_runner.numerics.components import graybill_wang
 from protocol_runner.numerics.tolerance import one_sided_factor
 from protocol_runner.protocol.declarations import DIFFERENCE, Parameter, Scale
 from protocol_runner.protocol.model import Rule, Test
@@ -39,7 +43,27 @@ class Agreement(Differences):
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         sample = require_spread(differences(samples))
+        if replicates := _replicates(test, samples):
+            return [_for_single_results(test, sample, replicates, sign) for sign in (-1, 1)]
         return [_limit_of_agreement(test, sample, sign) for sign in (-1, 1)]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(sample := differences(samples), 2)
+        return [] if _replicates(test, samples) else [float(sample.mean)] * 2
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from super().diagnose(test, samples)
+        if "test" in samples:
+            levels = samples["test"].numbers.centred + samples["reference"].numbers.centred
+            yield from trend(
+                "proportional_bias",
+                test,
+                levels,
+                differences(samples).numbers.centred,
+                "No evidence that the difference depends on the level",
+                "The difference follows the level, so one pair of limits does not fit the whole range; "
+                "`bias_at_level` allows for that",
+            )
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
         lower, upper = (estimate.value for estimate in self.estimate(test, samples))
@@ -71,6 +95,8 @@ class Agreement(Differences):
 
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
         yield "The probability is that both limits of agreement pass."
+        if test.pair_by and test.options["replicates"] == "single":
+            yield "It is calculated for one result of each procedure on each item."
 
 
 def _z(test: Test) -> float:
@@ -79,6 +105,41 @@ def _z(test: Test) -> float:
 
 def _factor(test: Test, n: int, level: float) -> float:
     return one_sided_factor(n, (1 + test.options["coverage"]) / 2, level)
+
+
+def _replicates(test: Test, samples: Samples) -> list[Replicates]:
+    """Those that `pair_by` has averaged, unless their mean is what is reported."""
+    if not test.pair_by or test.options["replicates"] == "averaged":
+        return []
+    return [sample.replicates for sample in samples.values() if sample.replicates and sample.replicates.df]
+
+
+def _for_single_results(test: Test, means: Sample, replicates: Sequence[Replicates], sign: int) -> Estimate:
+    terms = floats([means.sd**2, *((1 - each.share_kept) * each.variance for each in replicates)])
+    df, z, sd = floats([means.n - 1, *(each.df for each in replicates)]), _z(test), math.sqrt(terms.sum())
+    value = float(means.mean) + sign * z * sd
+
+    def bounds(risk: float) -> Range:
+        of_the_mean = float(central.normal_quantile(risk)) * means.sd / math.sqrt(means.n)
+        down, up = (
+            math.hypot(of_the_mean, z * (math.sqrt(end) - sd))
+            for end in graybill_wang(terms, df, risk)[::sign]
+        )
+        return value - down, value + up
+
+    return Estimate(
+        value,
+        bounds,
+        statistics={"z": z, "single_sd": sd},
+        working=lambda risk: {
+            "Variance of the mean differences": terms[0],
+            "Variance added for single results": terms[1:].sum(),
+        },
+        formula=f"The estimate is the mean difference {'+' if sign > 0 else '−'} z·s, for single results: "
+        "s² is the variance of "
+        "the items' mean differences, plus (1 − mean of 1/m) times each procedure's variance among its m "
+        "replicates (Bland and Altman 2007). The bounds are Zou's (2013), which are approximate.",
+    )
 
 
 def _limit_of_agreement(test: Test, sample: Sample, sign: int) -> Estimate:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,14 @@ from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Figure, Finding
 from protocol_runner.methods.families import plots
-from protocol_runner.methods.families.diagnostics import normal_shape, small_sample
+from protocol_runner.methods.families.diagnostics import normal_shape, small_sample, trend
 from protocol_runner.methods.families.layouts import Pairs
-from protocol_runner.methods.families.requirements import require_spread
-from protocol_runner.methods.families.student import t_working
+from protocol_runner.methods.families.requirements import require_positive, require_spread
+from protocol_runner.methods.families.student import approximate, student, t_working
 from protocol_runner.numerics import central
-from protocol_runner.numerics.regression import fit_line
+from protocol_runner.numerics.arrays import Floats, floats
+from protocol_runner.numerics.deming import jackknife_se, jackknifed_lines
+from protocol_runner.numerics.regression import Line, fit_line
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.declarations import Objection
 from protocol_runner.protocol.model import Test
@@ -28,7 +30,7 @@ FROM_REPLICATES = "from_replicates"
 
 
 class Comparison(Pairs):
-    """The first estimate is a slope, with the statistic `intercept`."""
+    """The first estimate has the statistic `intercept`, and is the slope or has that too."""
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
         x, (fit, residuals) = samples["reference"], self.fitted(test, samples)
@@ -38,28 +40,54 @@ class Comparison(Pairs):
 
     def fitted(self, test: Test, samples: Samples) -> tuple[tuple[float, float], Sample]:
         """The intercept and slope, and the vertical residuals."""
-        slope = self.estimate(test, samples)[0]
+        first = self.estimate(test, samples)[0]
         x, y = samples["reference"], samples["test"]
-        fit = slope.statistics["intercept"], slope.value
+        fit = first.statistics["intercept"], first.statistics.get("slope", first.value)
         return fit, Sample.of("Residuals", y.values - fit[0] - fit[1] * x.values).placed_like(y)
 
     def sizes(self, test: Test) -> Sizes:
-        return Sizes(smallest=4, largest=1024)
+        return Sizes(smallest=4, largest=128 if _is_weighted(test) else 1024)
 
-    def true_line(self, design: Design) -> tuple[float, float]:
+    def even_spread(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        levels = samples["reference"].values + samples["test"].values
+        yield from trend(
+            "unequal_spread",
+            test,
+            floats(np.argsort(np.argsort(levels))),
+            np.sqrt(np.abs(self.scatter(test, samples).values)),
+            f"No evidence that the {'CV' if _is_weighted(test) else 'spread'} changes with the level",
+            "The CV changes with the level, which `weights: constant_cv` does not allow for"
+            if _is_weighted(test)
+            else "The spread changes with the level, so the interval may be too narrow; for a constant CV, "
+            "`deming_slope` and `bias_at_level` have `weights: constant_cv`",
+        )
+
+    def scatter(self, test: Test, samples: Samples) -> Sample:
+        """The residuals that should be alike at every level."""
+        residuals = self.fitted(test, samples)[1]
+        if not _is_weighted(test):
+            return residuals
+        levels = (samples["reference"].values + samples["test"].values) / 2
+        return Sample.of("Relative residuals", residuals.values / levels).placed_like(residuals)
+
+    def true_line(self, test: Test, design: Design) -> tuple[float, float]:
         """The true slope, and the true difference in the middle of the range."""
-        return design.true_value, 0.0
+        through_zero = (design.true_value - 1) * sum(design.plan["x_range"]) / 2
+        return design.true_value, through_zero if _is_weighted(test) else 0.0
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
         low, high = design.plan["x_range"]
         levels = np.linspace(low, high, design.n)
-        slope, shift = self.true_line(design)
+        slope, shift = self.true_line(test, design)
         truths = {"test": levels.mean() + shift + slope * (levels - levels.mean()), "reference": levels}
         replicates = design.plan.get("replicates", 1)
         drawn = {}
         for key, sd in (("test", design.plan["sd"]), ("reference", _reference_sd(test, design.plan))):
             variance, df = sd**2 / replicates, design.n * (replicates - 1)
-            sample = Sample.of(key, truths[key] + math.sqrt(variance) * random.standard_normal(design.n))
+            errors = math.sqrt(variance) * random.standard_normal(design.n)
+            sample = Sample.of(
+                key, truths[key] + errors * (levels / levels.mean() if _is_weighted(test) else 1)
+            )
             drawn[key] = (
                 replace(sample, replicate_variance=variance * random.chisquare(df) / df) if df else sample
             )
@@ -70,6 +98,8 @@ class Comparison(Pairs):
             "The levels are evenly spread over the range, and the errors are normal, with an SD of "
             f"{_reference_sd(test, design.plan):.4g} for the reference."
         )
+        if _is_weighted(test):
+            yield "The SDs are those in the middle of the range, and grow in proportion to the level."
 
 
 class Deming(Comparison):
@@ -80,18 +110,67 @@ class Deming(Comparison):
     def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]:
         if test.options["error_variance_ratio"] == FROM_REPLICATES and "replicates" not in plan:
             yield Objection("plan", "λ is to come from replicates; add their number as `replicates`")
+        if _is_weighted(test) and plan["x_range"][0] <= 0:
+            yield Objection("plan", "a constant CV needs levels above zero; raise the start of `x_range`")
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
-        yield from normal_shape(test, self.fitted(test, samples)[1])
+        yield from normal_shape(test, self.scatter(test, samples))
+        yield from self.even_spread(test, samples)
         yield from small_sample(samples["test"].n, 10, "pairs")
+
+
+@dataclass(frozen=True, eq=False)
+class JackknifedLine:
+    """The first line is that of all points, and the others each leave one out."""
+
+    intercepts: Floats
+    slopes: Floats
+    ratio: float
+    is_weighted: bool
+
+    @classmethod
+    def of(cls, test: Test, samples: Samples) -> "JackknifedLine":
+        x, y, _ = _related(samples, 4)
+        if weighted := _is_weighted(test):
+            for sample in (x, y):
+                require_positive(sample, "a constant CV needs results above zero")
+        ratio = _error_variance_ratio(test, x, y)
+        return cls(*jackknifed_lines(x.values, y.values, ratio, weighted), ratio, weighted)
+
+    def estimate(self, values: Floats, what: str) -> Estimate:
+        weights = ", with Linnet's weights 1/level² iterated on the fitted levels" * self.is_weighted
+        statistics = {
+            "intercept": float(self.intercepts[0]),
+            "slope": float(self.slopes[0]),
+            "error_variance_ratio": self.ratio,
+        }
+        formula = (
+            f"The estimate is {what}, from Deming's line{weights}. Its SE is the jackknife's, from the n "
+            "lines that each leave out one pair, on n − 2 df."
+        )
+        return approximate(
+            student(float(values[0]), jackknife_se(values), len(values) - 3, formula, statistics)
+        )
+
+
+def _is_weighted(test: Test) -> bool:
+    return test.options.get("weights") == "constant_cv"
+
+
+def _related(samples: Samples, least: int) -> tuple[Sample, Sample, Line]:
+    x, y = require_spread(samples["reference"], least), require_spread(samples["test"], least)
+    if abs((line := fit_line(x.numbers, y.numbers)).correlation) < 1e-12:
+        raise NotEvaluable("test and reference are uncorrelated, so no line relates them")
+    return x, y, line
 
 
 def deming_slope(test: Test, samples: Samples) -> Estimate:
     """Orthogonal least squares, with the interval of the line's angle: ASTM E2935-17, 8.1.3 and 8.1.4."""
-    x, y = require_spread(samples["reference"], 3), require_spread(samples["test"], 3)
-    line, ratio = fit_line(x.numbers, y.numbers), _error_variance_ratio(test, x, y)
-    if abs(line.correlation) < 1e-12:
-        raise NotEvaluable("test and reference are uncorrelated, so no line relates them")
+    if _is_weighted(test):
+        lines = JackknifedLine.of(test, samples)
+        return lines.estimate(lines.slopes, "the slope")
+    x, y, line = _related(samples, 3)
+    ratio = _error_variance_ratio(test, x, y)
     stretch = math.sqrt(ratio)
     excess, twice_sxy = line.sxx - line.syy / ratio, 2 * line.sxy / stretch
     angle = math.atan2(twice_sxy, excess) / 2
@@ -135,9 +214,19 @@ def deming_slope(test: Test, samples: Samples) -> Estimate:
 def _error_variance_ratio(test: Test, x: Sample, y: Sample) -> float:
     if (ratio := test.options["error_variance_ratio"]) != FROM_REPLICATES:
         return float(ratio)
+    if _is_weighted(test):
+        x, y = map(_in_logarithms, (x, y))
     if not all(s.replicate_variance and s.replicate_variance > 1e-24 * s.sd**2 for s in (x, y)):
         raise NotEvaluable("λ cannot come from replicates: both procedures need replicates that differ")
     return float(y.replicate_variance or 0) / float(x.replicate_variance or 0)
+
+
+def _in_logarithms(sample: Sample) -> Sample:
+    """At a constant CV, the replicates of every level then count alike."""
+    if sample.replicates is None:
+        return sample
+    require_positive(singles := sample.replicates.singles, "a constant CV needs results above zero")
+    return Sample.of(sample.label, np.log(singles.values)).averaged(sample.replicates.groups)
 
 
 def _reference_sd(test: Test, plan: Mapping[str, Any]) -> float:

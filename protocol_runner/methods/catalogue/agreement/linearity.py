@@ -1,21 +1,26 @@
 """A calibration line against the usual criteria of an analytical validation."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
-from protocol_runner.methods.catalogue.agreement.lines import line_diagnostics, line_figures, line_through
+from protocol_runner.methods.catalogue.agreement.lines import (
+    line_diagnostics,
+    line_figures,
+    line_through,
+    perfect_line,
+)
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Table
+from protocol_runner.methods.families.criteria import WithCriteria
 from protocol_runner.methods.families.layouts import paired
+from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sources import ICH_Q2
-from protocol_runner.methods.method import Method
-from protocol_runner.protocol.declarations import POSITIVE, Need, Objection, Parameter, Percent, Scale
-from protocol_runner.protocol.limits import range_objections
-from protocol_runner.protocol.model import Limits, Rule, Test
+from protocol_runner.numerics.regression import Line
+from protocol_runner.protocol.declarations import POSITIVE, Need, Objection, Percent, Scale
+from protocol_runner.protocol.model import Rule, Test
 
 _SIGNED_FRACTION = Scale(percent=Percent.HUNDREDTHS, lowest=-1, highest=1)
 _CRITERIA = {
@@ -30,17 +35,16 @@ _CRITERIA = {
 }
 
 
-class Linearity(Method):
+class Linearity(WithCriteria):
     name = "linearity"
     source = f"{ICH_Q2}, Linear Response and Validation of Lower Range Limits"
     rules = (Rule.SAMPLE_BASED,)
 
-    def takes_limits(self, options: Mapping[str, Any]) -> bool:
-        return False
+    def criterion(self, test: Test, name: str) -> tuple[str, Scale, str | None]:
+        return *_CRITERIA[name][:2], test.unit if name.endswith("_limit") else None
 
     def objections(self, test: Test) -> Iterator[Objection]:
-        for name, limits in test.options["criteria"].items():
-            yield from range_objections("criteria", Limits.of(limits), _CRITERIA[name][1])
+        yield from super().objections(test)
         if "intercept_fraction" in test.options["criteria"] and "nominal" not in test.options:
             yield Objection(
                 "criteria", "`intercept_fraction` is a share of the response at one level; add `nominal`"
@@ -49,16 +53,16 @@ class Linearity(Method):
     def needs(self, test: Test) -> Iterable[Need]:
         return [paired(test, "x", "y")]
 
-    def parameters(self, test: Test) -> Sequence[Parameter]:
-        return [
-            Parameter(
-                name, _CRITERIA[name][0], Limits.of(limits), test.unit if name.endswith("_limit") else None
-            )
-            for name, limits in test.options["criteria"].items()
-        ]
-
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
-        line = line_through(samples["x"], samples["y"])
+        return self._estimates(test, line_through(samples["x"], samples["y"]))
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        """A detection limit is a multiple of the scatter, and none at all says nothing of it."""
+        line = perfect_line(samples["x"], require_spread(samples["y"]))
+        needs_scatter = any(name.endswith("_limit") for name in test.options["criteria"])
+        return [] if needs_scatter else [estimate.value for estimate in self._estimates(test, line)]
+
+    def _estimates(self, test: Test, line: Line) -> Sequence[Estimate]:
         if abs(line.correlation) < 1e-12:
             raise NotEvaluable("the response does not change with the level, so there is no line")
         noise = line.residual_sd / abs(line.slope)

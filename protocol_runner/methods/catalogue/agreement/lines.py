@@ -19,6 +19,11 @@ def line_through(x: Sample, y: Sample) -> Line:
     return fit_line(require_spread(x, 3).numbers, require_spread(y, 3).numbers)
 
 
+def perfect_line(x: Sample, y: Sample) -> Line:
+    """For `sample_based`, which needs no scatter about it."""
+    return fit_line(require_spread(x, 3).numbers, y.numbers, may_be_perfect=True)
+
+
 def evenly_spread_sxx(n: Real, x_range: Real) -> Real:
     return (x_range[1] - x_range[0]) ** 2 * n * (n + 1.0) / (12 * (n - 1))
 

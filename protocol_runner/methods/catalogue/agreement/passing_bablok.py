@@ -1,7 +1,7 @@
 """The slope between two procedures, from the ranks of all pairwise slopes."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,20 +9,23 @@ import numpy as np
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods.catalogue.agreement.comparison import Comparison
-from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.catalogue.agreement.lines import perfect_line
+from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.rules import passes
 from protocol_runner.numerics import central
 from protocol_runner.numerics.arrays import Floats
 from protocol_runner.numerics.decimals import Numbers, common_units
 from protocol_runner.numerics.regression import fit_line
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.declarations import SLOPE, Parameter, Scale
-from protocol_runner.protocol.model import Test
+from protocol_runner.protocol.model import Rule, Test
 
 MAX_PAIRS = 5000
 _ROWS_AT_ONCE = 200
+_FEW_TIES = 0.15
 
 
 class PassingBablok(Comparison):
@@ -64,6 +67,12 @@ class PassingBablok(Comparison):
         value = (ranked((count + 1) // 2) + ranked(count // 2 + 1)) / 2
         if not 0 < value < math.inf:
             raise NotEvaluable("test and reference do not rise together, which Passing–Bablok needs")
+        if test.criterion.rule is not Rule.SAMPLE_BASED:
+            first = max(lower_rank(test.criterion.risk), 1)
+            inside = slopes[first + shift - 1 : count + 1 - first + shift]
+            _require_few_ties(
+                test, slopes, inside, lambda more: (ranked(first - more), ranked(count + 1 - first + more))
+            )
         return [
             Estimate(
                 value,
@@ -81,11 +90,29 @@ class PassingBablok(Comparison):
             )
         ]
 
-    def diagnose(self, test: Test, samples: Samples) -> Iterable[Finding]:
-        return small_sample(samples["test"].n, 30, "pairs")
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        line = perfect_line(samples["reference"], require_spread(samples["test"]))
+        return [line.slope] if line.residual_sum <= 1e-20 * line.syy else []
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from self.even_spread(test, samples)
+        yield from small_sample(samples["test"].n, 30, "pairs")
 
     def sizes(self, test: Test) -> Sizes:
         return Sizes(smallest=4, largest=256)
+
+
+def _require_few_ties(test: Test, slopes: Floats, inside: Floats, widened: Callable[[int], Range]) -> None:
+    """Rounding draws slopes to one value, most often 1. That can move a bound by half of their number."""
+    tied = int((np.searchsorted(slopes, inside, "right") - np.searchsorted(slopes, inside)).max(initial=0))
+    if tied <= max(_FEW_TIES * len(inside), 3):
+        return
+    plain, cautious = (Estimate(1.0, lambda risk, more=more: widened(more)) for more in (0, tied // 2))  # type: ignore[misc]
+    if inside[0] == inside[-1] or passes(plain, test.criterion) != passes(cautious, test.criterion):
+        raise NotEvaluable(
+            f"{tied:,} of the {len(slopes):,} slopes are tied at one value, so the rounding would "
+            "decide the verdict; use results with more decimals, or `deming_slope`"
+        )
 
 
 def _sorted_slopes(x: Numbers, y: Numbers) -> Floats:

@@ -60,11 +60,12 @@ class RangeEquivalence(Deming):
                 "plan", "no sample size can pass with this true slope; set `true_slope` inside its limits"
             )
 
-    def true_line(self, design: Design) -> tuple[float, float]:
+    def true_line(self, test: Test, design: Design) -> tuple[float, float]:
         return design.plan.get("true_slope", 1.0), design.true_value
 
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
-        yield f"The probability is that both checks pass, at a true slope of {self.true_line(design)[0]:g}."
+        slope, _ = self.true_line(test, design)
+        yield f"The probability is that both checks pass, at a true slope of {slope:g}."
         yield from super().plan_notes(test, design)
 
 

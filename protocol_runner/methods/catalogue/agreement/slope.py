@@ -11,6 +11,7 @@ from protocol_runner.methods.catalogue.agreement.lines import (
     line_diagnostics,
     line_figures,
     line_through,
+    perfect_line,
 )
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
@@ -47,6 +48,9 @@ class Slope(Method):
                 line.slope, line.slope_se, line.df, formula, {**statistics, "sxx": line.sxx, "sxy": line.sxy}
             )
         ]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [perfect_line(samples["x"], samples["y"]).slope]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterable[Finding]:
         return line_diagnostics(test, samples["x"], samples["y"])

@@ -35,6 +35,10 @@ class EachResult(Method):
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         sample = samples["sample"]
+        if sample.replicates:
+            yield Finding(
+                "averaged", "These are means of replicates. A single replicate may lie outside the limits."
+            )
         if outside := _outside(test, sample):
             results = (f"{sample.values[index]:.15g} ({sample.whereabouts(index)})" for index in outside)
             yield Finding("outside_limits", f"Outside the limits: {listed(results)}.")

@@ -31,13 +31,17 @@ LARGEST_SIMULATED = 8192
 
 @dataclass(frozen=True)
 class Exposure:
+    """More failures than units mean repairs."""
+
     units: int
     failures: int
     time: float
+    stopped_at: str | None = None
 
     @property
     def censored(self) -> bool:
-        return self.failures < self.units
+        """Whether the test ended at a time, and not at a failure."""
+        return self.stopped_at == "time" if self.stopped_at else self.failures != self.units
 
 
 class Lives(Method):
@@ -85,7 +89,10 @@ class Lives(Method):
                 "Still running",
                 plots.with_unit("Total time", test.unit),
             ]
-            rows = [(label, e.units, e.failures, e.units - e.failures, e.time) for label, e in totals.items()]
+            rows = [
+                (label, e.units, e.failures, e.units - e.failures if e.failures <= e.units else None, e.time)
+                for label, e in totals.items()
+            ]
             yield Table("Lives", headers, rows)
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
@@ -183,7 +190,11 @@ def gamma_rate(seen: Exposure) -> Estimate:
         working=lambda risk: {f"Gamma quantile at {q:.6g}": quantile(q, 1.0) for q in (risk, 1 - risk)},
         formula="The estimate is K failures over the total time T. "
         "Each bound is a gamma quantile over T, with "
-        + ("shape K below and, as some units were still running, K + 1 above." if unseen else "shape K."),
+        + (
+            "shape K below and, as the test stopped at a time, K + 1 above."
+            if unseen
+            else "shape K, as the test stopped at a failure."
+        ),
     )
 
 

@@ -1,7 +1,8 @@
 """A constant failure rate."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from numpy.random import RandomState
@@ -48,6 +49,12 @@ class Rate(Lives):
     def parameters(self, test: Test) -> Sequence[Parameter]:
         return [Parameter("rate", "failure rate", test.criterion.limits, per_time(test))]
 
+    def objections(self, test: Test) -> Iterator[Objection]:
+        if "stopped_at" in test.options and test.options["approach"] == "normal":
+            yield Objection(
+                "stopped_at", "`approach: normal` needs every unit to have failed; remove `stopped_at`"
+            )
+
     def cautions(self, test: Test) -> Iterable[Finding]:
         return approach_caution(
             test, "lives are skewed, and the t bounds of their mean do not allow for that"
@@ -56,7 +63,10 @@ class Rate(Lives):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         sample = samples["sample"]
         if test.options["approach"] != "normal":
-            return [gamma_rate(exposure(sample))]
+            seen = replace(exposure(sample), stopped_at=test.options.get("stopped_at"))
+            if not (seen.failures or seen.censored):
+                raise NotEvaluable("nothing failed, so the test cannot have stopped at a failure")
+            return [gamma_rate(seen)]
         require_uncensored(sample)
         life = one_mean(sample, "the mean life")
         if life.value <= 0:
@@ -82,8 +92,13 @@ class Rate(Lives):
             )
         ]
 
-    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]:
-        return censoring_objections(test, plan)
+    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+        yield from censoring_objections(test, plan)
+        planned = "time" if "censor_time" in plan else "failure"
+        if test.options.get("stopped_at", planned) != planned:
+            yield Objection(
+                "plan", "a plan has a `censor_time` if, and only if, the test stops at a time; correct one"
+            )
 
     def sizes(self, test: Test) -> Sizes:
         return (

@@ -37,17 +37,17 @@ from protocol_runner.numerics.survival import (
 from protocol_runner.protocol.declarations import UNCENTRED_RATIO, Objection, Parameter, Scale
 from protocol_runner.protocol.model import Test
 
+# Unchecked, one early failure would lend the whole sample's weight to a few survivors. The power 1 gives
+# Peto's size; a little more leaves Greenwood's alone under light censoring, and a failure still never helps.
+_CAP_POWER = 1.25
+
 
 @dataclass(frozen=True)
 class _Survival:
     reliability: float
     variance: float
-    at_risk: int
-
-    @property
-    def effective_size(self) -> float:
-        """The size of an uncensored sample that would be as precise."""
-        return self.reliability * (1 - self.reliability) / self.variance if self.variance else self.at_risk
+    # That of an uncensored sample that would be as precise.
+    effective_size: float
 
 
 class ReliabilityRatio(Lives):
@@ -81,7 +81,11 @@ class ReliabilityRatio(Lives):
         handbook, time = test.options["approach"] == "handbook", test.options["time"]
         for sample in samples.values():
             require_size(sample, 3 if handbook else 2)
-            if sample.results is not None and time > (end := times_of(sample)[0].max()):
+            if (
+                sample.results is not None
+                and time > (end := times_of(sample)[0].max())
+                and kaplan_meier(*times_of(sample)).at(time)[0]
+            ):
                 raise NotEvaluable(
                     f"the time {time.text} is beyond the data: {sample.label} ends at {end:.15g}"
                 )
@@ -89,6 +93,11 @@ class ReliabilityRatio(Lives):
         if _fits_hazard(test):
             return [_from_hazards(samples, time, df)]
         first, second = (_survival(samples[key], time) for key in self.keys)
+        if not second.reliability:
+            raise NotEvaluable(
+                f"no unit of {samples['reference'].label} survived to that time, so there is no ratio to "
+                "bound"
+            )
         return [_handbook(first, second, df) if handbook else _by_score(first, second)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
@@ -134,7 +143,7 @@ class ReliabilityRatio(Lives):
                 ((n1, true1), (n2, true2)),
                 lambda p1, p2: p1 / np.maximum(p2, 1e-100),
                 lambda p1, p2, limit: t_tails(score.ratio_z(p1, n1, p2, n2, limit), math.inf),
-                lambda p1, p2: (p1 > 0) & (p2 > 0),
+                lambda p1, p2: (p1 >= 0) & (p2 > 0),
                 point.errors_pass,
             )
 
@@ -173,20 +182,23 @@ def _true_reliabilities(point: Design) -> tuple[float, float]:
 
 
 def _survival(sample: Sample, time: float) -> _Survival:
-    if sample.summary is not None:
-        found = _Survival(sample.summary["reliability"], sample.summary["se"] ** 2, sample.n)
-    else:
+    if sample.summary is None:
         times, failed = times_of(sample)
-        found = _Survival(*kaplan_meier(times, failed).at(time), int((times >= time).sum()))
-    if not found.reliability:
-        raise NotEvaluable(f"no unit of {sample.label} survived to that time, so there is no ratio to bound")
-    if (found.reliability == 1) != (found.variance == 0) or found.effective_size <= 0.5:
+        reliability, variance = kaplan_meier(times, failed).at(time)
+        if not reliability:
+            return _Survival(0.0, 0.0, int(failed.sum()))
+        cap = ((times > time) | ((times == time) & ~failed)).sum() / reliability**_CAP_POWER
+        greenwood = reliability * (1 - reliability) / variance if variance else cap
+        return _Survival(reliability, variance, float(min(greenwood, cap)))
+    reliability, variance = sample.summary["reliability"], sample.summary["se"] ** 2
+    size = reliability * (1 - reliability) / variance if variance else sample.n
+    if (reliability in (0, 1)) != (variance == 0) or size <= 0.5:
         raise NotEvaluable(
-            f"the SE of {sample.label} does not fit its reliability; it is 0 only if nothing failed"
+            f"the SE of {sample.label} does not fit its reliability; it is 0 only if nothing or all failed"
         )
-    if sample.summary is not None and _claims_more_units(sample.summary):
+    if _claims_more_units(sample.summary):
         raise NotEvaluable(f"the SE of {sample.label} is smaller than {sample.n} units can give; check it")
-    return found
+    return _Survival(reliability, variance, size)
 
 
 def _claims_more_units(summary: Mapping[str, Any]) -> bool:
@@ -212,13 +224,13 @@ def _by_score(first: _Survival, second: _Survival) -> Estimate:
 
     return Estimate(
         value,
-        inverted(tails, value, value / 8, 0.0, math.inf),
+        inverted(tails, value or 1 / n1, (value or 1 / n1) / 8, 0.0, math.inf),
         tails,
         statistics={**_statistics(first, second), "test_effective_size": n1, "reference_effective_size": n2},
         working=partial(t_working, df=math.inf),
         formula="The estimate is the ratio of the Kaplan–Meier reliabilities, test over reference. "
         "The interval is Miettinen and Nurminen's, with effective sizes R(1 − R)/SE² from Greenwood's SE, "
-        "or the number at risk if nothing has failed.",
+        "but at most the units still running over R^1.25, which is the size if nothing has failed.",
         test_statistic_name="z",
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from protocol_runner.data.samples import Labels, Sample, combinations
+from protocol_runner.data.samples import Labels, Sample, Samples, combinations
 from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
@@ -87,6 +87,7 @@ class Blocked:
 
     def diagnose(self, test: Test) -> Iterator[Finding]:
         yield from normal_shape(test, self.residuals)
+        yield from self._reused_labels(test)
         for name, labels in self.blocks.items():
             sides = [set(labels.take(np.flatnonzero(self.is_test == side)).present()) for side in (0, 1)]
             if lonely := sorted(sides[0] ^ sides[1]):
@@ -96,6 +97,29 @@ class Blocked:
                     "results there.",
                 )
             yield from self._interaction(test, name)
+
+    def _reused_labels(self, test: Test) -> Iterator[Finding]:
+        """Subjects that are numbered within each sequence share their labels, and are fitted as one."""
+        side = Labels(self.is_test, ("0", "1"))
+        for name, subjects in self.blocks.items():
+            others = [labels for other, labels in self.blocks.items() if other != name]
+            is_crossover = (
+                _is_crossover(test)
+                or any(other.casefold().startswith("period") for other in self.blocks if other != name)
+                or (len(others) > 1 and combinations(others).max() == combinations([*others, side]).max())
+            )
+            if (
+                others
+                and is_crossover
+                and all(len(subjects.present()) > len(other.present()) for other in others)
+                and all(combinations([subjects, other]).max() + 1 < len(self.is_test) for other in others)
+            ):
+                yield Finding(
+                    "reused_labels",
+                    f"A label of {name} occurs more than once in a period. If subjects are numbered "
+                    "within each "
+                    "sequence, different subjects are fitted as one; give each subject a label of its own.",
+                )
 
     def _interaction(self, test: Test, name: str) -> Iterator[Finding]:
         cells = combinations([self.blocks[name], Labels(self.is_test, ("0", "1"))])
@@ -115,6 +139,25 @@ class Blocked:
                 f"The difference seems to depend on {name}, so replicates are not independent and "
                 "the interval may be too narrow; `average_by` allows for that",
             )
+
+
+def _is_crossover(test: Test) -> bool:
+    return bool(test.plan and test.plan.get("crossover"))
+
+
+def counted_in_blocks(test: Test) -> tuple[str, int]:
+    return ("subject", 1) if _is_crossover(test) else ("result", 2)
+
+
+def complete_subjects(test: Test, samples: Samples) -> tuple[int, ...]:
+    """Of a planned crossover, those with both periods. The subjects are the block with the most levels."""
+    if not _is_crossover(test):
+        return ()
+    first, second = samples["test"], samples["reference"]
+    joined = (labels.joined(second.labels[name]) for name, labels in first.labels.items())
+    subjects = max(joined, key=lambda labels: len(labels.present())).codes
+    both = np.intersect1d(subjects[: first.n], subjects[first.n :])
+    return (int(min(np.isin(codes, both).sum() for codes in np.split(subjects, [first.n]))),)
 
 
 def block_objections(test: Test) -> Iterator[Objection]:

@@ -15,7 +15,10 @@ from protocol_runner.methods.catalogue.means.blocks import (
     block_plan_objections,
     blocked_chance,
     blocked_sizes,
+    complete_subjects,
+    counted_in_blocks,
 )
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Table
@@ -63,11 +66,18 @@ class GeometricMeanRatio(Method):
             return [Blocked(*logs).estimate(what, logarithm=True)]
         return [two_means(logs[0], logs[1], test.options["variance"], what, logarithm=True)]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        first, second = (
+            np.log(_with_geometric_means(samples[key]).values).mean() for key in TEST_AND_REFERENCE
+        )
+        return [] if block_columns(test) else [float(np.exp(first - second))]
+
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
-        return [*samples.values(), *_logarithms(test, samples)]
+        return [*map(_with_geometric_means, samples.values()), *_logarithms(test, samples)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         logs = _logarithms(test, samples)
+        yield from independence(test, logs)
         if block_columns(test):
             yield from Blocked(*logs).diagnose(test)
             return
@@ -101,7 +111,10 @@ class GeometricMeanRatio(Method):
             yield Objection("plan", "`allocation` has no meaning for pairs; remove it")
 
     def counted(self, test: Test) -> tuple[str, int]:
-        return ("pair", 1) if test.options["paired"] else ("result", 2)
+        return ("pair", 1) if test.options["paired"] else counted_in_blocks(test)
+
+    def sizes_obtained(self, test: Test, samples: Samples) -> tuple[int, ...]:
+        return complete_subjects(test, samples) or super().sizes_obtained(test, samples)
 
     def sizes(self, test: Test) -> Sizes:
         return blocked_sizes(test)
@@ -120,9 +133,7 @@ class GeometricMeanRatio(Method):
 
 
 def _logarithms(test: Test, samples: Samples) -> list[Sample]:
-    compared = [samples[key] for key in TEST_AND_REFERENCE]
-    for sample in compared:
-        require_positive(sample, "only results above zero have a logarithm")
+    compared = [_with_geometric_means(samples[key]) for key in TEST_AND_REFERENCE]
     if test.options["paired"]:
         ratios = compared[0].values / compared[1].values
         compared = [Sample.of("Ratios", ratios).placed_like(compared[0])]
@@ -131,6 +142,16 @@ def _logarithms(test: Test, samples: Samples) -> list[Sample]:
         replace(s, label=f"ln {s.label}", results=Numbers.of(np.log(require_spread(s).values)))
         for s in compared
     ]
+
+
+def _with_geometric_means(sample: Sample) -> Sample:
+    """The logarithm of a plain mean of replicates grows with their number, and would bias the ratio."""
+    if sample.replicates is None:
+        require_positive(sample, "only results above zero have a logarithm")
+        return sample
+    singles, groups = _with_geometric_means(sample.replicates.singles), sample.replicates.groups
+    means = np.bincount(groups, np.log(singles.values)) / np.bincount(groups)
+    return replace(sample, results=Numbers.of(np.exp(means)))
 
 
 METHOD = GeometricMeanRatio()

@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.random import RandomState
 
-from protocol_runner.data.samples import Samples
+from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.diagnostics import known_spread
+from protocol_runner.methods.families.diagnostics import known_spread, small_sample
 from protocol_runner.methods.families.layouts import MEAN_AND_SD, NormalSamples
 from protocol_runner.methods.families.means import one_mean, one_mean_chance
-from protocol_runner.methods.families.requirements import require_size
+from protocol_runner.methods.families.requirements import require_size, require_spread
 from protocol_runner.methods.families.sources import ASTM, PARDO
-from protocol_runner.methods.families.student import student, t_chance
+from protocol_runner.methods.families.student import approximate, student, t_chance
 from protocol_runner.numerics.arrays import Real
 from protocol_runner.numerics.decimals import as_fraction
 from protocol_runner.numerics.sample_size import Sizes
@@ -30,6 +32,10 @@ class Mean(NormalSamples):
     def scale(self, options: Mapping[str, Any]) -> Scale:
         return DIFFERENCE if "reference_value" in options else LEVEL
 
+    def objections(self, test: Test) -> Iterator[Objection]:
+        if "reference_uncertainty" in test.options and "reference_value" not in test.options:
+            yield Objection("reference_uncertainty", "this is the uncertainty of `reference_value`; add that")
+
     def needs(self, test: Test) -> Iterable[Need]:
         summary = ("n", "mean") if "known_sd" in test.options else MEAN_AND_SD
         return [Need({"sample": test.selection("sample")}, summary=summary)]
@@ -42,16 +48,24 @@ class Mean(NormalSamples):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         sample, offset = samples["sample"], test.options.get("reference_value", 0)
         what = "the mean less the reference value" if offset else "the mean"
+        if uncertainty := test.options.get("reference_uncertainty"):
+            return [_with_uncertain_reference(sample, offset, uncertainty, test.options.get("known_sd"))]
         if "known_sd" not in test.options:
             return [one_mean(sample, what, offset)]
         require_size(sample, 1)
         value, se = float(sample.mean - as_fraction(offset)), test.options["known_sd"] / math.sqrt(sample.n)
         return [student(value, se, math.inf, f"The estimate is {what}; SE = σ/√n with the known SD σ.")]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [float(samples["sample"].mean - as_fraction(test.options.get("reference_value", 0)))]
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from super().diagnose(test, samples)
+        yield from independence(test, [samples["sample"]])
         if "known_sd" in test.options:
             yield from known_spread(test, samples["sample"], test.options["known_sd"])
+        elif "reference_uncertainty" in test.options:
+            yield from small_sample(samples["sample"].n, 5, "results")
 
     def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
         known = test.options.get("known_sd")
@@ -61,14 +75,42 @@ class Mean(NormalSamples):
             yield Objection("plan", "the plan's `sd` contradicts `known_sd`; remove it")
 
     def sizes(self, test: Test) -> Sizes:
+        if "reference_uncertainty" in test.options:
+            return Sizes(largest=1024)
         return Sizes(smallest=1 if "known_sd" in test.options else 2)
 
-    def pass_probability(self, test: Test, design: Design) -> Real:
+    def pass_probability(self, test: Test, design: Design) -> Real | None:
+        if "reference_uncertainty" in test.options:
+            return None
         if "known_sd" in test.options:
             return t_chance(
                 test.criterion, design.true_value, test.options["known_sd"] / np.sqrt(design.n), math.inf
             )
         return one_mean_chance(test.criterion, design, design.plan["sd"])
+
+    def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
+        """The accepted value is itself off by its uncertainty, which no number of results averages out."""
+        mean = random.normal(
+            test.options["reference_value"] + design.true_value, test.options["reference_uncertainty"]
+        )
+        return {
+            "sample": Sample.of(
+                "", random.normal(mean, design.plan.get("sd") or test.options["known_sd"], design.n)
+            )
+        }
+
+
+def _with_uncertain_reference(
+    sample: Sample, accepted: float, uncertainty: float, known_sd: float | None
+) -> Estimate:
+    own = (known_sd or require_spread(sample).sd) / math.sqrt(sample.n)
+    se = math.hypot(own, uncertainty)
+    df = math.inf if known_sd else (sample.n - 1) * (se / own) ** 4
+    formula = (
+        "The estimate is the mean less the reference value; SE = √(s²/n + u²) with its standard "
+        "uncertainty u, " + ("and the known SD as s." if known_sd else "on Satterthwaite's df.")
+    )
+    return approximate(student(float(sample.mean - as_fraction(accepted)), se, df, formula))
 
 
 METHOD = Mean()

@@ -14,7 +14,10 @@ from protocol_runner.methods.catalogue.means.blocks import (
     block_plan_objections,
     blocked_chance,
     blocked_sizes,
+    complete_subjects,
+    counted_in_blocks,
 )
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Table
@@ -53,7 +56,11 @@ class MeanDifference(NormalSamples):
         what = "the test's mean (1) less the reference's (2)"
         return [two_means(samples["test"], samples["reference"], test.options["variance"], what)]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [] if block_columns(test) else [float(samples["test"].mean - samples["reference"].mean)]
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from independence(test, list(samples.values()))
         if block_columns(test):
             yield from Blocked(samples["test"], samples["reference"]).diagnose(test)
         else:
@@ -82,6 +89,12 @@ class MeanDifference(NormalSamples):
 
     def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]:
         return block_plan_objections(test, plan)
+
+    def counted(self, test: Test) -> tuple[str, int]:
+        return counted_in_blocks(test)
+
+    def sizes_obtained(self, test: Test, samples: Samples) -> tuple[int, ...]:
+        return complete_subjects(test, samples) or super().sizes_obtained(test, samples)
 
     def sizes(self, test: Test) -> Sizes:
         return blocked_sizes(test)

@@ -10,6 +10,7 @@ import numpy as np
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods import rules
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Tails, inverted
 from protocol_runner.methods.exhibits import Finding
@@ -75,8 +76,12 @@ class MeanRatio(NormalSamples):
             )
         ]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [float(samples["test"].mean / samples["reference"].mean)] if samples["reference"].mean else []
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from super().diagnose(test, samples)
+        yield from independence(test, list(samples.values()))
         yield from variance_model(test, samples["test"], samples["reference"])
 
     def pass_probability(self, test: Test, design: Design) -> Real:

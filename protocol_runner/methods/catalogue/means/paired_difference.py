@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.exhibits import Table
+from protocol_runner.methods.exhibits import Finding, Table
 from protocol_runner.methods.families.layouts import Differences, differences
 from protocol_runner.methods.families.means import one_mean, one_mean_chance, ordinary_t_test
 from protocol_runner.methods.families.sources import ASTM, NCSS
@@ -27,6 +28,13 @@ class PairedDifference(Differences):
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         return [one_mean(differences(samples), "the mean of the differences, test less reference")]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [float(differences(samples).mean)]
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from super().diagnose(test, samples)
+        yield from independence(test, [differences(samples)])
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
         yield from super().tables(test, samples)

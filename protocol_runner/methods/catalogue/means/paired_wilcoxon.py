@@ -1,7 +1,7 @@
 """The centre of paired differences, by Wilcoxon's signed ranks."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Tails
 from protocol_runner.methods.exhibits import Entry, Figure, Finding, Layer, Probability, Reference, Table
@@ -18,8 +19,9 @@ from protocol_runner.methods.families.diagnostics import normal_shape, small_sam
 from protocol_runner.methods.families.layouts import Differences, differences
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sources import NCSS
+from protocol_runner.methods.rules import side_passes
 from protocol_runner.numerics.arrays import Integers
-from protocol_runner.numerics.decimals import Numbers
+from protocol_runner.numerics.decimals import Numbers, as_fraction
 from protocol_runner.numerics.roots import first_true
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.numerics.signed_rank import SignedRanks, doubled_hodges_lehmann, signed_ranks
@@ -51,6 +53,8 @@ class PairedWilcoxon(Differences):
             at_most, at_least = ranks.tails(p_method)
             return Tails(at_least, at_most, ranks.w)
 
+        if test.criterion.rule is not Rule.SAMPLE_BASED and len(np.unique(numbers.units)) < len(numbers):
+            _require_fine_readings(test, numbers, p_method, tails)
         return [
             Estimate(
                 doubled_hodges_lehmann(numbers.units)
@@ -69,8 +73,12 @@ class PairedWilcoxon(Differences):
             )
         ]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [float(differences(samples).mean)]
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         sample = differences(samples)
+        yield from independence(test, [sample])
         # Ranks need symmetry, not normality, so these inform and do not warn.
         yield from (replace(finding, warns=False) for finding in normal_shape(test, sample))
         if _p_method(test, sample.n) != "exact":
@@ -136,6 +144,30 @@ def _p_method(test: Test, n: int) -> str:
 
 def _ranks_about(numbers: Numbers, value: float) -> SignedRanks:
     return signed_ranks(numbers.minus(Numbers.of([value])).units)
+
+
+def _require_fine_readings(
+    test: Test, numbers: Numbers, p_method: str, tails: Callable[[float], Tails]
+) -> None:
+    """Rounded differences are symmetric only about whole and half steps, so only there does the test hold."""
+    half_step, criterion = int(np.gcd.reduce(numbers.units)) * numbers.step / 2, test.criterion
+    is_too_coarse = -_upper_bound(numbers, -1, p_method, criterion.risk) == _upper_bound(
+        numbers, 1, p_method, criterion.risk
+    )
+    for side, limit in criterion.limits.given.items():
+        # The consumer's rule must prove a pass, and the producer's a failure.
+        is_claimed = side_passes(criterion, side, tails(limit)) == (criterion.rule is Rule.CONSUMER_RISK)
+        safer = math.ceil if (side == "lower") == (criterion.rule is Rule.CONSUMER_RISK) else math.floor
+        moved = float(safer(as_fraction(limit) / half_step) * half_step)
+        is_too_coarse |= bool(
+            is_claimed
+            and side_passes(criterion, side, tails(moved)) != side_passes(criterion, side, tails(limit))
+        )
+    if is_too_coarse:
+        raise NotEvaluable(
+            f"the differences come in steps of {float(2 * half_step):g}, and so many are tied that the "
+            "rounding would decide the verdict; use results with more decimals"
+        )
 
 
 def _upper_bound(numbers: Numbers, sign: int, p_method: str, risk: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.methods.catalogue.means.clusters import independence
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Layer, Reference
@@ -44,11 +45,15 @@ class Recovery(Method):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         return [one_mean(_recoveries(samples), "the mean of 100·found/added")]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        return [float(_recoveries(samples).mean)]
+
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
         return [_recoveries(samples)]
 
-    def diagnose(self, test: Test, samples: Samples) -> Iterable[Finding]:
-        return normal_shape(test, _recoveries(samples))
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from normal_shape(test, _recoveries(samples))
+        yield from independence(test, [_recoveries(samples)])
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
         added, recoveries = samples["added"], _recoveries(samples)

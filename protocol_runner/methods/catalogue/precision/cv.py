@@ -9,7 +9,7 @@ from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.families.layouts import NormalSamples
-from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.families.requirements import require_size, require_spread
 from protocol_runner.methods.families.sampling import Sampling
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.numerics import noncentral
@@ -39,6 +39,10 @@ class CoefficientOfVariation(NormalSamples):
             "with noncentrality √n/CV; the bounds are the CVs at which its tails equal the risk."
         )
         return [_sampling(sample.n).estimate(sample.sd / float(sample.mean), formula, {"df": sample.n - 1})]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(samples["sample"], 2)
+        return [0.0] if samples["sample"].mean > 0 else []
 
     def pass_probability(self, test: Test, design: Design) -> Real:
         return design.at_each(lambda point: _sampling(point.n).chance(test.criterion, point.true_value))

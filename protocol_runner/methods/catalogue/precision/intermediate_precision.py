@@ -2,40 +2,28 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
 
 from protocol_runner.data.samples import Labels, Sample, Samples, combinations
-from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.precision.designs import RandomDesign, divisor_of
 from protocol_runner.methods.design import Design
-from protocol_runner.methods.estimate import Estimate, Range
-from protocol_runner.methods.exhibits import Figure, Finding, Layer, Reference, Table
-from protocol_runner.methods.families import plots
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding, Table
 from protocol_runner.methods.families.diagnostics import normal_shape, small_sample
-from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.families.requirements import require_size
 from protocol_runner.methods.families.sources import ICH_Q2
 from protocol_runner.methods.families.spread import chi2_working
 from protocol_runner.methods.method import Method
-from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Integers, floats
-from protocol_runner.numerics.regression import within
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.declarations import POSITIVE, RELATIVE_SD, Need, Parameter, Scale
 from protocol_runner.protocol.model import Test, as_tuple
+from protocol_runner.text import listed
 
 _PLANNED_REPLICATES, _PLANNED_SHARE = 2, 0.5
-
-
-@dataclass(frozen=True)
-class _Anova:
-    between: float
-    between_df: int
-    within: float
-    within_df: int
-    effective_replicates: float
 
 
 class IntermediatePrecision(Method):
@@ -57,67 +45,51 @@ class IntermediatePrecision(Method):
         return [Parameter("sd", "intermediate-precision SD", test.criterion.limits, test.unit)]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
-        sample = samples["sample"]
-        anova = _anova(sample)
-        divisor = float(sample.mean) if test.options["relative"] else 1.0
-        if divisor <= 0:
-            raise NotEvaluable(f"the mean of {sample.label} is not above zero, so it has no relative SD")
-        n0 = anova.effective_replicates
-        between_runs = max(0.0, (anova.between - anova.within) / n0)
-        variance = anova.within + between_runs
-        parts, df = (
-            floats([anova.between / n0, (1 - 1 / n0) * anova.within]),
-            floats([anova.between_df, anova.within_df]),
-        )
-
-        def bounds(risk: float) -> Range:
-            down, up = (
-                math.hypot(*(parts * (df / central.chi2_quantile(q, df) - 1))) for q in (1 - risk, risk)
-            )
-            lower, upper = min(max(parts.sum() - down, 0.0), variance), max(parts.sum() + up, variance)
-            return math.sqrt(lower) / divisor, math.sqrt(upper) / divisor
-
+        design = RandomDesign.of_runs(samples["sample"])
+        anova, divisor = design.anova, divisor_of(design.sample, test.options["relative"])
+        between, within = anova.components
         return [
             Estimate(
-                math.sqrt(variance) / divisor,
-                bounds,
-                statistics={
-                    "repeatability_sd": math.sqrt(anova.within),
-                    "between_run_sd": math.sqrt(between_runs),
-                },
+                math.sqrt(between + within) / divisor,
+                design.total_bounds(divisor),
+                statistics={"repeatability_sd": math.sqrt(within), "between_run_sd": math.sqrt(between)},
                 working=lambda risk: {
-                    "Effective replicates n₀": n0,
-                    **{f"{name}, {at:g} df": x for at in df for name, x in chi2_working(at)(risk).items()},
+                    "Effective replicates n₀": float(anova.expected[0, 0] / anova.df[0]),
+                    **{
+                        f"{name}, {df:g} df": x
+                        for df in anova.df
+                        for name, x in chi2_working(df)(risk).items()
+                    },
                 },
                 formula="The variance is MS within + max(0, (MS between − MS within)/n₀). "
-                "The bounds are Graybill and Wang's for MS between/n₀ + (1 − 1/n₀)·MS within: "
-                "each term's distance to its own χ² bound adds in squares. "
-                "They are widened to hold the estimate if need be."
-                + (" Estimate and bounds are divided by the mean." if test.options["relative"] else ""),
+                + design.bounds_text
+                + " Estimate and bounds are divided by the mean." * test.options["relative"],
             )
         ]
 
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(samples["sample"], 3)
+        return [0.0 / divisor_of(samples["sample"], test.options["relative"])]
+
+    def cautions(self, test: Test) -> Iterator[Finding]:
+        if len(names := as_tuple(test.options["run"])) > 1:
+            yield Finding(
+                "several_factors",
+                f"Each combination of {listed(names)} is taken as an independent run. If {names[0]} has an "
+                "effect of its own, the interval is too narrow; `variance_components` allows for that.",
+            )
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
-        sample = samples["sample"]
-        yield from normal_shape(test, _within_runs(sample))
-        yield from small_sample(_anova(sample).between_df + 1, 12, "runs")
+        design = RandomDesign.of_runs(samples["sample"])
+        yield from normal_shape(test, design.deviations)
+        yield from small_sample(design.anova.df[0] + 1, 12, "runs")
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
-        anova = _anova(samples["sample"])
-        rows = [
-            ("Between runs", anova.between_df, anova.between),
-            ("Within runs", anova.within_df, anova.within),
-        ]
-        yield Table("Analysis of variance", ["Source", "df", "Mean square"], rows)
+        design = RandomDesign.of_runs(samples["sample"])
+        yield design.table(design.anova)
 
-    def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
-        sample, axis = samples["sample"], plots.with_unit("Result", test.unit)
-        points = Layer("points", _runs(sample) + 1, sample.values)
-        mean = Reference("y", float(sample.mean), "Mean")
-        yield Figure("Results by run", "Run, in order of appearance", axis, [points], [mean])
-        yield plots.probability_plot(
-            [_within_runs(sample)], plots.with_unit("Deviation within a run", test.unit)
-        )
+    def figures(self, test: Test, samples: Samples) -> Iterable[Figure]:
+        return RandomDesign.of_runs(samples["sample"]).figures(test.unit)
 
     def counted(self, test: Test) -> tuple[str, int]:
         return "run", 1
@@ -126,7 +98,7 @@ class IntermediatePrecision(Method):
         return Sizes(largest=1024)
 
     def sizes_obtained(self, test: Test, samples: Samples) -> tuple[int, ...]:
-        return (len(np.unique(_runs(samples["sample"]))),)
+        return (len(np.unique(combinations(list(samples["sample"].labels.values())))),)
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
         share = design.plan.get("between_run_share", _PLANNED_SHARE)
@@ -143,31 +115,6 @@ class IntermediatePrecision(Method):
             f"{100 * design.plan.get('between_run_share', _PLANNED_SHARE):g}% of the variance lies "
             "between runs."
         )
-
-
-def _runs(sample: Sample) -> Integers:
-    return combinations(list(sample.labels.values()))
-
-
-def _within_runs(sample: Sample) -> Sample:
-    return Sample.of("Deviations within runs", within(sample.numbers.centred, _runs(sample))).placed_like(
-        sample
-    )
-
-
-def _anova(sample: Sample) -> _Anova:
-    centred, runs = require_spread(sample, 3).numbers.centred, _runs(sample)
-    counts = np.bincount(runs)
-    between_df, within_df = len(counts) - 1, sample.n - len(counts)
-    if not between_df or not within_df:
-        raise NotEvaluable("too few results: this needs at least two runs, and replicates within a run")
-    return _Anova(
-        float((np.bincount(runs, centred) ** 2 / counts).sum()) / between_df,
-        between_df,
-        float((within(centred, runs) ** 2).sum()) / within_df,
-        within_df,
-        (sample.n - float((counts**2).sum()) / sample.n) / between_df,
-    )
 
 
 METHOD = IntermediatePrecision()

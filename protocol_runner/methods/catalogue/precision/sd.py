@@ -7,7 +7,7 @@ from protocol_runner.data.samples import Samples
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.families.layouts import NormalSamples
-from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.families.requirements import require_size, require_spread
 from protocol_runner.methods.families.sources import PARDO
 from protocol_runner.methods.families.spread import chi2_working, sd_sampling
 from protocol_runner.numerics.arrays import Real
@@ -33,6 +33,10 @@ class StandardDeviation(NormalSamples):
             "The estimate is the sample's SD s. The bounds are s·√(df/χ²), on n − 1 df.",
         )
         return [sd_sampling(df).estimate(sample.sd, formula, {"df": df}, working=chi2_working(df))]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(samples["sample"], 2)
+        return [0.0]
 
     def pass_probability(self, test: Test, design: Design) -> Real:
         return sd_sampling(design.n - 1).chance(test.criterion, design.true_value)

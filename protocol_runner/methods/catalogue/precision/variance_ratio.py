@@ -7,7 +7,7 @@ from protocol_runner.data.samples import Samples
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE, NormalSamples
-from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.methods.families.requirements import require_size, require_spread
 from protocol_runner.methods.families.sources import ASTM, PARDO
 from protocol_runner.methods.families.spread import f_sampling, f_working
 from protocol_runner.numerics.arrays import Real
@@ -39,6 +39,11 @@ class VarianceRatio(NormalSamples):
                 working=f_working(*df),
             )
         ]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(samples["test"], 2)
+        require_spread(samples["reference"])
+        return [0.0]
 
     def pass_probability(self, test: Test, design: Design) -> Real:
         return f_sampling(design.test_n - 1, design.n - 1).chance(test.criterion, design.true_value)

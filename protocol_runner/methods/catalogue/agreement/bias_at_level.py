@@ -1,0 +1,76 @@
+"""The bias between two procedures at the levels where decisions are made."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from protocol_runner.data.samples import Samples
+from protocol_runner.methods.catalogue.agreement.comparison import Deming, JackknifedLine
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Finding
+from protocol_runner.protocol.declarations import DIFFERENCE, Objection, Parameter, Percent, Scale
+from protocol_runner.protocol.model import Test
+from protocol_runner.text import listed
+
+_RELATIVE = Scale(centre=0, percent=Percent.HUNDREDTHS, lowest=-0.999999, highest=0.999999)
+
+
+class BiasAtLevel(Deming):
+    name = "bias_at_level"
+    source = (
+        "CLSI EP09c, “Measurement Procedure Comparison and Bias Estimation Using Patient Samples”; K. "
+        "Linnet, "
+        "“Estimation of the linear relationship between the measurements of two methods with "
+        "proportional errors” (1990)"
+    )
+
+    def scale(self, options: Mapping[str, Any]) -> Scale:
+        return _RELATIVE if options["relative"] else DIFFERENCE
+
+    def objections(self, test: Test) -> Iterator[Objection]:
+        yield from super().objections(test)
+        if test.options["relative"] and min(test.options["levels"]) <= 0:
+            yield Objection("levels", "a relative bias needs levels above zero; correct them")
+
+    def parameters(self, test: Test) -> Sequence[Parameter]:
+        kind, unit = ("relative bias", None) if test.options["relative"] else ("bias", test.unit)
+        return [
+            Parameter(
+                f"bias_at_{level.text}",
+                f"{kind} at {level.text} {test.unit or ''}".strip(),
+                test.criterion.limits,
+                unit,
+            )
+            for level in test.options["levels"]
+        ]
+
+    def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
+        line, relative = JackknifedLine.of(test, samples), test.options["relative"]
+        return [
+            line.estimate(
+                (line.intercepts + (line.slopes - 1) * level) / (level if relative else 1),
+                f"intercept + (slope − 1)·level{', over the level' * relative}",
+            )
+            for level in test.options["levels"]
+        ]
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from super().diagnose(test, samples)
+        low, high = samples["reference"].values.min(), samples["reference"].values.max()
+        if outside := [level.text for level in test.options["levels"] if not low <= level <= high]:
+            yield Finding(
+                "extrapolated",
+                f"The results run from {low:g} to {high:g}, so the line is extended to {listed(outside)}.",
+            )
+
+    def true_line(self, test: Test, design: Design) -> tuple[float, float]:
+        if test.options["relative"]:
+            return 1 + design.true_value, design.true_value * sum(design.plan["x_range"]) / 2
+        return 1.0, design.true_value
+
+    def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
+        yield from super().plan_notes(test, design)
+        yield "The true bias is the same at every level, and the probability is that all levels pass."
+
+
+METHOD = BiasAtLevel()

@@ -1,0 +1,177 @@
+"""Results under random factors, such as analysts and days."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from protocol_runner.data.samples import Sample, combinations
+from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.estimate import Range
+from protocol_runner.methods.exhibits import Entry, Figure, Layer, Reference, Table
+from protocol_runner.methods.families import plots
+from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.numerics import components
+from protocol_runner.numerics.arrays import Integers
+from protocol_runner.numerics.components import Anova
+from protocol_runner.numerics.regression import within
+from protocol_runner.text import listed
+
+
+@dataclass(frozen=True, eq=False)
+class RandomDesign:
+    """`codes` number each factor's levels. In a nested design they go on counting through the outer ones."""
+
+    sample: Sample
+    names: Sequence[str]
+    codes: Sequence[Integers]
+    is_crossed: bool = False
+
+    @classmethod
+    def nested(cls, sample: Sample, names: Sequence[str]) -> "RandomDesign":
+        labels = [require_spread(sample, 3).labels[name] for name in names]
+        return cls(sample, names, [combinations(labels[: depth + 1]) for depth in range(len(labels))])
+
+    @classmethod
+    def crossed(cls, sample: Sample, names: Sequence[str]) -> "RandomDesign":
+        return cls(
+            sample, names, [combinations([require_spread(sample, 3).labels[name]]) for name in names], True
+        )
+
+    @classmethod
+    def of_runs(cls, sample: Sample) -> "RandomDesign":
+        """All of its labels together tell one run from another."""
+        return cls(sample, ["Run"], [combinations(list(require_spread(sample, 3).labels.values()))])
+
+    @cached_property
+    def anova(self) -> Anova:
+        values = self.sample.numbers.centred
+        anova = (
+            components.crossed(values, *self.codes)
+            if self.is_crossed
+            else components.nested(values, self.codes)
+        )
+        if not anova.df.all():
+            lacking = self.sources(anova)[int(anova.df.argmin())]
+            raise NotEvaluable(
+                f"too few results to estimate the variance of “{lacking}”: this needs at least two "
+                + (
+                    "levels of each factor that meet each other"
+                    if self.is_crossed
+                    else "levels of each factor within the one before, and replicates within the last"
+                )
+            )
+        return anova
+
+    def sources(self, anova: Anova) -> list[str]:
+        interaction = [" × ".join(self.names)] * (len(anova.df) > len(self.names) + 1)
+        return [*self.names, *interaction, "Repeatability"]
+
+    @cached_property
+    def cells(self) -> Integers:
+        first, last = self.codes[0], self.codes[-1]
+        return np.unique(first * (last.max() + 1) + last, return_inverse=True)[1] if self.is_crossed else last
+
+    @cached_property
+    def is_very_unequal(self) -> bool:
+        """Mean squares of such groups are no longer nearly χ²."""
+        sizes = map(np.bincount, [self.cells] if self.is_crossed else self.codes)
+        return any(each.max() > 2 * each.min() for each in sizes)
+
+    def total_bounds(self, divisor: float) -> Callable[[float], Range]:
+        """Of the total SD over the divisor. They are widened to hold the estimate if need be."""
+        anova, values, variance = self.anova, self.sample.numbers.centred, self.anova.components.sum()
+        if self.is_very_unequal:
+            anova = (
+                components.crossed_unweighted(values, *self.codes)
+                if self.is_crossed
+                else components.nested_unweighted(values, self.codes)
+            )
+
+        def bounds(risk: float) -> Range:
+            lower, upper = components.graybill_wang(anova.total_weights * anova.sums, anova.df, risk)
+            return math.sqrt(min(lower, variance)) / divisor, math.sqrt(max(upper, variance)) / divisor
+
+        return bounds
+
+    @property
+    def bounds_text(self) -> str:
+        means = ", on unweighted means as a group is more than twice another" * self.is_very_unequal
+        return (
+            f"The bounds are Graybill and Wang's for the total as a weighted sum of mean squares{means}: "
+            "each "
+            "term's distance to its own χ² bound adds in squares. They are widened to hold the estimate "
+            "if need be."
+        )
+
+    @property
+    def deviations(self) -> Sample:
+        """Among replicates. Without any, all are 0."""
+        return Sample.of(
+            "Deviations within runs", within(self.sample.numbers.centred, self.cells)
+        ).placed_like(self.sample)
+
+    def table(self, anova: Anova) -> Table:
+        variances = anova.components
+        rows: list[Sequence[Entry]] = [
+            [
+                source,
+                int(df),
+                float(ss),
+                float(ss / df),
+                float(variance),
+                math.sqrt(variance),
+                f"{variance / variances.sum():.1%}",
+            ]
+            for source, df, ss, variance in zip(
+                self.sources(anova), anova.df, anova.sums, variances, strict=True
+            )
+        ]
+        negative = [
+            source for source, raw in zip(self.sources(anova), anova.raw_components, strict=True) if raw < 0
+        ]
+        return Table(
+            "Analysis of variance",
+            ["Source", "df", "Sum of squares", "Mean square", "Variance", "SD", "Share"],
+            rows,
+            "The sums of squares are sequential."
+            + f" A negative variance is taken as 0: {listed(negative)}." * bool(negative),
+        )
+
+    def figures(self, unit: str | None) -> Iterator[Figure]:
+        sample = self.sample
+        across = self.names[0] if self.is_crossed else self.names[-1]
+        position = (self.codes[0] if self.is_crossed else self.codes[-1]) + 1.0
+        name, codes = (self.names[1], self.codes[1]) if self.is_crossed else (self.names[0], self.codes[0])
+        layers = [Layer("points", position, sample.values)]
+        if len(self.names) > 1 and codes.max() < 4:
+            labels = sample.labels[name]
+            layers = [
+                Layer(
+                    "points",
+                    position[own] + 0.15 * (code - codes.max() / 2) * self.is_crossed,
+                    sample.values[own],
+                    f"{name} {labels.take(own).present()[0]}",
+                    code,
+                )
+                for code in range(codes.max() + 1)
+                for own in [np.flatnonzero(codes == code)]
+            ]
+        mean = Reference("y", float(sample.mean), "Mean")
+        yield Figure(
+            f"Results by {across}",
+            f"{across}, in order of appearance",
+            plots.with_unit("Result", unit),
+            layers,
+            [mean],
+        )
+        if (deviations := self.deviations).has_spread:
+            yield plots.probability_plot([deviations], plots.with_unit("Deviation among replicates", unit))
+
+
+def divisor_of(sample: Sample, relative: bool) -> float:
+    if relative and sample.mean <= 0:
+        raise NotEvaluable(f"the mean of {sample.label} is not above zero, so it has no relative SD")
+    return float(sample.mean) if relative else 1.0

@@ -1,0 +1,65 @@
+"""Results that earlier releases got wrong. A record counts how many its release knew, so only append."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from protocol_runner.protocol.model import Rule, Test
+from protocol_runner.results.model import TestResult
+
+
+@dataclass(frozen=True)
+class Correction:
+    methods: tuple[str, ...]
+    text: str
+    concerns: Callable[[TestResult], object] = lambda result: True
+
+
+def _was_averaged(result: TestResult) -> bool:
+    return any(sample.replicates for part in result.parts for sample in part.group.samples.values())
+
+
+def _is_crossover(test: Test) -> bool:
+    return bool(test.plan and test.plan.get("crossover"))
+
+
+CORRECTIONS = (
+    Correction(
+        ("agreement",),
+        "limits of agreement are for single results, not for means of replicates",
+        _was_averaged,
+    ),
+    Correction(
+        ("geometric_mean_ratio",), "logarithms are taken before replicates are averaged", _was_averaged
+    ),
+    Correction(
+        ("passing_bablok", "paired_wilcoxon"),
+        "a verdict that rests on ties is an error",
+        lambda result: result.reason,
+    ),
+    Correction(("intermediate_precision",), "very unequal runs get bounds from unweighted means"),
+    Correction(
+        ("reliability_ratio",),
+        "the effective size follows the units still at risk, and no survivor is a result",
+    ),
+    Correction(
+        ("mean_difference", "geometric_mean_ratio"),
+        "a crossover's plan counts subjects",
+        lambda result: _is_crossover(result.test),
+    ),
+    Correction(
+        (),
+        "sample_based needs no spread and no second result",
+        lambda result: (
+            result.test.criterion.rule is Rule.SAMPLE_BASED
+            and not all(part.has_working for part in result.parts)
+        ),
+    ),
+)
+
+
+def corrections_since(known: int, result: TestResult) -> Iterator[str]:
+    for correction in CORRECTIONS[known:]:
+        if result.test.method in (correction.methods or (result.test.method,)) and correction.concerns(
+            result
+        ):
+            yield correction.text
