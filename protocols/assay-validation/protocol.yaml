@@ -18,6 +18,8 @@ references: ["ICH Q2(R2), Validation of Analytical Procedures"]
 data:
   levels: levels.csv
   runs: runs.csv
+  analysts: analysts.csv
+  recoveries: recoveries.csv
   injections: injections.csv
   robustness: robustness.csv
 
@@ -90,6 +92,31 @@ tests:
     expect: {n: 24, levels: {Run: 12}}
     justification: At an RSD of 2%, a lot on target still meets a specification of ±5% in 99 of 100 tests.
     plan: {n: 12, replicates: 2, between_run_share: 50%, true_value: 0.8%}
+
+  - id: analysts
+    title: Precision across analysts and days
+    method: variance_components
+    data: analysts
+    sample: Assay
+    nested: [Analyst, Day]
+    relative: true
+    criteria: {repeatability: {upper: 1%}, total: {upper: 2%}}
+    unit: "%"
+    expect: {n: 24, levels: {Analyst: 4, Day: 3}}
+    justification: The limit of intermediate precision must hold whoever does the test.
+
+  - id: profile
+    title: Accuracy profile
+    method: accuracy_profile
+    data: recoveries
+    sample: Recovery
+    run: Run
+    level: Level
+    coverage: 90%
+    limits: {lower: 97, upper: 103}
+    unit: "%"
+    expect: {n: 15, levels: {Run: 5}}
+    justification: Nine results in ten should lie within 3% of the truth, against a specification of ±5%.
 
   - id: robustness
     title: Robustness to small changes of the settings

@@ -50,6 +50,17 @@ tests:
     justification: &slope A slope within 5% of 1 moves the difference at either end by at most 2.3 ppb from that in mid-range.
     plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 1.01}
 
+  - id: bias
+    title: Bias at the alert and action levels
+    method: bias_at_level
+    test: New
+    reference: Current
+    levels: [50, 100]
+    margin: 3
+    expect: {n: 40}
+    justification: A bias of 3 ppb would hardly change how often either level is reached.
+    plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 0.5}
+
   - id: robust-slope
     title: Slope, by ranks
     method: passing_bablok

@@ -14,6 +14,7 @@ sections:
       so hardness compares that lot with all three new ones.
 
 data:
+  gauge: gauge.csv
   tablets: tablets.csv
   dimensions: dimensions.csv
   inspection: inspection.csv
@@ -103,3 +104,16 @@ tests:
     expect: {n: 250}
     justification: The current press chips about 1%, so a rise of 3 points would reach the limiting quality.
     plan: {n: 250, reference_proportion: 1%, true_value: -0.2%}
+
+  - id: gauge
+    title: The gauge for tablet thickness
+    method: gauge_rr
+    data: gauge
+    sample: Thickness
+    part: Part
+    operator: Operator
+    tolerance: 0.4
+    criteria: {tolerance_share: {upper: 30%}, categories: {lower: 5}}
+    unit: mm
+    expect: {n: 60, levels: {Part: 10, Operator: 3}}
+    justification: AIAG accepts a gauge that takes up to 30% of the tolerance and tells five categories apart.

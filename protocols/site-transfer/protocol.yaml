@@ -11,9 +11,9 @@ details: {Product: Tablets 50 mg, Procedures: AM-112 and AM-113, Data: "Simulate
 sections:
   - title: Design
     text: >
-      At each site two analysts each test every lot on two days, each time from a fresh preparation.
-      That gives 12 independent results at each site. Lots are fitted as blocks, so their differences
-      do not widen the intervals.
+      Each site tests every lot four times, and each of its 12 results comes from a run of its own: another
+      day, a fresh standard and a fresh preparation, with the analysts taking turns. Results of one run
+      would not be independent. Lots are fitted as blocks, so their differences do not widen the intervals.
   - title: Responsibilities
     text: >
       The sending site supplies the samples and the reference standard. Each site's quality control runs
@@ -34,7 +34,7 @@ tests:
     blocks: [Lot]
     margin: 1.5
     unit: "%"
-    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
+    expect: {n: 12, levels: {Lot: 3, Run: 12}}
     justification: >
       Released lots lie between 98% and 102%, against a specification of 95% to 105%. A shift of 1.5%
       uses half of that room, and leaves more than two SDs of the method.
@@ -48,7 +48,7 @@ tests:
     blocks: [Lot]
     limits: {lower: 85%, upper: 118%}
     unit: "%"
-    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
+    expect: {n: 12, levels: {Lot: 3, Run: 12}}
     justification: The highest lot has 0.30% against a limit of 0.50%, so a rise of 18% changes no decision.
     plan: {n: 12, cv: 6%, true_value: 105%, block_df: 2}
 
@@ -59,5 +59,5 @@ tests:
     limits: {lower: 95.0, upper: 105.0}
     decimals: 1
     unit: "%"
-    expect: {n: 12, levels: {Lot: 3, Analyst: 2, Day: 2}}
+    expect: {n: 12, levels: {Lot: 3, Run: 12}}
     justification: The lots are released, so each result must meet the specification as it would be reported.
