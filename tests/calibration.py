@@ -8,7 +8,7 @@ import sys
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 
-from tests.scenarios import APPROXIMATE, COUNTS, SCENARIOS
+from tests.scenarios import APPROXIMATE, CAUTIOUS, COUNTS, LOPSIDED, SCENARIOS
 
 RISK = 0.05
 FULL_TRIALS = 20_000
@@ -25,8 +25,9 @@ def error_rate(scenario, rule, side, trials):
 
 
 def holds_its_risk(scenario, rate, trials):
-    slack = 3.5 * math.sqrt(RISK * (1 - RISK) / trials) + (0.015 if scenario.kind == APPROXIMATE else 0)
-    return rate <= RISK + slack and (scenario.kind == COUNTS or rate >= RISK - slack)
+    allowed = {APPROXIMATE: 0.015, LOPSIDED: 0.03}.get(scenario.kind, 0)
+    slack = 3.5 * math.sqrt(RISK * (1 - RISK) / trials) + allowed
+    return rate <= RISK + slack and (scenario.kind in (COUNTS, CAUTIOUS, LOPSIDED) or rate >= RISK - slack)
 
 
 def _row(index):

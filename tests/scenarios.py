@@ -17,6 +17,7 @@ from protocol_runner.protocol.loader import read_test
 
 REGISTRY = Registry()
 EXACT, COUNTS, APPROXIMATE = "exact", "exact, on counts", "approximate"
+CAUTIOUS, LOPSIDED = "approximate, cautious", "approximate, safe above"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Scenario:
     limit_power: int | None = 1
     in_units: tuple = ()
     inset: float = 0.0
+    criterion: str | None = None
 
     @property
     def method(self):
@@ -49,7 +51,8 @@ class Scenario:
 
     def test(self, rule, lower=None, upper=None, **more):
         limits = {side: at for side, at in (("lower", lower), ("upper", upper)) if at is not None}
-        keys = {"id": "t", "method": self.method.name, "rule": rule, "limits": limits, **self.keys, **more}
+        stated = {"criteria": {self.criterion: limits}} if self.criterion else {"limits": limits}
+        keys = {"id": "t", "method": self.method.name, "rule": rule, **stated, **self.keys, **more}
         return read_test(json.dumps(keys).encode(), self.name, REGISTRY)
 
     def pass_rate(self, test, true_value, trials, seed):
@@ -175,6 +178,28 @@ def runs(rng, n, sd):
             100 + sd * math.sqrt(0.5) * (rng.normal(size=n)[run] + rng.normal(size=3 * n)), Run=run
         )
     }
+
+
+def nested(inner, replicates):
+    """Half of the variance is among replicates, and a quarter each of A and of B within A."""
+
+    def draw(rng, n, sd):
+        a, b, _ = np.indices((n, inner, replicates)).reshape(3, -1)
+        effects = rng.normal(0, 0.5, n)[a] + rng.normal(0, 0.5, (n, inner))[a, b]
+        return {"sample": labelled(100 + sd * rng.normal(effects, math.sqrt(0.5)), A=a, B=b)}
+
+    return draw
+
+
+def crossed(rng, n, sd):
+    a, b, _ = np.indices((n, 12, 3)).reshape(3, -1)
+    effects = rng.normal(size=n)[a] + rng.normal(size=12)[b] + rng.normal(size=(n, 12))[a, b]
+    return {"sample": labelled(100 + sd * rng.normal(effects / math.sqrt(6), math.sqrt(0.5)), A=a, B=b)}
+
+
+def in_proportion(rng, n, slope):
+    x = np.linspace(10, 300, n)
+    return samples(test=rng.normal(slope * x, 0.05 * x), reference=rng.normal(x, 0.05 * x))
 
 
 def profiles(rng, n, f2):
@@ -318,6 +343,69 @@ SCENARIOS = [
         (-4, 4),
         1.1,
         plan=SD,
+    ),
+    Scenario(
+        "deming_slope, constant_cv",
+        {**TWO, "weights": "constant_cv"},
+        in_proportion,
+        10,
+        (0.85, 1.15),
+        0.05,
+        CAUTIOUS,
+        {"sd": 7.75, "x_range": [10, 300]},
+        0,
+    ),
+    Scenario(
+        "bias_at_level",
+        {**TWO, "levels": [55]},
+        lambda rng, n, true: compared(rng, n, shift=true),
+        10,
+        (-3, 3),
+        1.2,
+        APPROXIMATE,
+        RANGE,
+        None,
+    ),
+    Scenario(
+        "mean, uncertain reference",
+        {**ONE, "reference_value": 100, "reference_uncertainty": 0.3},
+        lambda rng, n, true: samples(sample=rng.normal(rng.normal(100 + true, 0.3), 1, n)),
+        5,
+        (-2, 2),
+        1,
+        APPROXIMATE,
+        SD,
+        in_units=("reference_value", "reference_uncertainty"),
+    ),
+    Scenario(
+        "variance_components",
+        {**ONE, "nested": ["A", "B"]},
+        nested(2, 2),
+        12,
+        (0.5, 2),
+        0.4,
+        LOPSIDED,
+        criterion="total",
+    ),
+    Scenario(
+        "variance_components, crossed",
+        {**ONE, "crossed": ["A", "B"]},
+        crossed,
+        12,
+        (0.5, 2),
+        0.25,
+        LOPSIDED,
+        {"levels": [12], "replicates": 3},
+        criterion="total",
+    ),
+    Scenario(
+        "variance_components, repeatability",
+        {**ONE, "nested": ["A", "B"]},
+        lambda rng, n, sd: nested(2, 2)(rng, n, sd * math.sqrt(2)),
+        6,
+        (0.5, 2),
+        0.7,
+        criterion="repeatability",
     ),
     Scenario("sd", ONE, one(lambda true: 10, lambda true: true), 12, (0.5, 2), 0.7),
     Scenario(

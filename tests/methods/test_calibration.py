@@ -1,12 +1,16 @@
 """The quick form of the calibration study."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from protocol_runner.data.samples import Labels
+from protocol_runner.report.criteria import is_approximate
 from tests.calibration import CELLS, error_rate, holds_its_risk
 from tests.helpers import REGISTRY
+from tests.rough_data import MOST, ROUGH, warnings_of
 from tests.scenarios import APPROXIMATE, SCENARIOS
 
 TRIALS = 600
@@ -51,3 +55,49 @@ def test_an_approximate_method_warns_below_its_recommended_size(name):
 
     assert not warns(scenario.n)
     assert warns(scenario.n - 1 if scenario.n < 100 else 15)
+
+
+@pytest.mark.parametrize(
+    "rough", [rough for rough in ROUGH if not rough.excepted], ids=lambda rough: rough.name
+)
+def test_rough_data_pass_wrongly_and_unwarned_no_more_often_than_declared(rough):
+    trials = 300
+    assert rough.rates(trials)[1] <= MOST + 3 * math.sqrt(MOST * (1 - MOST) / trials)
+
+
+def test_the_rough_study_notices_limits_of_agreement_for_means_of_replicates():
+    rough = replace(
+        ROUGH[0],
+        scenario=replace(ROUGH[0].scenario, keys=ROUGH[0].scenario.keys | {"replicates": "averaged"}),
+    )
+    assert rough.rates(100)[1] > 0.4
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("deming_slope", "unequal_spread"),
+        ("deming_slope, constant_cv", "unequal_spread"),
+        ("passing_bablok", "unequal_spread"),
+        ("agreement", "proportional_bias"),
+        ("mean_difference", "clustered"),
+        ("geometric_mean_ratio, crossover", "reused_labels"),
+    ],
+)
+def test_a_warning_is_rare_on_data_that_fit(name, code):
+    scenario, rng, trials = BY_NAME[name], np.random.default_rng(3), 900
+    test, n = scenario.test("consumer_risk", *scenario.limits), 24
+    labels = {
+        name: Labels.of([str(row // size % 3) for row in range(n)])
+        for name, size in (("A", 1), ("B", 3), ("C", 8))
+    }
+    studies = (scenario.draw(rng, n, np.mean(scenario.limits)) for _ in range(trials))
+    labelled = ({key: replace(s, other_labels=labels) for key, s in study.items()} for study in studies)
+    assert sum(code in warnings_of(scenario.method, test, study) for study in labelled) <= trials / 15
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_the_rule_of_an_approximate_method_says_so(name):
+    scenario = BY_NAME[name]
+    said = is_approximate(scenario.method, scenario.test(scenario.rules[0], *scenario.limits))
+    assert said == scenario.kind.startswith(APPROXIMATE) or scenario.criterion == "repeatability"

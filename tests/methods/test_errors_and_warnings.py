@@ -48,7 +48,7 @@ NOT_EVALUABLE = [
         "rise together",
     ),
     ("mean_vector, targets: {X: 3, Line: 6, Noisy: 3}, limits: {upper: 9}", "singular"),
-    ("reliability_ratio, test: Line, reference: X, time: 6, limits: {lower: 0.1}", "beyond the data"),
+    ("reliability_ratio, test: Line, reference: X, time: 6, limits: {lower: 0.1}", "no unit of X survived"),
     ("reliability_ratio, test: Line, reference: X, time: 5, limits: {lower: 0.1}", "survived"),
     (
         "reliability_ratio, test: Same, reference: X, time: 2, model: linear_hazard, limits: {lower: 0.1}",
@@ -82,8 +82,24 @@ NOT_EVALUABLE = [
 ]
 
 
-@pytest.mark.parametrize("rule", ["consumer_risk", "producer_risk", "sample_based"])
-@pytest.mark.parametrize(("keys", "reason"), NOT_EVALUABLE)
+NEED_NO_SPREAD = {
+    *("mean", "mean_difference", "paired_difference", "paired_wilcoxon", "geometric_mean_ratio", "recovery"),
+    *("variance_ratio", "slope", "deming_slope", "agreement"),
+}
+
+
+@pytest.mark.parametrize(
+    ("keys", "reason", "rule"),
+    [
+        (keys, reason, rule)
+        for keys, reason in NOT_EVALUABLE
+        for lacks_spread in [
+            keys.partition(",")[0] in NEED_NO_SPREAD
+            and reason in ("no spread", "too few", "exactly on a line")
+        ]
+        for rule in ("consumer_risk", "producer_risk", *["sample_based"] * (not lacks_spread))
+    ],
+)
 def test_the_verdict_is_error_with_its_reason(keys, reason, rule):
     results = evaluated(f"method: {keys}, rule: {rule}", MEAN, table=TABLE)
     assert [results.verdict, *(test.verdict for test in results.tests)] == ["error", "error", "pass"]
@@ -187,3 +203,9 @@ def test_failures_against_none_are_a_plain_failure():
     )
     check, share = check_of(f"method: rate_ratio, {samples}, limits: {{upper: 2}}"), 0.05 ** (1 / 30)
     assert (check.verdict, ends(check)) == ("fail", (pytest.approx(5 * share / (1 - share)), np.inf))
+
+
+def test_a_time_beyond_the_follow_up():
+    table = {"H": [1, 2, 3, 4], "E": [1, 1, 0, 0], "J": [2, 3, 9, 9]}
+    keys = "test: {column: H, event: E}, reference: {column: J, event: E}, time: 6, limits: {lower: 0.1}"
+    assert "beyond the data" in result_of(f"method: reliability_ratio, {keys}", table=table).reason
