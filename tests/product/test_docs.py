@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import protocol_runner
-from protocol_runner.report.reference import keys_of
+from tests import reference
 from tests.helpers import EXAMPLES, HEAD, REGISTRY, ROOT, loaded, tool
 from tests.pki import PASSPHRASE
 from tests.product.test_packaging import PROJECT, copy_of_the_project, succeeds
@@ -85,6 +85,13 @@ def any_table():
         "Column": ["Old", "Old", "New", "New"],
         "Failed": [1, 1, 0],
     }
+    cycles |= {
+        "Run": [1] * 4 + [2] * 4,
+        "Part": range(4),
+        "Operator": list("AAAABBBB"),
+        "Level": [1] * 12 + [2] * 12,
+    }
+    table["Recovery"] = table["Result"]
     cycles |= {"Outcome": ["pass", "fail"], "Line 1": [1, 1, 0], "Line 2": [1, 0]}
     return (
         table
@@ -125,15 +132,10 @@ def test_the_set_up_commands_work_in_a_fresh_copy(bench):
     assert tool(".venv/bin/protocol-runner", "verify", "runs/MT-2026-014/run-0001/report.pdf").returncode == 0
 
 
-@pytest.mark.parametrize("name", REGISTRY.names())
-def test_the_reference_has_each_methods_keys(name):
-    section = PAGES["methods.md"].partition(f"### {name}\n")[2].partition("\n##")[0]
-    assert [
-        key
-        for key, status, meaning in keys_of(REGISTRY.get(name))
-        if f"| `{key}` | {status} | {meaning} |" not in section
-    ] == []
-    assert f"(methods.md#{name})" in PAGES["choosing.md"]
+def test_what_follows_from_the_methods_schemas_is_current():
+    stale = [path.name for path, text in reference.current().items() if text != path.read_text("utf-8")]
+    assert stale == [], "run `python -m tests.reference`"
+    assert [n for n in REGISTRY.names() if f"({reference.page_of(n)}#{n})" not in PAGES["choosing.md"]] == []
 
 
 def test_the_manuals_plugin_is_the_tested_one():
@@ -153,4 +155,4 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
         ]
-    assert page == "README.md" or f"(docs/{page})" in PAGES["README.md"]
+    assert page == "README.md" or f"(docs/{page})" in PAGES["README.md"] or f"({page})" in PAGES["methods.md"]
