@@ -56,8 +56,9 @@ def criterion_facts(result: TestResult) -> Facts:
 def is_approximate(method: Method, test: Test) -> bool:
     """`x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so."""
     declared = method.schema.get("x-approximate", [])
+    given = {**test.options, **({"pair_by": test.pair_by} if test.pair_by else {})}
     return declared is True or any(
-        key in test.options and (not value or value in _words(test.options[key]))
+        key in given and (not value or value in _words(given[key]))
         for key, _, value in (entry.partition(": ") for entry in declared)
     )
 

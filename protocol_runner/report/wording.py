@@ -104,8 +104,9 @@ def outcome(check: Check, rule: Rule) -> str:
     if check.verdict is Verdict.ERROR:
         return "not evaluated"
     if rule is Rule.SAMPLE_BASED:
-        subject = "interval" if check.interval and check.interval.confidence is None else "observed value"
-        return f"{subject} {'within' if passed else 'outside'} the limits"
+        if check.interval and check.interval.confidence is None:
+            return f"interval {'within' if passed else 'not within'} the limits"
+        return f"observed value {'within' if passed else 'outside'} the limits"
     if rule is Rule.PRODUCER_RISK:
         return NO_EVIDENCE if passed else "shown to exceed a limit"
     if passed or check.wholly_outside:

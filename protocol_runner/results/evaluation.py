@@ -162,7 +162,7 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         confidence = float(test.descriptive_confidence)
         part = replace(
             part,
-            descriptions=tuple(findings.described(s, confidence) for s in described),
+            descriptions=tuple(findings.described(s, confidence, part.has_working) for s in described),
         )
     return replace(part, findings=tuple(replace(f, message=in_group(group.by, f.message)) for f in found))
 

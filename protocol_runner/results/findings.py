@@ -18,11 +18,11 @@ from protocol_runner.results.model import Check, Description, Interval, Plan, Ve
 from protocol_runner.text import counted, listed, quoted
 
 
-def described(sample: Sample, confidence: float) -> Description:
+def described(sample: Sample, confidence: float, with_interval: bool) -> Description:
     fields = sample.summary if sample.summary is not None else ("mean", "sd")[: min(sample.n, 2)]
     mean = float(sample.mean) if "mean" in fields else None
     sd = sample.sd if "sd" in fields else None
-    if mean is None or sd is None or sample.n < 2:
+    if mean is None or sd is None or sample.n < 2 or not with_interval:
         return Description(sample.label, sample.n, mean, sd, None, None)
     se = sd / math.sqrt(sample.n)
     reach = float(central.t_critical((1 - confidence) / 2, sample.n - 1)) * se
