@@ -113,12 +113,14 @@ class Above:
 
     def chance(self, row: int) -> float:
         """Roughly how often one more result would come out as exactly this figure."""
-        if self.n < 2 or (self._values == self._figures.values[row]).all():
+        if self.n < 2:
             return 1.0
         own, sd = self._figures.last_digit(row), max(self._sd, self._digit)
         distance = (self._figures.values[row] - self._mean) / sd
         unusual_digits = 0.01 if own < self._digit and self.n > 2 else 1
-        return float(unusual_digits * 0.4 * self._digit / sd / (1 + distance**2))
+        # A figure that keeps coming up among coarse results is no surprise.
+        repeats = ((self._values == self._figures.values[row]).sum() - 1) / (self.n - 1)
+        return float(max(unusual_digits * 0.4 * self._digit / sd / (1 + distance**2), repeats))
 
     def is_far(self, row: int) -> bool:
         """Whether the figure is of another size than the results."""
