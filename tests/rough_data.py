@@ -138,6 +138,7 @@ def changed(name, **changes):
     return replace(BY_NAME[name], keys=keys, **changes)
 
 
+_LIBERAL = ("variance_components", "dissolution_f2")
 _PAIRS = {"pair_by": "Item"}
 _TWO_GROUPS = (
     *("mean_difference", "mean_ratio", "geometric_mean_ratio", "slope_difference", "variance_ratio"),
@@ -174,7 +175,7 @@ ROUGH = [
     Rough("4 runs of 3, undeclared", changed("mean_difference", draw=in_runs, n=12), "clustered", True),
     *(Rough("test group 3 times larger", unequal(BY_NAME[name])) for name in _TWO_GROUPS),
     *(
-        Rough("rounded", rounded(scenario), "liberal_bound" if scenario.criterion else None)
+        Rough("rounded", rounded(scenario), "liberal_bound" if scenario.name in _LIBERAL else None)
         for scenario in {s.method.name: s for s in reversed(SCENARIOS)}.values()
         if "proportion" not in scenario.name
     ),

@@ -168,3 +168,35 @@ def test_a_rerun_names_the_correction_that_changed_a_result(bench):
     assert (ended.status, {line.partition(":")[0] for line in ended.json["corrections"]}) == (1, changed)
     assert "single-results: limits of agreement are for single results" in bench("rerun", folder).out
     assert "corrections" not in json.loads((folder / "record.json").read_bytes())
+
+
+def test_one_finer_reading_does_not_make_whole_numbers_fine():
+    values = [-1, 0.1, *[0] * 9, *[1] * 9]
+    assert (
+        result_of(f"method: paired_wilcoxon, differences: {{values: {values}}}, margin: 0.55").verdict
+        == "error"
+    )
+
+
+def test_no_survivor_fails_whatever_curve_could_be_fitted():
+    samples = "test: {values: [96, 97, 98, 99, 99]}, reference: {values: [50, 90, 160, 170, 180]}"
+    keys = "time: 100, model: linear_hazard, rule: sample_based, limits: {lower: 0.5}"
+    assert result_of(f"method: reliability_ratio, {samples}, {keys}").verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ("passing_bablok, test: {values: [3, 2, 1]}", "error"),
+        ("bias_at_level, levels: [2], test: {values: [2, 3, 4]}", "pass"),
+    ],
+)
+def test_a_perfect_line_between_two_procedures(keys, verdict):
+    common = "reference: {values: [1, 2, 3]}, rule: sample_based, limits: {upper: 1.1}"
+    assert result_of(f"method: {keys}, {common}").verdict == verdict
+
+
+def test_coarse_results_are_not_taken_for_their_own_extremes():
+    values = [10.01, 10, 9, 10, 10, 10, 11, 10, 10, 10, 9, 10, 10, 11, 9, 11, 10, 10, 11, 9]
+    check = check_of("method: mean, sample: Y, limits: {upper: 11}", table={"X": [10] * 20, "Y": values})
+    assert check.estimate == pytest.approx(sum(values) / 20)

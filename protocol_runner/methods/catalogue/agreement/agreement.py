@@ -28,7 +28,8 @@ class Agreement(Differences):
     name = "agreement"
     source = (
         "J. M. Bland and D. G. Altman, “Statistical methods for assessing agreement between two methods of "
-        "clinical measurement” (1986)"
+        "clinical measurement” (1986), and “Agreement between methods of measurement with multiple "
+        "observations per individual” (2007)"
     )
 
     def scale(self, options: Mapping[str, Any]) -> Scale:
@@ -49,7 +50,8 @@ class Agreement(Differences):
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         require_size(sample := differences(samples), 2)
-        return [] if _replicates(test, samples) else [float(sample.mean)] * 2
+        added = sum((1 - each.share_kept) * each.variance for each in _replicates(test, samples))
+        return [float(sample.mean) + sign * _z(test) * math.sqrt(added) for sign in (-1, 1)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from super().diagnose(test, samples)

@@ -5,9 +5,11 @@ from typing import Any
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.methods.catalogue.agreement.comparison import Deming, JackknifedLine
+from protocol_runner.methods.catalogue.agreement.lines import perfect_line
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.protocol.declarations import DIFFERENCE, Objection, Parameter, Percent, Scale
 from protocol_runner.protocol.model import Test
 from protocol_runner.text import listed
@@ -52,6 +54,13 @@ class BiasAtLevel(Deming):
                 f"intercept + (slope − 1)·level{', over the level' * relative}",
             )
             for level in test.options["levels"]
+        ]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        line = perfect_line(samples["reference"], require_spread(samples["test"]))
+        return [
+            (line.intercept + (line.slope - 1) * level) / (level if test.options["relative"] else 1)
+            for level in (test.options["levels"] if line.residual_sum <= 1e-20 * line.syy else ())
         ]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:

@@ -92,7 +92,7 @@ class PassingBablok(Comparison):
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         line = perfect_line(samples["reference"], require_spread(samples["test"]))
-        return [line.slope] if line.residual_sum <= 1e-20 * line.syy else []
+        return [line.slope] if line.slope > 0 and line.residual_sum <= 1e-20 * line.syy else []
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from self.even_spread(test, samples)

@@ -87,6 +87,14 @@ class DissolutionF2(Method):
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
         return ()
 
+    def cautions(self, test: Test) -> Iterator[Finding]:
+        if test.criterion.rule is Rule.CONSUMER_RISK and test.criterion.limits.upper is not None:
+            yield Finding(
+                "liberal_bound",
+                "This verdict rests on the upper bound of f2, which errs more often than declared: about "
+                "6 or 7 times in 100 where 5 are declared, and more with fewer than 72 vessels.",
+            )
+
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         profiles, times = _profiles(test, samples), test.options["times"]
         broken = ["there are fewer than three times"] if len(times) < 3 else []

@@ -90,7 +90,8 @@ class ReliabilityRatio(Lives):
                     f"the time {time.text} is beyond the data: {sample.label} ends at {end:.15g}"
                 )
         df = sum(sample.n for sample in samples.values()) - 4 if handbook else math.inf
-        if _fits_hazard(test):
+        # A fitted curve must not promise survivors where there were none.
+        if _fits_hazard(test) and all(time <= sample.values.max() for sample in samples.values()):
             return [_from_hazards(samples, time, df)]
         first, second = (_survival(samples[key], time) for key in self.keys)
         if not second.reliability:
@@ -109,7 +110,8 @@ class ReliabilityRatio(Lives):
             for sample in samples.values()
         ]
         yield from small_sample(min(failures), 10, "failures by that time in each group")
-        if _fits_hazard(test) and test.options["approach"] == "standard":
+        is_fitted = _fits_hazard(test) and all(time <= sample.values.max() for sample in samples.values())
+        if is_fitted and test.options["approach"] == "standard":
             fits = (linear_hazard_by_likelihood(*times_of(sample)) for sample in samples.values())
             if not all(fit.coefficients.all() for fit in fits):
                 yield Finding(

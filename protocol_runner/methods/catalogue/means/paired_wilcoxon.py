@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -150,7 +151,7 @@ def _require_fine_readings(
     test: Test, numbers: Numbers, p_method: str, tails: Callable[[float], Tails]
 ) -> None:
     """Rounded differences are symmetric only about whole and half steps, so only there does the test hold."""
-    half_step, criterion = int(np.gcd.reduce(numbers.units)) * numbers.step / 2, test.criterion
+    half_step, criterion = _usual_step(numbers) / 2, test.criterion
     is_too_coarse = -_upper_bound(numbers, -1, p_method, criterion.risk) == _upper_bound(
         numbers, 1, p_method, criterion.risk
     )
@@ -168,6 +169,14 @@ def _require_fine_readings(
             f"the differences come in steps of {float(2 * half_step):g}, and so many are tied that the "
             "rounding would decide the verdict; use results with more decimals"
         )
+
+
+def _usual_step(numbers: Numbers) -> Fraction:
+    """That of the tied values, if most values share it: one finer reading does not make the others finer."""
+    values, counts = np.unique(numbers.units, return_counts=True)
+    coarse = int(np.gcd.reduce(values[counts > 1]))
+    is_usual = coarse and np.mean(numbers.units % coarse == 0) >= 0.75
+    return (coarse if is_usual else int(np.gcd.reduce(values))) * numbers.step
 
 
 def _upper_bound(numbers: Numbers, sign: int, p_method: str, risk: float) -> float:

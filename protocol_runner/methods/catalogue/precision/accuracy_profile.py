@@ -12,6 +12,7 @@ from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure, Finding, Layer, Table
 from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import normal_shape
+from protocol_runner.methods.families.requirements import require_size
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
 from protocol_runner.numerics.arrays import floats
@@ -68,6 +69,10 @@ class AccuracyProfile(Method):
                 "on Satterthwaite's df. A negative variance between runs is taken as 0.",
             )
         ]
+
+    def observed(self, test: Test, samples: Samples) -> Sequence[float]:
+        require_size(samples["sample"], 3)
+        return [float(samples["sample"].mean)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterable[Finding]:
         return normal_shape(test, RandomDesign.of_runs(samples["sample"]).deviations)

@@ -55,13 +55,13 @@ class RandomDesign:
         )
         if not anova.df.all():
             lacking = self.sources(anova)[int(anova.df.argmin())]
+            needed = "two levels, and replicates within a level"
+            if self.is_crossed:
+                needed = "two levels of each factor that meet each other; if they cannot, use `nested`"
+            elif len(self.names) > 1:
+                needed = "two levels of each factor within the one before, and replicates within the last"
             raise NotEvaluable(
-                f"too few results to estimate the variance of “{lacking}”: this needs at least two "
-                + (
-                    "levels of each factor that meet each other"
-                    if self.is_crossed
-                    else "levels of each factor within the one before, and replicates within the last"
-                )
+                f"too few results for the variance of “{lacking}”: this needs at least {needed}"
             )
         return anova
 

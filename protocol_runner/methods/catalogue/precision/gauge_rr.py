@@ -48,11 +48,6 @@ class GaugeStudy(WithCriteria):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         variances = list(_final_anova(test, _design(test, samples)).components)
         part, gauge = math.sqrt(variances.pop(int(test.options["nested"]))), math.sqrt(sum(variances))
-        if gauge <= 1e-10 * part:
-            raise NotEvaluable(
-                "every reading of a part is the same, so the gauge's resolution hides its spread; read "
-                "it more finely"
-            )
         values = {
             "study_variation": gauge / math.hypot(gauge, part),
             "tolerance_share": 6 * gauge / test.options.get("tolerance", math.inf),
@@ -93,17 +88,20 @@ class GaugeStudy(WithCriteria):
 
 def _design(test: Test, samples: Samples) -> RandomDesign:
     names = test.options["part"], test.options["operator"]
-    if test.options["nested"]:
-        return RandomDesign.nested(samples["sample"], names[::-1])
-    design = RandomDesign.crossed(samples["sample"], names)
+    is_nested, sample = test.options["nested"], samples["sample"]
+    design = RandomDesign.nested(sample, names[::-1]) if is_nested else RandomDesign.crossed(sample, names)
     if design.cells.max() + 1 == design.sample.n:
         raise NotEvaluable("too few results: each operator must measure a part more than once")
+    if design.anova.sums[-1] <= 1e-20 * design.anova.sums.sum():
+        raise NotEvaluable(
+            "no repeated reading differs, so the gauge's resolution hides its spread; read it more finely"
+        )
     return design
 
 
 def _interaction_p(anova: Anova) -> float:
     interaction, error = anova.mean_squares[-2:]
-    return float(central.f_tails(interaction / error, *anova.df[-2:])[1]) if error else 0.0
+    return float(central.f_tails(interaction / error, *anova.df[-2:])[1])
 
 
 def _final_anova(test: Test, design: RandomDesign) -> Anova:

@@ -81,8 +81,14 @@ class VarianceComponents(WithCriteria):
         total = math.sqrt(_design(test, samples).anova.components.sum()) if sample.has_spread else 0.0
         return [total / divisor * (name == "total") for name in test.options["criteria"]]
 
-    def diagnose(self, test: Test, samples: Samples) -> Iterable[Finding]:
-        return normal_shape(test, _design(test, samples).deviations)
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        design = _design(test, samples)
+        yield from normal_shape(test, design.deviations)
+        if design.cells.max() + 1 == design.sample.n:
+            yield Finding(
+                "no_replicates",
+                "There are no replicates, so repeatability includes the factors' interaction.",
+            )
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
         design = _design(test, samples)
