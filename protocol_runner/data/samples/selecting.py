@@ -1,7 +1,6 @@
 """From tables to the samples of one test. Whatever is left out on the way is listed."""
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -21,8 +20,6 @@ from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import quoted
 
 MAX_GROUPS = 1000
-_MOST_ROWS_FOR_LABELS = 20_000
-_DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+")
 
 
 class Selector:
@@ -213,14 +210,9 @@ class Selector:
 
 
 def _other_labels(table: Table, used: Iterable[str], indices: Integers) -> dict[str, Labels]:
-    """Columns of decimals hold measurements, which may repeat by chance."""
-    taken = {*map(name_key, used), *table.commas}
+    taken = set(map(name_key, used))
     return {
-        column.name: Labels.of(column.texts).take(column.codes[indices].astype(np.int64))
-        for key, column in (table.columns.items() if len(table.rows) <= _MOST_ROWS_FOR_LABELS else ())
-        if key not in taken
-        and len(column.cells) < len(table.rows)
-        and not any(map(_DECIMAL.fullmatch, column.texts))
+        name: each.take(indices) for name, each in table.shared_labels.items() if name_key(name) not in taken
     }
 
 

@@ -24,6 +24,8 @@ from protocol_runner.text import listed, numbered, quoted
 _MOST_CELLS_NAMED = 10
 _MOST_PLACES = 20
 _FRACTION = re.compile(r"-?\d+\.\d+")
+_MOST_ROWS_FOR_LABELS = 20_000
+_DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+")
 _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
 
 
@@ -170,6 +172,17 @@ class Table:
                 codes = codes[np.maximum.accumulate(np.where(is_own, np.arange(len(codes)), 0))]
             self._labels[name] = Labels.of(column.texts).take(codes)
         return self._labels[name]
+
+    @cached_property
+    def shared_labels(self) -> dict[str, Labels]:
+        """The columns in which rows share a label. Decimals are measurements, which repeat by chance."""
+        return {
+            column.name: Labels.of(column.texts).take(column.codes.astype(np.int64))
+            for key, column in (self.columns.items() if len(self.rows) <= _MOST_ROWS_FOR_LABELS else ())
+            if key not in self.commas
+            and len(column.cells) < len(self.rows)
+            and not any(map(_DECIMAL.fullmatch, column.texts))
+        }
 
     def _require_one_spelling(self, column: Column) -> None:
         """1.1 and 1.10 are one level, or the first and the tenth sample."""
