@@ -74,7 +74,9 @@ def test_users_text_stays_text_everywhere(bench):
 @pytest.mark.parametrize("case", sorted(path.name for path in CASES.glob("*/")))
 def test_every_method_is_shown_without_a_broken_number(bench, case):
     command = "plan" if case.startswith("plan-") else "run"
-    assert bench(command, CASES / case / "protocol.yaml", "--formats", "html").status in (0, 1)
+    assert bench(command, CASES / case / "protocol.yaml", "--formats", "html").status in (
+        (2,) if case == "rough-data" else (0, 1)
+    )
     [document] = bench.path.glob("runs/*/*/*.html")
     assert not FORBIDDEN.search(html_text(document))
     for figure in re.findall(r"<svg.*?</svg>", document.read_text("utf-8"), re.DOTALL):

@@ -89,6 +89,6 @@ def test_a_plugin_keeps_the_name_of_a_built_in_method(bench, monkeypatch):
     bench.write("older-1.dist-info/METADATA", "Name: older\nVersion: 1\n")
     bench.write("older-1.dist-info/entry_points.txt", "[protocol_runner.methods]\nagreement = older:Median\n")
     bench.write("protocol.yaml", protocol_text(MEDIAN.replace("median", "agreement")))
-    monkeypatch.syspath_prepend(bench.path)
-    assert bench("run", "protocol.yaml", "--formats", "json").status == 0
-    assert "'agreement' is the method of the plugin older" in bench("methods").out
+    monkeypatch.setenv("PYTHONPATH", str(bench.path))
+    assert bench.process("run", "protocol.yaml", "--formats", "json").status == 0
+    assert "'agreement' is the method of the plugin older" in bench.process("methods").out
