@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from protocol_runner.protocol.model import Rule, Test
+from protocol_runner.methods.catalogue.means.blocks import plans_a_crossover
+from protocol_runner.protocol.model import Rule
 from protocol_runner.results.model import TestResult
 
 
@@ -16,10 +17,6 @@ class Correction:
 
 def _was_averaged(result: TestResult) -> bool:
     return any(sample.replicates for part in result.parts for sample in part.group.samples.values())
-
-
-def _is_crossover(test: Test) -> bool:
-    return bool(test.plan and test.plan.get("crossover"))
 
 
 CORRECTIONS = (
@@ -44,7 +41,7 @@ CORRECTIONS = (
     Correction(
         ("mean_difference", "geometric_mean_ratio"),
         "a crossover's plan counts subjects",
-        lambda result: _is_crossover(result.test),
+        lambda result: plans_a_crossover(result.test),
     ),
     Correction(
         (),

@@ -107,7 +107,7 @@ def _candidates(
             plan, plan.shortfall(plan.signers(trust), now), next(_retirements(plan, trails), None)
         )
 
-    archived = [assessed(plan) for _, plan in plans_in(folders)]
+    archived = [assessed(plan) for plan in plans_in(folders)]
     if given is None:
         return archived, archived
     if not (paths := documents_in(given) if given.is_dir() else [given]):

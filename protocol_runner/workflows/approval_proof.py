@@ -52,7 +52,7 @@ def _archived(contents: Contents, record: Mapping[str, Any]) -> Plan | None:
     """Early reports name the protocol document, but do not embed it."""
     found = archived_folder(contents.path)
     plans = plans_in(numbered_folders(found[0].path) if found else [])
-    return next((plan for _, plan in plans if _is_the_one_named(plan, record)), None)
+    return next((plan for plan in plans if _is_the_one_named(plan, record)), None)
 
 
 def _is_the_one_named(plan: Plan, record: Mapping[str, Any]) -> bool:

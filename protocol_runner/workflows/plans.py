@@ -88,8 +88,7 @@ def documents_in(folder: Path) -> list[Path]:
     return [path for path in (folder / "protocol.html", folder / "protocol.pdf") if path.is_file()]
 
 
-def plans_in(folders: Iterable[Path]) -> Iterator[tuple[str, Plan]]:
-    """With their folders' names."""
+def plans_in(folders: Iterable[Path]) -> Iterator[Plan]:
     for folder in folders:
         if folder.name.startswith("plan-") and (paths := documents_in(folder)):
-            yield folder.name, Plan.at(paths)
+            yield Plan.at(paths)

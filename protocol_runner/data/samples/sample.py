@@ -131,5 +131,10 @@ class Replicates:
         """Of that variance, in the means."""
         return float(np.mean(1 / np.bincount(self.groups)))
 
+    @property
+    def variance_lost(self) -> float:
+        """How much less the means vary than single results."""
+        return (1 - self.share_kept) * self.variance
+
 
 Samples: TypeAlias = Mapping[str, Sample]

@@ -50,7 +50,7 @@ class Agreement(Differences):
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         require_size(sample := differences(samples), 2)
-        added = sum((1 - each.share_kept) * each.variance for each in _replicates(test, samples))
+        added = sum(each.variance_lost for each in _replicates(test, samples))
         return [float(sample.mean) + sign * _z(test) * math.sqrt(added) for sign in (-1, 1)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
@@ -117,7 +117,7 @@ def _replicates(test: Test, samples: Samples) -> list[Replicates]:
 
 
 def _for_single_results(test: Test, means: Sample, replicates: Sequence[Replicates], sign: int) -> Estimate:
-    terms = floats([means.sd**2, *((1 - each.share_kept) * each.variance for each in replicates)])
+    terms = floats([means.sd**2, *(each.variance_lost for each in replicates)])
     df, z, sd = floats([means.n - 1, *(each.df for each in replicates)]), _z(test), math.sqrt(terms.sum())
     value = float(means.mean) + sign * z * sd
 

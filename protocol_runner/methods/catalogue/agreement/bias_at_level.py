@@ -5,11 +5,10 @@ from typing import Any
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.methods.catalogue.agreement.comparison import Deming, JackknifedLine
-from protocol_runner.methods.catalogue.agreement.lines import perfect_line
+from protocol_runner.methods.catalogue.agreement.lines import exact_relation
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.protocol.declarations import DIFFERENCE, Objection, Parameter, Percent, Scale
 from protocol_runner.protocol.model import Test
 from protocol_runner.text import listed
@@ -20,9 +19,8 @@ _RELATIVE = Scale(centre=0, percent=Percent.HUNDREDTHS, lowest=-0.999999, highes
 class BiasAtLevel(Deming):
     name = "bias_at_level"
     source = (
-        "CLSI EP09c, “Measurement Procedure Comparison and Bias Estimation Using Patient Samples”; K. "
-        "Linnet, "
-        "“Estimation of the linear relationship between the measurements of two methods with "
+        "CLSI EP09c, “Measurement Procedure Comparison and Bias Estimation Using Patient Samples”; "
+        "K. Linnet, “Estimation of the linear relationship between the measurements of two methods with "
         "proportional errors” (1990)"
     )
 
@@ -57,10 +55,11 @@ class BiasAtLevel(Deming):
         ]
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
-        line = perfect_line(samples["reference"], require_spread(samples["test"]))
+        if (line := exact_relation(samples)) is None:
+            return []
         return [
             (line.intercept + (line.slope - 1) * level) / (level if test.options["relative"] else 1)
-            for level in (test.options["levels"] if line.residual_sum <= 1e-20 * line.syy else ())
+            for level in test.options["levels"]
         ]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:

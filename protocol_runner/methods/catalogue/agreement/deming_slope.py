@@ -5,9 +5,8 @@ from typing import Any
 
 from protocol_runner.data.samples import Samples
 from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope
-from protocol_runner.methods.catalogue.agreement.lines import perfect_line
+from protocol_runner.methods.catalogue.agreement.lines import exact_relation
 from protocol_runner.methods.estimate import Estimate
-from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sources import ASTM
 from protocol_runner.protocol.declarations import SLOPE, Parameter, Scale
 from protocol_runner.protocol.model import Test
@@ -27,8 +26,8 @@ class DemingSlope(Deming):
         return [deming_slope(test, samples)]
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
-        line = perfect_line(samples["reference"], require_spread(samples["test"]))
-        return [line.slope] if line.residual_sum <= 1e-20 * line.syy else []
+        line = exact_relation(samples)
+        return [line.slope] if line else []
 
 
 METHOD = DemingSlope()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from protocol_runner.data.samples import Sample
+from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.methods.exhibits import Figure, Finding
 from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import normal_shape, tested
@@ -22,6 +22,12 @@ def line_through(x: Sample, y: Sample) -> Line:
 def perfect_line(x: Sample, y: Sample) -> Line:
     """For `sample_based`, which needs no scatter about it."""
     return fit_line(require_spread(x, 3).numbers, y.numbers, may_be_perfect=True)
+
+
+def exact_relation(samples: Samples) -> Line | None:
+    """The line of test on reference if every pair lies on it, when all ways of fitting one agree."""
+    line = perfect_line(samples["reference"], require_spread(samples["test"]))
+    return line if line.residual_sum <= 1e-20 * line.syy else None
 
 
 def evenly_spread_sxx(n: Real, x_range: Real) -> Real:

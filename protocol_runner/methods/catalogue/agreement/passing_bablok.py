@@ -9,7 +9,7 @@ import numpy as np
 from protocol_runner.data.samples import Samples
 from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods.catalogue.agreement.comparison import Comparison
-from protocol_runner.methods.catalogue.agreement.lines import perfect_line
+from protocol_runner.methods.catalogue.agreement.lines import exact_relation
 from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.families.diagnostics import small_sample
@@ -91,8 +91,8 @@ class PassingBablok(Comparison):
         ]
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
-        line = perfect_line(samples["reference"], require_spread(samples["test"]))
-        return [line.slope] if line.slope > 0 and line.residual_sum <= 1e-20 * line.syy else []
+        line = exact_relation(samples)
+        return [line.slope] if line and line.slope > 0 else []
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from self.even_spread(test, samples)

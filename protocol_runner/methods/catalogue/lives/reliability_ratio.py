@@ -90,8 +90,7 @@ class ReliabilityRatio(Lives):
                     f"the time {time.text} is beyond the data: {sample.label} ends at {end:.15g}"
                 )
         df = sum(sample.n for sample in samples.values()) - 4 if handbook else math.inf
-        # A fitted curve must not promise survivors where there were none.
-        if _fits_hazard(test) and all(time <= sample.values.max() for sample in samples.values()):
+        if _uses_the_fit(test, samples):
             return [_from_hazards(samples, time, df)]
         first, second = (_survival(samples[key], time) for key in self.keys)
         if not second.reliability:
@@ -110,8 +109,7 @@ class ReliabilityRatio(Lives):
             for sample in samples.values()
         ]
         yield from small_sample(min(failures), 10, "failures by that time in each group")
-        is_fitted = _fits_hazard(test) and all(time <= sample.values.max() for sample in samples.values())
-        if is_fitted and test.options["approach"] == "standard":
+        if _uses_the_fit(test, samples) and test.options["approach"] == "standard":
             fits = (linear_hazard_by_likelihood(*times_of(sample)) for sample in samples.values())
             if not all(fit.coefficients.all() for fit in fits):
                 yield Finding(
@@ -172,6 +170,11 @@ class ReliabilityRatio(Lives):
 
 def _fits_hazard(test: Test) -> bool:
     return bool(test.options["model"] == "linear_hazard")
+
+
+def _uses_the_fit(test: Test, samples: Samples) -> bool:
+    """A fitted curve must not promise survivors where there were none."""
+    return _fits_hazard(test) and all(test.options["time"] <= s.values.max() for s in samples.values())
 
 
 def _is_binomial(test: Test) -> bool:

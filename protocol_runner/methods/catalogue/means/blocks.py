@@ -104,7 +104,7 @@ class Blocked:
         for name, subjects in self.blocks.items():
             others = [labels for other, labels in self.blocks.items() if other != name]
             is_crossover = (
-                _is_crossover(test)
+                plans_a_crossover(test)
                 or any(other.casefold().startswith("period") for other in self.blocks if other != name)
                 or (len(others) > 1 and combinations(others).max() == combinations([*others, side]).max())
             )
@@ -141,17 +141,17 @@ class Blocked:
             )
 
 
-def _is_crossover(test: Test) -> bool:
+def plans_a_crossover(test: Test) -> bool:
     return bool(test.plan and test.plan.get("crossover"))
 
 
 def counted_in_blocks(test: Test) -> tuple[str, int]:
-    return ("subject", 1) if _is_crossover(test) else ("result", 2)
+    return ("subject", 1) if plans_a_crossover(test) else ("result", 2)
 
 
 def complete_subjects(test: Test, samples: Samples) -> tuple[int, ...]:
     """Of a planned crossover, those with both periods. The subjects are the block with the most levels."""
-    if not _is_crossover(test):
+    if not plans_a_crossover(test):
         return ()
     first, second = samples["test"], samples["reference"]
     joined = (labels.joined(second.labels[name]) for name, labels in first.labels.items())

@@ -74,6 +74,15 @@ class RandomDesign:
         first, last = self.codes[0], self.codes[-1]
         return np.unique(first * (last.max() + 1) + last, return_inverse=True)[1] if self.is_crossed else last
 
+    @property
+    def has_replicates(self) -> bool:
+        return bool(self.cells.max() + 1 < self.sample.n)
+
+    @property
+    def has_no_error(self) -> bool:
+        """Whether the factors explain all of the spread, but for rounding."""
+        return bool(self.anova.sums[-1] <= 1e-20 * self.anova.sums.sum())
+
     @cached_property
     def is_very_unequal(self) -> bool:
         """Mean squares of such groups are no longer nearly χ²."""

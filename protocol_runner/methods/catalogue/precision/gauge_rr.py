@@ -90,9 +90,9 @@ def _design(test: Test, samples: Samples) -> RandomDesign:
     names = test.options["part"], test.options["operator"]
     is_nested, sample = test.options["nested"], samples["sample"]
     design = RandomDesign.nested(sample, names[::-1]) if is_nested else RandomDesign.crossed(sample, names)
-    if design.cells.max() + 1 == design.sample.n:
+    if not design.has_replicates:
         raise NotEvaluable("too few results: each operator must measure a part more than once")
-    if design.anova.sums[-1] <= 1e-20 * design.anova.sums.sum():
+    if design.has_no_error:
         raise NotEvaluable(
             "no repeated reading differs, so the gauge's resolution hides its spread; read it more finely"
         )

@@ -84,7 +84,7 @@ class VarianceComponents(WithCriteria):
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         design = _design(test, samples)
         yield from normal_shape(test, design.deviations)
-        if design.cells.max() + 1 == design.sample.n:
+        if not design.has_replicates:
             yield Finding(
                 "no_replicates",
                 "There are no replicates, so repeatability includes the factors' interaction.",
@@ -167,7 +167,7 @@ def _by_chi_square(variance: float, df: float, divisor: float, formula: str) -> 
 
 def _repeatability(design: RandomDesign, divisor: float) -> Estimate:
     anova = design.anova
-    if anova.sums[-1] <= 1e-20 * anova.sums.sum():
+    if design.has_no_error:
         raise NoSpread("there is no spread among the replicates; use results with more decimals")
     formula = "Repeatability is the root of the error's mean square, with χ² bounds on its df."
     return _by_chi_square(anova.mean_squares[-1], anova.df[-1], divisor, formula)
