@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 
 # Control characters, bidirectional overrides and lone surrogates can move, hide or reorder what is shown.
@@ -14,6 +15,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_IGNORED = re.compile(r"[\s\u200b-\u200d\ufeff]+")
+_DECIMAL = re.compile(r"(-?(?:0|[1-9]\d*))(?:\.(\d+)|,(\d{1,2}|\d{4,}))")
 # Where the nearest spelling would lead the wrong way.
 _SYNONYMS = {"rsd": "cv", "%rsd": "cv", "tost": "mean_difference", "confidence": "alpha", "power": "beta"}
 
@@ -78,3 +81,16 @@ def unicode_encoding(content: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def name_key(text: str) -> str:
+    """Equal for names that differ only in letter case and spaces."""
+    return _IGNORED.sub("", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def label_key(text: str) -> str:
+    """As `name_key`, and also equal for 1, 1.0 and 1,0. Leading zeros count: lot 0123 is not lot 123."""
+    key = name_key(text)
+    if number := _DECIMAL.fullmatch(key):
+        return f"{number[1]}.{number[2] or number[3]}".rstrip("0").rstrip(".")
+    return key

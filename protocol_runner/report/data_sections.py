@@ -8,13 +8,12 @@ from pathlib import PurePath
 
 import numpy as np
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.study import Study
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
-from protocol_runner.text import listed
+from protocol_runner.text import listed, name_key
 
 _CHARACTERS_ACROSS = 108
 _COLUMNS_ACROSS = 9

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import is_series, stem_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import listed, quoted
+from protocol_runner.text import listed, name_key, quoted
 
 PROMINENT = (
     "source_changed",

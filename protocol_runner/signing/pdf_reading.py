@@ -6,11 +6,11 @@ from typing import Any
 
 from asn1crypto import parser
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.signing.cms import Broken, Opened, Signature, validated, validated_timestamp
 from protocol_runner.signing.pdf import reason_for, rejection_in, slot_of
 from protocol_runner.signing.pdf_parsing import DAMAGED, parsed, up_to_its_end
 from protocol_runner.signing.pdf_revisions import ADDED_AFTERWARDS, as_signed, require_only_signatures_added
+from protocol_runner.text import name_key
 
 
 def opened(document: bytes) -> Opened:

@@ -7,10 +7,9 @@ from typing import Any
 
 from cryptography import x509
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.signing.certificates import name_of, public_key_of
 from protocol_runner.signing.cms import Signature
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 @dataclass(frozen=True)

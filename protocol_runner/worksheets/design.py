@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from protocol_runner.data.cells.text import label_key, name_key
 from protocol_runner.protocol.model import Selection, Test
+from protocol_runner.text import label_key, name_key
 
 MOST_ROWS = 10_000
 

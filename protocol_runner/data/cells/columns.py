@@ -14,19 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol_runner.data.cells.numbers import READERS, is_number, read_plain
-from protocol_runner.data.cells.text import (
-    MAX_CELLS,
-    MAX_ROWS,
-    Cell,
-    Percentage,
-    Row,
-    label_key,
-    name_key,
-    text_of,
-)
+from protocol_runner.data.cells.text import MAX_CELLS, MAX_ROWS, Cell, Percentage, Row, text_of
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.errors import refusal
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.text import label_key, name_key
 
 _CHUNK_ROWS = 500
 _TO_SHAPE = str.maketrans("23456789", "1" * 8)

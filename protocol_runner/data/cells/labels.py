@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from protocol_runner.data.cells.text import label_key
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import label_key
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol_runner.data.cells.addresses import cell_position, column_letters
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Problem
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Collection
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import refusal
-from protocol_runner.text import unicode_encoding
+from protocol_runner.text import name_key, unicode_encoding
 
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "iso8859-2", "iso8859-15"),

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.tables.table import Segment, Table
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
-from protocol_runner.text import counted, quoted
+from protocol_runner.text import counted, name_key, quoted
 
 _MOST_PROBLEMS = 200
 _MOST_ROWS_OF_A_KIND = 5

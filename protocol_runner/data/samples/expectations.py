@@ -4,10 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from protocol_runner.data.cells.text import label_key, name_key
 from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.protocol.model import Expectation, Test
-from protocol_runner.text import counted, listed, quoted
+from protocol_runner.text import counted, label_key, listed, name_key, quoted
 
 _MOST_NAMED = 6
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
-from protocol_runner.data.cells.text import label_key, name_key
 from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
 from protocol_runner.data.samples.picking import matching, require_labels
@@ -17,7 +16,7 @@ from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
-from protocol_runner.text import quoted
+from protocol_runner.text import label_key, name_key, quoted
 
 MAX_GROUPS = 1000
 

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.cells.units import is_same_unit
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Selection
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 def unit_of(table: Table, name: str, indices: Integers) -> str:

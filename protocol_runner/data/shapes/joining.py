@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
 from protocol_runner.data.tables.following import Extract, under_one_another
@@ -15,7 +14,7 @@ from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 # Columns that no test uses often identify a result, so the first few are kept for the report.
 _CONTEXT_COLUMNS = 4

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.tables.table import Doubted, Table
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Stack
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 def with_stacked_columns(table: Table, stack: Stack) -> Table:

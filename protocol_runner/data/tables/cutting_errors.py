@@ -7,7 +7,6 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.rows.words import is_wording
@@ -15,7 +14,7 @@ from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import Place
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import counted, quoted
+from protocol_runner.text import counted, name_key, quoted
 
 _REMARKS = re.compile("comment|note|remark|bemerkung|kommentar", re.IGNORECASE)
 

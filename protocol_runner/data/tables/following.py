@@ -12,13 +12,14 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.origins import Origin
-from protocol_runner.data.cells.text import name_key, text_of
+from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.tables.reading import Block, Part, Ranges, Why, rows_in
 from protocol_runner.data.tables.table import Skipped
 from protocol_runner.errors import Problem, refusal
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import name_key
 
 _LONGEST_TEXT = 300
 _NO_DATA = (Why.ABOVE, Why.TITLE, Why.HEADER, Why.UNITS)

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import TypeAlias
 
 from protocol_runner.data.cells.numbers import is_quantity
-from protocol_runner.data.cells.text import name_key, text_of
+from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Place, refusal
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import counted, listed, nearest, quoted
+from protocol_runner.text import counted, listed, name_key, nearest, quoted
 
 _ROWS_SEARCHED = 500
 _ROWS_BELOW = 20

@@ -6,7 +6,6 @@ import numpy as np
 
 from protocol_runner.data.cells.numbers import depends_on_mark
 from protocol_runner.data.cells.origins import Origin
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
@@ -25,7 +24,7 @@ from protocol_runner.data.tables.stated_units import stated_units
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Place
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 def proposed(header: Header, part: Part, file: str, name: str, source: Source, wanted: Wanted) -> Extract:

@@ -9,12 +9,12 @@ from dataclasses import replace
 from typing import Any
 
 from protocol_runner.data.cells.numbers import evident_mark
-from protocol_runner.data.cells.text import MAX_ROWS, name_key, text_of
+from protocol_runner.data.cells.text import MAX_ROWS, text_of
 from protocol_runner.data.grids.grid import Cut
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.reading import Block, Doubt, Part, Skip, Why
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 _DELIMITERS = {"tabs": "\t", "semicolons": ";", "commas": ",", "vertical bars": "|", "spaces": " "}
 _TEXT = re.compile(

@@ -7,11 +7,11 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.header import Header, names_of
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.text import name_key
 
 _ROWS_SAMPLED = 40
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.origins import Origin
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.decimal_marks import decimal_mark
 from protocol_runner.data.tables.header import Header
@@ -21,6 +20,7 @@ from protocol_runner.data.tables.sections import Section, panels_of, sections_of
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
+from protocol_runner.text import name_key
 
 _FURNITURE = (Why.HEADER, Why.TITLE, Why.RULED, Why.UNITS)
 

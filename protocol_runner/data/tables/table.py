@@ -12,14 +12,14 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.numbers import MARKS, READERS, is_date, is_number, is_quantity
 from protocol_runner.data.cells.origins import Origin, Origins
-from protocol_runner.data.cells.text import ALWAYS_MISSING, label_key, name_key
+from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
 from protocol_runner.data.tables.reading import Block, Doubt, Reading
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import listed, numbered, quoted
+from protocol_runner.text import label_key, listed, name_key, numbered, quoted
 
 _MOST_CELLS_NAMED = 10
 _MOST_PLACES = 20

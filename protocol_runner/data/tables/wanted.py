@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.errors import Place
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Exclusion, Selection, Source, Test, Where
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 
 @dataclass

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.text import ALWAYS_MISSING, DITTO_MARKS, name_key
+from protocol_runner.data.cells.text import ALWAYS_MISSING, DITTO_MARKS
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import name_key
 
 NUMBER, LETTER = "0", "A"
 

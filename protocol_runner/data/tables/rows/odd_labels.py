@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocol_runner.data.cells.text import label_key
 from protocol_runner.data.tables.rows.forms import (
     LETTER,
     NUMBER,
@@ -18,6 +17,7 @@ from protocol_runner.data.tables.rows.forms import (
 )
 from protocol_runner.data.tables.rows.sequence import RowSequence, run_starts
 from protocol_runner.numerics.arrays import Integers
+from protocol_runner.text import label_key
 
 _A_GROUP = 3
 _LEADING = 30

@@ -8,7 +8,7 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_date, is_number
-from protocol_runner.data.cells.text import ALWAYS_MISSING, name_key
+from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.figures import Figures
 from protocol_runner.data.tables.rows.forms import LabelColumn, is_series, stem_of
@@ -16,6 +16,7 @@ from protocol_runner.data.tables.rows.words import is_sentence, is_wording
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
+from protocol_runner.text import name_key
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import label_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.panel import Panel
 from protocol_runner.numerics.arrays import Flags
+from protocol_runner.text import label_key
 
 _LONGEST_LABEL = 80
 

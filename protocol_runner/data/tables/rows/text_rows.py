@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.text import name_key
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
 from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
@@ -19,6 +18,7 @@ from protocol_runner.data.tables.rows.words import (
     word_in,
 )
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import name_key
 
 _UNCUT = "it holds a number, but is not cut into the table's columns; a result there cannot be read"
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
