@@ -1,6 +1,7 @@
 """The two ways in which input can be wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -48,6 +49,14 @@ class NotEvaluable(Exception):
 
 class NoSpread(NotEvaluable):
     """There is nothing to estimate the uncertainty from. `sample_based` may do without."""
+
+
+@contextmanager
+def collecting(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
 
 
 def refusal(file: object, message: str) -> InputError:

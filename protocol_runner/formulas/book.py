@@ -1,0 +1,224 @@
+"""A protocol's constants and calculated columns: what each name means, and in which order they are worked."""
+
+import graphlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from protocol_runner.errors import InputError, Problem, collecting
+from protocol_runner.formulas import kinds
+from protocol_runner.formulas.parsing import parse
+from protocol_runner.formulas.scales import Scales
+from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
+from protocol_runner.text import name_key, quoted, suggestion
+
+
+@dataclass(frozen=True)
+class _Context:
+    """`table` has the row at hand, if there is one. A summary that names no table runs over `usual`."""
+
+    table: str | None
+    usual: str | None
+    by: tuple[str, ...] = ()
+    is_foreign: bool = False
+
+
+class Book:
+    """`trees` has each definition after those that it uses. Raises InputError if any is wrong."""
+
+    def __init__(self, definitions: Iterable[Definition] = (), tables: Collection[str] = ()) -> None:
+        self.definitions, self.tables = list(definitions), tables
+        self._named: dict[tuple[str | None, str], Definition] = {}
+        self._bound: dict[tuple[Formula, str | None, Kind], Node] = {}
+        self.trees: dict[Definition, Node] = {}
+        problems = list(self._name_all())
+        resolved: dict[Definition, Node] = {}
+        for definition in self.definitions:
+            with collecting(problems):
+                resolved |= {definition: self._defined(definition)} if definition.formula else {}
+        for definition in [] if problems else _in_order(resolved):
+            with collecting(problems):
+                self.trees[definition] = kinds.typed(resolved[definition], self.kind_of)
+        if problems:
+            raise InputError(problems)
+        self._scales = Scales(self.trees)
+
+    def _name_all(self) -> Iterator[Problem]:
+        for definition in self.definitions:
+            if self.find(None, definition.name) or self.find(definition.table, definition.name):
+                yield definition.place.problem(f"the name {quoted(definition.name)} is taken; rename one")
+            self._named[definition.table, name_key(definition.name)] = definition
+
+    def find(self, table: str | None, name: str) -> Definition | None:
+        """A calculated column, or with no table a constant."""
+        return self._named.get((table, name_key(name)))
+
+    def of(self, table: str | None) -> list[Definition]:
+        return [definition for definition in self.definitions if definition.table == table]
+
+    def kind_of(self, definition: Definition) -> Kind:
+        return self.trees[definition].kind if definition in self.trees else Kind.OPEN
+
+    def given(self, values: Mapping[str, Definition]) -> "Book":
+        """With the constants that an execution file gives."""
+        filled = {self.find(None, name): value for name, value in values.items()}
+        definitions = (replace(filled[d], name=d.name) if d in filled else d for d in self.definitions)
+        return Book(definitions, self.tables) if values else self
+
+    def condition(self, formula: Formula, table: str) -> Node:
+        return self._bind(formula, _Context(table, table), Kind.TRUTH)
+
+    def limit(self, formula: Formula, table: str | None) -> Node:
+        return self._bind(formula, _Context(None, table), Kind.NUMBER)
+
+    def _bind(self, formula: Formula, context: _Context, want: Kind) -> Node:
+        if (key := (formula, context.usual, want)) not in self._bound:
+            node = kinds.typed(self._resolved(parse(formula), context), self.kind_of)
+            kinds.require(node, want)
+            self._scales.of(node)
+            self._bound[key] = node
+        return self._bound[key]
+
+    def is_a_percentage(self, node: Node) -> bool:
+        return self._scales.is_a_fraction(node)
+
+    def behind(self, nodes: Iterable[Node], on_their_row: bool = False) -> Iterator[Node]:
+        """Every part of these, and of all definitions that they use."""
+        waiting, seen = list(nodes), set[Definition]()
+        while waiting:
+            top = waiting.pop()
+            for node in top.on_its_row() if on_their_row else (part for part, _ in top.walk()):
+                yield node
+                if (used := node.definition) in self.trees and used and used not in seen:
+                    seen.add(used)
+                    waiting.append(self.trees[used])
+
+    def columns_on_the_row(self, node: Node) -> list[str]:
+        """The file's columns whose cells in its own row go into it."""
+        found = (part.word for part in self.behind([node], on_their_row=True) if part.op == "column")
+        return list(dict.fromkeys(found))
+
+    def wants(self, wanted: Iterable[tuple[Node, Kind]]) -> dict[Definition, list[Kind]]:
+        """The definitions that these use, each with the kinds that it must give."""
+        found: dict[Definition, list[Kind]] = {}
+        waiting = list(wanted)
+        while waiting:
+            top, want = waiting.pop()
+            for node, kind in top.walk(want):
+                if (
+                    (used := node.definition)
+                    and used in self.trees
+                    and kind not in found.setdefault(used, [])
+                ):
+                    found[used].append(kind)
+                    waiting.append((self.trees[used], kind))
+        return found
+
+    @staticmethod
+    def is_plain(constant: Definition) -> bool:
+        return not str(constant.formula).startswith("=")
+
+    def is_fixed(self, node: Node) -> bool:
+        """Whether the protocol alone gives its value."""
+        return not any(
+            part.op in (*SUMMARIES, "column") or (part.definition and not part.definition.formula)
+            for part in self.behind([node])
+        )
+
+    def column(self, name: str, table: str, formula: Formula, start: int = 0, end: int = 0) -> Node:
+        calculated = self.find(table, name)
+        node = Node("defined" if calculated else "column", formula, start, end, word=name, table=table)
+        return replace(node, definition=calculated, kind=self.kind_of(calculated)) if calculated else node
+
+    def _defined(self, definition: Definition) -> Node:
+        assert definition.formula is not None
+        context = _Context(definition.table, definition.table, definition.by)
+        node = self._resolved(parse(definition.formula), context)
+        if definition.by and not any(part.op in SUMMARIES for part in node.on_its_row()):
+            raise definition.place.refusal("`by` chooses the rows of a summary, and there is none; remove it")
+        return node
+
+    def _resolved(self, node: Node, context: _Context) -> Node:
+        if node.op == "name":
+            return self._name(node, context)
+        node = kinds.as_function(node) if node.op == "call" else node
+        if node.op in SUMMARIES:
+            table, own = self._table_of(node, context), str(context.table)
+            keys = tuple(
+                (self.column(name, own, node.formula), self.column(name, table, node.formula))
+                for name in context.by
+            )
+            node = replace(node, table=table, keys=keys)
+            context = _Context(table, table, context.by, is_foreign=table != context.usual)
+        return replace(node, args=tuple(self._resolved(arg, context) for arg in node.args))
+
+    def _table_of(self, summary: Node, context: _Context) -> str:
+        names = list(_names(summary.args))
+        tables = list(dict.fromkeys(self._table_named(name) for name in names if name.table))
+        if len(tables) > 1:
+            raise summary.refusal(
+                f"a summary runs over one table, and this names {tables[0]} and {tables[1]}; first look one "
+                "up in a calculated column, with only()"
+            )
+        if all(not name.table and self.find(None, name.word) for name in names):
+            raise summary.refusal(f"{summary.op} runs down a column, and none is named; name one")
+        if not (table := tables[0] if tables else context.usual):
+            raise summary.refusal("this summary names no table; write its columns like table.Column")
+        return table
+
+    def _table_named(self, name: Node) -> str:
+        alike = [table for table in self.tables if name_key(table) == name_key(str(name.table))]
+        if name.table in alike or len(alike) == 1:
+            return str(name.table) if name.table in alike else alike[0]
+        raise name.refusal(
+            f"there is no table {quoted(name.table)}; {suggestion(str(name.table), self.tables)} "
+            f"(a column with a point in its name is written [{name}])"
+        )
+
+    def _name(self, node: Node, context: _Context) -> Node:
+        if not node.table and (constant := self.find(None, node.word)):
+            return replace(node, op="defined", definition=constant)
+        if node.table and self._table_named(node) != context.table:
+            raise node.refusal(
+                f"{node} is a whole column; put it in a summary, such as mean({node}), or only({node}) "
+                "with `by` to look a value up"
+            )
+        if context.table is None:
+            constants = [each.name for each in self.of(None)]
+            advice = suggestion(node.word, constants) if constants else "add it under `constants`"
+            raise node.refusal(
+                f"there is no constant {quoted(node.word)}; {advice} "
+                "(here a column can stand only in a summary, like mean(table.Column))"
+            )
+        if context.is_foreign and not node.table:
+            raise node.refusal(
+                f"{quoted(node.word)} is no constant, and this summary runs over the table {context.table}; "
+                f"write {context.table}.{node}, and match rows with `by`"
+            )
+        column = self.column(node.word, context.table, node.formula, node.start, node.end)
+        return replace(column, in_brackets=node.in_brackets)
+
+
+def _names(nodes: Iterable[Node]) -> Iterator[Node]:
+    """Without those that belong to a summary further in."""
+    for node in nodes:
+        if node.op == "name":
+            yield node
+        elif node.op != "call" or node.word.lower() not in SUMMARIES:
+            yield from _names(node.args)
+
+
+def _uses(node: Node) -> Iterator[Definition]:
+    yield from filter(None, [node.definition])
+    for part in (*node.args, *(key for pair in node.keys for key in pair)):
+        yield from _uses(part)
+
+
+def _in_order(resolved: Mapping[Definition, Node]) -> list[Definition]:
+    graph = {each: [used for used in _uses(node) if used in resolved] for each, node in resolved.items()}
+    try:
+        return list(graphlib.TopologicalSorter(graph).static_order())
+    except graphlib.CycleError as error:
+        circle = error.args[1][::-1]
+        path = " → ".join(each.name for each in circle)
+        advice = "give it a name that no column of the file has" if len(circle) == 2 else "break the circle"
+        raise circle[0].place.refusal(f"this formula needs its own result ({path}); {advice}") from None

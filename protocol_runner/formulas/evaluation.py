@@ -1,0 +1,115 @@
+"""Works out a formula for all rows at once."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from protocol_runner.errors import Problem
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.operations import LENIENT, STRICT
+from protocol_runner.formulas.tree import SUMMARIES, Definition, Kind, Node
+from protocol_runner.formulas.values import Faults, Values, Words
+from protocol_runner.numerics.arrays import Flags
+from protocol_runner.numerics.precise import Precise
+from protocol_runner.text import quoted
+
+LARGEST = 1e100
+
+
+class Evaluator:
+    """As it is, it serves formulas that need no data. A subclass supplies columns and summaries."""
+
+    def __init__(self, book: Book) -> None:
+        self.book, self.faults, self.words = book, Faults(), Words()
+        self._known: dict[tuple[Definition, Kind], Values] = {}
+
+    def column(self, node: Node, want: Kind) -> Values:
+        raise NotImplementedError
+
+    def summary(self, node: Node, want: Kind, table: str | None) -> Values:
+        raise NotImplementedError
+
+    def row_named(self, table: str, index: int) -> str:
+        raise NotImplementedError
+
+    def single(self, node: Node) -> float:
+        """The value of a limit."""
+        self.prepare([(node, Kind.NUMBER)])
+        values = self.values(node, Kind.NUMBER, None)
+        self.require_one(values, node)
+        if values.sides.any():
+            raise node.refusal(f"{quoted(node)} is only a bound; a limit needs a number")
+        return float(values.numbers.nearest[0])
+
+    def require_one(self, values: Values, node: Node) -> None:
+        self.faults.require_none(values.faults)
+        if values.missing.any():
+            raise node.refusal(f"{quoted(node)} has no value, as all its cells are missing or excluded")
+
+    def prepare(self, wanted: list[tuple[Node, Kind]]) -> None:
+        """Works out what they use, first things first, so that a long chain needs no deep recursion."""
+        wants = self.book.wants(wanted)
+        for definition in (definition for definition in self.book.trees if definition in wants):
+            for want in wants[definition]:
+                self.defined(definition, want)
+
+    def as_worked_out(self, definition: Definition) -> tuple[Values, Kind]:
+        """One that only passes cells on gives numbers if anything has needed those, and else text."""
+        if (kind := self.book.kind_of(definition)) is Kind.OPEN:
+            kind = Kind.NUMBER if (definition, Kind.NUMBER) in self._known else Kind.TEXT
+        return self.defined(definition, kind), kind
+
+    def defined(self, definition: Definition, want: Kind) -> Values:
+        node = self.book.trees[definition]
+        if (key := (definition, want if node.kind is Kind.OPEN else node.kind)) not in self._known:
+            self._known[key] = self.values(node, key[1], definition.table)
+        return self._known[key]
+
+    @np.errstate(all="ignore")
+    def values(self, node: Node, want: Kind, table: str | None) -> Values:
+        """`table` has the rows that it is worked out for."""
+        if node.op == "number":
+            return Values(Precise.of_fraction(node.number))
+        if node.op == "text":
+            return Values(Precise.of(self.words.codes([node.word])))
+        if node.definition:
+            values = self.defined(node.definition, want)
+            return self._as_labels(values) if want is Kind.TEXT and node.kind is Kind.NUMBER else values
+        if node.op == "column":
+            return self.column(node, want)
+        if node.op in SUMMARIES:
+            return self.summary(node, want, table)
+        operands = [self.values(arg, kind, table) for arg, kind in node.wants(want)]
+        if node.op in LENIENT:
+            return LENIENT[node.op](*operands)
+        if any(arg.op == "text" and not arg.word.strip() for arg in node.args):
+            empty = Precise.of(self.words.codes([""]))
+            operands = [replace(each, numbers=empty.where(each.missing, each.numbers)) for each in operands]
+        refuse = partial(self.refused, node, table)
+        result = STRICT[node.op](refuse, *operands)
+        if (odd := ~(np.abs(result.high) < LARGEST)).any():
+            for operand in operands:
+                odd = odd & ~np.isnan(operand.high)
+            result = refuse(result, odd, "overflows{}; check the data and their unit")
+        return result.after(*operands)
+
+    def _as_labels(self, values: Values) -> Values:
+        """For a calculated number under `by`."""
+        distinct, which = np.unique(values.numbers.nearest, return_inverse=True)
+        codes = self.words.codes(self.words.shown(number, 0, Kind.NUMBER) for number in distinct.tolist())
+        return Values(Precise.of(codes[which])).after(values)
+
+    def refused(
+        self, node: Node, table: str | None, values: Values, flags: Flags, why: str | Callable[[int], str]
+    ) -> Values:
+        """`{}` in the reason stands for the row."""
+
+        def problem(index: int) -> Problem:
+            row = f" for {self.row_named(table, index)}" if table else ""
+            reason = (why if isinstance(why, str) else why(index)).replace("{}", row, 1)
+            whole = "" if f"={node}" == str(node.formula) else f"in {quoted(node.formula, 200)}, "
+            return node.formula.problem(node.start, f"{whole}{quoted(node, 200)} {reason}")
+
+        return self.faults.marked(values, flags, problem)

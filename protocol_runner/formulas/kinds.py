@@ -1,0 +1,91 @@
+"""Checks that each function has its arguments, and each part of a formula the kind that its place needs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from protocol_runner.errors import InputError
+from protocol_runner.formulas.parsing import refuse_a_decimal_comma
+from protocol_runner.formulas.tree import COMPARISONS, LINES, SUMMARIES, Definition, Kind, Node
+from protocol_runner.text import quoted, suggestion
+
+# The fewest and the most arguments, and how they are written.
+FUNCTIONS = {
+    **dict.fromkeys(("abs", "sqrt", "exp", "ln", "log10"), (1, 1, "{0}(x)")),
+    "round": (2, 2, "round(x, decimals)"),
+    "if": (3, 3, "if(condition, a, b)"),
+    **dict.fromkeys(SUMMARIES, (1, 2, "{0}(x) or {0}(x, condition)")),
+    **dict.fromkeys(LINES, (2, 4, "{0}(y, x), {0}(y, x, condition) or {0}(y, x, condition, weight)")),
+}
+_IN_SPREADSHEETS = {
+    **dict.fromkeys(("average", "avg", "averageif"), "mean"),
+    **dict.fromkeys(("stdev", "std", "stddev"), "sd"),
+    **dict.fromkeys(("vlookup", "xlookup", "lookup", "index"), "only"),
+    "rsd": "cv",
+    "countif": "count",
+    "sumif": "sum",
+    "log": "ln or log10",
+    "power": "^",
+}
+
+
+def as_function(call: Node) -> Node:
+    if (name := call.word.lower()) not in FUNCTIONS:
+        advice = (
+            f"write {_IN_SPREADSHEETS[name]}" if name in _IN_SPREADSHEETS else suggestion(name, FUNCTIONS)
+        )
+        raise call.refusal(f"there is no function {quoted(call.word)}; {advice}")
+    fewest, most, usage = FUNCTIONS[name]
+    if not fewest <= len(call.args) <= most:
+        refuse_a_decimal_comma(call.formula, call.start, call.end)
+        raise call.refusal(f"{name} has the wrong number of arguments; write {usage.format(name)}")
+    return replace(call, op=name)
+
+
+def typed(node: Node, kind_of: Callable[[Definition], Kind]) -> Node:
+    """With the kind of every part, and each summary's condition apart from its other arguments."""
+    args, condition = [typed(arg, kind_of) for arg in node.args], None
+    at = 2 if node.op in LINES else 1
+    # A line may have a weight and no condition.
+    if node.op in SUMMARIES and len(args) > at and (len(args) != 3 or args[at].kind is Kind.TRUTH):
+        condition = args.pop(at)
+    keys = tuple((typed(own, kind_of), typed(other, kind_of)) for own, other in node.keys)
+    kind = kind_of(node.definition) if node.definition else _kind(node.op, args)
+    node = replace(node, args=tuple(args), condition=condition, keys=keys, kind=kind)
+    try:
+        for part, want in node.wants(kind)[: len(args) + bool(condition)]:
+            require(part, want, node)
+    except InputError:
+        refuse_a_decimal_comma(node.formula, node.start, node.end)
+        raise
+    if node.op == "count" and args[0].kind is Kind.TRUTH:
+        raise node.refusal(f"this would count yes and no alike; write sum(if({args[0]}, 1, 0)) for the yes")
+    return node
+
+
+def _kind(op: str, args: list[Node]) -> Kind:
+    if op in (*COMPARISONS, "and", "or", "not"):
+        return Kind.TRUTH
+    if op in ("if", "only"):
+        return next((arg.kind for arg in args[op == "if" :] if arg.kind is not Kind.OPEN), Kind.OPEN)
+    return {"text": Kind.TEXT, "column": Kind.OPEN}.get(op, Kind.NUMBER)
+
+
+def require(node: Node, want: Kind, within: Node | None = None) -> None:
+    fits = {
+        Kind.NUMBER: (Kind.NUMBER, Kind.OPEN),
+        Kind.TEXT: (Kind.TEXT, Kind.TRUTH, Kind.OPEN),
+        Kind.TRUTH: (Kind.TRUTH,),
+    }
+    if node.kind in fits.get(want, tuple(Kind)):
+        return
+    if within and within.op in SUMMARIES and node is within.condition:
+        advice = f"{within.op} runs down one column, and its next argument chooses the rows, like Day = 1"
+    elif want is Kind.TRUTH:
+        advice = f'compare it with something, like {node} = "yes" or {node} > 0'
+    elif node.kind is Kind.TRUTH:
+        advice = f"write if({node}, 1, 0)"
+    elif node.definition and node.definition.formula:
+        advice = f"it is given as {quoted(node.definition.formula)} in {node.definition.place.file}"
+    else:
+        advice = "write a number without quotes, and a name [in brackets]"
+    raise node.refusal(f"{quoted(node)} is {node.kind.value}, where {want.value} is needed; {advice}")

@@ -1,0 +1,137 @@
+"""The operators and the functions of one row, on numbers and on bounds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from protocol_runner.formulas.values import SAME_SIGN, Refuse, Values
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.numerics.precise import Precise
+
+UNKNOWN = (
+    "has no value that a bound settles{}; choose the rows with a condition, or give the test `bounds_as`"
+)
+_UNDEFINED = "{}; correct the data, exclude the row, or guard the formula with if()"
+_SIGNS = {"=": (0,), "<>": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+
+def _sign(values: Values) -> Integers:
+    return np.sign(np.nan_to_num(values.high)).astype(np.int64)
+
+
+def _has_bounds(*operands: Values) -> bool:
+    return any(each.sides.any() for each in operands)
+
+
+def _may_cross_zero(a: Values) -> Flags:
+    return np.asarray((a.sides != 0) & (np.abs(a.sides) != SAME_SIGN) & (a.sides * _sign(a) <= 0))
+
+
+def _added(refuse: Refuse, *operands: Values, sign: int) -> Values:
+    a, b = operands if len(operands) == 2 else (Values(Precise.of(0.0)), *operands)
+    total = Values(a.numbers + b.numbers if sign > 0 else a.numbers - b.numbers)
+    if not _has_bounds(a, b):
+        return total
+    total = replace(total, sides=np.sign(a.sides + sign * b.sides))
+    return refuse(total, a.sides * b.sides * sign < 0, UNKNOWN)
+
+
+def _multiplied(refuse: Refuse, a: Values, b: Values) -> Values:
+    product = Values(a.numbers * b.numbers)
+    if not _has_bounds(a, b):
+        return product
+    product = replace(product, sides=a.sides * _sign(b) + b.sides * _sign(a))
+    return refuse(product, a.sides * b.sides != 0, UNKNOWN)
+
+
+def _divided(refuse: Refuse, a: Values, b: Values) -> Values:
+    quotient = Values(a.numbers / b.numbers)
+    if _has_bounds(a, b):
+        quotient = replace(quotient, sides=a.sides * _sign(b) - SAME_SIGN * np.sign(b.sides) * _sign(a))
+        quotient = refuse(quotient, (a.sides * b.sides != 0) | _may_cross_zero(b), UNKNOWN)
+    return refuse(quotient, b.high == 0, f"divides by zero{_UNDEFINED}")
+
+
+def _raised(refuse: Refuse, a: Values, b: Values) -> Values:
+    power = refuse(Values(a.numbers**b.numbers), (a.sides != 0) | (b.sides != 0), UNKNOWN)
+    power = refuse(
+        power, (a.high == 0) & (b.high <= 0), f"raises zero to a power that is not positive{_UNDEFINED}"
+    )
+    is_a_root = ~b.numbers.is_whole & ~np.isnan(b.high)
+    return refuse(power, (a.high < 0) & is_a_root, f"takes a root of a negative number{_UNDEFINED}")
+
+
+def _compared(refuse: Refuse, a: Values, b: Values, op: str) -> Values:
+    difference = _added(refuse, a, b, sign=-1)
+    sign = np.where(difference.sides == 0, np.sign(difference.high), difference.sides)
+    truth = Values(Precise.of(np.isin(sign, _SIGNS[op]))).after(difference)
+    return refuse(truth, difference.sides * difference.high < 0, UNKNOWN)
+
+
+def _absolute(refuse: Refuse, a: Values) -> Values:
+    sides = a.sides * _sign(a) if _has_bounds(a) else a.sides
+    return refuse(Values(abs(a.numbers), sides), _may_cross_zero(a), UNKNOWN)
+
+
+def _root(refuse: Refuse, a: Values) -> Values:
+    return refuse(
+        Values(a.numbers.sqrt(), a.sides), a.high < 0, f"takes a root of a negative number{_UNDEFINED}"
+    )
+
+
+def _exponential(refuse: Refuse, a: Values) -> Values:
+    return Values(a.numbers.through(np.exp, np.exp(a.high)), SAME_SIGN * np.sign(a.sides))
+
+
+def _logarithm(refuse: Refuse, a: Values, base_ten: bool) -> Values:
+    numbers = a.numbers.through(
+        np.log10 if base_ten else np.log, 1 / a.high / (np.log(10) if base_ten else 1)
+    )
+    why = f"takes the logarithm of zero or of a negative number{_UNDEFINED}"
+    return refuse(Values(numbers, np.sign(a.sides)), a.high <= 0, why)
+
+
+def _rounded(refuse: Refuse, a: Values, decimals: Values) -> Values:
+    fits = decimals.numbers.is_whole & (np.abs(decimals.high) <= 15)
+    rounded = Values(a.numbers.rounded(np.rint(np.where(fits, decimals.high, 0)).astype(np.int64)))
+    rounded = refuse(rounded, (a.sides != 0) | (decimals.sides != 0), UNKNOWN)
+    return refuse(
+        rounded, ~fits & ~np.isnan(decimals.high), "needs whole decimals from -15 to 15{}; correct them"
+    )
+
+
+def _negated(refuse: Refuse, a: Values) -> Values:
+    return Values(Precise.of(1 - a.high))
+
+
+# These need every operand: where one is missing or faulty, so is their result.
+STRICT: Mapping[str, Callable[..., Values]] = {
+    "+": partial(_added, sign=1),
+    "-": partial(_added, sign=-1),
+    "*": _multiplied,
+    "/": _divided,
+    "^": _raised,
+    **{op: partial(_compared, op=op) for op in _SIGNS},
+    "abs": _absolute,
+    "sqrt": _root,
+    "exp": _exponential,
+    "ln": partial(_logarithm, base_ten=False),
+    "log10": partial(_logarithm, base_ten=True),
+    "round": _rounded,
+    "not": _negated,
+}
+
+
+def _joined(a: Values, b: Values, decisive: float) -> Values:
+    decided = (a.high == decisive) | (b.high == decisive)
+    return Values(Precise.of(decisive)).where(decided, Values(Precise.of(1 - decisive)).after(a, b))
+
+
+# These need only the operands that decide.
+LENIENT: Mapping[str, Callable[..., Values]] = {
+    "and": partial(_joined, decisive=0.0),
+    "or": partial(_joined, decisive=1.0),
+    "if": lambda condition, a, b: a.where(condition.high == 1, b).where(~np.isnan(condition.high), condition),
+}

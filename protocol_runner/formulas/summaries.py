@@ -1,0 +1,123 @@
+"""One value from the rows of each group."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from protocol_runner.formulas.operations import UNKNOWN
+from protocol_runner.formulas.tree import LINES
+from protocol_runner.formulas.values import Values
+from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.numerics.precise import HALF, MISSING, ONE, Precise
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Weighted least squares. The sums are of weighted products of deviations from the weighted means."""
+
+    x_mean: Precise
+    y_mean: Precise
+    sxx: Precise
+    sxy: Precise
+
+    @property
+    def slope(self) -> Precise:
+        return self.sxy / self.sxx
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """`args` have a value in every row. `groups` numbers each row's group, from 0 to below `count`."""
+
+    op: str
+    args: Sequence[Values]
+    groups: Integers
+    count: int
+
+    @cached_property
+    def sizes(self) -> Integers:
+        return np.bincount(self.groups, minlength=self.count)
+
+    @cached_property
+    def values(self) -> Values:
+        x = self.args[0]
+        match self.op:
+            case "count":
+                return Values(Precise.of(self.sizes))
+            case "only":
+                return x.take(self._some_row(np.arange(len(self.groups)))).where(
+                    self.sizes > 0, Values(MISSING)
+                )
+            case "sum":
+                return Values(self._sum(x.numbers), self._any(x.sides > 0) * 1 - self._any(x.sides < 0))
+            case "min" | "max" | "median":
+                return Values(self._in_order(x.numbers).where(self.sizes > 0, MISSING))
+            case "slope":
+                return Values(self.line.slope)
+            case "intercept":
+                return Values(self.line.y_mean - self.line.slope * self.line.x_mean)
+        return Values(
+            self._mean if self.op == "mean" else self._sd if self.op == "sd" else self._sd / self._mean
+        )
+
+    def faults(self) -> Iterator[tuple[Flags, str]]:
+        """The groups that have rows and yet no value, with the reason."""
+        x = self.args[0]
+        if self.op == "only":
+            own = self.values.take(self.groups)
+            differs = ((x.numbers - own.numbers).high != 0) | (np.sign(x.sides) != np.sign(own.sides))
+            yield self._any(differs), "finds several different values{}; narrow it with `by` or a condition"
+        elif self.op == "sum":
+            yield self._any(x.sides > 0) & self._any(x.sides < 0), UNKNOWN
+        elif self.op != "count":
+            yield from ((self._any(arg.sides != 0), UNKNOWN) for arg in self.args)
+        if self.op in ("sd", "cv"):
+            yield self.sizes == 1, "has only one value{}, and needs two; check `by` and the condition"
+        if self.op == "cv":
+            yield self._mean.high <= 0, "needs a positive mean{}; use sd"
+        if self.op in LINES:
+            for weight in self.args[2:]:
+                yield self._any(weight.high <= 0), "has a weight that is not positive{}; correct it"
+            flat = (self.sizes > 0) & (self.line.sxx.high == 0)
+            yield flat, "has only one level of x{}, and a line needs two; check `by` and the condition"
+
+    def _any(self, flags: Flags) -> Flags:
+        return np.bincount(self.groups[np.broadcast_to(flags, self.groups.shape)], minlength=self.count) > 0
+
+    def _sum(self, terms: Precise) -> Precise:
+        return terms.sums(self.groups, self.count)
+
+    @cached_property
+    def _mean(self) -> Precise:
+        return self._sum(self.args[0].numbers) / Precise.of(self.sizes)
+
+    @property
+    def _sd(self) -> Precise:
+        deviations = self.args[0].numbers - self._mean.take(self.groups)
+        squares = self._sum(deviations * deviations).where(self.sizes > 1, MISSING)
+        return (squares / Precise.of(self.sizes - 1)).sqrt()
+
+    @cached_property
+    def line(self) -> Line:
+        y, x, weight = [*(arg.numbers for arg in self.args), ONE][:3]
+        x_mean, y_mean = (self._sum(weight * each) / self._sum(weight) for each in (x, y))
+        dx, dy = x - x_mean.take(self.groups), y - y_mean.take(self.groups)
+        weighted = weight * dx
+        return Line(x_mean, y_mean, self._sum(weighted * dx), self._sum(weighted * dy))
+
+    def _some_row(self, among: Integers) -> Integers:
+        rows = np.zeros(self.count, dtype=np.int64)
+        rows[self.groups[among]] = among
+        return rows
+
+    def _in_order(self, x: Precise) -> Precise:
+        high: Floats = np.broadcast_to(x.high, self.groups.shape)
+        if self.op == "median":
+            order, starts = np.lexsort((high, self.groups)), np.cumsum(self.sizes) - self.sizes
+            middles = (order.take(starts + (self.sizes - k) // 2, mode="clip") for k in (1, 0))
+            return (x.take(next(middles)) + x.take(next(middles))) * HALF
+        signed, highest = high if self.op == "max" else -high, np.full(self.count, -np.inf)
+        np.maximum.at(highest, self.groups, signed)
+        return x.take(self._some_row(np.flatnonzero(signed == highest[self.groups])))

@@ -1,0 +1,129 @@
+"""A formula as it was typed, and as a tree."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from fractions import Fraction
+
+from protocol_runner.errors import InputError, Place, Problem
+
+COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
+LINES = ("slope", "intercept")
+SUMMARIES = ("mean", "sd", "cv", "median", "min", "max", "sum", "count", "only", *LINES)
+
+
+class Kind(Enum):
+    """A file's cell is of an open kind: its use decides whether it is a number or text."""
+
+    NUMBER = "a number"
+    TEXT = "text"
+    TRUTH = "yes or no"
+    OPEN = "a cell"
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """`lines` are those of its file. `text` has the = that a formula starts with, and a plain value lacks."""
+
+    text: str
+    place: Place
+    lines: Sequence[str] = field(default=(), repr=False)
+
+    def __str__(self) -> str:
+        return " ".join(self.text.split())
+
+    def problem(self, offset: int, message: str) -> Problem:
+        return self.place_of(offset).problem(message)
+
+    def refusal(self, offset: int, message: str) -> InputError:
+        return InputError([self.problem(offset, message)])
+
+    def place_of(self, offset: int) -> Place:
+        """YAML may have folded and quoted the text, so its characters are sought one by one."""
+        line, column = self.place.line or 1, self.place.column or 1
+        in_file = (
+            (character, Place(self.place.file, number, at))
+            for number, text in enumerate(itertools.islice(self.lines, line - 1, None), line)
+            for at, character in enumerate(text, 1)
+            if (number, at) >= (line, column)
+        )
+        found = self.place
+        for wanted in "".join(self.text[: offset + 1].split()):
+            found = next((place for character, place in in_file if character == wanted), found)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A calculated column of `table`, or a constant. One without a formula awaits the execution file."""
+
+    name: str
+    place: Place
+    formula: Formula | None
+    table: str | None = None
+    by: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`op` is an operator, a function, "number", "text" or "name".
+
+    Binding makes a name a "column" of a file, or "defined" with its `definition`. It also gives the `table`
+    of a column or a summary, and a summary its `condition` and its `keys`: for each column of `by`, that
+    of the row at hand and that of the summary's rows.
+    """
+
+    op: str
+    formula: Formula = field(repr=False)
+    start: int
+    end: int
+    args: tuple["Node", ...] = ()
+    word: str = ""
+    table: str | None = None
+    in_brackets: bool = False
+    kind: Kind = Kind.OPEN
+    definition: Definition | None = None
+    condition: "Node | None" = None
+    keys: tuple[tuple["Node", "Node"], ...] = ()
+
+    def __str__(self) -> str:
+        return " ".join(self.formula.text[self.start : self.end].split())
+
+    @property
+    def number(self) -> Fraction:
+        return Fraction(self.word.rstrip("%")) / (100 if self.word.endswith("%") else 1)
+
+    def refusal(self, message: str) -> InputError:
+        return self.formula.refusal(self.start, message)
+
+    def wants(self, want: Kind) -> list[tuple["Node", Kind]]:
+        """Its parts, each with the kind that it must give if this is to give `want`."""
+        own = want if self.kind is Kind.OPEN else self.kind
+        if self.op in ("=", "<>"):
+            of_numbers = any(arg.kind is Kind.NUMBER for arg in self.args)
+            kinds = [
+                Kind.TEXT if not of_numbers else Kind.OPEN if arg.kind is Kind.OPEN else Kind.NUMBER
+                for arg in self.args
+            ]
+        else:
+            special = {"if": [Kind.TRUTH, own, own], "only": [own], "count": [a.kind for a in self.args]}
+            usual = Kind.TRUTH if self.op in ("and", "or", "not") else Kind.NUMBER
+            kinds = special.get(self.op, [usual] * len(self.args))
+        return [
+            *zip(self.args, kinds, strict=True),
+            *([(self.condition, Kind.TRUTH)] if self.condition else []),
+            *((key, Kind.TEXT) for pair in self.keys for key in pair),
+        ]
+
+    def walk(self, want: Kind = Kind.OPEN) -> Iterator[tuple["Node", Kind]]:
+        """It and all within it, each with the kind that is wanted of it."""
+        yield self, want
+        for part, kind in self.wants(want):
+            yield from part.walk(kind)
+
+    def on_its_row(self) -> Iterator["Node"]:
+        """It and all within it, but not what is within a summary."""
+        yield self
+        for arg in () if self.op in SUMMARIES else self.args:
+            yield from arg.on_its_row()

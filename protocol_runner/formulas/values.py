@@ -1,0 +1,129 @@
+"""What a formula gives for each row."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from protocol_runner.errors import InputError, Problem
+from protocol_runner.formulas.tree import Kind
+from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.numerics.precise import MISSING, Precise, taken
+from protocol_runner.text import counted, label_key
+
+# A bound's side is negative if the value is below it and positive if above. With this size, the value is
+# also known to have the bound's own sign, as a concentration below its reporting limit has.
+SAME_SIGN = 2
+
+_NONE = np.zeros(1, dtype=np.int64)
+_ROW_BITS = 32
+_MOST_PROBLEMS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Yes and no are 1 and 0, and text is its number among the `Words`. A missing value is NaN.
+
+    A fault, such as a division by zero, travels with its row, and is refused only if that row is used.
+    Each array has an element for every row, or one for all.
+    """
+
+    numbers: Precise
+    sides: Integers = field(default_factory=lambda: _NONE)
+    faults: Integers = field(default_factory=lambda: _NONE)
+
+    @property
+    def high(self) -> Floats:
+        return self.numbers.high
+
+    @property
+    def missing(self) -> Flags:
+        return np.asarray(np.isnan(self.high) & (self.faults == 0))
+
+    def take(self, indices: Integers) -> "Values":
+        return Values(self.numbers.take(indices), taken(self.sides, indices), taken(self.faults, indices))
+
+    def for_rows(self, count: int) -> "Values":
+        numbers = Precise(*(np.broadcast_to(part, count) for part in self.numbers.parts))
+        return Values(numbers, np.broadcast_to(self.sides, count), np.broadcast_to(self.faults, count))
+
+    def where(self, kept: Flags, other: "Values") -> "Values":
+        def chosen(mine: Integers, theirs: Integers) -> Integers:
+            return np.where(kept, mine, theirs) if mine.any() or theirs.any() else _NONE
+
+        numbers = self.numbers.where(kept, other.numbers)
+        return Values(numbers, chosen(self.sides, other.sides), chosen(self.faults, other.faults))
+
+    def after(self, *inputs: "Values") -> "Values":
+        """Missing where one of these is, and with the first of their faults."""
+        faults = functools.reduce(
+            lambda first, later: np.where(first > 0, first, later) if first.any() else later,
+            (each.faults for each in (*inputs, self) if each.faults.any()),
+            _NONE,
+        )
+        lacking = [flags for each in inputs if (flags := np.isnan(each.high)).any()]
+        if not lacking:
+            return replace(self, faults=faults)
+        return Values(MISSING, faults=faults).where(
+            functools.reduce(np.logical_or, lacking), replace(self, faults=faults)
+        )
+
+
+# Marks the flagged rows as faulty, with the end of a sentence about the formula that says why.
+Refuse: TypeAlias = Callable[[Values, Flags, str], Values]
+
+
+class Faults:
+    """A fault is its cause's number, and the row in which it arose."""
+
+    def __init__(self) -> None:
+        self._causes: list[Callable[[int], Problem]] = []
+
+    def marked(self, values: Values, flags: Flags, cause: Callable[[int], Problem]) -> Values:
+        if not flags.any():
+            return values
+        self._causes.append(cause)
+        flags = flags & (values.faults == 0) & np.ones(len(values.high), dtype=bool)
+        faults = (len(self._causes) << _ROW_BITS) + np.arange(len(flags))
+        return Values(MISSING, faults=faults).where(flags, values)
+
+    def problem(self, fault: int) -> Problem:
+        return self._causes[(fault >> _ROW_BITS) - 1](fault % (1 << _ROW_BITS))
+
+    def require_none(self, faults: Integers) -> None:
+        if not faults.any():
+            return
+        distinct = np.unique(faults[faults > 0]).tolist()
+        problems = [self.problem(fault) for fault in distinct[:_MOST_PROBLEMS]]
+        if (more := len(distinct) - _MOST_PROBLEMS) > 0:
+            problems.append(replace(problems[-1], message=f"and {counted(more, 'more row')} like these"))
+        raise InputError(problems)
+
+
+class Words:
+    """Numbers each text, alike for texts that are one label. No and yes are 0 and 1."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+        self._codes: dict[str, int] = {}
+        self.codes(["no", "yes"])
+
+    def codes(self, texts: Iterable[str]) -> Floats:
+        return np.fromiter(map(self._code, texts), np.float64)
+
+    def shown(self, value: float, side: int, kind: Kind, digits: int = 15) -> str:
+        if not math.isfinite(value):
+            return ""
+        if kind is not Kind.NUMBER:
+            return self.texts[int(value)]
+        number = f"{value:.{15 if abs(value) >= 10**digits else digits}g}"
+        return f"{'<' if side < 0 else '>' if side else ''}{number}"
+
+    def _code(self, text: str) -> int:
+        code = self._codes.setdefault(label_key(text), len(self.texts))
+        if code == len(self.texts):
+            self.texts.append(text)
+        return code
