@@ -6,6 +6,7 @@ from collections.abc import Mapping as AnyMapping
 from typing import Any, TypeAlias
 
 from protocol_runner.errors import Place, Problem
+from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.model import KeyPath, Typed
 from protocol_runner.protocol.nodes import (
     Mapping,
@@ -23,7 +24,8 @@ Schema: TypeAlias = AnyMapping[str, Any]
 REFUSED = type("Refused", (), {})()
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?%?")
-_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NULLS = ("", "~", "null")
 _CURLY_QUOTES = "“”„‘’‚«»"
 _DECIMAL_COMMA = "has a decimal comma; write a point instead"
 
@@ -36,7 +38,8 @@ def types_of(schema: Schema) -> list[str]:
 class Coercion:
     """Collects the place of every key and the problem of every scalar that it converts."""
 
-    def __init__(self, root: Node) -> None:
+    def __init__(self, root: Node, lines: list[str]) -> None:
+        self._lines = lines
         self.places: dict[KeyPath, Place] = {(): root.place}
         self.problems: list[Problem] = []
 
@@ -78,12 +81,19 @@ class Coercion:
         name = next((part for part in reversed(path) if isinstance(part, str)), "this file")
         if not types:
             return node.text
+        if schema.get("x-constant") and node.plain and node.text in _NULLS:
+            return None
+        if (schema.get("x-constant") and not node.cut_by_comment) or (
+            schema.get("x-formula") and node.text.lstrip().startswith("=")
+        ):
+            return Formula(node.text.strip(), node.place, self._lines)
         if node.plain and not node.text:
             return self._refuse(node, f"{quoted(name)} has no value; give it one, or remove the key")
-        if schema.get("x-percent") or ("string" not in types and {"number", "integer"} & set(types)):
+        is_numeric = {"number", "integer"} & set(types) and ("string" not in types or schema.get("x-formula"))
+        if schema.get("x-percent") or is_numeric:
             return self._number(node, schema, name)
         if types == ["boolean"]:
-            return _BOOLEANS.get(node.text.lower(), node.text)
+            return BOOLEANS.get(node.text.lower(), node.text)
         if schema.get("x-path") and node.has_escapes:
             return self._refuse(
                 node,
@@ -123,6 +133,8 @@ def _why_no_number(text: str, schema: Schema) -> str:
         return "is not a finite number; for a side without a limit, leave that key out"
     if text.startswith(("±", "+/-")):
         return "is not a number; `margin` already means ±, so write the number alone"
+    if schema.get("x-formula") and re.search(r"[/*(\[]", text):
+        return "is not a number; a formula starts with ="
     if advice := schema.get("x-number-advice"):
         return f"is not a number; {advice}"
     words = "".join(f", or {word}" for word in schema.get("x-words", ()))

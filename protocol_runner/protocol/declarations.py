@@ -47,12 +47,14 @@ class Need:
 
     `labels` are columns whose text is wanted for each result. `summary` names the fields that can
     stand in for the results; if it is empty, no summary will do. `outcomes` asks for text, not numbers.
+    With `bounds`, a result may be a bound, such as <0.05.
     """
 
     samples: Mapping[str, Selection]
     labels: tuple[str, ...] = ()
     summary: tuple[str, ...] = ()
     outcomes: bool = False
+    bounds: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Parameter:
 
     `label` is a noun phrase in lower case. `limits` is None if only the data can give them.
     With `coverage`, the bounds are tolerance limits that hold that share, at confidence 1 − risk.
+    A `statement` is a criterion in words, for an estimate that says itself whether it `conforms`.
     """
 
     name: str
@@ -68,6 +71,7 @@ class Parameter:
     limits: Limits | None
     unit: str | None = None
     coverage: float | None = None
+    statement: str | None = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ class Document:
         if not isinstance(root, nodes.Mapping):
             raise root.place.refusal("this file must hold keys and values, starting with `format: 1`")
         self.root = root
-        self._coercion = Coercion(root)
+        self._coercion = Coercion(root, nodes.lines_of(text))
         self._problems = self._coercion.problems
         self._problems += problems
         self.place = Places(self._coercion.places)

@@ -1,5 +1,6 @@
 """Reads `limits` and `margin` on the scale of a method's parameter."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -7,7 +8,7 @@ from typing import Any
 
 from protocol_runner.numerics.decimals import round_half_up
 from protocol_runner.protocol.declarations import Declared, Objection, Percent, Scale
-from protocol_runner.protocol.model import Limits, Rule, Test, Typed
+from protocol_runner.protocol.model import Calculated, Limits, Rule, Test, Typed
 
 
 def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
@@ -16,6 +17,8 @@ def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
     if "margin" not in keys or scale.centre is None:
         return Limits()
     margin = keys["margin"]
+    if isinstance(margin, Calculated):
+        return Limits(*(_beside(scale.centre, sign, margin) for sign in (-1, 1)))
     suffix = "%" if margin.is_percent else ""
     if scale.centre == 0:
         size = margin.text.lstrip("+")
@@ -24,8 +27,18 @@ def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
     return Limits(Typed(f"{centre - size:f}{suffix}"), Typed(f"{centre + size:f}{suffix}"))
 
 
+def _beside(centre: int, sign: int, margin: Calculated) -> Calculated:
+    value = float(centre + sign * Decimal(repr(float(margin))))
+    awaiting = f"{centre or ''}{' +−'[sign]}({margin.text})"
+    return Calculated(margin.formula, value, margin.is_percent, margin.is_fixed, awaiting)
+
+
 def on_scale(value: Typed, scale: Scale) -> Typed:
-    return Typed(value.text.rstrip("%")) if scale.percent is Percent.AS_TYPED else value
+    if scale.percent is not Percent.AS_TYPED or not value.is_percent:
+        return value
+    if isinstance(value, Calculated):
+        return Calculated(value.formula, float(value.decimal.scaleb(2)), False, value.is_fixed)
+    return Typed(value.text.rstrip("%"))
 
 
 def limit_objections(keys: Mapping[str, Any], scale: Scale, rule: Rule) -> Iterator[Objection]:
@@ -40,6 +53,8 @@ def limit_objections(keys: Mapping[str, Any], scale: Scale, rule: Rule) -> Itera
         yield Objection(
             "margin", "here there is no centre to put a margin round; write `limits: {lower, upper}`"
         )
+    elif keys["margin"] <= 0:
+        yield Objection("margin", f"a margin must be greater than 0, not {keys['margin'].text}; correct it")
     elif scale.centre == 1 and keys["margin"] >= 1:
         text = keys["margin"].text
         meant = "write `limits`" if text.endswith("%") else f"did you mean {text}%?"
@@ -90,10 +105,16 @@ def rounding_objection(test: Test, method: Declared) -> Objection | None:
     limits, *others = {parameter.limits for parameter in method.parameters(test)}
     if others or limits is None:
         return Objection("decimals", "one `decimals` cannot suit checks with different limits; remove it")
-    places = replace(test.criterion, limits=limits).places
-    for limit in limits.given.values():
-        if round_half_up(limit.decimal, places or 0) != limit.decimal:
+    for each in (limits, *(other.limits for other in test.limits_for)):
+        places = replace(test.criterion, limits=each).places
+        if each.in_percent != limits.in_percent:
             return Objection(
-                "decimals", f"this rounds more coarsely than the limit {limit.text} is written; raise it"
+                "decimals", "one `decimals` cannot suit limits with and without %; write all alike"
             )
+        for limit in (limit for limit in each.given.values() if not math.isnan(limit)):
+            if round_half_up(limit.decimal, places or 0) != limit.decimal:
+                remedy = "round() the limit too" if isinstance(limit, Calculated) else "raise it"
+                return Objection(
+                    "decimals", f"this rounds more coarsely than the limit {limit.text} is written; {remedy}"
+                )
     return None

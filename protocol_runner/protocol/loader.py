@@ -1,25 +1,24 @@
-"""Reads protocols and execution files. Either returns a whole one or reports every problem."""
+"""Reads a protocol. Either returns a whole one or reports every problem."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from protocol_runner import bundled
 from protocol_runner.errors import InputError, Place, Problem
+from protocol_runner.files import sha256
+from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
+from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.declarations import Catalogue
+from protocol_runner.protocol.definitions import read_book
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import (
     DEFAULT_SIGNATORIES,
-    Deviation,
-    Exclusion,
-    Execution,
     Protocol,
+    Revision,
     Section,
     Signatory,
     Test,
-    as_where,
 )
-from protocol_runner.protocol.selections import unknown_source
 from protocol_runner.protocol.single_test import TestReader
 from protocol_runner.protocol.sources import read_sources
 from protocol_runner.text import quoted
@@ -27,13 +26,15 @@ from protocol_runner.text import quoted
 _IDENTITY = ("id", "version", "title")
 
 
-def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
+def read_protocol(
+    content: bytes, file: str, catalogue: Catalogue, fetch: Fetch = nothing_to_fetch
+) -> Protocol:
     document = Document(content, file)
     keys, faulty = document.read(document.root, schemas.frame())
     sources = read_sources(keys.get("data", {}), document)
-    reader = TestReader(
-        document, catalogue, keys.get("defaults", {}), None if faulty & {"data", "defaults"} else sources
-    )
+    book = None if faulty & {"data", "constants"} else read_book(keys, document)
+    known = None if faulty & {"data", "defaults"} else sources
+    reader = TestReader(document, catalogue, keys.get("defaults", {}), known, book)
     listed = document.root.entries["tests"][1] if "tests" in keys else None
     read = [
         reader.read(node, ("tests", index))
@@ -47,7 +48,18 @@ def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
             "role", ((s.role.casefold(), document.place("signatories", i)) for i, s in enumerate(signatories))
         )
     )
+    document.report(
+        document.place("sections", index).problem("a section has either `text` or `markdown`; give one")
+        for index, section in enumerate(keys.get("sections", ()))
+        if ("text" in section) == ("markdown" in section)
+    )
+    if len(tests) == len(read) > 0 and not any(test.decides for test in tests):
+        document.report(
+            [tests[0].place("decides").problem("at least one test must decide; remove a `decides`")]
+        )
+    attachments = read_attachments(keys, document.place, document, fetch)
     document.refuse_if_faulty()
+    assert book is not None
     return Protocol(
         id=keys["id"],
         version=keys["version"],
@@ -61,9 +73,12 @@ def read_protocol(content: bytes, file: str, catalogue: Catalogue) -> Protocol:
         require_approval=keys.get("require_approval", False),
         sources=sources,
         tests=tests,
-        sha256=document.sha256,
+        sha256=hash_with(document.sha256, [sha256(each.content) for each in attachments]),
         file=file,
         content=content,
+        formulas=book,
+        revisions=tuple(Revision(**entry) for entry in keys.get("revisions", ())),
+        attachments=attachments,
     )
 
 
@@ -83,46 +98,10 @@ def _signatories(keys: Mapping[str, Any]) -> tuple[Signatory, ...]:
 def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:
     """One test on its own, whose tables need not be declared."""
     document = Document(content, file)
-    test = TestReader(document, catalogue, {}, None).read(document.root, ())
+    test = TestReader(document, catalogue, {}, None, Book()).read(document.root, ())
     document.refuse_if_faulty()
     assert test is not None
     return test
-
-
-def read_execution(content: bytes, file: str, protocol: Protocol) -> Execution:
-    document = Document(content, file)
-    keys, _ = document.read(document.root, schemas.inlined(bundled.schema("execution")))
-    sources = read_sources(keys.get("data", {}), document)
-    exclusions = tuple(
-        Exclusion(
-            entry["data"], as_where(entry["where"]), entry["reason"], document.place("exclusions", index)
-        )
-        for index, entry in enumerate(keys.get("exclusions", ()))
-    )
-    named = [*((s.name, s.place) for s in sources.values()), *((e.data, e.place) for e in exclusions)]
-    document.report(
-        place.problem(unknown_source(name, protocol.sources))
-        for name, place in named
-        if name not in protocol.sources
-    )
-    document.report(
-        document.place("data", name, "stack").problem(
-            "`stack` says what the results are, so only the protocol can set it; remove it here"
-        )
-        for name, source in sources.items()
-        if name in protocol.sources and source.stack not in (None, protocol.sources[name].stack)
-    )
-    document.refuse_if_faulty()
-    return Execution(
-        details=keys.get("details", {}),
-        sources=sources,
-        exclusions=exclusions,
-        deviations=tuple(Deviation(**entry) for entry in keys.get("deviations", ())),
-        conclusion=keys.get("conclusion"),
-        sha256=document.sha256,
-        file=file,
-        content=content,
-    )
 
 
 def legible_id(content: bytes) -> str | None:

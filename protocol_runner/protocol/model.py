@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, TypeAlias
 
 from protocol_runner.errors import Place
-from protocol_runner.text import counted, listed
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.tree import Definition, Formula
+from protocol_runner.numerics.decimals import as_decimal
+from protocol_runner.text import counted, label_key, listed, name_key
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 Where: TypeAlias = Mapping[str, tuple[str, ...]]
@@ -38,6 +41,40 @@ class Typed(float):
 
 def _decimal(text: str) -> Decimal:
     return Decimal(text[:-1]).scaleb(-2) if text.endswith("%") else Decimal(text)
+
+
+class Calculated(Typed):
+    """A limit that a formula gives. While it awaits the data it is NaN, and its text is the formula."""
+
+    formula: Formula
+    is_fixed: bool
+    _in_percent: bool
+
+    def __new__(
+        cls, formula: Formula, value: float, in_percent: bool, is_fixed: bool, awaiting: str = ""
+    ) -> "Calculated":
+        number = float.__new__(cls, value)
+        number.formula, number.is_fixed, number._in_percent = formula, is_fixed, in_percent
+        shown = Decimal(f"{value * (100 if in_percent else 1):.7g}")
+        number.text = (
+            (awaiting or str(formula)[1:].strip()) if number.awaits else f"{shown:f}{'%' * in_percent}"
+        )
+        return number
+
+    def __reduce__(self) -> Any:
+        return Calculated, (self.formula, float(self), self._in_percent, self.is_fixed, self.text)
+
+    @property
+    def awaits(self) -> bool:
+        return math.isnan(self)
+
+    @property
+    def decimal(self) -> Decimal:
+        return as_decimal(self)
+
+    @property
+    def is_percent(self) -> bool:
+        return self._in_percent
 
 
 class Rule(StrEnum):
@@ -124,11 +161,13 @@ class Selection:
     average_by: tuple[str, ...] = ()
     values: tuple[Any, ...] | None = None
     summary: Mapping[str, float] | None = None
+    conditions: tuple[Formula, ...] = ()
 
     @property
     def label(self) -> str:
         """A column's name, with what limits it."""
         parts = [f"{column}: {listed(values, 'or')}" for column, values in self.where.items()]
+        parts += [str(condition)[1:].strip() for condition in self.conditions]
         parts += [f"means by {listed(self.average_by)}"] if self.average_by else []
         return f"{self.column} ({'; '.join(parts)})" if parts else str(self.column)
 
@@ -165,8 +204,24 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class OtherLimits:
+    """For some groups. `stated` has the `limits` or the `margin` that they were written as."""
+
+    where: Where
+    stated: Mapping[str, Any]
+    limits: Limits
+
+    def holds_for(self, by: Mapping[str, str]) -> bool:
+        labels = {name_key(column): label_key(label) for column, label in by.items()}
+        return all(labels.get(name_key(name)) in set(map(label_key, own)) for name, own in self.where.items())
+
+
+@dataclass(frozen=True)
 class Test:
-    """One test. `options` has its method's keys, with their defaults filled in."""
+    """One test. `options` has its method's keys, with their defaults filled in.
+
+    `stated` has its `limits` or its `margin`. With `is_observed`, a person judges it.
+    """
 
     __test__ = False  # Tells pytest that this is no test class.
 
@@ -185,12 +240,24 @@ class Test:
     plan: Mapping[str, Any] | None
     place: Places = field(repr=False, compare=False)
     expect: Expectation | None = None
+    stated: Mapping[str, Any] = field(default_factory=dict)
+    limits_for: tuple[OtherLimits, ...] = ()
+    where: Mapping[str, Any] | Formula | None = None
+    decides: bool = True
+    bounds_as: str | None = None
+    procedure: str | None = None
+    is_observed: bool = False
+
+    def for_group(self, by: Mapping[str, str]) -> "Test":
+        """With the limits of that combination of its `by` columns."""
+        other = next((other for other in self.limits_for if other.holds_for(by)), None)
+        return replace(self, criterion=replace(self.criterion, limits=other.limits)) if other else self
 
     def selection(self, key: str) -> Selection:
         """The sample written under one of the method's keys."""
         written, place = self.options[key], self.place(key)
         if isinstance(written, str):
-            return Selection(place, written, self.data)
+            return self.column(written, key)
         if "values" in written:
             return Selection(place, values=tuple(written["values"]))
         if "column" not in written:
@@ -198,15 +265,17 @@ class Test:
         return self.column(written["column"], key)
 
     def column(self, name: str, key: str) -> Selection:
-        """A column named under `key`, limited by any `data` and `where` that stand there."""
+        """A column named under `key`, limited by the test's `where` and by any that stands there."""
         written = self.options[key] if isinstance(self.options[key], dict) else {}
+        filters = [each for each in (self.where, written.get("where")) if each]
         return Selection(
             self.place(key),
             name,
             written.get("data", self.data),
-            as_where(written.get("where", {})),
+            _in_all([as_where(each) for each in filters if not isinstance(each, Formula)]),
             written.get("event"),
             as_tuple(written.get("average_by", ())),
+            conditions=tuple(each for each in filters if isinstance(each, Formula)),
         )
 
 
@@ -216,6 +285,14 @@ def as_tuple(one_or_many: Any) -> tuple[Any, ...]:
 
 def as_where(written: Mapping[str, Any]) -> Where:
     return {column: as_tuple(values) for column, values in written.items()}
+
+
+def _in_all(filters: list[Where]) -> Where:
+    both: dict[str, tuple[str, ...]] = {}
+    for column, labels in (item for where in filters for item in where.items()):
+        keys = set(map(label_key, both.get(column, labels)))
+        both[column] = tuple(label for label in labels if label_key(label) in keys)
+    return both
 
 
 @dataclass(frozen=True)
@@ -254,6 +331,7 @@ class Source:
     columns: tuple[str, ...] = ()
     header_rows: int = 1
     stack: Stack | None = None
+    bounds: Mapping[str, str] = field(default_factory=dict)
     substitute: bool = False
 
     @property
@@ -283,11 +361,30 @@ DEFAULT_SIGNATORIES = (Signatory("author"), Signatory("reviewer"), Signatory("ap
 @dataclass(frozen=True)
 class Section:
     title: str
-    text: str
+    text: str = ""
+    markdown: str = ""
+
+
+@dataclass(frozen=True)
+class Revision:
+    version: str
+    date: str
+    change: str
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """`path` is as written."""
+
+    path: str
+    title: str
+    content: bytes = field(repr=False)
 
 
 @dataclass(frozen=True)
 class Protocol:
+    """`sha256` is the hash of its text, and of its attachments if it has any."""
+
     id: str
     version: str
     title: str
@@ -303,6 +400,16 @@ class Protocol:
     sha256: str
     file: str
     content: bytes = field(repr=False)
+    formulas: Book = field(default_factory=Book, repr=False, compare=False)
+    revisions: tuple[Revision, ...] = ()
+    attachments: tuple[Attachment, ...] = ()
+
+
+@dataclass(frozen=True)
+class Observation:
+    observed: str
+    conforms: bool
+    attachments: tuple[Attachment, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -332,3 +439,13 @@ class Execution:
     sha256: str | None = None
     file: str = ""
     content: bytes | None = field(default=None, repr=False)
+    constants: Mapping[str, Definition] = field(default_factory=dict)
+    observations: Mapping[str, Observation] = field(default_factory=dict)
+    attachments: tuple[Attachment, ...] = ()
+
+    @property
+    def all_attachments(self) -> list[Attachment]:
+        return [
+            *(file for each in self.observations.values() for file in each.attachments),
+            *self.attachments,
+        ]

@@ -62,6 +62,10 @@ def decode(content: bytes, file: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def lines_of(text: str) -> list[str]:
+    return _LINE_BREAK.split(text)
+
+
 def parse(text: str, file: str) -> tuple[Node, list[Problem]]:
     """The tree, and the problems that did not stop it from being built."""
     if odd := _UNPRINTABLE.search(text):
@@ -100,7 +104,7 @@ class _Builder:
 
     def __init__(self, text: str, file: str) -> None:
         self.file = file
-        self.lines = _LINE_BREAK.split(text)
+        self.lines = lines_of(text)
         self.events: Iterator[Any] = yaml.parse(text, Loader=_PARSER)
         self.anchors: dict[str, tuple[Node, int, int]] = {}
         self.problems: list[Problem] = []

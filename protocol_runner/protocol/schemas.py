@@ -41,6 +41,14 @@ def for_method(method: Declared) -> dict[str, Any]:
     return joined
 
 
+def for_information(schema: Schema) -> Schema:
+    """A test that decides nothing may name a criterion and give it no limits."""
+    if "properties" not in (criteria := schema["properties"].get("criteria", {})):
+        return schema
+    each = {name: {**limits, "minProperties": 0} for name, limits in criteria["properties"].items()}
+    return {**schema, "properties": {**schema["properties"], "criteria": {**criteria, "properties": each}}}
+
+
 def _joined(common: Schema, own: Schema) -> dict[str, Any]:
     return {
         **common,

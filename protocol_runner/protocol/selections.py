@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from protocol_runner.errors import Problem
+from protocol_runner.errors import Problem, collecting
+from protocol_runner.formulas.book import Book
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import listed, quoted, suggestion
@@ -13,7 +14,9 @@ _COLUMN_KEYS = {"column", "data", "where", "event", "average_by"}
 _DESCRIPTIVE = {"n", "mean", "sd"}
 
 
-def sample_problems(test: Test, needs: list[Need], sources: Collection[str] | None) -> Iterator[Problem]:
+def sample_problems(
+    test: Test, needs: list[Need], sources: Collection[str] | None, book: Book | None
+) -> Iterator[Problem]:
     """`sources` is None where the data section is itself faulty, or absent by design."""
     for need in needs:
         found = [
@@ -35,6 +38,23 @@ def sample_problems(test: Test, needs: list[Need], sources: Collection[str] | No
         elif selection.data not in sources:
             place = test.place("data") if selection.data == test.data else selection.place
             yield place.problem(unknown_source(selection.data, sources))
+        else:
+            yield from _filter_problems(selection, selection.data, book)
+
+
+def _filter_problems(selection: Selection, table: str, book: Book | None) -> list[Problem]:
+    problems = [
+        selection.place.problem(
+            f"the test and this sample allow no {quoted(column)} in common; widen a `where`"
+        )
+        for column, labels in selection.where.items()
+        if not labels
+    ]
+    for condition in selection.conditions:
+        with collecting(problems):
+            if book:
+                book.condition(condition, table)
+    return problems
 
 
 def unknown_source(name: str, sources: Collection[str]) -> str:
@@ -81,6 +101,10 @@ def _summary_problems(
         )
 
 
+def _rows_of(selection: Selection) -> tuple[object, ...]:
+    return selection.data, selection.where, list(map(str, selection.conditions)), selection.average_by
+
+
 def _pairing_problems(selections: list[Selection], test: Test) -> Iterator[Problem]:
     place = selections[-1].place
     columns = [selection for selection in selections if selection.column is not None]
@@ -93,13 +117,15 @@ def _pairing_problems(selections: list[Selection], test: Test) -> Iterator[Probl
         yield place.problem(
             "written values cannot be paired with a column; put both in a table, or write both"
         )
-    elif any(
-        (s.data, s.where, s.average_by) != (columns[0].data, columns[0].where, columns[0].average_by)
-        for s in columns
-    ):
+    elif any(_rows_of(s) != _rows_of(columns[0]) for s in columns):
+        filtered = [bool(s.where or s.conditions) for s in columns]
+        remedy = (
+            "move `where` to the test, where it holds for both"
+            if any(filtered) and not all(filtered) and len({s.data for s in columns}) == 1
+            else "add `pair_by` with the column that says which results belong together"
+        )
         yield place.problem(
-            "these samples come from different rows, and rows are never paired by their order; add "
-            "`pair_by` with the column that says which results belong together"
+            f"these samples come from different rows, and rows are never paired by their order; {remedy}"
         )
     elif len(lengths := {len(s.values) for s in selections if s.values is not None}) > 1:
         yield place.problem(f"paired lists must be equally long, not {listed(sorted(lengths))}; correct them")

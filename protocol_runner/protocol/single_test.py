@@ -4,8 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from protocol_runner.errors import InputError
+from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
-from protocol_runner.protocol.coercion import Schema
+from protocol_runner.protocol.coercion import BOOLEANS, Schema
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need, Objection, Scale, unknown_method
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.limits import (
@@ -19,21 +21,30 @@ from protocol_runner.protocol.model import (
     Criterion,
     Expectation,
     KeyPath,
+    Limits,
+    OtherLimits,
     Places,
     Rule,
     Test,
     Typed,
     as_tuple,
+    as_where,
 )
 from protocol_runner.protocol.selections import sample_problems
+from protocol_runner.protocol.settling import (
+    calculated_limits,
+    limit_of,
+    other_limits_objections,
+    with_limits,
+)
 from protocol_runner.text import listed
 
 # A plugin may have had a key of its own by this name before every test had it.
-_YIELDED_TO_PLUGINS = {"expect"}
+_YIELDED_TO_PLUGINS = {"expect", "where", "limits_for", "decides", "bounds_as", "procedure"}
 
 
 class TestReader:
-    """`sources` names the protocol's tables, or is None if they are unknown."""
+    """`sources` names the protocol's tables and `book` has its formulas. Each is None if it is unknown."""
 
     def __init__(
         self,
@@ -41,10 +52,12 @@ class TestReader:
         catalogue: Catalogue,
         defaults: Mapping[str, Any],
         sources: Collection[str] | None,
+        book: Book | None,
     ) -> None:
+        self.book = book
         self.document, self.catalogue, self.defaults, self.sources = document, catalogue, defaults, sources
         self._common = schemas.definition("test")
-        self._schemas: dict[str, Schema] = {}
+        self._schemas: dict[tuple[str, bool], Schema] = {}
 
     def read(self, node: nodes.Node, path: KeyPath) -> Test | None:
         """The test, or None if it is too faulty to build. Either way its problems are reported."""
@@ -53,10 +66,9 @@ class TestReader:
             return None
         if (method := self._method(node, path)) is None:
             return None
-        if method.name not in self._schemas:
-            self._schemas[method.name] = schemas.for_method(method)
-        schema = self._schemas[method.name]
+        schema = self._schema(method, node)
         written, faulty = self.document.read(node, schema, path, f" for the method {method.name}")
+        written = self._with_limits_calculated(written, faulty)
         own = schema["properties"].keys() - self._common["properties"].keys()
         own |= method.schema.get("properties", {}).keys() & _YIELDED_TO_PLUGINS
         keys = _with_defaults(written, self.defaults, schema, method)
@@ -65,7 +77,7 @@ class TestReader:
             keys, {key: keys[key] for key in schema["properties"] if key in own & keys.keys()}, method, place
         )
         objections = [*_criterion_objections(test, written, method, faulty)]
-        if not faulty & {*own, "pair_by", "data", "rule"}:
+        if not faulty & {*own, "pair_by", "data", "rule", "where", "by"}:
             objections += method.objections(test)
             if not objections or {objection.key for objection in objections} <= {"limits", "margin"}:
                 test = self._with_samples_checked(test, written, method, objections)
@@ -76,6 +88,26 @@ class TestReader:
             objections += _plan_objections(test, test.plan, method)
         self.document.report(place(objection.key).problem(objection.message) for objection in objections)
         return test
+
+    def _schema(self, method: Declared, node: nodes.Mapping) -> Schema:
+        decides = node.entries["decides"][1] if "decides" in node.entries else None
+        informs = isinstance(decides, nodes.Scalar) and BOOLEANS.get(decides.text.lower()) is False
+        if (method.name, informs) not in self._schemas:
+            schema = schemas.for_method(method)
+            self._schemas[method.name, informs] = schemas.for_information(schema) if informs else schema
+        return self._schemas[method.name, informs]
+
+    def _with_limits_calculated(self, written: dict[str, Any], faulty: set[Any]) -> dict[str, Any]:
+        table = written.get("data", self.defaults.get("data"))
+        table = table if table in (self.sources or ()) else None
+        calculated: dict[str, Any] = {}
+        for key, value in written.items():
+            try:
+                calculated |= with_limits({key: value}, lambda formula: limit_of(formula, self.book, table))
+            except InputError as error:
+                self.document.report(error.problems)
+                faulty.add(key)
+        return calculated
 
     def _method(self, node: nodes.Mapping, path: KeyPath) -> Declared | None:
         named = node.entries["method"][1] if "method" in node.entries else None
@@ -98,11 +130,22 @@ class TestReader:
         elif all(len(need.samples) == 1 for need in needs):
             objections.append(Objection("pair_by", "this test pairs nothing; remove `pair_by`"))
         columns = [selection for need in needs for selection in need.samples.values() if selection.column]
-        if "data" in written and not columns:
-            objections.append(Objection("data", "no sample of this test is a column; remove `data`"))
+        has_data = "data" in written and all(limit.is_fixed for limit in calculated_limits(test))
+        about_columns: dict[str, object] = {
+            "data": has_data,
+            "where": test.where,
+            "bounds_as": test.bounds_as,
+        }
+        about_columns |= {"by": test.by, "expect": test.expect} if not needs else {}
+        objections += (
+            Objection(key, f"no sample of this test is a column; remove `{key}`")
+            for key, is_given in about_columns.items()
+            if is_given and not columns
+        )
+        objections += other_limits_objections(test, method)
         if test.expect:
             objections += _expectation_objections(test.expect, bool(columns))
-        self.document.report(sample_problems(test, needs, self.sources))
+        self.document.report(sample_problems(test, needs, self.sources, self.book))
         return test
 
 
@@ -133,6 +176,7 @@ def _with_defaults(
 
 def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared, place: Places) -> Test:
     rule, scale = Rule(keys["rule"]), method.scale(options)
+    common = {key: value for key, value in keys.items() if key not in options}
     criterion = Criterion(
         rule,
         alpha=keys.get("alpha", Typed("0.05")),
@@ -155,8 +199,22 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         descriptive_confidence=keys["descriptive_confidence"],
         plan=_plan_on_scale(keys["plan"], scale) if "plan" in keys else None,
         place=place,
-        expect=Expectation.of(keys["expect"]) if "expect" in keys.keys() - options.keys() else None,
+        expect=Expectation.of(common["expect"]) if "expect" in common else None,
+        stated=_stated(keys),
+        limits_for=tuple(
+            OtherLimits(as_where(other["where"]), _stated(other), read_limits(other, scale))
+            for other in common.get("limits_for", ())
+        ),
+        where=common.get("where"),
+        decides=common.get("decides", True),
+        bounds_as=common.get("bounds_as"),
+        procedure=common.get("procedure"),
+        is_observed=method.schema.get("x-observed", False),
     )
+
+
+def _stated(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: keys[key] for key in ("limits", "margin") if key in keys}
 
 
 def _plan_on_scale(plan: Mapping[str, Any], scale: Scale) -> dict[str, Any]:
@@ -185,11 +243,18 @@ def _criterion_objections(
     if not method.takes_limits(test.options):
         for key in {"limits", "margin"} & written.keys():
             yield Objection(key, f"this test's limits come from its other keys; remove `{key}`")
-    elif not faulty & {"limits", "margin", *method.schema.get("x-limit-keys", ())}:
-        yield from limit_objections(written, method.scale(test.options), rule)
+    elif not faulty & {"limits", "margin", "decides", *method.schema.get("x-limit-keys", ())} and (
+        test.decides or test.stated
+    ):
+        yield from limit_objections(test.stated, method.scale(test.options), rule)
 
 
 def _plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> Iterator[Objection]:
+    if not all(limit.is_fixed for limit in calculated_limits(test)) or any(
+        parameter.limits == Limits() and not parameter.statement for parameter in method.parameters(test)
+    ):
+        yield Objection("plan", "a plan needs limits that the protocol fixes; give those, or remove `plan`")
+        return
     if test.criterion.rule is Rule.SAMPLE_BASED and "n" not in plan:
         yield Objection(
             "plan", "sample_based fixes no risk to derive a sample size from; add `n` to the plan"

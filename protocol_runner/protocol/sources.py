@@ -6,7 +6,7 @@ from typing import Any
 from protocol_runner.errors import Problem
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import Places, Source, Stack, as_tuple
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 _LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows")
 _FOR_FILES_ONLY = (
@@ -27,6 +27,7 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
     sources = {}
     for name, entry in written.items():
         keys: dict[str, Any] = {"path": entry} if isinstance(entry, str) else dict(entry)
+        keys.pop("calculate", None)
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
         keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}
@@ -61,6 +62,12 @@ def _problems(keys: Mapping[str, Any], place: Places) -> Iterator[Problem]:
         )
     for label in set(as_tuple(keys.get("keep_rows", ()))) & set(as_tuple(keys.get("skip_rows", ()))):
         yield place("skip_rows").problem(f"{quoted(label)} is under `keep_rows` too; remove one")
+    missing = set(map(name_key, keys.get("missing_values", ())))
+    for word in keys.get("bounds", ()):
+        if name_key(word) in {*missing, ""}:
+            yield place("bounds", word).problem(
+                f"{quoted(word)} also means that there is no result; remove one"
+            )
     if "encoding" in keys:
         try:
             b"text".decode(keys["encoding"], "ignore")

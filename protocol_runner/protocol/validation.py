@@ -6,6 +6,7 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
+from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.coercion import REFUSED, Schema, types_of
 from protocol_runner.protocol.model import KeyPath, Typed
 from protocol_runner.text import counted, listed, nearest, quoted, suggestion
@@ -38,7 +39,7 @@ class Failure:
 def failures(value: Any, schema: Schema, owner: str = "") -> Iterator[Failure]:
     """`owner` ends the message about an unknown top-level key: "for the method mean"."""
     for error in Draft202012Validator(schema).iter_errors(value):
-        if error.instance is REFUSED:
+        if error.instance is REFUSED or isinstance(error.instance, Formula):
             continue
         path = tuple(error.absolute_path)
         if error.validator in ("additionalProperties", "required"):
@@ -70,8 +71,6 @@ def _key_failures(error: Any, path: KeyPath, owner: str) -> Iterator[Failure]:
     for key, meant in unknown.items():
         if error.instance[key] == "" and (not meant or ":" in key):
             advice = "inside { }, quote any text that holds a comma, and put a space after each colon"
-        elif key == "where" and "method" in known:
-            advice = "it belongs inside a sample, like {column: Result, where: {Lab: A}}"
         else:
             advice = suggestion(key, free) if free else "remove it"
         yield Failure((*path, key), f"unknown key {quoted(key)}{owner}; {advice}", meant)
@@ -87,7 +86,9 @@ def _message(error: Any, name: str) -> str:
             kinds = [kind for kind in types_of(schema) if kind in _KINDS]
             if "string" in kinds:
                 kinds = [kind for kind in kinds if kind not in ("number", "boolean")]
-            advice = "quote it if it is text" if "string" in kinds else "correct it"
+            advice = (
+                "quote it if it is text" if "string" in kinds else schema.get("x-kind-advice", "correct it")
+            )
             if "lower" in schema.get("properties", {}):
                 advice = "write it like {lower: 95, upper: 105}"
             elif "values" in schema.get("properties", {}) and isinstance(value, list):

@@ -1,0 +1,34 @@
+"""The files that a protocol or an execution file attaches."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from protocol_runner.errors import Place, Problem, collecting
+from protocol_runner.files import sha256
+from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.model import Attachment, Places
+from protocol_runner.text import quoted
+
+# Gives the content of a path that is written at a place.
+Fetch: TypeAlias = Callable[[str, Place], bytes]
+
+
+def nothing_to_fetch(path: str, place: Place) -> bytes:
+    raise place.refusal(f"the attachment {quoted(path)} is not at hand; use an intact copy")
+
+
+def read_attachments(
+    keys: Mapping[str, Any], place: Places, document: Document, fetch: Fetch
+) -> tuple[Attachment, ...]:
+    attachments, problems = [], list[Problem]()
+    for index, entry in enumerate(keys.get("attachments", ())):
+        with collecting(problems):
+            content = fetch(entry["path"], place("attachments", index, "path"))
+            attachments.append(Attachment(entry["path"], entry["title"], content))
+    document.report(problems)
+    return tuple(attachments)
+
+
+def hash_with(of_the_text: str, of_attachments: Sequence[str]) -> str:
+    """A protocol's hash, which is what an approval is of."""
+    return sha256(" ".join([of_the_text, *of_attachments]).encode()) if of_attachments else of_the_text

@@ -1,0 +1,97 @@
+"""Reads an execution file. It says what was done and found, and cannot change what was approved."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from protocol_runner import bundled
+from protocol_runner.errors import Problem
+from protocol_runner.protocol import schemas
+from protocol_runner.protocol.attachments import Fetch, nothing_to_fetch, read_attachments
+from protocol_runner.protocol.definitions import read_given_constants
+from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.model import (
+    Deviation,
+    Exclusion,
+    Execution,
+    Observation,
+    Protocol,
+    Source,
+    as_where,
+)
+from protocol_runner.protocol.selections import unknown_source
+from protocol_runner.protocol.sources import read_sources
+from protocol_runner.text import quoted, suggestion
+
+
+def read_execution(
+    content: bytes, file: str, protocol: Protocol, fetch: Fetch = nothing_to_fetch
+) -> Execution:
+    document = Document(content, file)
+    keys, _ = document.read(document.root, schemas.inlined(bundled.schema("execution")))
+    sources = read_sources(keys.get("data", {}), document)
+    exclusions = tuple(
+        Exclusion(
+            entry["data"], as_where(entry["where"]), entry["reason"], document.place("exclusions", index)
+        )
+        for index, entry in enumerate(keys.get("exclusions", ()))
+    )
+    named = [*((s.name, s.place) for s in sources.values()), *((e.data, e.place) for e in exclusions)]
+    document.report(
+        place.problem(unknown_source(name, protocol.sources))
+        for name, place in named
+        if name not in protocol.sources
+    )
+    document.report(_changed_meanings(keys.get("data", {}), sources, protocol, document))
+    document.report(
+        exclusion.place.problem(
+            f"{quoted(column)} is calculated, and an exclusion could change it; name the rows by the "
+            "file's own columns"
+        )
+        for exclusion in exclusions
+        for column in exclusion.where
+        if protocol.formulas.find(exclusion.data, column)
+    )
+    execution = Execution(
+        details=keys.get("details", {}),
+        sources=sources,
+        exclusions=exclusions,
+        deviations=tuple(Deviation(**entry) for entry in keys.get("deviations", ())),
+        conclusion=keys.get("conclusion"),
+        sha256=document.sha256,
+        file=file,
+        content=content,
+        constants=read_given_constants(keys.get("constants", {}), protocol.formulas, document),
+        observations=dict(_observations(keys.get("observations", {}), protocol, document, fetch)),
+        attachments=read_attachments(keys, document.place, document, fetch),
+    )
+    document.refuse_if_faulty()
+    return execution
+
+
+def _changed_meanings(
+    written: Mapping[str, Any], sources: Mapping[str, Source], protocol: Protocol, document: Document
+) -> Iterator[Problem]:
+    for name, source in sources.items():
+        planned = protocol.sources.get(name, source)
+        changed = {
+            "stack": source.stack not in (None, planned.stack),
+            "bounds": source.bounds not in ({}, planned.bounds),
+            "calculate": isinstance(written[name], dict) and "calculate" in written[name],
+        }
+        for key in (key for key, is_changed in changed.items() if is_changed):
+            yield document.place("data", name, key).problem(
+                f"`{key}` says what the results are, so only the protocol can set it; remove it here"
+            )
+
+
+def _observations(
+    written: Mapping[str, Any], protocol: Protocol, document: Document, fetch: Fetch
+) -> Iterator[tuple[str, Observation]]:
+    observed = [test.id for test in protocol.tests if test.is_observed]
+    for name, entry in written.items():
+        place = document.place.under("observations", name)
+        if name not in observed:
+            message = f"the protocol has no observation {quoted(name)}; {suggestion(name, observed)}"
+            document.report([place().problem(message)])
+        attachments = read_attachments(entry, place, document, fetch)
+        yield name, Observation(entry["observed"], entry["conforms"], attachments)

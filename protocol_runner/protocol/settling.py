@@ -1,0 +1,98 @@
+"""Limits that a formula gives, or that differ between groups."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.tree import Formula
+from protocol_runner.protocol.declarations import Declared, Objection
+from protocol_runner.protocol.limits import limit_objections, read_limits, rounding_objection
+from protocol_runner.protocol.model import Calculated, Test
+from protocol_runner.text import listed, name_key, quoted
+
+
+def with_limits(value: Any, limit_for: Callable[[Formula], Calculated]) -> Any:
+    """A test's keys, with that limit in the place of each formula that has none yet."""
+    if isinstance(value, Mapping):
+        return {
+            key: inner if key == "where" else with_limits(inner, limit_for) for key, inner in value.items()
+        }
+    if isinstance(value, list):
+        return [with_limits(inner, limit_for) for inner in value]
+    if isinstance(value, Calculated) and value.awaits:
+        return limit_for(value.formula)
+    return limit_for(value) if isinstance(value, Formula) else value
+
+
+def limit_of(formula: Formula, book: Book | None, table: str | None) -> Calculated:
+    """Before any data exist."""
+    if book is None:
+        return Calculated(formula, math.nan, in_percent=False, is_fixed=True)
+    node = book.limit(formula, table)
+    value = Evaluator(book).single(node) if (is_fixed := book.is_fixed(node)) else math.nan
+    return Calculated(formula, value, book.is_a_percentage(node), is_fixed)
+
+
+def calculated_limits(test: Test) -> list[Calculated]:
+    return [limit for _, limit in named_calculated_limits(test)]
+
+
+def named_calculated_limits(test: Test) -> Iterator[tuple[tuple[str, ...], Calculated]]:
+    """Each with the keys that it stands under."""
+
+    def within(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Calculated]]:
+        if isinstance(value, Calculated):
+            yield path, value
+        for key, inner in value.items() if isinstance(value, Mapping) else ():
+            yield from within(inner, (*path, key))
+
+    yield from within({**test.stated, **test.options}, ())
+    for other in test.limits_for:
+        groups = listed(f"{column} {listed(labels, 'or')}" for column, labels in other.where.items())
+        yield from within(other.stated, (f"for {groups},",))
+
+
+def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) -> tuple[Test, str | None]:
+    """With the limits that awaited the data, and what is wrong with them, if anything."""
+    if not any(limit.awaits for limit in calculated_limits(test)):
+        return test, None
+    options, stated, *others = (
+        with_limits(keys, limits.__getitem__)
+        for keys in (test.options, test.stated, *(other.stated for other in test.limits_for))
+    )
+    scale = method.scale(options)
+    test = replace(
+        test,
+        options=options,
+        stated=stated,
+        criterion=replace(test.criterion, limits=read_limits(stated, scale)),
+        limits_for=tuple(
+            replace(other, stated=own, limits=read_limits(own, scale))
+            for other, own in zip(test.limits_for, others, strict=True)
+        ),
+    )
+    objections = [
+        *(limit_objections(stated, scale, test.criterion.rule) if stated else ()),
+        *other_limits_objections(test, method),
+        *method.objections(test),
+        *filter(None, [rounding_objection(test, method)]),
+    ]
+    reasons = (f"a calculated limit cannot serve: {each.message.partition(';')[0]}" for each in objections)
+    return test, next(reasons, None)
+
+
+def other_limits_objections(test: Test, method: Declared) -> Iterator[Objection]:
+    if test.limits_for and not method.takes_limits(test.options):
+        yield Objection(
+            "limits_for", "this test's limits come from its other keys; write a test for each group"
+        )
+        return
+    for other in test.limits_for:
+        if strangers := [name for name in other.where if name_key(name) not in map(name_key, test.by)]:
+            names = listed(map(quoted, strangers))
+            yield Objection("limits_for", f"`limits_for` chooses among the groups of `by`; add {names} there")
+        for objection in limit_objections(other.stated, method.scale(test.options), test.criterion.rule):
+            yield replace(objection, key="limits_for")
