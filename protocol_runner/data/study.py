@@ -1,24 +1,38 @@
-"""All the data of one run: its tables, its exclusions and each test's samples."""
+"""All the data of one run: its tables, its exclusions, its calculations and each test's samples."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.demands import Demands, limit_nodes
+from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
-from protocol_runner.data.samples.groups import Group
-from protocol_runner.data.samples.picking import matching
+from protocol_runner.data.samples.groups import EXCLUDED, Group
+from protocol_runner.data.samples.picking import matching, possibly_meeting
+from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.selecting import Selector
+from protocol_runner.data.samples.summarised import questions_about, require_clear_names, require_one_scale
 from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
-from protocol_runner.data.tables.wanted import Wanted, wanted_by_table
-from protocol_runner.errors import InputError, Problem
+from protocol_runner.errors import InputError, Problem, collecting
+from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.declarations import Catalogue, Need
-from protocol_runner.protocol.model import Exclusion, Execution, Protocol, Source, Test
+from protocol_runner.protocol.model import (
+    Calculated,
+    Exclusion,
+    Execution,
+    Observation,
+    Protocol,
+    Source,
+    Test,
+)
+from protocol_runner.text import quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,47 +42,109 @@ class Excluded:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """`needs` and `groups` are by test id."""
+class Selected:
+    """What one test gets: its samples, its calculated limits, and the summaries that went into them."""
 
-    tables: Mapping[str, Table]
+    groups: list[Group]
+    limits: Mapping[Formula, Calculated] = field(default_factory=dict)
+    uses: Sequence[Use] = ()
+
+    @property
+    def feels_exclusions(self) -> bool:
+        in_samples = any(left.reason == EXCLUDED for group in self.groups for left in group.left_out)
+        return in_samples or any((use.chosen & ~use.kept).any() for use in self.uses)
+
+
+@dataclass(eq=False)
+class Study:
+    """`selected` is by test id."""
+
+    demands: Demands
+    as_read: Mapping[str, Table]
     exclusions: Sequence[Excluded]
-    needs: Mapping[str, list[Need]]
-    groups: Mapping[str, list[Group]]
+    selected: dict[str, Selected] = field(default_factory=dict)
+    _calculators: dict[tuple[bool, str | None], Calculator] = field(default_factory=dict)
+
+    def calculator(self, bounds_as: str | None = None, excluding: bool = True) -> Calculator:
+        if (excluding, bounds_as) not in self._calculators:
+            excluded: dict[str, Flags] = {}
+            for each in self.exclusions if excluding else ():
+                name = each.exclusion.data
+                excluded.setdefault(name, np.zeros(len(self.as_read[name].rows), dtype=bool))[
+                    each.indices
+                ] = True
+            calculator = Calculator(self.demands.book, self.as_read, excluded, bounds_as)
+            calculator.prepare(self.demands.every)
+            self._calculators[excluding, bounds_as] = calculator
+        return self._calculators[excluding, bounds_as]
+
+    @property
+    def tables(self) -> Mapping[str, Table]:
+        return self.calculator().tables
+
+    @property
+    def needs(self) -> Mapping[str, list[Need]]:
+        return self.demands.needs
+
+    @property
+    def groups(self) -> dict[str, list[Group]]:
+        return {test: selected.groups for test, selected in self.selected.items()}
+
+    def select(self, test: Test, excluding: bool = True) -> Selected:
+        calculator = self.calculator(test.bounds_as, excluding)
+        book, needs = calculator.book, self.needs[test.id]
+        limits = limit_nodes(test, book)
+        for node in limits.values():
+            calculator.values(node, Kind.NUMBER, None)
+        for selection in (selection for need in needs for selection in need.samples.values()):
+            possibly_meeting(selection, calculator)
+        uses = list(calculator.uses_among(self.demands.behind(test.id)))
+        if questions := [question for use in uses for question in questions_about(use, calculator)]:
+            raise Doubtful(questions)
+        require_one_scale(self.demands.of_tests[test.id], calculator)
+        return Selected(
+            Selector(test, calculator).groups(needs),
+            {
+                f: Calculated(f, calculator.single(n), book.is_a_percentage(n), False)
+                for f, n in limits.items()
+            },
+            uses,
+        )
 
     def tests_of(self, name: str) -> list[str]:
-        return [
-            test
-            for test, needs in self.needs.items()
-            if any(selection.data == name for need in needs for selection in need.samples.values())
-        ]
+        return [test for test in self.needs if name in self.demands.tables_of(test)]
 
-    def reached(self, name: str) -> Flags:
+    def sampled(self, name: str) -> Flags:
         """The rows of a table that some test selects, whether or not it could use them."""
-        reached = np.zeros(len(self.tables[name].rows), dtype=bool)
+        sampled = np.zeros(len(self.tables[name].rows), dtype=bool)
         for group in (group for groups in self.groups.values() for group in groups):
             for indices in (indices for data, indices in group.reached if data == name):
-                reached[indices] = True
+                sampled[indices] = True
+        return sampled
+
+    def reached(self, name: str) -> Flags:
+        """Those, and the rows that a summary selects."""
+        reached = self.sampled(name)
+        for use in (use for use in self.calculator().uses.values() if use.node.table == name):
+            reached |= use.reached
         return reached
 
     def unselected(self, name: str) -> Integers:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]
         stray = np.any([table.columns[key].filled for key in table.commas], axis=0) & ~self.reached(name)
-        for excluded in (excluded for excluded in self.exclusions if excluded.exclusion.data == name):
-            stray[excluded.indices] = False
-        return np.flatnonzero(stray)
+        return np.flatnonzero(stray & self.calculator().kept(name))
 
 
 def sources_in_use(protocol: Protocol, execution: Execution, catalogue: Catalogue) -> dict[str, Source]:
-    return _sources(protocol, execution, _wanted(protocol, execution, _needs(protocol, catalogue)))
+    return _sources(protocol, execution, Demands.of(protocol, execution, catalogue))
 
 
-def _sources(protocol: Protocol, execution: Execution, wanted: Mapping[str, Wanted]) -> dict[str, Source]:
+def _sources(protocol: Protocol, execution: Execution, demands: Demands) -> dict[str, Source]:
     return {
         name: overridden(source, execution.sources.get(name))
         for name, source in protocol.sources.items()
-        if name in wanted
+        if name in demands.wanted
     }
 
 
@@ -83,64 +159,57 @@ def read_study(
 
     `recorded` is the results.json of a run. Its tables are then read as they were then.
     """
-    needs = _needs(protocol, catalogue)
-    wanted = _wanted(protocol, execution, needs)
-    problems: list[Problem] = []
+    demands = Demands.of(protocol, execution, catalogue)
+    problems = [
+        constant.place.problem(
+            f"the constant {quoted(constant.name)} has no value; give it under `constants` in the execution "
+            "file, and name that with --execution"
+        )
+        for constant in demands.book.of(None)
+        if not constant.formula
+    ]
     tables = {}
-    for name, source in _sources(protocol, execution, wanted).items():
+    for name, source in _sources(protocol, execution, demands).items():
         with collecting(problems):
-            tables[name] = read_table(stored[name], source, wanted[name], recorded)
+            tables[name] = read_table(stored[name], source, demands.wanted[name], recorded)
     if problems:
         raise InputError(problems)
-    return _selected(protocol.tests, execution, tables, needs)
+    return _selected(protocol.tests, execution, tables, demands)
 
 
 def reread(
     study: Study, source: Source, files: Sequence[Stored], protocol: Protocol, execution: Execution
 ) -> Study:
     """With one table read afresh, and only the tests that use it."""
-    table = read_table(files, source, _wanted(protocol, execution, study.needs)[source.name], None)
+    table = read_table(files, source, study.demands.wanted[source.name], None)
     its_tests = study.tests_of(source.name)
     tests = [test for test in protocol.tests if test.id in its_tests]
-    return _selected(tests, execution, {**study.tables, source.name: table}, study.needs)
+    return _selected(tests, execution, {**study.as_read, source.name: table}, study.demands)
 
 
 def _selected(
-    tests: Sequence[Test], execution: Execution, tables: Mapping[str, Table], needs: Mapping[str, list[Need]]
+    tests: Sequence[Test], execution: Execution, tables: dict[str, Table], demands: Demands
 ) -> Study:
+    require_clear_names(demands, tables)
     problems: list[Problem] = []
-    exclusions, groups = [], {}
-    excluded: dict[str, Flags] = {}
+    exclusions = []
     for exclusion in execution.exclusions:
         with collecting(problems):
             rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
-            excluded[exclusion.data] = rows | excluded.get(exclusion.data, rows)
             exclusions.append(Excluded(exclusion, np.flatnonzero(rows)))
-    questions: list[Question] = []
+    study, questions = Study(demands, tables, exclusions), list[Question]()
     for test in tests:
         with collecting(problems):
             try:
-                groups[test.id] = Selector(test, tables, excluded).groups(needs[test.id])
+                observation = execution.observations.get(test.id)
+                study.selected[test.id] = _observed(observation) if observation else study.select(test)
             except Doubtful as doubtful:
                 questions += doubtful.questions
     if problems or questions:
         raise InputError([*Doubtful(questions).problems, *problems])
-    return Study(tables, exclusions, needs, groups)
+    return study
 
 
-@contextmanager
-def collecting(problems: list[Problem]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        problems += error.problems
-
-
-def _needs(protocol: Protocol, catalogue: Catalogue) -> dict[str, list[Need]]:
-    return {test.id: list(catalogue.get(test.method).needs(test)) for test in protocol.tests}
-
-
-def _wanted(protocol: Protocol, execution: Execution, needs: Mapping[str, list[Need]]) -> dict[str, Wanted]:
-    return wanted_by_table(
-        ((test, need) for test in protocol.tests for need in needs[test.id]), execution.exclusions
-    )
+def _observed(observation: Observation) -> Selected:
+    outcome = Labels.of(["yes" if observation.conforms else "no"])
+    return Selected([Group({}, {"observation": Sample(observation.observed, outcomes=outcome)})])

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from protocol_runner.data.cells.numbers import READERS, is_number, read_plain
+from protocol_runner.data.cells.numbers import READERS, is_number, read_plain, split_bound
 from protocol_runner.data.cells.text import MAX_CELLS, MAX_ROWS, Cell, Percentage, Row, text_of
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.errors import refusal
@@ -97,12 +97,13 @@ class Column:
 
     @cached_property
     def figures(self) -> list[str]:
-        """`shapes`, each without any unit after it."""
-        return [split_unit(shape)[0] for shape in self.shapes] if self.has_units else self.shapes
+        """`shapes`, each without the sign of a bound before it and any unit after it."""
+        shapes = [split_bound(shape)[1] for shape in self.shapes]
+        return [split_unit(shape)[0] for shape in shapes] if self.has_units else shapes
 
     @cached_property
     def has_units(self) -> bool:
-        return any(is_number(number) for number, unit in map(split_unit, self.shapes) if unit)
+        return any(is_number(split_bound(number)[1]) for number, unit in map(split_unit, self.shapes) if unit)
 
     @cached_property
     def units(self) -> NDArray[np.str_]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from protocol_runner.data.cells.units import split_unit
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
+_SIDES = {"<": -1, "＜": -1, ">": 1, "＞": 1}
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
@@ -33,6 +34,12 @@ def _reader(mark: str, thousands: str) -> Callable[[str], float | None]:
 
 
 READERS = {".": _reader(".", ","), ",": _reader(",", ".")}
+
+
+def split_bound(text: str) -> tuple[int, str]:
+    """−1 and the limit for a text like <0.05, 1 for one like >300, and else 0 and the whole text."""
+    side = _SIDES.get(text[:1], 0)
+    return side, text[1:].lstrip() if side else text
 
 
 def is_number(text: str) -> bool:

@@ -39,7 +39,7 @@ def split_unit(text: str) -> tuple[str, str]:
     return (found[1], unit) if is_known_unit(unit) or is_a_word else (text, "")
 
 
-def _key(unit: str) -> str:
+def canonical_unit(unit: str) -> str:
     """Equal for two ways to type one unit. Letter case counts, as between mM and mm."""
     key = re.sub(r"[\s()[\]^]", "", unicodedata.normalize("NFKC", unit))
     return key.replace("μ", "u").replace("mcg", "ug").replace("l", "L").replace("·", "*").replace("−", "-")
@@ -47,5 +47,5 @@ def _key(unit: str) -> str:
 
 def is_same_unit(one: str, other: str) -> bool:
     """A bare % leaves open what it is of."""
-    keys = sorted(map(_key, (one, other)), key=len)
+    keys = sorted(map(canonical_unit, (one, other)), key=len)
     return keys[0] == keys[1] or (keys[0] == "%" and "%" in keys[1])

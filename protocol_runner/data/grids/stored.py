@@ -49,10 +49,10 @@ def overridden(planned: Source, actual: Source | None) -> Source:
     named: dict[str, Any] = {
         key: (*getattr(planned, key), *getattr(actual, key)) for key in ("keep_rows", "skip_rows")
     }
-    if replace(actual, path=(), keep_rows=(), skip_rows=()) != Source(actual.name, actual.place):
+    if replace(actual, path=(), keep_rows=(), skip_rows=(), bounds={}) != Source(actual.name, actual.place):
         missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
         # The tests name the columns that these keys make.
-        for key in ("files_to", "sheets_to", "titles_to", "stack"):
+        for key in ("files_to", "sheets_to", "titles_to", "stack", "bounds"):
             named[key] = getattr(actual, key) or getattr(planned, key)
         return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing, **named)
     if not actual.path and (actual.keep_rows or actual.skip_rows):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.protocol.model import Expectation, Test
@@ -14,15 +15,26 @@ _MOST_NAMED = 6
 def unmet(test: Test, groups: Sequence[Group]) -> str | None:
     """What was expected and what was found, or None if they agree."""
     if (expect := test.expect) is None:
-        return None
+        return "; ".join(_idle_limits(test, groups)) or None
     declared = [column for column in test.by if name_key(column) in map(name_key, expect.levels)]
     absent = _absent(groups, declared) or absent_groups(test, groups)
     found = [
         *_wrong_levels(expect, groups),
         *([f"expected every combination of {listed(absent[0])}, found {none_for(absent)}"] if absent else []),
         *_wrong_sizes(expect, groups),
+        *_idle_limits(test, groups),
     ]
     return "; ".join(found) or None
+
+
+def _idle_limits(test: Test, groups: Sequence[Group]) -> Iterator[str]:
+    """A mistyped label would leave its group with the usual limits."""
+    for other in test.limits_for:
+        for column, label in ((column, label) for column, labels in other.where.items() for label in labels):
+            narrowed = replace(other, where={**other.where, column: (label,)})
+            if not any(narrowed.holds_for(group.by) for group in groups):
+                there = listed((f"({group_name(group.by)})" for group in groups), limit=_MOST_NAMED)
+                yield f"`limits_for` has {column} {quoted(label)}, which matches none of the groups {there}"
 
 
 def absent_groups(test: Test, groups: Sequence[Group]) -> list[dict[str, str]]:

@@ -23,7 +23,8 @@ class LeftOut:
 class Group:
     """The samples for one combination of the test's `by` columns.
 
-    `reached` has the rows of each table that were selected. `units` has the unit that each sample's cells
+    `reached` has the rows of each table that were selected, and `used` those of each sample.
+    `units` has the unit that each sample's cells
     show, and `levels` the labels of the results used, by column of `expect` and by sample.
     """
 
@@ -33,6 +34,7 @@ class Group:
     reached: list[tuple[str, Integers]] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     levels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    used: dict[str, Integers] = field(default_factory=dict)
 
 
 def group_name(by: Mapping[str, str]) -> str:

@@ -1,13 +1,16 @@
 """Finds the rows that a `where` or an exclusion means."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place
+from protocol_runner.formulas.tree import Node
+from protocol_runner.formulas.values import Values
 from protocol_runner.numerics.arrays import Flags
-from protocol_runner.protocol.model import Where
+from protocol_runner.protocol.model import Selection, Where
 from protocol_runner.text import listed, quoted
 
 
@@ -41,9 +44,38 @@ def require_labels(table: Table, where: Where, grouping: Iterable[str], has_resu
         possible &= table.labels(column).among(values) | blank[column]
     for column, is_blank in blank.items():
         if "" not in where.get(column, ()) and (possible & is_blank).any():
+            table.require_values(column, np.flatnonzero(possible & is_blank))
             raise table.refusal(
                 np.flatnonzero(possible & is_blank),
                 column,
                 "this row has a result but no label; fill it in, or set `empty_labels` to fill_down (for "
                 "merged cells) or to keep",
             )
+
+
+def _conditions(selection: Selection, calculator: Calculator) -> Iterator[tuple[Node, Values]]:
+    table = str(selection.data)
+    for formula in selection.conditions:
+        node = calculator.book.condition(formula, table)
+        yield node, calculator.condition(node, table)
+
+
+def possibly_meeting(selection: Selection, calculator: Calculator) -> Flags:
+    """The rows that no formula under `where` rules out."""
+    return np.asarray(np.all([truth.high != 0 for _, truth in _conditions(selection, calculator)], axis=0))
+
+
+def meeting(selection: Selection, calculator: Calculator, chosen: Flags, matters: Flags) -> Flags:
+    """Those of the chosen rows that meet each formula. Where a row `matters`, it must be known which."""
+    table, possible = calculator.tables[str(selection.data)], chosen & possibly_meeting(selection, calculator)
+    for node, truth in _conditions(selection, calculator):
+        calculator.faults.require_none(truth.faults[possible & matters])
+        if len(unknown := np.flatnonzero(possible & matters & truth.missing)):
+            raise node.refusal(
+                f"in '{table.file}', {table.places(unknown)}, a result lacks a cell that this condition "
+                "needs; "
+                "fill it in, exclude the row, or for a label set `empty_labels`"
+            )
+        if not (chosen := chosen & (truth.high == 1)).any():
+            raise node.refusal(f"no row of '{table.file}' meets this condition; check it and the labels")
+    return chosen

@@ -20,7 +20,8 @@ class Sample:
 
     `rows` gives each result's row in its table. `replicate_variance` is the variance among the
     replicates that were averaged, where there were any. `whereabouts` also names the file or the cell.
-    `other_labels` are the columns of its table that the test makes no use of.
+    `other_labels` are the columns of its table that the test makes no use of. Where a method takes
+    bounds, `sides` is −1 for a result that is below its value, 1 for one above it, and else 0.
     """
 
     label: str
@@ -34,6 +35,7 @@ class Sample:
     origins: Origins | None = field(default=None, repr=False)
     replicates: "Replicates | None" = field(default=None, repr=False)
     other_labels: Mapping[str, Labels] = field(default_factory=dict, repr=False)
+    sides: Integers | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, label: str, values: Real) -> "Sample":

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
+from protocol_runner.data.cells.results import Results
+from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
-from protocol_runner.data.samples.picking import matching, require_labels
+from protocol_runner.data.samples.picking import matching, meeting, possibly_meeting, require_labels
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.units import require_comparable, unit_of
 from protocol_runner.data.tables.table import Table
@@ -22,10 +24,8 @@ MAX_GROUPS = 1000
 
 
 class Selector:
-    """`excluded` flags the excluded rows of each table that has any."""
-
-    def __init__(self, test: Test, tables: Mapping[str, Table], excluded: Mapping[str, Flags]) -> None:
-        self.test, self.tables, self.excluded = test, tables, excluded
+    def __init__(self, test: Test, calculator: Calculator) -> None:
+        self.test, self.calculator = test, calculator
 
     def groups(self, needs: list[Need]) -> list[Group]:
         columns = [
@@ -46,11 +46,10 @@ class Selector:
         return groups
 
     def _table(self, selection: Selection) -> Table:
-        return self.tables[str(selection.data)]
+        return self.calculator.tables[str(selection.data)]
 
     def _kept(self, selection: Selection) -> Flags:
-        table = self._table(selection)
-        return ~self.excluded.get(table.source.name, np.zeros(len(table.rows), dtype=bool))
+        return self.calculator.kept(str(selection.data))
 
     def _questions(self, selection: Selection, need: Need) -> Iterator[Question]:
         table, column = self._table(selection), str(selection.column)
@@ -58,17 +57,23 @@ class Selector:
             return
         # A row that lacks its label may belong to the sample as well.
         chosen = matching(table, selection.where, selection.place, or_unlabelled=True) & self._kept(selection)
-        yield from about_rows(table, column, chosen)
+        chosen &= possibly_meeting(selection, self.calculator)
+        for name in table.inputs(column):
+            yield from about_rows(table, name, chosen)
         by, factors = ([table.labels(name) for name in names] for names in (self.test.by, need.labels))
-        yield from about_blocks(table, np.flatnonzero(chosen & table.column(column).filled), by, factors)
+        yield from about_blocks(table, np.flatnonzero(chosen & table.filled(column)), by, factors)
 
     def _chosen(self, selection: Selection, need: Need) -> Flags:
         table = self._table(selection)
         chosen = matching(table, selection.where, selection.place)
-        has_result = table.column(str(selection.column)).filled
+        has_result = table.filled(str(selection.column))
         grouping = (*self.test.by, *self.test.pair_by, *selection.average_by, *need.labels)
         grouping += tuple(self.test.expect.levels) if self.test.expect else ()
-        require_labels(table, selection.where, grouping, has_result & self._kept(selection))
+        matters = has_result & self._kept(selection)
+        require_labels(
+            table, selection.where, grouping, matters & possibly_meeting(selection, self.calculator)
+        )
+        chosen = meeting(selection, self.calculator, chosen, matters)
         if table.only_results and len(need.samples) == 1:
             # In a table of nothing but results, a shorter column has simply ended.
             chosen[np.flatnonzero(has_result).max(initial=-1) + 1 :] = False
@@ -116,7 +121,7 @@ class Selector:
         for key, selection in need.samples.items():
             whole = complete[pair_keys[key]]
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
-            used = present[key][whole]
+            group.used[key] = used = present[key][whole]
             for name in self.test.expect.levels if self.test.expect else ():
                 group.levels[name, key] = self._table(selection).labels(name).take(used).present()
             if not need.outcomes:
@@ -128,8 +133,9 @@ class Selector:
         """`stack` repeats the columns that it leaves alone. That is right only beside the stacked values."""
         repeated = {}
         for key, selection in need.samples.items():
-            stack = self._table(selection).source.stack
-            if not stack or name_key(stack.values_to) == name_key(str(selection.column)):
+            table = self._table(selection)
+            inputs = map(name_key, table.inputs(str(selection.column)))
+            if not (stack := table.source.stack) or name_key(stack.values_to) in inputs:
                 return
             repeated[key] = stack
         for key, stack in repeated.items():
@@ -152,10 +158,11 @@ class Selector:
         self._leave_out(selection, EXCLUDED, np.flatnonzero(chosen & ~self._kept(selection)), group)
         indices = np.flatnonzero(chosen & self._kept(selection))
         if need.outcomes:
+            table.require_values(column, indices)
             missing = table.labels(column).among(table.missing_texts())[indices]
-            missing |= ~table.column(column).filled[indices]
+            missing |= ~table.filled(column)[indices]
         else:
-            missing = np.isnan(table.numbers(column, indices))
+            missing = np.isnan(table.checked_results(column, indices).values)
         if missing.any() and table.source.missing == "refuse":
             raise table.refusal(
                 indices[missing],
@@ -185,15 +192,37 @@ class Selector:
         ends = np.cumsum([len(indices) for indices in present.values()])
         return dict(zip(present, np.split(combinations(columns), ends[:-1]), strict=True))
 
+    def _results(self, selection: Selection, indices: Integers, takes_bounds: bool) -> Results:
+        table, column = self._table(selection), str(selection.column)
+        found = table.checked_results(column, indices)
+        if table.inputs(column) == [column]:
+            found = found.counted_as(self.test.bounds_as)
+        if found.sides.any() and not takes_bounds:
+            remedy = (
+                ""
+                if self.test.bounds_as or found.sides.max() > 0
+                else ", or say with `bounds_as` what it counts as"
+            )
+            raise table.refusal(
+                indices[found.sides != 0],
+                column,
+                f"{{}} is a bound, and the test {quoted(self.test.id)} needs numbers; hold each result "
+                "against "
+                f"the limit with `each_result`{remedy}",
+            )
+        return found
+
     def _sample(self, selection: Selection, need: Need, indices: Integers, pairs: Integers | None) -> Sample:
         table, column = self._table(selection), str(selection.column)
         label, origins = selection.label, table.origins(indices)
         rows = table.rows if len(indices) == len(table.rows) else table.rows[indices]
         if need.outcomes:
             return Sample(label, outcomes=table.labels(column).take(indices), rows=rows, origins=origins)
+        found = self._results(selection, indices, need.bounds and not selection.average_by and pairs is None)
         sample = Sample(
             label,
-            Numbers.of(table.numbers(column, indices)),
+            Numbers.of(found.values),
+            sides=found.sides if found.sides.any() else None,
             failed=_failed(table, selection.event, indices) if selection.event else None,
             labels={name: table.labels(name).take(indices) for name in need.labels},
             rows=rows,

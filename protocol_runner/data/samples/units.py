@@ -13,8 +13,12 @@ from protocol_runner.text import name_key, quoted
 
 def unit_of(table: Table, name: str, indices: Integers) -> str:
     """Empty if they show none. A unit after a value counts before one that the table states."""
+    if (inputs := table.inputs(name)) != [name]:
+        for each in (each for each in inputs if name_key(each) in table.commas):
+            unit_of(table, each, indices)
+        return ""
     column, stated = table.column(name), table.units.get(name_key(name))
-    if not len(indices) or not (column.has_units or stated):
+    if not (column.has_units or stated) or not len(indices := table.with_figures(name, indices)):
         return ""
     typed = column.units[column.codes[indices]]
     units = np.where(typed == "", np.array(stated.texts)[stated.codes[indices]], typed) if stated else typed

@@ -42,6 +42,8 @@ def notes_on(
         yield f"{values} has the values of {listed(map(quoted, stack.columns))}, and {names} says which."
     if source.missing_values:
         yield f"No result is also meant by {listed(map(quoted, source.missing_values))}."
+    if source.bounds:
+        yield f"As bounds, {listed(f'{quoted(word)} is {bound}' for word, bound in source.bounds.items())}."
     if source.empty_labels == "fill_down":
         yield "An empty label repeats the one above it."
     if source.keep_rows:

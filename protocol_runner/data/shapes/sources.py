@@ -60,7 +60,8 @@ def _afresh(files: Sequence[Stored], source: Source, wanted: Wanted) -> Iterator
             header = find_header(candidates, stored.origin, source, wanted)
             name = stored.file_name if len(files) > 1 or source.files_to else ""
             part = Part(number, header.grid.cut, header.row, (), name=name, idle_keys=tuple(idle))
-            yield proposed(header, part, stored.origin, _told_apart(part, files, source), source, wanted)
+            own = wanted if wanted.columns else Wanted.as_words(header.names, source.place)
+            yield proposed(header, part, stored.origin, _told_apart(part, files, source), source, own)
 
 
 def _idle_keys(opened: Opened, source: Source) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from protocol_runner.data.cells.numbers import depends_on_mark
+from protocol_runner.data.cells.numbers import depends_on_mark, split_bound
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.body import Body
@@ -68,7 +68,10 @@ def _decimal_mark(name: str, extract: Extract, source: Source, wanted: Wanted) -
         return mark
     column = extract.columns[key]
     ambiguous = np.array(
-        [type(cell) is str and depends_on_mark(split_unit(cell.strip())[0]) for cell in column.cells]
+        [
+            type(cell) is str and depends_on_mark(split_unit(split_bound(cell.strip())[1])[0])
+            for cell in column.cells
+        ]
     )
     index = int(ambiguous[column.codes].argmax())
     message = (

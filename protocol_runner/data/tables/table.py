@@ -10,14 +10,23 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.numbers import MARKS, READERS, is_date, is_number, is_quantity
+from protocol_runner.data.cells.numbers import (
+    MARKS,
+    READERS,
+    evident_mark,
+    is_date,
+    is_number,
+    is_quantity,
+    split_bound,
+)
 from protocol_runner.data.cells.origins import Origin, Origins
+from protocol_runner.data.cells.results import Results, looks_like_a_bound, results_in
 from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
 from protocol_runner.data.tables.reading import Block, Doubt, Reading
 from protocol_runner.errors import InputError, Problem
-from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import label_key, listed, name_key, numbered, quoted
 
@@ -80,7 +89,8 @@ class Table:
     notes: tuple[str, ...]
     skipped: tuple[Skipped, ...]
     doubts: tuple[Doubted, ...]
-    _numbers: dict[tuple[str, str], tuple[Floats, Flags]] = field(default_factory=dict, init=False)
+    _numbers: dict[tuple[str, str], Results] = field(default_factory=dict, init=False)
+    _checked: dict[str, Results] = field(default_factory=dict, init=False)
     _labels: dict[str, Labels] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
@@ -199,44 +209,70 @@ class Table:
                     "or if they differ, with another sign, such as 1-1 and 1-10",
                 )
 
-    def numbers(self, name: str, indices: Integers) -> Floats:
-        """The values in these rows, with NaN for a missing result. Any other text is refused."""
-        column, rows = self.column(name), slice(None) if len(indices) == len(self.rows) else indices
-        codes, commas = column.codes[rows], self.commas[name_key(name)][rows]
-        values, unreadable = self._read(column, "," if commas.all() else ".", codes)
+    def filled(self, name: str) -> Flags:
+        return self.column(name).filled
+
+    def inputs(self, name: str) -> list[str]:
+        """The file's columns that a row's value in this column comes from."""
+        return [name]
+
+    def require_values(self, name: str, indices: Integers) -> None:
+        """Refuses the rows for which a calculated column could not be worked out."""
+
+    def results(self, name: str) -> Results:
+        """Of every row."""
+        column, commas = self.column(name), self.commas[name_key(name)]
+        found = self._read(column, "," if commas.all() else ".").take(column.codes)
         if commas.any() and not commas.all():
-            values[commas], unreadable[commas] = self._read(column, ",", codes[commas])
-        if unreadable.any():
-            raise self.refusal(indices[unreadable], name, lambda index: self._why_no_number(index, name))
-        if column.has_percentages:
-            present = indices[~np.isnan(values)]
-            percent = column.in_percent[present]
+            return self._read(column, ",").take(column.codes).where(commas, found)
+        return found
+
+    def numbers_among_labels(self, name: str) -> Results:
+        if name_key(name) in self.commas and self.source.empty_labels != "fill_down":
+            return self.results(name)
+        labels = self.labels(name)
+        column = Column.of(f"{name} as labels", labels.names)
+        mark = self.source.decimal or evident_mark(column.figures) or "."
+        return self._read(column, mark).take(column.codes[labels.codes])
+
+    def _read(self, column: Column, mark: str) -> Results:
+        if (key := (column.name, mark)) not in self._numbers:
+            self._numbers[key] = results_in(column, mark, self.source.missing_values, self.source.bounds)
+        return self._numbers[key]
+
+    def checked_results(self, name: str, indices: Integers) -> Results:
+        """Of these rows. Text that is no number, no bound and no missing result is refused."""
+        if (found := self._checked.get(name)) is None:
+            found = self._checked[name] = self.results(name)
+        found = found if len(indices) == len(self.rows) else found.take(indices)
+        if found.unreadable.any():
+            raise self.refusal(
+                indices[found.unreadable], name, lambda index: self._why_no_number(index, name)
+            )
+        self.require_percentages_alike(name, indices[~np.isnan(found.values)])
+        return found
+
+    def with_figures(self, name: str, indices: Integers) -> Integers:
+        """A word such as <LOQ shows neither a unit nor a %."""
+        column, words = self.column(name), (*self.source.bounds, *self.missing_texts())
+        return indices[(column.filled & ~column.holding(words))[indices]]
+
+    def require_percentages_alike(self, name: str, indices: Integers) -> None:
+        if self.column(name).has_percentages:
+            present = self.with_figures(name, indices)
+            percent = self.column(name).in_percent[present]
             if percent.any() and not percent.all():
                 odd = present[percent if 2 * percent.sum() <= len(percent) else ~percent]
                 raise self.refusal(
                     odd, name, "{} differs from its column in having a % or not; write all alike"
                 )
-        return values
 
-    def _read(self, column: Column, mark: str, codes: Integers) -> tuple[Floats, Flags]:
-        """For each of these cells the value, and whether it is neither a number nor missing."""
-        if (column.name, mark) not in self._numbers:
-            read, values = READERS[mark], column.numbers(mark)
-            missing = set(map(name_key, self.missing_texts()))
-            # A code such as -999 can be named as missing too.
-            coded = [number for text in self.source.missing_values if (number := read(text)) is not None]
-            size = np.abs(values)
-            odd = ~(size < 1e60) | ((size > 0) & (size < 1e-60))
-            values[np.isin(values, coded) | odd] = np.nan
-            if column.has_units:
-                values[[name_key(text) in missing for text in column.texts]] = np.nan
-            odd[odd] = [name_key(column.texts[code]) not in missing for code in np.flatnonzero(odd).tolist()]
-            self._numbers[column.name, mark] = values, odd
-        values, odd = self._numbers[column.name, mark]
-        return values.take(codes), odd.take(codes)
+    def why_no_number(self, name: str, index: int) -> Problem:
+        return self.problem(index, name, self._why_no_number(index, name))
 
     def _why_no_number(self, index: int, name: str) -> str:
-        text, mark = self.column(name).text(index), "," if self.commas[name_key(name)][index] else "."
+        whole, mark = self.column(name).text(index), "," if self.commas[name_key(name)][index] else "."
+        text = split_bound(whole)[1]
         text = split_unit(text)[0] if is_quantity(text) else text
         if text == NO_STORED_VALUE:
             return "this is a formula with no stored value; open the workbook, let it calculate, and save it"
@@ -246,6 +282,11 @@ class Table:
             return "{} is too large or too small to work with; change the unit"
         if is_number(text):
             return f"{{}} does not fit the {MARKS[mark]} of this column; write all alike, or set `decimal`"
+        if looks_like_a_bound(whole):
+            return (
+                "{} is not a number, and may be a bound; give its value under the table's `bounds` in the "
+                'protocol, like `bounds: {"<LOQ": "<0.05", TNTC: ">300"}`'
+            )
         if is_date(text):
             return "{} is a date where a number belongs; retype the result in a cell formatted as a number"
         return (

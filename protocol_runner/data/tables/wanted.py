@@ -1,12 +1,11 @@
 """What a protocol will ask of a table. Knowing it lets the reader find the header instead of guessing."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from protocol_runner.errors import Place
 from protocol_runner.protocol.declarations import Need
-from protocol_runner.protocol.model import Exclusion, Selection, Source, Test, Where
+from protocol_runner.protocol.model import Selection, Source, Test, Where
 from protocol_runner.text import name_key, quoted
 
 
@@ -24,6 +23,12 @@ class Wanted:
     by: set[str] = field(default_factory=set)
     factors: set[str] = field(default_factory=set)
     named: dict[str, set[str]] = field(default_factory=dict)
+
+    @classmethod
+    def as_words(cls, names: list[str], place: Place) -> "Wanted":
+        """For a table of which formulas need nothing but its rows."""
+        last = next(filter(None, reversed(names)), "")
+        return cls({last: place}, {name_key(last)}, {name_key(last)})
 
     @property
     def keys(self) -> set[str]:
@@ -61,7 +66,8 @@ class Wanted:
         for column, labels in where.items():
             self.named.setdefault(name_key(column), set()).update(labels)
 
-    def add_sample(self, test: Test, need: Need, selection: Selection) -> None:
+    def add_sample(self, test: Test, need: Need, selection: Selection) -> list[str]:
+        """Returns the columns that it names."""
         column, event = str(selection.column), [selection.event] if selection.event else []
         grouping = [*test.by, *test.pair_by, *need.labels, *selection.average_by]
         self.add(selection.place, [*grouping, column, *event], selection.where)
@@ -71,14 +77,15 @@ class Wanted:
         self.outcomes.update([name_key(column)] * need.outcomes)
         self.by.update(map(name_key, test.by))
         self.factors.update(map(name_key, need.labels))
+        return [*grouping, column, *event, *selection.where, *(test.expect.levels if test.expect else ())]
 
-
-def wanted_by_table(needs: Iterable[tuple[Test, Need]], exclusions: Iterable[Exclusion]) -> dict[str, Wanted]:
-    wanted: defaultdict[str, Wanted] = defaultdict(Wanted)
-    for test, need in needs:
-        for selection in need.samples.values():
-            if selection.column is not None and selection.data is not None:
-                wanted[selection.data].add_sample(test, need, selection)
-    for exclusion in exclusions:
-        wanted[exclusion.data].add(exclusion.place, [], exclusion.where)
-    return dict(wanted)
+    def leave_out(self, calculated: Iterable[str]) -> None:
+        """The files have none of these. If no column of results is left, all are taken as words."""
+        keys = set(map(name_key, calculated))
+        self.columns = {name: place for name, place in self.columns.items() if name_key(name) not in keys}
+        self.named = {key: labels for key, labels in self.named.items() if key not in keys}
+        for group in (self.results, self.outcomes, self.by, self.factors):
+            group -= keys
+        if not self.results:
+            self.outcomes = self.keys - self.by - self.factors or self.keys
+            self.results = set(self.outcomes)

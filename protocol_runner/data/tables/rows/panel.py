@@ -78,7 +78,9 @@ class Panel:
         self.skipped: dict[int, Why] = dict.fromkeys(around.headers, Why.HEADER)
         self.doubts: dict[int, Doubtful] = {}
         self.headings: list[Heading] = []
-        self._missing = {*map(name_key, (*ALWAYS_MISSING, *around.source.missing_values))}
+        self._missing = {
+            *map(name_key, (*ALWAYS_MISSING, *around.source.missing_values, *around.source.bounds))
+        }
 
     @cached_property
     def other_columns(self) -> list[Column]:
@@ -123,7 +125,9 @@ class Panel:
             words = self._no_outcomes_in(column)
         else:
             words = column.by_shape(lambda text: is_wording(text) or is_date(text)) > 0
-        return np.asarray(words & ~column.holding(self.around.source.missing_values))
+        return np.asarray(
+            words & ~column.holding((*self.around.source.missing_values, *self.around.source.bounds))
+        )
 
     def holds_outcomes(self, column: Column) -> bool:
         return name_key(column.name) in self.around.wanted.outcomes

@@ -1,0 +1,78 @@
+"""The cells of a column of results as numbers, bounds and missing results."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.numbers import READERS, is_number, split_bound
+from protocol_runner.data.cells.text import ALWAYS_MISSING
+from protocol_runner.data.cells.units import split_unit
+from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.text import name_key
+
+_SHARE_OF_THE_LIMIT = {"limit": 1.0, "half": 0.5, "zero": 0.0}
+_LIKE_A_BOUND = re.compile(
+    r"=?[<>≤≥‹›≦≧⩽⩾].*|tntc|tmtc|[ab]?[lu]?lo[dq]|[ab]lq|[ab]ql|b[dr]l|n\.?d\.?|notdetected|(below|above|lessthan|morethan|greaterthan).*"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A bound has its limit as its value, and a side of −1 for below or 1 for above. Missing is NaN."""
+
+    values: Floats
+    sides: Integers
+    unreadable: Flags
+
+    def take(self, indices: Integers) -> "Results":
+        return Results(self.values.take(indices), self.sides.take(indices), self.unreadable.take(indices))
+
+    def where(self, kept: Flags, other: "Results") -> "Results":
+        return Results(
+            *(np.where(kept, *both) for both in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+    def counted_as(self, bounds_as: str | None) -> "Results":
+        if bounds_as is None:
+            return self
+        below = self.sides < 0
+        values = np.where(below, self.values * _SHARE_OF_THE_LIMIT[bounds_as], self.values)
+        return Results(values, np.where(below, 0, self.sides), self.unreadable)
+
+
+def looks_like_a_bound(text: str) -> bool:
+    return bool(_LIKE_A_BOUND.fullmatch(name_key(text)))
+
+
+def results_in(
+    column: Column, mark: str, missing_values: Collection[str], words: Mapping[str, str]
+) -> Results:
+    """For each of its distinct cells. `words` stand for bounds, which are written with a decimal point."""
+    read, values = READERS[mark], column.numbers(mark)
+    missing = set(map(name_key, (*ALWAYS_MISSING, *missing_values)))
+    meant = {name_key(word): bound for word, bound in words.items()}
+    # A code such as -999 can be named as missing too.
+    coded = [number for text in missing_values if (number := read(text)) is not None]
+    odd, sides = _is_out_of_range(values), np.zeros(len(values), dtype=np.int8)
+    if any(map(is_number, words)):
+        odd[[name_key(text) in meant for text in column.texts]] = True
+    values[np.isin(values, coded) | odd] = np.nan
+    if column.has_units:
+        values[[name_key(text) in missing for text in column.texts]] = np.nan
+    for code in np.flatnonzero(odd).tolist():
+        key = name_key(column.texts[code])
+        side, limit = split_bound(meant.get(key, column.texts[code]))
+        number = READERS["." if key in meant else mark](split_unit(limit)[0]) if side else None
+        if key in missing and key not in meant:
+            odd[code] = False
+        elif number is not None and not _is_out_of_range(np.array(number)):
+            values[code], sides[code], odd[code] = number, side, False
+    return Results(values, sides, odd)
+
+
+def _is_out_of_range(values: Floats) -> Flags:
+    size = np.abs(values)
+    return np.asarray(~(size < 1e60) | ((size > 0) & (size < 1e-60)))

@@ -1,0 +1,1 @@
+"""Formulas on tables: calculated columns, summaries, and the rows that went into them."""

@@ -1,0 +1,93 @@
+"""A table that has its calculated columns too."""
+
+import math
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.cells.results import Results
+from protocol_runner.data.tables.table import Table
+from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.tree import Definition, Kind
+from protocol_runner.formulas.values import Values
+from protocol_runner.numerics.arrays import Flags, Integers
+
+# A protocol may write yes and no as true and false.
+_TRUTH = {"no": 0, "false": 0, "yes": 1, "true": 1, "": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class CalculatedTable(Table):
+    evaluator: Evaluator = field(kw_only=True)
+    _calculated: dict[Definition, Column] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, table: Table, evaluator: Evaluator) -> "CalculatedTable":
+        return cls(
+            **{each.name: getattr(table, each.name) for each in fields(Table) if each.init},
+            evaluator=evaluator,
+        )
+
+    def _definition(self, name: str) -> Definition | None:
+        return self.evaluator.book.find(self.source.name, name)
+
+    def _values(self, definition: Definition) -> tuple[Values, Kind]:
+        values, kind = self.evaluator.as_worked_out(definition)
+        return values.for_rows(len(self.rows)), kind
+
+    def inputs(self, name: str) -> list[str]:
+        if not (definition := self._definition(name)):
+            return [name]
+        book = self.evaluator.book
+        return book.columns_on_the_row(book.trees[definition])
+
+    def column(self, name: str) -> Column:
+        if not (definition := self._definition(name)):
+            return super().column(name)
+        if definition not in self._calculated:
+            values, kind = self._values(definition)
+            # A complex number keeps a value and its side together.
+            keys = np.where(np.isnan(values.high), math.inf, values.numbers.nearest) + 1j * np.sign(
+                values.sides
+            )
+            distinct, codes = np.unique(keys, return_inverse=True)
+            texts = [self.evaluator.words.shown(key.real, int(key.imag), kind) for key in distinct.tolist()]
+            self._calculated[definition] = Column.of(definition.name, texts).take_again(codes)
+        return self._calculated[definition]
+
+    def labels(self, name: str) -> Labels:
+        if not (definition := self._definition(name)):
+            return super().labels(name)
+        values, kind = self._values(definition)
+        if kind is Kind.TRUTH:
+            return Labels(np.nan_to_num(values.high, nan=2).astype(np.int64), ("no", "yes", ""), _TRUTH)
+        if name not in self._labels:
+            column = self.column(name)
+            self._labels[name] = Labels.of(column.texts).take(column.codes.astype(np.int64))
+        return self._labels[name]
+
+    def filled(self, name: str) -> Flags:
+        definition = self._definition(name)
+        return ~self._values(definition)[0].missing if definition else super().filled(name)
+
+    def require_values(self, name: str, indices: Integers) -> None:
+        if definition := self._definition(name):
+            self.evaluator.faults.require_none(self._values(definition)[0].faults[indices])
+
+    def checked_results(self, name: str, indices: Integers) -> Results:
+        if not (definition := self._definition(name)):
+            return super().checked_results(name, indices)
+        values, kind = self._values(definition)
+        if kind is not Kind.NUMBER:
+            raise definition.place.refusal(
+                f"this formula gives {kind.value}, and a test needs numbers from it; use `proportion`, or "
+                "`each_result` with `one_of`"
+            )
+        self.require_values(name, indices)
+        cells = Results(values.numbers.nearest, np.sign(values.sides), np.broadcast_to(False, len(self.rows)))
+        cells = cells.take(indices)
+        for column in self.inputs(name):
+            self.require_percentages_alike(column, indices[~np.isnan(cells.values)])
+        return cells

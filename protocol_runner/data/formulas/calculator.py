@@ -1,0 +1,102 @@
+"""Works out formulas on a study's tables."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from protocol_runner.data.cells.results import Results
+from protocol_runner.data.formulas.calculated import CalculatedTable
+from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.tables.table import Table
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.evaluation import LARGEST, Evaluator
+from protocol_runner.formulas.tree import Kind, Node
+from protocol_runner.formulas.values import SAME_SIGN, Values
+from protocol_runner.numerics.arrays import Flags
+from protocol_runner.numerics.precise import Precise
+from protocol_runner.text import name_key
+
+
+class Calculator(Evaluator):
+    """For one choice of excluded rows and of what a bound counts as. `uses` has each summary's rows."""
+
+    def __init__(
+        self,
+        book: Book,
+        tables: Mapping[str, Table],
+        excluded: Mapping[str, Flags],
+        bounds_as: str | None = None,
+    ) -> None:
+        super().__init__(book)
+        self.tables = {
+            name: CalculatedTable.of(table, self) if book.of(name) else table
+            for name, table in tables.items()
+        }
+        self.excluded, self.bounds_as = excluded, bounds_as
+        self.uses: dict[Node, Use] = {}
+        self._conditions: dict[Node, Values] = {}
+        self._columns: dict[tuple[str | None, str, Kind], Values] = {}
+
+    def kept(self, table: str) -> Flags:
+        return ~self.excluded.get(table, np.zeros(len(self.tables[table].rows), dtype=bool))
+
+    def row_named(self, table: str, index: int) -> str:
+        return f"{self.tables[table].place(index)} of the table {table}"
+
+    def column(self, node: Node, want: Kind) -> Values:
+        if (key := (node.table, name_key(node.word), want)) not in self._columns:
+            table = self.tables[str(node.table)]
+            self._columns[key] = (
+                self._text(table, node.word) if want is Kind.TEXT else self._number(table, node.word, want)
+            )
+        return self._columns[key]
+
+    def _text(self, table: Table, name: str) -> Values:
+        labels = table.labels(name)
+        codes = self.words.codes(labels.names)
+        if table.source.empty_labels != "keep":
+            codes[codes == self.words.codes([""])] = np.nan
+        return Values(Precise.of(codes[labels.codes]))
+
+    def _number(self, table: Table, name: str, want: Kind) -> Values:
+        cells = table.results(name) if want is Kind.NUMBER else table.numbers_among_labels(name)
+        cells = cells.counted_as(self.bounds_as)
+        if want is Kind.OPEN:
+            # A label is there, and equals no number.
+            return _as_values(
+                Results(np.where(cells.unreadable, LARGEST / 7, cells.values), cells.sides, cells.unreadable)
+            )
+        return self.faults.marked(_as_values(cells), cells.unreadable, partial(table.why_no_number, name))
+
+    def summary(self, node: Node, want: Kind, table: str | None) -> Values:
+        self.uses[node] = use = Use.of(node, want, self, self.kept(str(node.table)))
+        return use.values(self, table)
+
+    def condition(self, node: Node, table: str) -> Values:
+        if node not in self._conditions:
+            self._conditions[node] = self.values(node, Kind.TRUTH, table).for_rows(
+                len(self.tables[table].rows)
+            )
+        return self._conditions[node]
+
+    def constants(self) -> dict[str, float | str]:
+        """NaN for one that has no value. A bound is text."""
+        found: dict[str, float | str] = {}
+        for constant in self.book.of(None):
+            values, kind = self.as_worked_out(constant)
+            value, side = float(values.numbers.nearest[0]), int(values.sides[0])
+            found[constant.name] = (
+                value if kind is Kind.NUMBER and not side else self.words.shown(value, side, kind)
+            )
+        return found
+
+    def uses_among(self, nodes: list[Node]) -> Iterator[Use]:
+        return (self.uses[node] for node in nodes if node in self.uses)
+
+
+def _as_values(cells: Results) -> Values:
+    numbers = Precise.of_typed(cells.values)
+    if not cells.sides.any():
+        return Values(numbers)
+    return Values(numbers, cells.sides * np.where(cells.values > 0, SAME_SIGN, 1))

@@ -1,0 +1,106 @@
+"""What a protocol's tests ask of its formulas, and what those ask of the files."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
+from protocol_runner.protocol.declarations import Catalogue, Need
+from protocol_runner.protocol.model import Execution, Protocol, Test
+from protocol_runner.protocol.settling import calculated_limits
+from protocol_runner.text import name_key
+
+Demand: TypeAlias = tuple[Node, Kind]
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """`needs` and `of_tests` are by test id. `every` has what is calculated only to be printed, too."""
+
+    book: Book
+    needs: Mapping[str, list[Need]]
+    of_tests: Mapping[str, list[Demand]]
+    every: list[Demand]
+    wanted: Mapping[str, Wanted]
+
+    @classmethod
+    def of(cls, protocol: Protocol, execution: Execution, catalogue: Catalogue) -> "Demands":
+        book = protocol.formulas.given(execution.constants)
+        needs = {test.id: list(catalogue.get(test.method).needs(test)) for test in protocol.tests}
+        wanted: defaultdict[str, Wanted] = defaultdict(Wanted)
+        of_tests = {test.id: list(_of_a_test(test, needs[test.id], book, wanted)) for test in protocol.tests}
+        for exclusion in execution.exclusions:
+            wanted[exclusion.data].add(exclusion.place, [], exclusion.where)
+        every = _with_the_unused([demand for own in of_tests.values() for demand in own], book, {*wanted})
+        used = ((book.trees[each], kind) for each, kinds in book.wants(every).items() for kind in kinds)
+        for top, want in (*every, *used):
+            for node, kind in top.walk(want):
+                _want(node, kind, wanted)
+        for table, own in wanted.items():
+            own.leave_out(definition.name for definition in book.of(table))
+        return cls(book, needs, of_tests, every, dict(wanted))
+
+    def behind(self, test: str) -> list[Node]:
+        return list(self.book.behind(node for node, _ in self.of_tests[test]))
+
+    def tables_of(self, test: str) -> set[str | None]:
+        sampled = {selection.data for need in self.needs[test] for selection in need.samples.values()}
+        return sampled | {node.table for node in self.behind(test)}
+
+
+def limit_nodes(test: Test, book: Book) -> dict[Formula, Node]:
+    table = test.data if test.data in book.tables else None
+    return {limit.formula: book.limit(limit.formula, table) for limit in calculated_limits(test)}
+
+
+def _of_a_test(test: Test, needs: list[Need], book: Book, wanted: Mapping[str, Wanted]) -> Iterator[Demand]:
+    yield from ((node, Kind.NUMBER) for node in limit_nodes(test, book).values())
+    for need, selection in [(each, selection) for each in needs for selection in each.samples.values()]:
+        if selection.column is None or (table := selection.data) is None:
+            continue
+        for name in wanted[table].add_sample(test, need, selection):
+            if definition := book.find(table, name):
+                is_a_result = name == selection.column and not need.outcomes
+                yield _whole(definition, Kind.NUMBER if is_a_result else Kind.TEXT)
+        yield from ((book.condition(condition, table), Kind.TRUTH) for condition in selection.conditions)
+
+
+def _whole(definition: Definition, want: Kind) -> Demand:
+    assert definition.formula is not None
+    return Node("defined", definition.formula, 0, 0, table=definition.table, definition=definition), want
+
+
+def _with_the_unused(demands: list[Demand], book: Book, tables: set[str | None]) -> list[Demand]:
+    """Every constant, and every calculated column of a table that is read."""
+    while True:
+        tables |= {None, *(node.table for node in book.behind(node for node, _ in demands))}
+        used = book.wants(demands)
+        unused = [each for each in book.trees if each.table in tables and each not in used]
+        if not unused:
+            return demands
+        inner = book.wants((book.trees[each], Kind.TEXT) for each in unused)
+        demands = [*demands, *(_whole(each, Kind.TEXT) for each in unused if each not in inner)]
+
+
+def _want(node: Node, kind: Kind, wanted: Mapping[str, Wanted]) -> None:
+    if node.op == "column":
+        own = wanted[str(node.table)]
+        own.columns.setdefault(node.word, node.formula.place_of(node.start))
+        if kind is Kind.NUMBER:
+            own.results.add(name_key(node.word))
+            own.outcomes.discard(name_key(node.word))
+    for key in (key for pair in node.keys for key in pair) if node.op in SUMMARIES else ():
+        wanted[str(key.table)].factors.add(name_key(key.word))
+    for column, label in compared_labels([node]):
+        wanted[str(column.table)].named.setdefault(name_key(column.word), set()).add(label.word)
+
+
+def compared_labels(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
+    """Each column of a file with the text that it is compared with."""
+    for node in (node for node in nodes if node.op in ("=", "<>")):
+        for column, label in (node.args, node.args[::-1]):
+            if column.op == "column" and label.op == "text" and label.word.strip():
+                yield column, label

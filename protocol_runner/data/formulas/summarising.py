@@ -1,0 +1,128 @@
+"""Chooses the rows that enter a summary, and gives each row at hand the value of its group."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.summaries import Summary
+from protocol_runner.formulas.tree import Kind, Node
+from protocol_runner.formulas.values import Values
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.numerics.precise import MISSING, Precise
+from protocol_runner.text import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    """One summary on its table. `chosen` rows meet its condition, or lack the cell to tell.
+
+    Each of those is excluded, `missing`, faulty or `entered`. `groups` numbers each row's group, and
+    `own_groups` that of each row at hand; `keys` has that row's labels.
+    """
+
+    node: Node
+    chosen: Flags
+    kept: Flags
+    missing: Flags
+    entered: Integers
+    faults: Integers
+    groups: Integers
+    own_groups: Integers
+    keys: list[Values]
+    unlabelled: Flags
+    summary: Summary
+
+    @classmethod
+    def of(cls, node: Node, want: Kind, evaluator: Evaluator, kept: Flags) -> "Use":
+        size = len(kept)
+        args = [evaluator.values(arg, kind, node.table) for arg, kind in node.wants(want)[: len(node.args)]]
+        condition = Values(Precise.of(1.0))
+        if node.condition:
+            condition = evaluator.values(node.condition, Kind.TRUTH, node.table)
+        own, other = (
+            [evaluator.values(pair[side], Kind.TEXT, pair[side].table) for pair in node.keys]
+            for side in (0, 1)
+        )
+        own_groups, groups = _groups(own, other, size)
+        chosen = np.broadcast_to(condition.high != 0, size)
+        state = condition.after(*args)
+        unlabelled = (
+            chosen
+            & kept
+            & ~state.missing
+            & np.any([np.broadcast_to(key.missing, size) for key in other], axis=0)
+        )
+        state = state.after(*other)
+        entered = np.flatnonzero(chosen & kept & ~np.isnan(state.high))
+        count = int(max(groups.max(initial=0), own_groups.max(initial=0))) + 1
+        faults = np.zeros(count, dtype=np.int64)
+        if len(faulty := np.flatnonzero(chosen & kept & (state.faults > 0))[::-1]):
+            faults[groups[faulty]] = np.broadcast_to(state.faults, size)[faulty]
+            # A row whose label cannot be worked out may belong to any group.
+            for key in (key for key in other if key.faults.any()):
+                faults[faults == 0] = np.broadcast_to(key.faults, size)[faulty].max()
+        if len(entered) < size:
+            args = [arg.take(entered) if len(entered) else Values(MISSING) for arg in args]
+        summary = Summary(node.op, args, groups[entered], count)
+        missing = chosen & kept & state.missing
+        return cls(node, chosen, kept, missing, entered, faults, groups, own_groups, own, unlabelled, summary)
+
+    @property
+    def reached(self) -> Flags:
+        """The chosen rows whose group some row at hand has."""
+        return np.asarray(
+            self.chosen & (np.bincount(self.own_groups, minlength=self.summary.count) > 0)[self.groups]
+        )
+
+    def values(self, evaluator: Evaluator, table: str | None) -> Values:
+        """A group whose rows are all missing or excluded is missing. One that has no rows is a fault."""
+        node, summary, own = self.node, self.summary, self.own_groups
+        refuse = functools.partial(evaluator.refused, node, table if node.keys else None)
+        has_rows = np.bincount(self.groups, minlength=summary.count) > 0
+        has_chosen = np.bincount(self.groups[self.chosen], minlength=summary.count) > 0
+        values = summary.values
+        if node.op != "count":
+            values = values.where((summary.sizes > 0) | ~has_chosen, Values(MISSING))
+        values = Values(MISSING, faults=self.faults).where(self.faults > 0, values).take(own)
+        if node.op != "count":
+            lacking = ~has_rows if node.op == "sum" else ~has_chosen
+            values = refuse(values, lacking[own], lambda index: self._why_none(evaluator, index))
+        for flags, why in summary.faults() if len(self.entered) else ():
+            values = refuse(values, np.broadcast_to(flags, summary.count)[own], why)
+        for key, (column, _) in zip(self.keys, node.keys, strict=True):
+            why = (
+                f"needs a label in the column {column.word}{{}}; fill it in, or set `empty_labels` to "
+                "fill_down "
+                "(for merged cells) or to keep"
+            )
+            own_fault = refuse(key, key.missing, why)
+            values = values.where(~np.isnan(key.high), replace(own_fault, numbers=MISSING))
+        return values
+
+    def labels_of(self, evaluator: Evaluator, index: int) -> list[str]:
+        return [
+            f"{column.word} {evaluator.words.texts[int(key.take(np.array([index])).high[0])]}"
+            for key, (column, _) in zip(self.keys, self.node.keys, strict=True)
+        ]
+
+    def _why_none(self, evaluator: Evaluator, index: int) -> str:
+        wanted = [*self.labels_of(evaluator, index), *map(str, filter(None, [self.node.condition]))]
+        rows = f" with {listed(wanted)}" if wanted else ""
+        return f"has no value{{}}, as the table {self.node.table} has no row{rows}; check the labels in both"
+
+
+def _groups(own: list[Values], other: list[Values], size: int) -> tuple[Integers, Integers]:
+    """A text's number serves as its group's, so one column of labels needs no sorting."""
+    if not own:
+        return np.zeros(1, dtype=np.int64), np.zeros(size, dtype=np.int64)
+    at_hand = max(len(key.high) for key in own)
+    combined = np.zeros(at_hand + size, dtype=np.int64)
+    for position, (mine, theirs) in enumerate(zip(own, other, strict=True)):
+        both = np.concatenate([np.broadcast_to(mine.high, at_hand), np.broadcast_to(theirs.high, size)])
+        codes = np.nan_to_num(both + 1).astype(np.int64)
+        combined = (
+            np.unique(combined * (codes.max() + 1) + codes, return_inverse=True)[1] if position else codes
+        )
+    return combined[:at_hand], combined[at_hand:]

@@ -1,0 +1,143 @@
+"""One row of each formula with its numbers put in, so that a reader can repeat it on a calculator."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.tables.reading import ranges_of
+from protocol_runner.data.tables.table import Table
+from protocol_runner.formulas.tree import LINES, SUMMARIES, Definition, Kind, Node
+from protocol_runner.formulas.values import Values
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import listed
+
+_DIGITS = 8
+_MOST_TERMS = 12
+
+
+@dataclass(frozen=True)
+class Worked:
+    """`row` is empty for a constant. `summaries` has a sentence or two on each summary in it."""
+
+    row: str
+    line: str
+    summaries: list[str]
+
+
+class Working:
+    def __init__(self, calculator: Calculator) -> None:
+        self._calculator = calculator
+        self._known: dict[tuple[Node, Kind], Values] = {}
+        self._last_line: tuple[object, ...] = ()
+
+    def of_a_table(self, name: str, preferred: Flags) -> dict[Definition, Worked]:
+        """All on one row if they can be, so that each takes up the results of those before it."""
+        calculator, worked = self._calculator, {}
+        has_value = {
+            each: ~np.isnan(calculator.as_worked_out(each)[0].for_rows(len(preferred)).high)
+            for each in calculator.book.of(name)
+        }
+        merit = (np.sum(list(has_value.values()), axis=0) * 2 + preferred) * calculator.kept(name)
+        for definition in (each for each, flags in has_value.items() if flags.any()):
+            worked[definition] = self.of(definition, int(np.argmax((merit + 1) * has_value[definition])))
+        return worked
+
+    def of(self, definition: Definition, index: int = 0) -> Worked:
+        kind = self._calculator.as_worked_out(definition)[1]
+        return self.of_a_formula(self._calculator.book.trees[definition], kind, definition.table, index)
+
+    def of_a_formula(self, node: Node, kind: Kind, table: str | None, index: int = 0) -> Worked:
+        row = self._calculator.tables[table].place(index) if table else ""
+        return Worked(
+            row, self._line(node, kind, table, index), list(self._summaries(node, kind, table, index))
+        )
+
+    def _line(self, node: Node, kind: Kind, table: str | None, index: int) -> str:
+        result, text, at = self._shown(node, kind, table, index), "", node.start
+        for part, want in _on_the_row(node, kind):
+            shown = self._shown(part, want, table, index)
+            text += node.formula.text[at : part.start] + (f"({shown})" if shown[0] in "-<>" else shown)
+            at = part.end
+        text = " ".join((text + node.formula.text[at : node.end]).split())
+        return (
+            result
+            if text in (result, f"({result})")
+            else f"{text} {'=' if kind is Kind.NUMBER else '→'} {result}"
+        )
+
+    def _shown(self, node: Node, want: Kind, table: str | None, index: int) -> str:
+        calculator = self._calculator
+        if node.op == "column" and want is not Kind.NUMBER:
+            labels = calculator.tables[str(node.table)].labels(node.word)
+            text = labels.names[labels.codes[index]]
+            return f'"{text}"' if want is Kind.TEXT or not text else text
+        want = want if node.kind is Kind.OPEN else node.kind
+        if (node, want) not in self._known:
+            self._known[node, want] = calculator.values(node, want, table)
+        one = self._known[node, want].take(np.array([index]))
+        was_typed = node.op == "column" or (node.definition and calculator.book.is_plain(node.definition))
+        digits = 15 if was_typed else _DIGITS
+        kind = Kind.NUMBER if want is Kind.OPEN else want
+        shown = calculator.words.shown(float(one.numbers.nearest[0]), int(one.sides[0]), kind, digits)
+        return "(none)" if not shown else f'"{shown}"' if kind is Kind.TEXT else shown
+
+    def _summaries(self, node: Node, kind: Kind, table: str | None, index: int) -> Iterator[str]:
+        for part, want in _on_the_row(node, kind):
+            if part.op in SUMMARIES:
+                yield from self._summary(self._calculator.uses[part], want, table, index)
+
+    def _summary(self, use: Use, want: Kind, table: str | None, index: int) -> Iterator[str]:
+        node, source = use.node, self._calculator.tables[str(use.node.table)]
+        group = int(use.own_groups[index if len(use.own_groups) > 1 else 0])
+        rows, args = use.entered[use.summary.groups == group], node.wants(want)[: len(node.args)]
+        if not len(rows):
+            return
+        labels = f" ({listed(use.labels_of(self._calculator, index))})" if node.keys else ""
+        said = f"{node.op} gives {self._shown(node, want, table, index)} from {_rows_named(source, rows)}"
+        said, terms = f"{said} of the table {node.table}{labels}", self._terms(node, args, rows)
+        if node.op in LINES and (node.table, *rows.tolist(), *map(str, node.args)) == self._last_line:
+            yield f"{said}, for the line above."
+            return
+        sentences = [f"{said}{terms}."]
+        sentences += (
+            f"In {source.place(rows[0])}, {arg} is {self._line(arg, kind, node.table, rows[0])}."
+            for arg, kind in args
+            if arg.args and arg.op not in SUMMARIES
+        )
+        if node.op in LINES:
+            self._last_line = (node.table, *rows.tolist(), *map(str, node.args))
+            x, y, sxx, sxy = (f"{each.high[group]:.{_DIGITS}g}" for each in vars(use.summary.line).values())
+            sentences.append(
+                f"The {'weighted ' * (len(args) > 2)}means are x̄ = {x} and ȳ = {y}, and the sums about them "
+                f"Sxx = {sxx} and Sxy = {sxy}. The slope is Sxy / Sxx, and the intercept ȳ − slope * x̄."
+            )
+        yield " ".join(sentences)
+        for arg, kind in args:
+            yield from self._summaries(arg, kind, node.table, rows[0])
+
+    def _terms(self, node: Node, args: list[tuple[Node, Kind]], rows: Integers) -> str:
+        if len(rows) > _MOST_TERMS or node.op in ("only", "count"):
+            return ""
+        terms = [", ".join(self._shown(*arg, node.table, row) for arg in args) for row in rows.tolist()]
+        if node.op not in LINES:
+            return f": {', '.join(terms)}"
+        return f". Its points ({', '.join(['y', 'x', 'weight'][: len(args)])}) are ({'), ('.join(terms)})"
+
+
+def _rows_named(table: Table, indices: Integers) -> str:
+    if not table.is_plain or len(indices) < 3:
+        return table.places(indices)
+    runs = ranges_of(table.rows[indices])
+    return f"rows {listed(f'{first} to {last}' if last > first else first for first, last in runs)}"
+
+
+def _on_the_row(node: Node, want: Kind) -> Iterator[tuple[Node, Kind]]:
+    """Its names and summaries, from left to right."""
+    if node.op in (*SUMMARIES, "column", "defined"):
+        yield node, want
+    else:
+        for part, kind in node.wants(want):
+            yield from _on_the_row(part, kind)

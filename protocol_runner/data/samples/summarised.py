@@ -1,0 +1,93 @@
+"""Holds the rows and columns that formulas use to the same care as those that tests use."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from protocol_runner.data.cells.units import canonical_unit
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.demands import Demand, Demands
+from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.samples.doubts import Question, about_blocks, about_rows
+from protocol_runner.data.samples.units import unit_of
+from protocol_runner.data.tables.table import Table
+from protocol_runner.errors import InputError, Problem
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.scales import IN_PERCENT, Scales
+from protocol_runner.formulas.tree import Node
+from protocol_runner.text import name_key, quoted
+
+_FEEL_REPEATS = ("sd", "cv", "sum", "count")
+
+
+def require_clear_names(demands: Demands, tables: dict[str, Table]) -> None:
+    """A name must not mean one thing to the formula and another to whoever reads the file."""
+    if problems := list(_clashes(demands.book, tables)):
+        raise InputError(problems)
+
+
+def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
+    for name, table in tables.items():
+        names = {n for segment in table.segments for n in segment.block.names} | {*table.source.added_columns}
+        own = [book.trees[each] for each in book.of(name)]
+        constants = [
+            node.definition for top in own for node, _ in top.walk() if node.definition and not node.table
+        ]
+        for definition in (*book.of(name), *constants):
+            if name_key(definition.name) in map(name_key, names):
+                yield definition.place.problem(
+                    f"'{table.file}' has a column {quoted(definition.name)} too; give this another name"
+                )
+
+
+def require_one_scale(demanded: list[Demand], calculator: Calculator) -> None:
+    """As without data, but knowing the % signs and the units in the files."""
+
+    def of_column(node: Node) -> str:
+        if (table := calculator.tables.get(str(node.table))) is None:
+            return ""
+        if table.column(node.word).has_percentages or "%" in node.word:
+            return IN_PERCENT
+        if name_key(node.word) not in table.commas:
+            return ""
+        unit = unit_of(table, node.word, np.flatnonzero(table.filled(node.word))[:1])
+        return IN_PERCENT if "%" in unit else canonical_unit(unit)
+
+    scales = Scales(calculator.book.trees if demanded else {}, of_column)
+    for node, _ in demanded:
+        scales.of(node)
+
+
+def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:
+    """Refuses at once what no key of the protocol can settle."""
+    node, table = use.node, calculator.tables[str(use.node.table)]
+    columns = [column for arg in node.args for column in calculator.book.columns_on_the_row(arg)]
+    chosen = use.chosen & use.kept
+    if table.doubts or len(table.segments) > 1:
+        asked = [question for column in columns for question in about_rows(table, column, chosen)]
+        asked += about_blocks(table, use.entered, [table.labels(key.word) for _, key in node.keys], [])
+        if asked:
+            yield from asked
+            return
+    for _, key in node.keys if use.unlabelled.any() else ():
+        if len(blank := np.flatnonzero(use.unlabelled & table.labels(key.word).among(("",)))):
+            raise table.refusal(
+                blank, key.word, f"this row enters {node} but has no label; fill it in, or set `empty_labels`"
+            )
+    if use.missing.any() and table.source.missing == "refuse":
+        raise node.refusal(
+            f"{node} lacks a value in {table.places(np.flatnonzero(use.missing))} of '{table.file}', which "
+            "`missing: refuse` forbids; supply it"
+        )
+    for column in (column for column in columns if name_key(column) in table.commas):
+        table.require_percentages_alike(column, use.entered)
+        unit_of(table, column, use.entered)
+    if (stack := table.source.stack) and node.op in _FEEL_REPEATS:
+        is_repeated = {name_key(stack.values_to), name_key(stack.names_to)}.isdisjoint(map(name_key, columns))
+        rows = use.entered // len(stack.columns) * use.summary.count + use.summary.groups
+        if is_repeated and len(np.unique(rows)) < len(rows):
+            raise node.refusal(
+                f"`stack` repeats each row for every replicate, so {node} would count a value more than "
+                "once; "
+                f'add the condition [{stack.names_to}] = "{stack.columns[0]}"'
+            )
