@@ -35,6 +35,8 @@ class Estimate:
     - `working(risk)` and `formula`: what a reader needs to redo the calculation.
     - `shown`: an estimate to print in the place of `value`, which still decides.
     - `extent`: a range that `sample_based` holds against the limits, in the place of `value`.
+    - `conforms`: the outcome of a procedure whose own text decides, where no limit on one number can.
+    - `words`: what was found, to print in the place of `value`.
     """
 
     value: float
@@ -52,6 +54,8 @@ class Estimate:
     shown: float | None = None
     steady_scale: tuple[Callable[[float], float], Callable[[float], float]] | None = None
     extent: Range | None = None
+    conforms: bool | None = None
+    words: str = ""
 
 
 def inverted(

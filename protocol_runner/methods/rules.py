@@ -26,6 +26,8 @@ def criterion_for(criterion: Criterion, parameter: Parameter, estimate: Estimate
 
 
 def passes(estimate: Estimate, criterion: Criterion) -> bool:
+    if estimate.conforms is not None:
+        return estimate.conforms
     _require_numbers(estimate.value)
     limits = criterion.limits.given
     if criterion.rule is Rule.SAMPLE_BASED:

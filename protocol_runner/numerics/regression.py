@@ -44,11 +44,16 @@ class Line:
         return self.sxy / math.sqrt(self.sxx) / math.sqrt(self.syy)
 
 
-def fit_line(x: Numbers, y: Numbers, may_be_perfect: bool = False) -> Line:
-    dx, dy = x.centred, y.centred
+def fit_line(x: Numbers, y: Numbers, may_be_perfect: bool = False, weights: Floats | None = None) -> Line:
+    """With `weights`, the sums are weighted, and each residual is multiplied by the root of its weight."""
+    dx, dy, x_mean, y_mean = x.centred, y.centred, float(x.mean), float(y.mean)
+    if weights is not None:
+        x_shift, y_shift = (float(np.average(each, weights=weights)) for each in (dx, dy))
+        dx, dy = (dx - x_shift) * np.sqrt(weights), (dy - y_shift) * np.sqrt(weights)
+        x_mean, y_mean = x_mean + x_shift, y_mean + y_shift
     sxx, syy, sxy = float((dx * dx).sum()), float((dy * dy).sum()), float((dx * dy).sum())
     slope = sxy / sxx
-    line = Line(len(x), sxx, syy, sxy, slope, float(y.mean) - slope * float(x.mean), dy - slope * dx)
+    line = Line(len(x), sxx, syy, sxy, slope, y_mean - slope * x_mean, dy - slope * dx)
     if line.residual_sum <= _PERFECT_FIT * syy and not may_be_perfect:
         raise NoSpread(
             "the points lie exactly on a line, so there is no spread to estimate the uncertainty from; "

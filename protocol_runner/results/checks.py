@@ -18,14 +18,20 @@ def judged(
     parameter: Parameter, estimate: Estimate, criterion: Criterion, scale: Scale, by: Mapping[str, str]
 ) -> Check:
     criterion = rules.criterion_for(criterion, parameter, estimate)
+    if estimate.conforms is not None:
+        return _by_its_own_text(parameter, estimate, by)
     if criterion.rule is Rule.SAMPLE_BASED:
         # What is reported must be what was compared: 0.8, not 0.7999999999999999.
         estimate = replace(estimate, value=float(as_decimal(estimate.value)))
     interval = _interval(estimate, criterion, parameter.coverage)
     sides = tuple(_one_sided_tests(estimate, criterion))
+    verdict, has_limits = (
+        Verdict.PASS if rules.passes(estimate, criterion) else Verdict.FAIL,
+        criterion.limits.given,
+    )
     return Check(
         name=parameter.name,
-        verdict=Verdict.PASS if rules.passes(estimate, criterion) else Verdict.FAIL,
+        verdict=verdict if has_limits else None,
         parameter=parameter,
         limits=criterion.limits,
         by=by,
@@ -35,9 +41,9 @@ def judged(
         if sides and criterion.rule is Rule.CONSUMER_RISK
         else None,
         statistic=estimate.value if estimate.statistic is None else estimate.statistic,
-        critical=_critical(estimate, criterion),
+        critical=_critical(estimate, criterion) if has_limits else None,
         statistics=estimate.statistics,
-        implied=tuple(_implied(estimate, criterion, interval, scale)),
+        implied=tuple(_implied(estimate, criterion, interval, scale) if has_limits else ()),
         working=Working(
             estimate.formula,
             estimate.working(criterion.risk) if estimate.working else {},
@@ -46,6 +52,21 @@ def judged(
             sides,
             _as_compared(estimate, criterion),
         ),
+    )
+
+
+def _by_its_own_text(parameter: Parameter, estimate: Estimate, by: Mapping[str, str]) -> Check:
+    limits, verdict = parameter.limits or Limits(), Verdict.PASS if estimate.conforms else Verdict.FAIL
+    return Check(
+        parameter.name,
+        verdict if limits.given or parameter.statement else None,
+        parameter,
+        limits,
+        by,
+        estimate=None if math.isnan(estimate.value) else float(estimate.value),
+        statistics=estimate.statistics,
+        working=Working(estimate.formula, estimate.working(0.0) if estimate.working else {}),
+        found=estimate.words,
     )
 
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
-from protocol_runner.data.samples.groups import EXCLUDED, Group
-from protocol_runner.data.samples.selecting import Selector
+from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.study import Study, read_study, reread
 from protocol_runner.errors import InputError, NoSpread, NotEvaluable
 from protocol_runner.methods.estimate import Estimate
@@ -18,8 +17,10 @@ from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.model import Execution, Protocol, Rule, Test
+from protocol_runner.protocol.settling import settled
 from protocol_runner.results import findings
 from protocol_runner.results.checks import judged, unjudged
+from protocol_runner.results.formula_findings import about_formulas
 from protocol_runner.results.model import (
     OBSERVED_ONLY,
     Alternative,
@@ -30,6 +31,7 @@ from protocol_runner.results.model import (
     Verdict,
     in_group,
     reasons,
+    verdict_of,
 )
 from protocol_runner.results.planning import Planner
 from protocol_runner.results.table_findings import about_a_changed_source, about_a_table
@@ -77,9 +79,12 @@ def _verdict_as_approved(
 ) -> Verdict:
     source = replace(protocol.sources[name], place=study.tables[name].source.place)
     approved = reread(study, source, files, protocol, execution)
-    return Verdict.worst(
-        _evaluated(tests[test], approved).verdict or Verdict.ERROR for test in approved.groups
-    )
+    again = [
+        _evaluated(replace(tests[test.id], test=test), approved)
+        for test in protocol.tests
+        if test.id in approved.selected
+    ]
+    return Verdict.worst(result.verdict for result in again if result.verdict)
 
 
 def _planned(test: Test, method: Method) -> TestResult:
@@ -95,18 +100,21 @@ def _planned(test: Test, method: Method) -> TestResult:
 
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
-    groups = study.groups[planned.id]
-    shortfall = unmet(planned.test, groups)
+    selected = study.selected[planned.id]
+    groups, (test, unfit) = selected.groups, settled(planned.test, planned.method, selected.limits)
+    shortfall = unmet(test, groups)
+    result = replace(planned, test=test)
     result = replace(
-        planned,
-        parts=tuple(_part(planned, group, study, shortfall) for group in groups),
+        result,
+        parts=tuple(_part(result, group, study, shortfall or unfit) for group in groups),
         findings=(
             *planned.findings,
-            *findings.about_the_groups(planned.test, groups),
-            *findings.about_units(planned.test, groups),
+            *findings.about_the_groups(test, groups),
+            *findings.about_units(test, groups),
+            *about_formulas(test, study),
         ),
     )
-    if not any(left.reason == EXCLUDED for group in groups for left in group.left_out):
+    if not selected.feels_exclusions:
         return result
     alternative = _with_excluded(planned, study, bool(shortfall))
     result = replace(result, with_excluded=alternative)
@@ -143,7 +151,7 @@ def checks_of(method: Method, test: Test, group: Group) -> tuple[Check, ...]:
 
 
 def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None) -> Part:
-    test, method, samples = planned.test, planned.method, group.samples
+    test, method, samples = planned.test.for_group(group.by), planned.method, group.samples
     if shortfall:
         checks = tuple(unjudged(parameter, shortfall, group.by) for parameter in method.parameters(test))
     else:
@@ -170,10 +178,11 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
 def _with_excluded(planned: TestResult, study: Study, falls_short: bool) -> Alternative:
     """Where `expect` is met it is not applied again: a retest would hide what the exclusion does."""
     try:
-        groups = Selector(planned.test, study.tables, {}).groups(study.needs[planned.id])
+        selected = study.select(planned.test, excluding=False)
     except InputError as error:
         return Alternative(Verdict.ERROR, (), error.problems[0].message.partition(";")[0])
-    if falls_short and (shortfall := unmet(planned.test, groups)):
-        return Alternative(Verdict.ERROR, (), shortfall)
-    checks = tuple(check for group in groups for check in checks_of(planned.method, planned.test, group))
-    return Alternative(Verdict.worst(check.verdict for check in checks), checks, reasons(checks))
+    groups, (test, unfit) = selected.groups, settled(planned.test, planned.method, selected.limits)
+    if reason := unfit or (falls_short and unmet(test, groups)):
+        return Alternative(Verdict.ERROR, (), reason)
+    checks = tuple(check for g in groups for check in checks_of(planned.method, test.for_group(g.by), g))
+    return Alternative(verdict_of(checks), checks, reasons(checks))

@@ -90,22 +90,36 @@ def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[Findin
 
 def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
     """One warning for each table, with the id of the first test that filters it."""
+    book = study.demands.book
     for name, table in study.tables.items():
         if not len(indices := study.unselected(name)):
             continue
         filters = [
-            (test, selection.where)
+            (test, selection)
             for test, needs in study.needs.items()
             for need in needs
             for selection in need.samples.values()
-            if selection.data == name and selection.where
+            if selection.data == name and (selection.where or selection.conditions)
         ]
-        columns = dict.fromkeys(column for _, where in filters for column in where)
-        labels = (
+        uses = [use for use in study.calculator().uses.values() if use.node.table == name]
+        conditions = [
+            *(book.condition(formula, name) for _, selection in filters for formula in selection.conditions),
+            *(
+                node
+                for use in uses
+                for node in (use.node.condition, *(key for _, key in use.node.keys))
+                if node
+            ),
+        ]
+        columns = [
+            *(column for _, selection in filters for column in selection.where),
+            *(column for node in conditions for column in book.columns_on_the_row(node)),
+        ]
+        labels = [
             f"{column} {listed(map(quoted, table.labels(column).take(indices).present()), 'or', 6)}"
-            for column in columns
-        )
-        for test, _ in filters[:1]:
+            for column in dict.fromkeys(columns)
+        ]
+        for test in [*(test for test, _ in filters), *study.tests_of(name)][:1] if labels else ():
             yield (
                 test,
                 Finding(

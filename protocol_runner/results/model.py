@@ -69,10 +69,13 @@ class Working:
 
 @dataclass(frozen=True)
 class Check:
-    """One parameter against its limits. With the verdict `error` it has a `reason` and no numbers."""
+    """One parameter against its limits. With the verdict `error` it has a `reason` and no numbers.
+
+    One that is for information and has no limits has no verdict. `found` is its result in words.
+    """
 
     name: str
-    verdict: Verdict
+    verdict: Verdict | None
     parameter: Parameter
     limits: Limits
     by: Mapping[str, str]
@@ -85,6 +88,7 @@ class Check:
     statistics: Mapping[str, float] = field(default_factory=dict)
     implied: tuple[Implied, ...] = ()
     working: Working = field(default_factory=Working)
+    found: str = ""
 
     @property
     def wholly_outside(self) -> bool:
@@ -183,7 +187,7 @@ class Plan:
 class Alternative:
     """A test's result with the excluded results left in."""
 
-    verdict: Verdict
+    verdict: Verdict | None
     checks: tuple[Check, ...]
     reason: str | None
 
@@ -211,7 +215,7 @@ class TestResult:
 
     @property
     def verdict(self) -> Verdict | None:
-        return Verdict.worst(check.verdict for check in self.checks) if self.parts else None
+        return verdict_of(self.checks) if self.parts else None
 
     @property
     def reason(self) -> str | None:
@@ -237,13 +241,22 @@ class Results:
 
     @property
     def verdict(self) -> Verdict | None:
-        return Verdict.worst(test.verdict or Verdict.ERROR for test in self.tests) if self.study else None
+        return decided_by(self.tests) if self.study else None
 
     @property
     def prominent_warnings(self) -> list[str]:
         """Each once, however many tests it is about."""
         found = (w.message for test in self.tests for w in test.warnings if w.code in PROMINENT)
         return list(dict.fromkeys(found))
+
+
+def verdict_of(checks: Sequence[Check]) -> Verdict | None:
+    verdicts = [check.verdict for check in checks if check.verdict]
+    return Verdict.worst(verdicts) if verdicts or not checks else None
+
+
+def decided_by(tests: Iterable[TestResult]) -> Verdict:
+    return Verdict.worst(result.verdict or Verdict.ERROR for result in tests if result.test.decides)
 
 
 def in_group(by: Mapping[str, str], message: str) -> str:

@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator
 from protocol_runner import bundled
 from protocol_runner.errors import InputError
 from protocol_runner.files import sha256
+from protocol_runner.protocol.attachments import hash_with
 from protocol_runner.protocol.loader import read_heading
 from protocol_runner.protocol.model import DEFAULT_SIGNATORIES, Signatory
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
@@ -71,6 +72,8 @@ def _false_claims(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iter
         except (InputError, ValueError):
             yield "it does not hold one protocol that can be read"
             return
+        attached = [entry["sha256"] for entry in record["inputs"] if entry["role"] == "protocol_attachment"]
+        identity = identity | {"sha256": hash_with(identity["sha256"], attached)}
         if not identity == record["protocol"] == results.get("protocol"):
             yield "its record or its results name another protocol than the one that it holds"
     if [(s.role, s.name) for s in signatories] != [(s["role"], s["name"]) for s in record["signatories"]]:

@@ -23,7 +23,16 @@ class InputFile:
     """One file under inputs/. `data` names the table that it holds, if it holds one."""
 
     name: str
-    role: Literal["protocol", "execution", "file", "rows", "approval", "as_approved"]
+    role: Literal[
+        "protocol",
+        "execution",
+        "file",
+        "rows",
+        "approval",
+        "as_approved",
+        "protocol_attachment",
+        "attachment",
+    ]
     data: str | None
     origin: str
     sha256: str

@@ -69,6 +69,7 @@ def _data(results: Results, study: Study) -> dict[str, Any]:
             for name, table in study.tables.items()
         ],
         "execution": results.execution.sha256 and {"sha256": results.execution.sha256},
+        **({"constants": constants} if (constants := study.calculator().constants()) else {}),
         "exclusions": [
             {
                 "data": excluded.exclusion.data,
@@ -95,6 +96,7 @@ def _test(result: TestResult, study: Study | None) -> dict[str, Any]:
         "rule": test.criterion.rule,
         "alpha": test.criterion.alpha,
         "beta": test.criterion.beta,
+        "decides": test.decides,
         "warnings": [{"code": warning.code, "message": warning.message} for warning in result.warnings],
         "plan": result.plan and _plan(result.plan),
     }
@@ -138,6 +140,7 @@ def _check(check: Check) -> dict[str, Any]:
         "critical": check.critical and dict(zip(("lower", "upper"), check.critical, strict=True)),
         "statistics": check.statistics,
         "implied": [asdict(implied) for implied in check.implied],
+        **({"found": check.found} if check.found else {}),
     }
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from protocol_runner.data.cells.results import looks_like_a_bound
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import is_series, stem_of
 from protocol_runner.data.tables.table import Table
@@ -17,6 +20,10 @@ PROMINENT = (
     "not_stacked",
     "empty_part",
     "other_unit",
+    "bound_dropped",
+    "absent_label",
+    "percent_scale",
+    "repeated_values",
 )
 
 
@@ -28,6 +35,16 @@ def about_a_table(table: Table) -> Iterator[Finding]:
             f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
             "An invalid result needs an exclusion, with its reason.",
         )
+    words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
+    for column in (table.columns[key] for key in table.commas if words):
+        if len(dropped := np.flatnonzero(column.holding(words))):
+            yield Finding(
+                "bound_dropped",
+                f"In the table {name}, missing_values drops "
+                f"{listed(map(quoted, column.take(dropped).texts))} "
+                f"from {column.name} ({table.places(dropped)}). A result below or above a value is a result: "
+                "give it under `bounds`.",
+            )
     idle = {key for part in table.reading for key in part.idle_keys}
     if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:
         yield Finding(

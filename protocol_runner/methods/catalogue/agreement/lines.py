@@ -10,18 +10,18 @@ from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import normal_shape, tested
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Real
-from protocol_runner.numerics.regression import Line, fit_line, within
+from protocol_runner.numerics.arrays import Floats, Real
+from protocol_runner.numerics.regression import Line, fit_line
 from protocol_runner.protocol.model import Test
 
 
-def line_through(x: Sample, y: Sample) -> Line:
-    return fit_line(require_spread(x, 3).numbers, require_spread(y, 3).numbers)
+def line_through(x: Sample, y: Sample, weights: Floats | None = None) -> Line:
+    return fit_line(require_spread(x, 3).numbers, require_spread(y, 3).numbers, weights=weights)
 
 
-def perfect_line(x: Sample, y: Sample) -> Line:
+def perfect_line(x: Sample, y: Sample, weights: Floats | None = None) -> Line:
     """For `sample_based`, which needs no scatter about it."""
-    return fit_line(require_spread(x, 3).numbers, y.numbers, may_be_perfect=True)
+    return fit_line(require_spread(x, 3).numbers, y.numbers, may_be_perfect=True, weights=weights)
 
 
 def exact_relation(samples: Samples) -> Line | None:
@@ -34,12 +34,14 @@ def evenly_spread_sxx(n: Real, x_range: Real) -> Real:
     return (x_range[1] - x_range[0]) ** 2 * n * (n + 1.0) / (12 * (n - 1))
 
 
-def line_diagnostics(test: Test, x: Sample, y: Sample) -> Iterator[Finding]:
-    line = line_through(x, y)
+def line_diagnostics(test: Test, x: Sample, y: Sample, weights: Floats | None = None) -> Iterator[Finding]:
+    line = line_through(x, y, weights)
     yield from normal_shape(test, Sample.of(f"Residuals of {y.label}", line.residuals).placed_like(y))
     levels, groups = np.unique(x.numbers.units, return_inverse=True)
     misfit_df, pure_df = len(levels) - 2, line.n - len(levels)
-    pure = float((within(line.residuals, groups) ** 2).sum())
+    roots = np.ones(line.n) if weights is None else np.sqrt(weights)
+    means = np.bincount(groups, line.residuals * roots) / np.bincount(groups, roots**2)
+    pure = float(((line.residuals - roots * means[groups]) ** 2).sum())
     if misfit_df and pure_df and pure > 1e-20 * line.residual_sum:
         f = max(0.0, line.residual_sum - pure) / misfit_df / (pure / pure_df)
         yield tested(
@@ -52,7 +54,12 @@ def line_diagnostics(test: Test, x: Sample, y: Sample) -> Iterator[Finding]:
         )
 
 
-def line_figures(x: Sample, y: Sample, identity: bool) -> Iterator[Figure]:
-    line = line_through(x, y)
+def line_figures(x: Sample, y: Sample, identity: bool, weights: Floats | None = None) -> Iterator[Figure]:
+    line = line_through(x, y, weights)
     yield plots.scatter(x, y, None, (line.intercept, line.slope), identity)
-    yield plots.residuals(x.values, x.label, line.residuals, f"Residual of {y.label}")
+    yield plots.residuals(
+        x.values,
+        x.label,
+        line.residuals,
+        f"{'Residual' if weights is None else 'Weighted residual'} of {y.label}",
+    )

@@ -94,7 +94,7 @@ class AccuracyProfile(Method):
                 Layer("line", positions, [estimate.value for estimate in estimates]),
                 Layer("points", np.repeat(positions, list(map(len, results))), np.concatenate(results)),
             ],
-            plots.limit_marks("y", test.criterion.limits),
+            () if test.limits_for else plots.limit_marks("y", test.criterion.limits),
             list(groups),
             "The line joins the means, and the band their expectation intervals.",
         )
