@@ -15,6 +15,7 @@ from protocol_runner.text import counted
 
 if TYPE_CHECKING:
     from protocol_runner.data.study import Study
+    from protocol_runner.protocol.model import Protocol
 
 
 @click.command(short_help="Write a commented study that runs, to start from.")
@@ -96,7 +97,7 @@ def check(
                 from protocol_runner.workflows.inputs import fetch_data
 
                 study = read_study(protocol, actual, fetch_data(protocol, actual, data, registry), registry)
-                lines = list(_as_understood(study))
+                lines = [*_as_understood(study), *_as_calculated(protocol, study)]
         except InputError as error:
             print_problems(error.problems, as_json)
             status = Exit.REFUSED
@@ -126,6 +127,21 @@ def _as_understood(study: "Study") -> Iterator[str]:
             for left in group.left_out:
                 places = study.tables[left.data].places(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"
+
+
+def _as_calculated(protocol: "Protocol", study: "Study") -> Iterator[str]:
+    from protocol_runner.report.calculations import calculations
+    from protocol_runner.results.formula_findings import about_formulas
+
+    for group in calculations(protocol, study):
+        yield f"  {group.title}"
+        for entry in group.entries:
+            yield f"    {entry.name}: {entry.formula}"
+            yield from (f"      {line}" for line in (entry.worked, *entry.notes) if line)
+    for test in protocol.tests:
+        for formula, limit in study.selected[test.id].limits.items():
+            yield f"  Test {test.id}: the limit {formula} is {limit.text}"
+        yield from (f"  Warning, test {test.id}: {found.message}" for found in about_formulas(test, study))
 
 
 @click.command(short_help="Write an empty workbook for each table, to fill in.")

@@ -29,7 +29,12 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
             line = summary_line(test, check)
             name = f"{test.id}: {line.name}" if len(test.checks) > 1 else test.id
             estimate = f"{line.estimate} ({line.interval})" if line.interval else line.estimate
-            yield [check.verdict.upper(), name, estimate, line.outcome.partition(";")[0]]
+            yield [
+                "INFO" if line.verdict == "information" else line.verdict.upper(),
+                name,
+                estimate,
+                line.outcome.partition(";")[0],
+            ]
 
 
 def lines_about_tables(outcome: Outcome) -> Iterator[str]:

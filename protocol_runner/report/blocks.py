@@ -12,7 +12,7 @@ MOST_ROWS = 500
 
 Facts: TypeAlias = Sequence[tuple[str, str]]
 
-_NUMERIC = re.compile(r"([<>] |from |up to )?[-−+]?[\d.,∞]+(e[-−+]?\d+)?%?( to \S+)?|–|")
+_NUMERIC = re.compile(r"([<>] ?|from |up to )?[-−+]?[\d.,∞]+(e[-−+]?\d+)?%?( to \S+)?|–|")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from protocol_runner.methods.method import Method
-from protocol_runner.protocol.model import Rule, Selection, Test
+from protocol_runner.protocol.model import Rule, Selection, Test, Where
+from protocol_runner.protocol.settling import named_calculated_limits
 from protocol_runner.report import wording
 from protocol_runner.report.blocks import MOST_ROWS, Facts, facts
 from protocol_runner.report.notation import typed
@@ -24,7 +25,44 @@ def criteria_of(result: TestResult) -> list[tuple[str, str]]:
         limits = None if result.test.by else found.get(parameter.name)
         labels.setdefault(wording.criterion_text(result, parameter, limits), []).append(parameter.label)
     each = f", for each {listed(result.test.by)}" if result.test.by else ""
-    return [(wording.sentence_case(listed(names)) + each, criterion) for criterion, names in labels.items()]
+    usual = [(wording.sentence_case(listed(names)) + each, criterion) for criterion, names in labels.items()]
+    parameter = result.method.parameters(result.test)[0]
+    return usual + [
+        (f"But for {_groups(other.where)}", wording.criterion_text(result, parameter, other.limits))
+        for other in result.test.limits_for
+    ]
+
+
+def _groups(where: Where) -> str:
+    return listed(f"{column} {listed(labels, 'or')}" for column, labels in where.items())
+
+
+def rule_of(result: TestResult) -> str:
+    if not result.test.decides:
+        return "For information: this test is no part of the study's verdict."
+    if result.test.is_observed:
+        return "A person's judgement: the execution file records what was seen, and whether it conforms."
+    return wording.rule_text(result.test.criterion, is_approximate(result.method, result.test))
+
+
+def calculated_limits_text(test: Test) -> str:
+    """A margin or a limit with its formula, and with its value once that is known."""
+    limits = list(named_calculated_limits(test))
+    lines = [
+        f"{wording.sentence_case(' '.join(path).replace('_', ' '))}: {limit.formula}"
+        + ("." if limit.awaits else f", which is {typed(limit)}.")
+        for path, limit in limits
+    ]
+    if not all(limit.is_fixed for _, limit in limits):
+        lines.append("The protocol does not fix this value. Any stated risk treats it as fixed.")
+    return "\n".join(lines)
+
+
+def bounds_text(test: Test) -> str | None:
+    counts_as = {"limit": "that value", "half": "half of that value", "zero": "zero"}.get(
+        test.bounds_as or ""
+    )
+    return counts_as and f"A result below a value, such as <0.05, counts as {counts_as}, in formulas too."
 
 
 def criterion_facts(result: TestResult) -> Facts:
@@ -36,14 +74,16 @@ def criterion_facts(result: TestResult) -> Facts:
     return facts(
         [
             ("Criterion", "\n".join(stated)),
+            ("Calculated limits", calculated_limits_text(test)),
             ("Justification", test.justification or "The protocol gives none."),
-            ("Rule", wording.rule_text(criterion, is_approximate(result.method, test))),
+            ("Rule", rule_of(result)),
             ("Hypotheses", "\n".join(filter(None, hypotheses))),
             ("Method", f"{result.method.schema['title']} ({test.method}). {result.method.source}."),
             (
                 "Samples",
                 "\n".join(f"{wording.sentence_case(key)}: {_sample(s)}" for key, s in samples.items()),
             ),
+            ("Bounds", bounds_text(test)),
             ("Expected data", expected_data(result.test)),
             (
                 "Settings",
@@ -96,6 +136,7 @@ def _sample(selection: Selection) -> str:
 def _settings(result: TestResult, samples: Mapping[str, Selection]) -> Iterator[tuple[str, Any]]:
     test, criterion = result.test, result.test.criterion
     common = {"data": not samples and test.data, "by": test.by, "pair_by": test.pair_by, "unit": test.unit}
+    common |= {} if samples else {"where": written(test.where or "")}
     yield from ((key, value) for key, value in test.options.items() if key not in samples)
     yield from ((key, value) for key, value in common.items() if value)
     yield from {"rule": criterion.rule, "alpha": criterion.alpha, "beta": criterion.beta}.items()

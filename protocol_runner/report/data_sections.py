@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -13,6 +13,7 @@ from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
+from protocol_runner.report.calculations import calculated_cells
 from protocol_runner.text import listed, name_key
 
 _CHARACTERS_ACROSS = 108
@@ -51,7 +52,11 @@ def data_sections(study: Study) -> Iterator[DataSection]:
                 "The embedded file has them all."
             )
         marked = {index for index, _, _ in left_out}
-        listings = list(_listings(table, np.flatnonzero(reached)[:MOST_ROWS], marked))
+        printed = np.flatnonzero(reached)[:MOST_ROWS]
+        calculated = calculated_cells(study.calculator(), name, printed)
+        if calculated:
+            notes.append(f"Calculated, and printed rounded: {listed(calculated)}.")
+        listings = list(_listings(table, printed, marked, calculated))
         yield DataSection(name, notes, list(_omissions(table, left_out, unselected)), listings)
 
 
@@ -127,23 +132,33 @@ def _omissions(
         yield grid("Results left out", ["Where", "Column", "Content", "Why", "Tests"], rows[:MOST_ROWS], note)
 
 
-def _listings(table: Table, indices: Integers, marked: set[int]) -> Iterator[Grid]:
+def _listings(
+    table: Table, indices: Integers, marked: set[int], calculated: Mapping[str, list[str]]
+) -> Iterator[Grid]:
     """One for each file and sheet, whose name is its title and so needs no column."""
     source = table.source
     in_titles = {
         name_key(name) for name in (source.files_to, source.sheets_to) if name and len(table.reading) > 1
     }
-    every = [column for key, column in table.columns.items() if key not in in_titles]
+    every = {
+        column.name: {index: column.text(index) for index in indices.tolist()}
+        for key, column in table.columns.items()
+        if key not in in_titles
+    }
+    every |= {name: dict(zip(indices.tolist(), cells, strict=True)) for name, cells in calculated.items()}
     for part, group in itertools.groupby(indices.tolist(), lambda index: table.origin(index).part):
         own = list(group)
         spots = [f"{'*' * (index in marked)}{table.place(index).rpartition(' ')[2]}" for index in own]
         heading = table.place(own[0]).split()[-2].capitalize()
         note = "* Left out of at least one test, as listed above." if marked.intersection(own) else ""
         for start in range(0, len(every), _COLUMNS_ACROSS):
-            columns = every[start : start + _COLUMNS_ACROSS]
-            rows = [[spot, *(c.text(index) for c in columns)] for spot, index in zip(spots, own, strict=True)]
+            columns = list(every)[start : start + _COLUMNS_ACROSS]
+            rows = [
+                [spot, *(every[name][index] for name in columns)]
+                for spot, index in zip(spots, own, strict=True)
+            ]
             title = f"Rows of {part}" if part else "Rows" * bool(table.skipped or marked)
-            yield _side_by_side(grid(title, [heading, *(column.name for column in columns)], rows, note))
+            yield _side_by_side(grid(title, [heading, *columns], rows, note))
 
 
 def _side_by_side(long: Grid) -> Grid:

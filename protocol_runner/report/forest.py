@@ -21,7 +21,7 @@ _ROWS_ON_A_PLOT = 18
 def forest_plots(checks: Sequence[Check]) -> Iterator[Drawing]:
     scales: dict[tuple[Limits, str | None], list[Check]] = {}
     for check in checks:
-        if check.estimate is not None:
+        if check.estimate is not None and not check.found:
             scales.setdefault((check.limits, check.parameter.unit), []).append(check)
     for alike in scales.values():
         for start in range(0, len(alike), _ROWS_ON_A_PLOT):

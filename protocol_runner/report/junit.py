@@ -16,7 +16,9 @@ def suite_of(results: Results) -> Element:
     for test in results.tests:
         case = SubElement(suite, "testcase", classname=name, name=visible(test.id))
         conclusion = visible(wording.conclusion(test))
-        if test.verdict in _TAGS:
+        if not test.test.decides:
+            SubElement(case, "skipped", message=f"For information. {conclusion}")
+        elif test.verdict in _TAGS:
             SubElement(case, _TAGS[test.verdict], message=conclusion)
         lines = [conclusion, *(f"Warning: {visible(warning.message)}" for warning in test.warnings)]
         SubElement(case, "system-out").text = "\n".join(lines)

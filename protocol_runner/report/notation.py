@@ -1,18 +1,21 @@
 """Numbers as a reader should see them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
 from protocol_runner.methods.exhibits import Entry, Probability
 from protocol_runner.numerics.decimals import as_decimal, round_half_up
-from protocol_runner.protocol.model import Limits, Typed
+from protocol_runner.protocol.model import Calculated, Limits, Typed
 from protocol_runner.results.model import Check, Interval
 
 ABSENT = "–"
 
 
 def typed(number: float) -> str:
+    if isinstance(number, Calculated) and number.awaits:
+        return number.text
     return (number.text if isinstance(number, Typed) else f"{number:.12g}").replace("-", "−")
 
 
@@ -35,6 +38,16 @@ def fixed(value: float, decimals: int, shift: int = 0) -> str:
 def decimals_for(resolution: float, digits: int = 3) -> int:
     """The decimals that give `resolution` this many significant digits."""
     return digits - 1 - math.floor(math.log10(resolution)) if 0 < resolution < math.inf else digits
+
+
+def column_decimals(values: Iterable[float], digits: int) -> int:
+    """The same for all: the fewest that lose nothing, or enough for these digits of the middle value."""
+    sizes = sorted(abs(value) for value in values if value and math.isfinite(value))
+    if not sizes:
+        return 0
+    exact = max(-int(as_decimal(size).normalize().as_tuple().exponent) for size in sizes)
+    enough = max(decimals_for(sizes[len(sizes) // 2], digits), decimals_for(sizes[0], 2))
+    return max(0, min(exact, enough, decimals_for(sizes[-1], 12)))
 
 
 def significant(value: float, digits: int = 6) -> str:
@@ -73,7 +86,10 @@ def _faithful(value: float, decimals: int, shift: int, limits: Limits) -> bool:
     exact = as_decimal(value)
     shown = round_half_up(exact.scaleb(shift), decimals).scaleb(-shift)
     return all(
-        shown.compare(limit.decimal) == exact.compare(limit.decimal) for limit in limits.given.values()
+        shown.compare(limit.decimal) == exact.compare(limit.decimal)
+        # A calculated limit is printed rounded, too.
+        or (isinstance(limit, Calculated) and exact == limit.decimal and len(shown.as_tuple().digits) >= 7)
+        for limit in limits.given.values()
     )
 
 

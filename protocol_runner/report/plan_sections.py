@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from markupsafe import Markup
+
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Rule, Typed
 from protocol_runner.report import notation, wording
 from protocol_runner.report.blocks import Facts, Grid, facts, grid
 from protocol_runner.report.charts import chart
-from protocol_runner.report.criteria import criteria_of, criterion_facts, title_of, written
+from protocol_runner.report.criteria import criteria_of, criterion_facts, rule_of, title_of, written
 from protocol_runner.report.drawing import Drawing
+from protocol_runner.report.prose import markdown
 from protocol_runner.results.curves import plan_figures
 from protocol_runner.results.model import Plan, TestResult
 from protocol_runner.results.planning import Planner
@@ -32,6 +35,7 @@ class PlanSection:
     tables: Sequence[Grid]
     diagnostics: Sequence[Finding]
     figures: Sequence[Drawing]
+    procedure: Markup
 
 
 def plan_section(number: int, result: TestResult) -> PlanSection:
@@ -42,7 +46,7 @@ def plan_section(number: int, result: TestResult) -> PlanSection:
         id=test.id,
         title=title_of(result),
         criteria=criteria_of(result),
-        rule=wording.rule_text(test.criterion).partition(":")[0],
+        rule=rule_of(result).partition(":")[0],
         size=planned_size(result) if plan or not test.expect else _expected_size(result),
         probability=chance_at_true_value(result),
         sentence=" ".join(_sentences(result, plan))
@@ -52,6 +56,7 @@ def plan_section(number: int, result: TestResult) -> PlanSection:
         tables=[_table(result, plan)] if plan and plan.table else [],
         diagnostics=result.diagnostics,
         figures=[chart(figure) for figure in figures],
+        procedure=markdown(test.procedure or ""),
     )
 
 

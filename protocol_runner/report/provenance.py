@@ -47,6 +47,8 @@ def provenance_facts(record: Record) -> Facts:
         f"{origin['distribution']} {origin['version']}" for origin in record.methods.values()
     )
     is_study = record.kind != "qualification"
+    has_attachments = any(file.role == "protocol_attachment" for file in record.inputs)
+    hashed = "Protocol text and attachments" if has_attachments else "Protocol text"
     commit = (
         f"{git.commit}{', with the protocol modified since' * git.modified}"
         if git
@@ -62,7 +64,7 @@ def provenance_facts(record: Record) -> Facts:
             ("Made", f"{printed_time(record.time)}, by the account {record.user} on {record.host}"),
             ("Command", " ".join(record.command)),
             ("Git commit", commit if is_study else None),
-            ("Protocol text" if is_study else "Reference cases", f"SHA-256 {record.protocol['sha256']}"),
+            (hashed if is_study else "Reference cases", f"SHA-256 {record.protocol['sha256']}"),
             (
                 "Approved document",
                 f"{approval.document}, SHA-256 {approval.document_sha256}"

@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from markupsafe import Markup
+
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Rule
@@ -16,6 +18,7 @@ from protocol_runner.report.drawing import Drawing
 from protocol_runner.report.forest import forest_plots
 from protocol_runner.report.notation import ABSENT, Notation, percent
 from protocol_runner.report.plan_sections import obtained_size, planned_against_actual
+from protocol_runner.report.prose import markdown
 from protocol_runner.report.working import descriptive_statistics, working_tables
 from protocol_runner.results.model import Check, TestResult, Verdict
 from protocol_runner.text import counted
@@ -57,10 +60,10 @@ class RunSection:
     diagnostics: Sequence[Finding]
     figures: Sequence[Drawing]
     figures_note: str
+    procedure: Markup
 
 
 def run_section(number: int, result: TestResult) -> RunSection:
-    assert result.verdict is not None
     checks, test = result.checks, result.test
     shown = sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
     more = len(checks) - len(shown)
@@ -70,11 +73,11 @@ def run_section(number: int, result: TestResult) -> RunSection:
     tables, figures = [], list(map(chart, result.method.overview(test, groups) if groups else ()))
     for index, part in enumerate(worked):
         suffix = f", {group_name(part.group.by)}" if part.group.by else ""
-        samples = part.group.samples
-        tables += [grid_of(replace(t, title=t.title + suffix)) for t in result.method.tables(test, samples)]
+        samples, own = part.group.samples, test.for_group(part.group.by)
+        tables += [grid_of(replace(t, title=t.title + suffix)) for t in result.method.tables(own, samples)]
         if index < _GROUPS_DRAWN:
             figures += [
-                chart(replace(f, title=f.title + suffix)) for f in result.method.figures(test, samples)
+                chart(replace(f, title=f.title + suffix)) for f in result.method.figures(own, samples)
             ]
     implications = wording.check_implications(checks[0]) if len(checks) == 1 else None
     if test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:
@@ -85,8 +88,8 @@ def run_section(number: int, result: TestResult) -> RunSection:
         number=number,
         id=test.id,
         title=title_of(result),
-        verdict=result.verdict,
-        verdict_word=wording.VERDICTS[result.verdict],
+        verdict=wording.badge(result, result.verdict)[0],
+        verdict_word=wording.badge(result, result.verdict)[1],
         summary=list(_summary(result, shown if more else checks)),
         summary_note=f"The test's section has {counted(more, 'more check')}." if more else "",
         size=obtained_size(result),
@@ -104,6 +107,7 @@ def run_section(number: int, result: TestResult) -> RunSection:
         ],
         diagnostics=sorted(result.diagnostics, key=lambda finding: not finding.warns),
         figures=figures,
+        procedure=markdown(test.procedure or ""),
         figures_note=f"Figures are drawn for the first {_GROUPS_DRAWN} groups."
         if len(worked) > _GROUPS_DRAWN
         else "",
@@ -125,14 +129,16 @@ def _summary(result: TestResult, checks: Sequence[Check]) -> Iterator[SummaryLin
 
 def summary_line(result: TestResult, check: Check) -> SummaryLine:
     notation, interval, rule = Notation.of(check), check.interval, result.test.criterion.rule
-    estimate = ABSENT if check.estimate is None else notation.quantity(check.estimate)
+    estimate = check.found or (ABSENT if check.estimate is None else notation.quantity(check.estimate))
     if check.working.compared:
         estimate += f", compared as {check.working.compared}"
     level = percent(interval.confidence) if interval and interval.confidence else ""
     if check.parameter.coverage:
         level = f"at {level} confidence" if level else "on average"
         level = f"{percent(check.parameter.coverage)} of results, {level}"
-    outcome = wording.outcome(check, rule)
+    outcome = wording.outcome(check, rule) + ", as a person has judged" * bool(
+        result.test.is_observed and check.found
+    )
     if (
         rule is Rule.PRODUCER_RISK
         and check.verdict is Verdict.PASS
@@ -144,8 +150,7 @@ def summary_line(result: TestResult, check: Check) -> SummaryLine:
         wording.criterion_text(result, check.parameter, check.limits),
         f"Mean {estimate}" if check.parameter.coverage and interval else estimate,
         f"{level}: {notation.span(interval)}" if interval else "",
-        check.verdict,
-        wording.VERDICTS[check.verdict],
+        *wording.badge(result, check.verdict),
         wording.sentence_case(outcome),
     )
 

@@ -1,15 +1,19 @@
 """Everything that a document's template shows."""
 
 from collections.abc import Callable
+from dataclasses import astuple
 from typing import Any
 
 from protocol_runner.protocol.model import Rule, Source
 from protocol_runner.report import provenance, wording
+from protocol_runner.report.attachments import attachments
 from protocol_runner.report.blocks import grid
+from protocol_runner.report.calculations import calculations
 from protocol_runner.report.criteria import written
 from protocol_runner.report.data_sections import data_sections, exclusions_table, skipped_figures
 from protocol_runner.report.notation import ABSENT
 from protocol_runner.report.plan_sections import plan_section
+from protocol_runner.report.prose import markdown
 from protocol_runner.report.run_sections import run_section
 from protocol_runner.results.model import Results, TestResult, Verdict
 from protocol_runner.results.record import DOCUMENT_STEM, Record, meaning_of, printed_time
@@ -40,11 +44,23 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "protocol": protocol,
         "details": list(protocol.details.items()),
         "has_introduction": any(
-            (protocol.purpose, protocol.scope, protocol.details, protocol.sections, protocol.references)
+            (
+                protocol.purpose,
+                protocol.scope,
+                protocol.details,
+                protocol.sections,
+                protocol.references,
+                protocol.revisions,
+            )
         ),
         "has_contents": len(protocol.tests) >= _CONTENTS_FROM_TESTS,
         "warnings": sum(len(test.warnings) for test in results.tests),
         "rule_caveat": _rule_caveat(results),
+        "for_information": _tests_where(results, lambda result: not result.test.decides),
+        "sections": [(s.title, s.text, markdown(s.markdown)) for s in protocol.sections],
+        "revisions": grid("", ["Version", "Date", "Change"], [list(astuple(r)) for r in protocol.revisions]),
+        "calculations": list(calculations(protocol, results.study)),
+        "attachments": attachments(results),
     }
     if results.study is None:
         return frame | {
@@ -87,14 +103,20 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
 
 
 def _overall(results: Results) -> str:
-    total = len(results.tests)
-    if results.verdict is Verdict.PASS:
-        return "The test passes." if total == 1 else f"{'Both' if total == 2 else f'All {total}'} tests pass."
-    outcomes = {
-        "Failed": _tests_where(results, lambda test: test.verdict is Verdict.FAIL),
-        "Could not be evaluated": _tests_where(results, lambda test: test.verdict is Verdict.ERROR),
-    }
-    return " ".join(f"{outcome}: {tests}." for outcome, tests in outcomes.items() if tests)
+    def deciding(verdict: Verdict) -> str:
+        return _tests_where(results, lambda result: result.test.decides and result.verdict is verdict)
+
+    total = sum(result.test.decides for result in results.tests)
+    others = _tests_where(results, lambda result: not result.test.decides)
+    which = " that decide" * bool(others)
+    if results.verdict is not Verdict.PASS:
+        outcomes = {"Failed": deciding(Verdict.FAIL), "Could not be evaluated": deciding(Verdict.ERROR)}
+        said = " ".join(f"{outcome}: {tests}." for outcome, tests in outcomes.items() if tests)
+    elif total == 1:
+        said = f"The test{which and ' that decides'} passes."
+    else:
+        said = f"{'Both' if total == 2 else f'All {total}'} tests{which} pass."
+    return said + (others and f" For information only: {others}.")
 
 
 def _tests_where(results: Results, holds: Callable[[TestResult], object]) -> str:

@@ -12,12 +12,19 @@ from protocol_runner.report.notation import Notation, percent, typed, with_unit
 from protocol_runner.results.model import Check, Implied, Interval, TestResult, Verdict
 from protocol_runner.text import counted, listed
 
-VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error"}
+VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error", None: "No verdict"}
 NO_EVIDENCE = "no evidence that the limits are exceeded"
 
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def badge(result: TestResult, verdict: Verdict | None) -> tuple[str, str]:
+    """A style and a word. What is only for information must not look like a part of the verdict."""
+    if verdict is None or not result.test.decides:
+        return "information", "For information"
+    return verdict, VERDICTS[verdict]
 
 
 def check_name(check: Check, among: Sequence[Check] = ()) -> str:
@@ -42,6 +49,10 @@ def limits_text(limits: Limits, unit: str | None) -> str:
 
 def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | None = None) -> str:
     criterion, limits = result.test.criterion, limits or parameter.limits or Limits()
+    if parameter.statement:
+        return parameter.statement
+    if not limits.given and parameter.limits is not None:
+        return "No limits"
     if not limits.given:
         return "Against a limit that follows from the data"
     shape = ("lower" in limits.given) + 2 * ("upper" in limits.given) - 1
@@ -103,6 +114,10 @@ def outcome(check: Check, rule: Rule) -> str:
     passed = check.verdict is Verdict.PASS
     if check.verdict is Verdict.ERROR:
         return "not evaluated"
+    if check.verdict is None:
+        return "no limits"
+    if check.parameter.statement:
+        return "conforms" if passed else "does not conform"
     if rule is Rule.SAMPLE_BASED:
         if check.interval and check.interval.confidence is None:
             return f"interval {'within' if passed else 'not within'} the limits"
@@ -123,6 +138,11 @@ def conclusion(result: TestResult) -> str:
     checks, rule = result.checks, result.test.criterion.rule
     if result.verdict is Verdict.ERROR:
         return f"This test could not be evaluated: {result.reason}."
+    if result.test.is_observed:
+        judged = "conforms" if result.verdict is Verdict.PASS else "does not conform"
+        return f"A person has judged that this {judged}. Nothing was calculated. Observed: {checks[0].found}"
+    if result.verdict is None:
+        return "This test has no limits, and so no verdict."
     if len(checks) == 1:
         return f"{_headline(result, checks[0])}: {_evidence(checks[0], rule)}."
     if not (failed := [check for check in checks if check.verdict is Verdict.FAIL]):
@@ -151,6 +171,8 @@ def _headline(result: TestResult, check: Check) -> str:
 
 
 def _evidence(check: Check, rule: Rule) -> str:
+    if check.found:
+        return check.found
     assert check.estimate is not None
     notation, interval = Notation.of(check), check.interval
     limits = (

@@ -64,7 +64,9 @@ def _described(about: Description, part: Part) -> list[str]:
 
 
 def working_tables(checks: Sequence[Check], criterion: Criterion) -> Iterator[Grid]:
-    evaluated = [check for check in checks if check.estimate is not None]
+    evaluated = [
+        check for check in checks if check.estimate is not None and (check.statistics or not check.found)
+    ]
     for start in range(0, len(evaluated), _CHECKS_ACROSS):
         some = evaluated[start : start + _CHECKS_ACROSS]
         columns = [dict(_quantities(check, criterion)) for check in some]

@@ -81,7 +81,7 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
         found = max(changed, key=lambda candidate: candidate.made)
         note = (
             f"What was approved is version {found.plan.protocol['version']} in {found.plan.name}, "
-            "and the protocol's text has changed since."
+            f"and the protocol's text{' or an attachment' * bool(protocol.attachments)} has changed since."
         )
         return found.approval(ApprovalState.CHANGED, note), []
     relevant = offered if given else own

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from protocol_runner.data.grids.stored import Files, changes_the_query, fetch
-from protocol_runner.data.study import collecting, sources_in_use
-from protocol_runner.errors import InputError, Problem, refusal
+from protocol_runner.data.study import sources_in_use
+from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import safe_name, sha256
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.model import Execution, Protocol
@@ -57,9 +57,21 @@ def input_files(
             InputFile("execution.yaml", "execution", None, execution.file, sha256(execution.content)),
             execution.content,
         )
+    yield from _attached_files(protocol, execution)
     yield from _table_files("data", stored)
     for file, content in _table_files("as-approved", as_approved):
         yield replace(file, role="as_approved"), content
+
+
+def _attached_files(protocol: Protocol, execution: Execution) -> Iterator[tuple[InputFile, bytes]]:
+    for number, file in enumerate([*protocol.attachments, *execution.all_attachments], 1):
+        written = PurePosixPath(file.path.replace("\\", "/"))
+        stem, suffix = safe_name(written.stem or "file"), safe_name(written.suffix[1:] or "bin")
+        entry = InputFile(
+            f"attachment-{number}-{stem}.{suffix}", "attachment", None, file.path, sha256(file.content)
+        )
+        is_approved = number <= len(protocol.attachments)
+        yield replace(entry, role="protocol_attachment") if is_approved else entry, file.content
 
 
 def _table_files(stem: str, stored: Files) -> Iterator[tuple[InputFile, bytes]]:

@@ -1,17 +1,43 @@
-"""Reads a protocol and an execution file from disk."""
+"""Reads a protocol and an execution file from disk, with their attachments."""
 
 from pathlib import Path
 
-from protocol_runner.files import read_file
+from protocol_runner.errors import Place
+from protocol_runner.files import MEGABYTE, read_file
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.loader import read_execution, read_protocol
+from protocol_runner.protocol.execution import read_execution
+from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
+from protocol_runner.report.pictures import picture_of
+
+# A report holds its own attachments, and the approved protocol document with those of the protocol.
+LARGEST_ATTACHMENT, ALL_ATTACHMENTS = 20 * MEGABYTE, 50 * MEGABYTE
 
 
 def load_protocol(path: Path, registry: Registry) -> Protocol:
-    return read_protocol(read_file(path, MAX_BYTES), str(path), registry)
+    return read_protocol(read_file(path, MAX_BYTES), str(path), registry, _Beside(path))
 
 
 def load_execution(path: Path | None, protocol: Protocol) -> Execution:
-    return read_execution(read_file(path, MAX_BYTES), str(path), protocol) if path else Execution()
+    if path is None:
+        return Execution()
+    return read_execution(read_file(path, MAX_BYTES), str(path), protocol, _Beside(path))
+
+
+class _Beside:
+    """Fetches the attachments of one file."""
+
+    def __init__(self, owner: Path) -> None:
+        self._folder, self._size = owner.parent, 0
+
+    def __call__(self, path: str, place: Place) -> bytes:
+        content = read_file(self._folder / path.replace("\\", "/"), LARGEST_ATTACHMENT, place)
+        self._size += len(content)
+        if self._size > ALL_ATTACHMENTS:
+            raise place.refusal(
+                f"with this one, the attachments pass the limit of {ALL_ATTACHMENTS // MEGABYTE} MB; "
+                "attach fewer or smaller files"
+            )
+        picture_of(path, content, place)
+        return content

@@ -15,7 +15,7 @@ from protocol_runner import bundled
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.model import DEFAULT_SIGNATORIES, Execution
+from protocol_runner.protocol.model import DEFAULT_SIGNATORIES
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.qualification import (
     Case,
@@ -29,7 +29,7 @@ from protocol_runner.results.record import Record
 from protocol_runner.results.serialising import canonical, results_json
 from protocol_runner.version import FORMAT, __version__
 from protocol_runner.workflows.inputs import fetch_data
-from protocol_runner.workflows.loading import load_protocol
+from protocol_runner.workflows.loading import load_execution, load_protocol
 from protocol_runner.workflows.publishing import Output, Publication, publish
 
 _PACKAGE = Path(bundled.__file__).resolve().parent
@@ -72,8 +72,9 @@ def run_case(folder: Path, registry: Registry) -> Case:
         if folder.name.startswith("plan-"):
             results = plan_protocol(protocol, registry)
         else:
+            execution = load_execution(next(folder.glob("execution.yaml"), None), protocol)
             results = evaluate_protocol(
-                protocol, Execution(), fetch_data(protocol, Execution(), {}, registry), registry
+                protocol, execution, fetch_data(protocol, execution, {}, registry), registry
             )
         title, tests = (
             protocol.title,

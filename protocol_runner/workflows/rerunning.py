@@ -15,8 +15,11 @@ from protocol_runner.archive import circumstances
 from protocol_runner.data.grids.stored import Stored, file_names
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.errors import refusal
+from protocol_runner.files import sha256
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.loader import read_execution, read_protocol
+from protocol_runner.protocol.attachments import Fetch, nothing_to_fetch
+from protocol_runner.protocol.execution import read_execution
+from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
@@ -102,6 +105,15 @@ class _Study:
             for table, own in entries.items()
         }
 
+    def attached(self, *roles: str) -> dict[str, bytes]:
+        """By their paths as written."""
+        entries = (entry for entry in self.record["inputs"] if entry["role"] in roles)
+        return {entry["origin"]: self.contents.files[entry["name"]] for entry in entries}
+
+    def fetch(self, role: str) -> Fetch:
+        files = self.attached(role)
+        return lambda path, place: files.get(path) or nothing_to_fetch(path, place)
+
     @property
     def environment(self) -> dict[str, str]:
         plugins = {origin["distribution"]: origin["version"] for origin in self.record["methods"].values()}
@@ -114,14 +126,21 @@ def rerun(path: Path, registry: Registry) -> Rerun:
 
 def recomputed(contents: Contents, registry: Registry) -> Rerun:
     original, path = _Study.of(contents), contents.path
-    protocol = read_protocol(original.inputs["protocol", None], "the stored protocol", registry)
+    protocol = read_protocol(
+        original.inputs["protocol", None],
+        "the stored protocol",
+        registry,
+        original.fetch("protocol_attachment"),
+    )
     reading = list[str]()
     if original.record["kind"] == "plan":
         results = plan_protocol(protocol, registry)
     else:
         written = original.inputs.get(("execution", None))
         execution = (
-            Execution() if written is None else read_execution(written, "the stored execution file", protocol)
+            Execution()
+            if written is None
+            else read_execution(written, "the stored execution file", protocol, original.fetch("attachment"))
         )
         for name in sources_in_use(protocol, execution, registry).keys() - original.tables.keys():
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
@@ -171,10 +190,13 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
             f"{study.contents.path}: {p}" for study in (first, second) for p in study.contents.problems
         ],
         **{
-            role: _changed_lines(
-                *(decode(study.inputs.get((role, None), b""), role) for study in (first, second))
-            )
-            for role in ("protocol", "execution")
+            role: [
+                *_changed_lines(
+                    *(decode(study.inputs.get((role, None), b""), role) for study in (first, second))
+                ),
+                *_changed_attachments(first.attached(attached), second.attached(attached)),
+            ]
+            for role, attached in (("protocol", "protocol_attachment"), ("execution", "attachment"))
         },
         "data": [
             line
@@ -186,6 +208,13 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
             str(d) for d in found if (d.material or d.first is ABSENT) and not _SAID_ELSEWHERE.search(d.path)
         ],
     }
+
+
+def _changed_attachments(first: Mapping[str, bytes], second: Mapping[str, bytes]) -> Iterator[str]:
+    """One that only one of them has shows in the text that names it."""
+    for path, content in first.items():
+        if second.get(path, content) != content:
+            yield f"the attachment {path}: SHA-256 {sha256(content)[:16]}… → {sha256(second[path])[:16]}…"
 
 
 def _table_changes(name: str, first: Sequence[Stored], second: Sequence[Stored]) -> Iterator[str]:

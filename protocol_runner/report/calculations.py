@@ -1,0 +1,86 @@
+"""Constants and formulas, as both documents set them out."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.working import Worked, Working
+from protocol_runner.data.study import Study
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.tree import Definition, Kind
+from protocol_runner.numerics.arrays import Integers
+from protocol_runner.protocol.model import Protocol
+from protocol_runner.report.notation import ABSENT, column_decimals, fixed
+from protocol_runner.text import listed
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`worked` has the formula with its numbers put in, and `notes` say where those come from."""
+
+    name: str
+    formula: str
+    remark: str
+    worked: str = ""
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Calculations:
+    title: str
+    entries: Sequence[Entry]
+
+
+def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculations]:
+    book = study.demands.book if study else protocol.formulas
+    working = study and Working(study.calculator())
+    if constants := book.of(None):
+        worked = {c: working.of(c) for c in constants if not book.is_plain(c)} if working else {}
+        yield Calculations("Constants", [_constant(c, protocol.formulas, worked.get(c)) for c in constants])
+    for name in (name for name in protocol.sources if book.of(name)):
+        is_read = study and working and name in study.tables
+        worked = working.of_a_table(name, study.sampled(name)) if is_read and study and working else {}
+        rows = {each.row for each in worked.values()}
+        title = f"Calculated in the table “{name}”" + (f", worked for {min(rows)}" if len(rows) == 1 else "")
+        yield Calculations(title, [_column(each, worked, len(rows) > 1) for each in book.of(name)])
+
+
+def _constant(constant: Definition, approved: Book, worked: Worked | None) -> Entry:
+    fixed = approved.find(None, constant.name)
+    remark = "" if fixed and fixed.formula else "From the execution file"
+    formula = str(constant.formula or "")
+    if formula.endswith("%") and not worked and approved.is_plain(constant):
+        remark = f"{remark}{'. ' * bool(remark)}In formulas it is a fraction: 98% is 0.98"
+    return Entry(
+        constant.name, formula, remark, worked.line if worked else "", worked.summaries if worked else ()
+    )
+
+
+def _column(definition: Definition, worked: Mapping[Definition, Worked], names_its_row: bool) -> Entry:
+    remark = f"Summaries take the rows with the same {listed(definition.by)}" if definition.by else ""
+    if (own := worked.get(definition)) is None:
+        return Entry(definition.name, str(definition.formula), remark)
+    line = f"{own.row}: {own.line}" if names_its_row else own.line
+    return Entry(definition.name, str(definition.formula), remark, line, own.summaries)
+
+
+def calculated_cells(calculator: Calculator, table: str, indices: Integers) -> dict[str, list[str]]:
+    """A row that has no value, and that no test needed, shows a dash."""
+    columns = {}
+    for definition in calculator.book.of(table):
+        values, kind = calculator.as_worked_out(definition)
+        values = values.for_rows(len(calculator.tables[table].rows)).take(indices)
+        numbers, signs = values.numbers.nearest.tolist(), np.array(["", ">", "<"])[np.sign(values.sides)]
+        decimals = column_decimals(numbers, 6)
+        columns[definition.name] = [
+            ABSENT
+            if math.isnan(number)
+            else f"{sign}{fixed(number, decimals)}"
+            if kind is Kind.NUMBER
+            else calculator.words.texts[int(number)]
+            for number, sign in zip(numbers, signs, strict=True)
+        ]
+    return columns
