@@ -15,7 +15,8 @@ from protocol_runner.cli import commands
 from protocol_runner.data.grids.stored import Stored, fetch
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.loader import read_execution, read_protocol
+from protocol_runner.protocol.execution import read_execution
+from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from tests.pki import PASSPHRASE, ROLES

@@ -5,6 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.documents.attached import write_study
 from tests.documents.awkward import awkward_study
 
 # Each chart's labels that leave it, or that overlap another label.
@@ -29,8 +30,12 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
-@pytest.fixture(params=["site-transfer", "awkward"])
+@pytest.fixture(params=["site-transfer", "awkward", "attached"])
 def documents(request, bench):
+    if request.param == "attached":
+        write_study(bench)
+        report = bench.make("run", "html", "--execution", "execution.yaml") / "report.html"
+        return bench.make("plan") / "protocol.html", report
     awkward_study(bench) if request.param == "awkward" else bench.example(request.param)
     return bench.make("plan") / "protocol.html", bench.make("run") / "report.html"
 
@@ -41,7 +46,8 @@ def test_no_outside_request_no_sideways_overflow_and_no_colliding_label(document
             page, requests = browser.new_page(viewport={"width": width, "height": 800}), []
             page.on("request", lambda request, seen=requests: seen.append(request.url))
             page.goto(document.as_uri())
-            assert requests == [document.as_uri()]
+            assert [url for url in requests if not url.startswith("data:")] == [document.as_uri()]
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
             assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.locator("script").count() == 0
             assert page.evaluate(BAD_LABELS) == []

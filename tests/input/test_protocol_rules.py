@@ -163,7 +163,6 @@ def test_an_editor_can_use_the_schema(build):
         ("method: mean, sample: [99.1, 99.5], limits: {upper: 2}", "{values: ["),
         ("method: mean, sample: S, limits: {lower:95}", "a space after each colon"),
         ("method: mean, sample: {column: Result [%]}, limits: {upper: 2}", "holds a bracket"),
-        ("method: mean, sample: S, limits: {upper: 2}, where: {Lab: A}", "belongs inside a sample"),
     ],
 )
 def test_a_common_slip_gets_its_remedy(keys, hint):

@@ -75,8 +75,8 @@ def test_an_ordinary_table(table, expected):
             "missing_values: [nd]",
             [5],
         ),
-        ("No,Result\n1,5\n2,<LOQ\n", "`missing_values`", "missing_values: ['<LOQ']", [5]),
-        ("Result\n<LOQ\n5\n", "`missing_values`", "missing_values: ['<LOQ']", [5]),
+        ("No,Result\n1,5\n2,lost\n", "`missing_values`", "missing_values: ['lost']", [5]),
+        ("Result\nlost\n5\n", "`missing_values`", "missing_values: ['lost']", [5]),
         ("Result,Result\n1,2\n", "columns 1 and 2 are each named 'Result'", "range: 'B1:B9'", [2]),
     ],
 )

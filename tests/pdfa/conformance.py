@@ -7,6 +7,7 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from protocol_runner.report.pdf import single_page
+from tests.documents.attached import write_study
 from tests.helpers import MEAN, protocol_text, tool
 from tests.pki import Identity, timestamp_authority
 
@@ -39,6 +40,12 @@ def test_sealed_signed_timestamped_and_rejected_documents(bench, people, tmp_pat
     bench.make("run", "pdf")
     documents = sorted(map(str, bench.path.glob("runs/*/*/*.pdf")))
     assert (len(documents), broken_clauses(documents)) == (3, dict.fromkeys(documents, ""))
+
+
+def test_a_report_with_pictures(bench):
+    write_study(bench)
+    report = bench.make("run", "pdf", "--execution", "execution.yaml") / "report.pdf"
+    assert broken_clauses([report]) == {str(report): ""}
 
 
 def test_the_check_can_fail(bench):

@@ -116,6 +116,7 @@ def test_every_single_test_is_valid_and_can_be_evaluated(bench):
     outcome = protocol_runner.run(
         bench.write("p.yaml", head + yaml.safe_dump({"tests": unplanned})),
         data={"d": any_table()},
+        execution=bench.write("e.yaml", "format: 1\nobservations: {blank: {observed: None, conforms: true}}"),
         formats=["json"],
     )
     assert {test.id: test.reason for test in outcome.tests if test.reason} == {}
