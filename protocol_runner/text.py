@@ -43,7 +43,7 @@ def listed(items: Iterable[object], last: str = "and", limit: int = 20) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
 
 
 def numbered(noun: str, numbers: Collection[int], limit: int = 20) -> str:

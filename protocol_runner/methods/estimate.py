@@ -37,6 +37,8 @@ class Estimate:
     - `extent`: a range that `sample_based` holds against the limits, in the place of `value`.
     - `conforms`: the outcome of a procedure whose own text decides, where no limit on one number can.
     - `words`: what was found, to print in the place of `value`.
+    - `remark`: a few words to print beside the estimate.
+    - `confidence`: the level of `bounds`, if that is not 1 − 2·risk.
     """
 
     value: float
@@ -56,6 +58,8 @@ class Estimate:
     extent: Range | None = None
     conforms: bool | None = None
     words: str = ""
+    remark: str = ""
+    confidence: float | None = None
 
 
 def inverted(

@@ -1,6 +1,6 @@
 """Diagnostics, tables and figures as plain values. The report decides how they look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -54,7 +54,10 @@ class Reference:
 
 @dataclass(frozen=True)
 class Figure:
-    """With `categories`, the x axis has those names at 0, 1, 2 and so on."""
+    """With `categories`, the x axis has those names at 0, 1, 2 and so on.
+
+    Ticks label an axis that is transformed.
+    """
 
     title: str
     x_label: str
@@ -63,3 +66,5 @@ class Figure:
     references: Sequence[Reference] = ()
     categories: Sequence[str] = ()
     note: str = ""
+    x_ticks: Mapping[float, str] | None = None
+    y_ticks: Mapping[float, str] | None = None

@@ -11,7 +11,7 @@ from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Figure, Finding, Table
-from protocol_runner.numerics.arrays import Real
+from protocol_runner.numerics.arrays import Flags, Real
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.declarations import LEVEL, Need, Objection, Parameter, Scale
 from protocol_runner.protocol.model import Rule, Test
@@ -87,11 +87,18 @@ class Method(ABC):
     # Planning.
 
     def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]:
-        if type(self).pass_probability is Method.pass_probability and type(self).draw is Method.draw:
+        if all(
+            getattr(type(self), way) is getattr(Method, way)
+            for way in ("pass_probability", "simulate", "draw")
+        ):
             yield Objection("plan", f"{self.name} has no sample size to calculate; remove `plan`")
 
     def pass_probability(self, test: Test, design: Design) -> Real | None:
         """The exact probability at each point of the design, or None to have it simulated with `draw`."""
+        return None
+
+    def simulate(self, test: Test, design: Design, random: RandomState, trials: int) -> Flags | None:
+        """Whether each of at least that many studies passes, at a single point. None leaves it to `draw`."""
         return None
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:

@@ -11,7 +11,7 @@ from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods import rules
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.method import Method
-from protocol_runner.numerics.arrays import Floats, floats
+from protocol_runner.numerics.arrays import Flags, Floats, floats
 from protocol_runner.protocol.model import Test
 
 TRIALS = 2000
@@ -37,7 +37,14 @@ class Probabilities:
 def pass_probabilities(method: Method, test: Test, design: Design, trials: int = TRIALS) -> Probabilities:
     if (exact := method.pass_probability(test, design)) is not None:
         return Probabilities(np.clip(floats(exact), 0.0, 1.0))
-    return Probabilities(design.at_each(lambda point: _simulated(method, test, point, trials)), trials)
+    counts = []
+
+    def share(point: Design) -> float:
+        passes = _simulated(method, test, point, trials)
+        counts.append(len(passes))
+        return int(passes.sum()) / len(passes)
+
+    return Probabilities(design.at_each(share), min(counts, default=trials))
 
 
 def all_checks_pass(method: Method, test: Test, samples: Samples, errors_pass: bool = False) -> bool:
@@ -50,8 +57,10 @@ def all_checks_pass(method: Method, test: Test, samples: Samples, errors_pass: b
     return errors_pass
 
 
-def _simulated(method: Method, test: Test, point: Design, trials: int) -> float:
+def _simulated(method: Method, test: Test, point: Design, trials: int) -> Flags:
     # NumPy keeps RandomState's stream the same in every release, so a plan reruns.
+    if (passes := method.simulate(test, point, np.random.RandomState(_SEED), trials)) is not None:
+        return passes
     random = np.random.RandomState(_SEED)
     studies = (method.draw(test, point, random) for _ in range(trials))
-    return sum(all_checks_pass(method, test, samples, point.errors_pass) for samples in studies) / trials
+    return np.array([all_checks_pass(method, test, samples, point.errors_pass) for samples in studies])

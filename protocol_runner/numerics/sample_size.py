@@ -15,12 +15,14 @@ class Sizes:
     """The sample sizes that a design can have.
 
     `tooth` is for counts, whose probability is a sawtooth in n: about how long one tooth is.
+    A test that stops once it passes has the sizes of its `stages`, and no others.
     """
 
     smallest: int = 2
     largest: int = 100_000_000
     step: int = 1
     tooth: float = 0.0
+    stages: tuple[int, ...] = ()
 
     def allocated(self, allocation: float) -> "Sizes":
         """The sizes of the reference group, when ⌈n·allocation⌉ must be large enough too."""

@@ -102,6 +102,8 @@ def rounding_objection(test: Test, method: Declared) -> Objection | None:
     """Rounding more coarsely than a limit is written would move that limit."""
     if test.criterion.decimals is None:
         return None
+    if any(each.statement for each in method.parameters(test)) and not method.schema.get("x-rounds"):
+        return Objection("decimals", "this test has nothing that `decimals` could round; remove it")
     limits, *others = {parameter.limits for parameter in method.parameters(test)}
     if others or limits is None:
         return Objection("decimals", "one `decimals` cannot suit checks with different limits; remove it")

@@ -197,7 +197,7 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         pair_by=as_tuple(keys.get("pair_by", ())),
         assumptions_alpha=keys["assumptions_alpha"],
         descriptive_confidence=keys["descriptive_confidence"],
-        plan=_plan_on_scale(keys["plan"], scale) if "plan" in keys else None,
+        plan=_plan_on_scale(_plan_defaults(method) | keys["plan"], scale) if "plan" in keys else None,
         place=place,
         expect=Expectation.of(common["expect"]) if "expect" in common else None,
         stated=_stated(keys),
@@ -215,6 +215,11 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
 
 def _stated(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: keys[key] for key in ("limits", "margin") if key in keys}
+
+
+def _plan_defaults(method: Declared) -> dict[str, Any]:
+    n = method.schema.get("properties", {}).get("plan", {}).get("properties", {}).get("n", {})
+    return {"n": n["default"]} if "default" in n else {}
 
 
 def _plan_on_scale(plan: Mapping[str, Any], scale: Scale) -> dict[str, Any]:
@@ -264,7 +269,9 @@ def _plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> I
     yield from method.plan_objections(test, plan)
     sizes = method.sizes(test).allocated(plan.get("allocation", 1))
     for n in (*as_tuple(plan.get("n", ())), *plan.get("compare_n", ())):
-        if not sizes.smallest <= n <= sizes.largest:
+        if sizes.stages and n not in sizes.stages:
+            yield Objection("plan", f"n = {n} ends no stage; give {listed(sizes.stages, 'or')}")
+        elif not sizes.smallest <= n <= sizes.largest:
             yield Objection(
                 "plan", f"n = {n} cannot be planned here; give {sizes.smallest} to {sizes.largest:,}"
             )

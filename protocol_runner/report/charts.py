@@ -1,6 +1,6 @@
 """Scales a method's figure into a drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,11 +35,14 @@ def chart(figure: Figure) -> Drawing:
         whole=has_bars,
         from_zero=has_bars,
     )
+    y_axis = _relabelled(y_axis, figure.y_ticks)
     y_title = wrapped(figure.y_label, PLOT_HEIGHT + 10, 4)
     side_labels = [(mark.value, wrapped(mark.label, _SIDE_LABEL_WIDTH)) for mark in across if mark.label]
     left = len(y_title) * LINE_HEIGHT + y_axis.widest_label + 11
     right = WIDTH - 8 - max((text_width(line) for _, lines in side_labels for line in lines), default=0)
-    x_axis = _x_axis(figure, _values([layer.x for layer in layers], upright), right - left)
+    x_axis = _relabelled(
+        _x_axis(figure, _values([layer.x for layer in layers], upright), right - left), figure.x_ticks
+    )
     top = drawn.top_labels(
         [(x_axis.position(mark.value, left, right), mark.label) for mark in upright if mark.label]
     )
@@ -83,6 +86,11 @@ def _x_axis(figure: Figure, values: Floats, length: float) -> Axis:
     if figure.categories:
         return category_axis(list(figure.categories))
     return numeric_axis(values.min(), values.max(), length, whole=bool((values == np.rint(values)).all()))
+
+
+def _relabelled(axis: Axis, ticks: Mapping[float, str] | None) -> Axis:
+    shown = {at: label for at, label in (ticks or {}).items() if axis.low <= at <= axis.high}
+    return replace(axis, ticks=shown) if ticks else axis
 
 
 def _thinned(layer: Layer) -> Layer:

@@ -94,11 +94,16 @@ def criterion_facts(result: TestResult) -> Facts:
 
 
 def is_approximate(method: Method, test: Test) -> bool:
-    """`x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so."""
+    """`x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so.
+
+    "not KEY" is the absence of that key.
+    """
     declared = method.schema.get("x-approximate", [])
     given = {**test.options, **({"pair_by": test.pair_by} if test.pair_by else {})}
     return declared is True or any(
-        key in given and (not value or value in _words(given[key]))
+        key[4:] not in given
+        if key.startswith("not ")
+        else key in given and (not value or value in _words(given[key]))
         for key, _, value in (entry.partition(": ") for entry in declared)
     )
 

@@ -10,7 +10,7 @@ from protocol_runner.report import drawing as shapes
 from protocol_runner.report.axes import LINE_HEIGHT, numeric_axis, text_width, wrapped
 from protocol_runner.report.drawing import Drawing, Path
 from protocol_runner.report.notation import typed
-from protocol_runner.report.wording import check_name, interval_name, sentence_case
+from protocol_runner.report.wording import centre_name, check_name, interval_name, sentence_case
 from protocol_runner.results.model import Check
 
 WIDTH = 480.0
@@ -78,5 +78,5 @@ def _span(check: Check) -> tuple[float, float, float]:
 def _note(check: Check) -> str:
     if (interval := check.interval) is None:
         return "Dot: observed value. Shaded: within the limits."
-    dot = "mean" if interval.coverage else "estimate"
+    dot = centre_name(check) if interval.coverage else "estimate"
     return f"Dot: {dot}. Bar: {interval_name(interval)}. Shaded: within the limits."

@@ -148,7 +148,9 @@ def summary_line(result: TestResult, check: Check) -> SummaryLine:
     return SummaryLine(
         wording.check_name(check),
         wording.criterion_text(result, check.parameter, check.limits),
-        f"Mean {estimate}" if check.parameter.coverage and interval else estimate,
+        f"{wording.centre_name(check).capitalize()} {estimate}"
+        if check.parameter.coverage and interval
+        else estimate,
         f"{level}: {notation.span(interval)}" if interval else "",
         *wording.badge(result, check.verdict),
         wording.sentence_case(outcome),

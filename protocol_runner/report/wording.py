@@ -35,6 +35,11 @@ def check_name(check: Check, among: Sequence[Check] = ()) -> str:
     return f"{label}, {group_name(check.by)}" if check.by else label
 
 
+def centre_name(check: Check) -> str:
+    """What the estimate is, beside tolerance limits."""
+    return check.working.statistic_name.replace("estimate", "mean")
+
+
 def interval_name(interval: Interval) -> str:
     if interval.confidence is None:
         return f"{percent(interval.coverage or 0)} expectation interval"
@@ -116,7 +121,7 @@ def outcome(check: Check, rule: Rule) -> str:
         return "not evaluated"
     if check.verdict is None:
         return "no limits"
-    if check.parameter.statement:
+    if check.parameter.statement or check.estimate is None:
         return "conforms" if passed else "does not conform"
     if rule is Rule.SAMPLE_BASED:
         if check.interval and check.interval.confidence is None:

@@ -52,6 +52,7 @@ def judged(
             sides,
             _as_compared(estimate, criterion),
         ),
+        remark=estimate.remark,
     )
 
 
@@ -80,7 +81,7 @@ def _interval(estimate: Estimate, criterion: Criterion, coverage: float | None) 
     lower, upper = map(float, estimate.bounds(criterion.risk)) if estimate.bounds else (0.0, 0.0)
     if math.isnan(estimate.value) or not lower <= upper:
         raise NotEvaluable("the calculation gives no number for these data")
-    confidence = round(1 - criterion.risk * (1 if coverage else 2), 12)
+    confidence = round(estimate.confidence or 1 - criterion.risk * (1 if coverage else 2), 12)
     return Interval(lower, upper, confidence, coverage) if estimate.bounds else None
 
 

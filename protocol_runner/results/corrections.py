@@ -51,6 +51,13 @@ CORRECTIONS = (
             and not all(part.has_working for part in result.parts)
         ),
     ),
+    Correction(
+        ("dissolution_f2",),
+        "a time zero, and times after both profiles pass 85%, do not count",
+        lambda result: any(
+            check.statistics.get("times_used") != len(result.test.options["times"]) for check in result.checks
+        ),
+    ),
 )
 
 

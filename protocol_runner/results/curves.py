@@ -20,7 +20,8 @@ def plan_figures(planner: Planner, plan: Plan) -> Iterator[Figure]:
     if not plan.table:
         return
     criterion, parameter = planner.test.criterion, planner.method.planned_parameter(planner.test)
-    note = f"Simulated, with {_CURVE_TRIALS} studies at each point." if plan.trials else ""
+    trials = planner.probabilities(plan.table[0].n, planner.true_value, _CURVE_TRIALS).trials
+    note = f"Simulated, with {trials:,} studies at each point." if trials else ""
     risks = [Reference("y", 1 - criterion.beta, "1 − β"), Reference("y", float(criterion.alpha), "α")]
     sizes = list(dict.fromkeys(row.n for row in plan.table))
     values = _true_values(planner, plan)
@@ -45,6 +46,28 @@ def plan_figures(planner: Planner, plan: Plan) -> Iterator[Figure]:
         [*risks, *(Reference("x", edge * shown, edge_name) for edge in edges)],
         note=f"{note} Only the first {_MOST_CURVES} sizes are drawn." if len(sizes) > _MOST_CURVES else note,
     )
+    if planner.sizes.stages:
+        sd = planner.keys["sd"] * np.linspace(0.25, 3, 23)
+        layers = [
+            Layer(
+                "line",
+                sd,
+                planner.probabilities(n, planner.true_value, _CURVE_TRIALS, sd=sd).values,
+                f"n = {n}",
+                series,
+            )
+            for series, n in enumerate(sizes)
+        ]
+        across = f"True SD, at the true {parameter.label} {planner.keys['true_value'].text}"
+        yield Figure(
+            "Against the SD",
+            across,
+            _AXIS,
+            layers,
+            [Reference("x", planner.keys["sd"], "Assumed")],
+            note=note,
+        )
+        return
     n = np.union1d(_sizes(planner, plan), plan.table[0].n)
     by_size = planner.probabilities(n, planner.true_value, trials=_CURVE_TRIALS).values
     # The table's value rests on more trials, and the curve must not contradict it.

@@ -159,7 +159,9 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
     part = Part(group, checks, method.sizes_obtained(test, samples))
     found = [
         *findings.about_left_out(group, study.tables),
-        *findings.about_the_size(planned.plan, part.sizes, method.counted(test)[0]),
+        *findings.about_the_size(
+            None if method.sizes(test).stages else planned.plan, part.sizes, method.counted(test)[0]
+        ),
     ]
     if part.evaluated:
         found += [

@@ -148,8 +148,9 @@ def about_a_check(check: Check, criterion: Criterion) -> Iterator[Finding]:
     if (interval := check.interval) is None or criterion.rule is Rule.SAMPLE_BASED:
         return
     subject = f"the {check.parameter.label}"
-    if math.isinf(interval.upper - interval.lower):
-        yield Finding("unbounded", f"The data are too few or too noisy to bound {subject} on both sides.")
+    if math.isinf(interval.upper) or math.isinf(interval.lower):
+        if check.verdict is not Verdict.PASS:
+            yield Finding("unbounded", f"The data are too few or too noisy to bound {subject} on both sides.")
     elif interval.upper == interval.lower != 0:
         yield Finding(
             "no_width", f"The interval of {subject} has no width, as the results are coarse or tied."

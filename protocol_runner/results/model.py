@@ -89,6 +89,7 @@ class Check:
     implied: tuple[Implied, ...] = ()
     working: Working = field(default_factory=Working)
     found: str = ""
+    remark: str = ""
 
     @property
     def wholly_outside(self) -> bool:

@@ -29,12 +29,12 @@ class Planner:
         self.acceptable: Range = method.acceptable_true_values(test, keys)
 
     def probabilities(
-        self, n: Real, true_value: Real, trials: int = TRIALS, for_goal: bool = False
+        self, n: Real, true_value: Real, trials: int = TRIALS, for_goal: bool = False, **assumed: Real
     ) -> Probabilities:
         n, true_value = np.broadcast_arrays(n, true_value)
         errors_pass = for_goal and self.test.criterion.rule is Rule.PRODUCER_RISK
         return pass_probabilities(
-            self.method, self.test, Design(n, true_value, self.keys, errors_pass), trials
+            self.method, self.test, Design(n, true_value, {**self.keys, **assumed}, errors_pass), trials
         )
 
     def plan(self) -> Plan:
