@@ -12,17 +12,17 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.curves.profiles import Profiles
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Figure, Finding, Table
 from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
-from protocol_runner.methods.families.requirements import require_size
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics.arrays import Floats, Real, floats
 from protocol_runner.numerics.sample_size import Sizes
-from protocol_runner.protocol.declarations import Need, Parameter, Scale
+from protocol_runner.protocol.declarations import Need, Objection, Parameter, Scale
 from protocol_runner.protocol.model import Rule, Test
 from protocol_runner.text import listed
 
@@ -33,11 +33,21 @@ class DissolutionF2(Method):
     name = "dissolution_f2"
     source = (
         "FDA, “Dissolution Testing of Immediate Release Solid Oral Dosage Forms” (1997), Model Independent "
-        "Approach Using a Similarity Factor"
+        "Approach Using a Similarity Factor; EMA, “Guideline on the Investigation of Bioequivalence” (2010), "
+        "Appendix I"
     )
 
     def scale(self, options: Mapping[str, Any]) -> Scale:
         return Scale(lowest=0, highest=100)
+
+    def objections(self, test: Test) -> Iterator[Objection]:
+        minutes = test.options.get("minutes")
+        if minutes is None and "guideline" in test.options:
+            yield Objection(
+                "guideline", "a guideline's rules depend on the time; add `minutes`, one for each of `times`"
+            )
+        elif minutes and (len(minutes) != len(test.options["times"]) or sorted(set(minutes)) != minutes):
+            yield Objection("minutes", "give one for each of `times`, each later than the one before")
 
     def needs(self, test: Test) -> Iterable[Need]:
         times = test.options["times"]
@@ -49,38 +59,35 @@ class DissolutionF2(Method):
         return [Parameter("f2", "similarity factor f2", test.criterion.limits)]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
-        first, second = _profiles(test, samples)
-        if max(first.max(), second.max()) < 2:
-            raise NotEvaluable(
-                "no value reaches 2, but f2 needs percent dissolved; fractions would always look similar"
+        profiles = Profiles.of(test, samples)
+        _require_plausible(profiles)
+        _require_the_conditions(profiles, profiles.too_few_vessels())
+        if profiles.are_very_rapid:
+            words = "Both are more than 85% dissolved within 15 minutes, so f2 is not needed"
+            return [Estimate(math.nan, conforms=True, words=words, statistics={"times_used": 0})]
+        _require_the_conditions(profiles, profiles.too_few_times())
+        if test.criterion.rule is Rule.SAMPLE_BASED:
+            _require_the_conditions(
+                profiles, profiles.too_variable(), "; use the bootstrap, with `rule: consumer_risk`"
             )
-        if max(len(first), len(second)) > _MOST_VESSELS:
-            raise NotEvaluable(
-                f"a profile has more than this method's limit of {_MOST_VESSELS} vessels; check `where`"
-            )
+        first, second = profiles.used
         if not (np.ptp(first, axis=0).any() and np.ptp(second, axis=0).any()):
             raise NotEvaluable(
                 "there is no spread between the vessels of a profile, so its uncertainty is unknown"
             )
-        gap = first.mean(axis=0) - second.mean(axis=0)
-
-        def bounds(risk: float) -> Range:
-            weights = _resampling_weights(
-                len(first), len(second), test.options["resamples"], test.options["seed"]
-            )
-            # Sorted, so that the order of the rows cannot move the interval.
-            vessels = np.vstack([profile[np.lexsort(profile.T)] for profile in (first, second)])
-            lower, upper = np.quantile(_f2(weights @ vessels), [risk, 1 - risk])
-            return float(lower), float(upper)
-
+        gap, is_expected = first.mean(axis=0) - second.mean(axis=0), profiles.guideline == "ema"
+        resampled = (
+            "the expected f2, which adds s₁²/n₁ + s₂²/n₂ to each squared difference," if is_expected else "f2"
+        )
         return [
             Estimate(
                 float(_f2(gap)),
-                bounds,
+                lambda risk: _bootstrap(test, first, second, is_expected, risk),
                 steady_scale=(lambda f2: -_rms_gap(f2), lambda gap: float(_f2(floats([min(gap, 0.0)])))),
-                statistics={"mean_squared_difference": float((gap**2).mean())},
-                formula="f2 = 50·log₁₀(100/√(1 + mean squared difference of the two mean profiles)). "
-                "The bounds are percentiles of f2 over resamples of whole vessels.",
+                statistics={"mean_squared_difference": float((gap**2).mean()), "times_used": len(gap)},
+                formula="f2 = 50·log₁₀(100/√(1 + mean squared difference of the two mean profiles)), "
+                f"at the times that count. The bounds are percentiles of {resampled} over resamples of "
+                "whole vessels.",
             )
         ]
 
@@ -96,24 +103,25 @@ class DissolutionF2(Method):
             )
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
-        profiles, times = _profiles(test, samples), test.options["times"]
-        broken = ["there are fewer than three times"] if len(times) < 3 else []
-        for key, profile in zip(TEST_AND_REFERENCE, profiles, strict=True):
-            means = profile.mean(axis=0)
-            variable = profile.std(axis=0, ddof=1) > means * np.where(np.arange(len(times)) == 0, 0.2, 0.1)
-            conditions = {
-                f"the {key} has fewer than 12 vessels": len(profile) < 12,
-                f"the {key} has more than one time above 85% dissolved": (means > 85).sum() > 1,
-                f"the {key} has a time with nothing dissolved": (means <= 0).any(),
-                f"the {key}'s CV is above 20% at the first time or 10% at a later one": variable.any(),
-            }
-            broken += [condition for condition, holds in conditions.items() if holds]
-        if broken:
-            yield Finding("f2_conditions", f"The usual conditions for f2 are not met: {listed(broken)}.")
+        if (profiles := Profiles.of(test, samples)).are_very_rapid:
+            return
+        if left := profiles.times(~profiles.counts):
+            whose = "either mean is" if profiles.guideline == "ema" else "both means are"
+            yield Finding(
+                "times_left_out",
+                f"Not counted: {listed(left)}. Times count from the first at which anything is dissolved, "
+                "up to the "
+                f"first at which {whose} above 85%.",
+                warns=False,
+            )
+        if broken := [*profiles.too_few_times(), *profiles.too_few_vessels(), *profiles.too_variable()]:
+            # Under a guideline only a high CV comes this far, and the bootstrap is its remedy.
+            message = f"The usual conditions for f2 are not met: {listed(broken)}."
+            yield Finding("f2_conditions", message, warns=not profiles.guideline)
         else:
             message = (
-                "The usual conditions for f2 are met: at least 3 times and 12 vessels, "
-                "at most one time above 85%, and CVs of at most 20% at the first time and 10% later."
+                "The usual conditions for f2 are met: 3 times, 12 vessels, and CVs of at most "
+                "20% early and 10% later."
             )
             yield Finding("f2_conditions", message, warns=False)
         if test.criterion.rule is not Rule.SAMPLE_BASED:
@@ -122,11 +130,12 @@ class DissolutionF2(Method):
                 test.criterion.rule is Rule.CONSUMER_RISK and test.criterion.limits.upper is None
             )
             yield from small_sample(
-                min(map(len, profiles)), 24 if lower_bound_decides else 72, "vessels in a group"
+                min(map(len, profiles.whole)), 24 if lower_bound_decides else 72, "vessels in a group"
             )
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
-        first, second = _profiles(test, samples)
+        profiles = Profiles.of(test, samples)
+        (first, second), counts = profiles.whole, profiles.counts & (not profiles.are_very_rapid)
         columns = [
             first.mean(axis=0),
             first.std(axis=0, ddof=1),
@@ -135,8 +144,16 @@ class DissolutionF2(Method):
         ]
         yield Table(
             "Mean profiles, in percent dissolved",
-            ["Time", "Test mean", "Test SD", "Reference mean", "Reference SD", "Difference"],
-            list(zip(test.options["times"], *columns, columns[0] - columns[2], strict=True)),
+            ["Time", "Test mean", "Test SD", "Reference mean", "Reference SD", "Difference", "Counts"],
+            list(
+                zip(
+                    test.options["times"],
+                    *columns,
+                    columns[0] - columns[2],
+                    np.where(counts, "Yes", "No").tolist(),
+                    strict=True,
+                )
+            ),
             f"{len(first)} test vessels and {len(second)} reference vessels.",
         )
 
@@ -144,13 +161,15 @@ class DissolutionF2(Method):
         times = test.options["times"]
         curves = [
             (key.title(), profile.mean(axis=0))
-            for key, profile in zip(TEST_AND_REFERENCE, _profiles(test, samples), strict=True)
+            for key, profile in zip(TEST_AND_REFERENCE, Profiles.of(test, samples).whole, strict=True)
         ]
         # Names such as "10 min" give a true time axis, if they share a unit.
         parts = [re.fullmatch(r"\D*(\d+(?:\.\d+)?)(\D*)", time) for time in times]
         units = {part[2].strip() if part else None for part in parts}
         numeric = len(units) == 1 and None not in units
         x = floats([part[1] for part in parts if part] if numeric else range(len(times)))
+        if "minutes" in test.options:
+            x, units, numeric = floats(test.options["minutes"]), {"min"}, True
         for figure in plots.two_curves(
             x, plots.with_unit("Time", units.pop() if numeric else None), curves, "Mean dissolved (%)"
         ):
@@ -177,13 +196,36 @@ class DissolutionF2(Method):
         )
 
 
-def _profiles(test: Test, samples: Samples) -> tuple[Floats, Floats]:
-    """A row for each vessel and a column for each time."""
-    groups = [[samples[f"{key}.{time}"] for time in test.options["times"]] for key in TEST_AND_REFERENCE]
-    for group in groups:
-        require_size(group[0], 2, "complete vessel")
-    first, second = (np.column_stack([sample.values for sample in group]) for group in groups)
-    return first, second
+def _require_plausible(profiles: Profiles) -> None:
+    if max(profile.max() for profile in profiles.whole) < 2 or not profiles.counts.any():
+        raise NotEvaluable(
+            "no value reaches 2, but f2 needs percent dissolved; fractions would always look similar"
+        )
+    if max(map(len, profiles.whole)) > _MOST_VESSELS:
+        raise NotEvaluable(
+            f"a profile has more than this method's limit of {_MOST_VESSELS} vessels; check `where`"
+        )
+
+
+def _require_the_conditions(profiles: Profiles, broken: Iterable[str], remedy: str = "") -> None:
+    if profiles.guideline and (said := listed(broken)):
+        raise NotEvaluable(
+            f"the {profiles.guideline.upper()} guideline does not allow f2 here, as {said}{remedy}"
+        )
+
+
+def _bootstrap(test: Test, first: Floats, second: Floats, is_expected: bool, risk: float) -> Range:
+    """Every resample keeps the times that the observed means gave."""
+    weights = _resampling_weights(len(first), len(second), test.options["resamples"], test.options["seed"])
+    # Sorted, so that the order of the rows cannot move the interval.
+    profiles = [profile[np.lexsort(profile.T)] for profile in (first, second)]
+    gaps = weights @ np.vstack(profiles)
+    if is_expected:
+        shares = np.split(np.abs(weights), [len(first)], axis=1)
+        variances = ((w @ p**2 - (w @ p) ** 2) / (len(p) - 1) for w, p in zip(shares, profiles, strict=True))
+        gaps = np.sqrt(np.maximum(gaps**2 + sum(variances), 0))
+    lower, upper = np.quantile(_f2(gaps), [risk, 1 - risk])
+    return float(lower), float(upper)
 
 
 def _f2(gaps: Floats) -> Real:

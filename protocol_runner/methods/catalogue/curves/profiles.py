@@ -1,0 +1,90 @@
+"""Two dissolution profiles, cut to the times that count, and the guidelines' conditions on them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from protocol_runner.data.samples import Samples
+from protocol_runner.methods.families.layouts import TEST_AND_REFERENCE
+from protocol_runner.methods.families.requirements import require_size
+from protocol_runner.numerics.arrays import Flags, Floats, floats
+from protocol_runner.protocol.model import Test
+from protocol_runner.text import listed
+
+_NEARLY_ALL, _EARLY_MINUTES = 85, 15
+_FEWEST_VESSELS, _FEWEST_TIMES = 12, 3
+# An edge is met to this many decimals, beyond which lies only binary rounding.
+_DECIMALS = 11
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """`whole` has the test's and the reference's, with a row for each vessel and a column for each time."""
+
+    test: Test
+    whole: tuple[Floats, Floats]
+
+    @classmethod
+    def of(cls, test: Test, samples: Samples) -> "Profiles":
+        groups = [[samples[f"{key}.{time}"] for time in test.options["times"]] for key in TEST_AND_REFERENCE]
+        for group in groups:
+            require_size(group[0], 2, "complete vessel")
+        first, second = (np.column_stack([sample.values for sample in group]) for group in groups)
+        return cls(test, (first, second))
+
+    @property
+    def guideline(self) -> str | None:
+        return self.test.options.get("guideline")
+
+    @cached_property
+    def means(self) -> Floats:
+        return floats([profile.mean(axis=0) for profile in self.whole])
+
+    @cached_property
+    def _nearly_all(self) -> Flags:
+        return self.means.round(_DECIMALS) > _NEARLY_ALL
+
+    @cached_property
+    def counts(self) -> Flags:
+        ends = self._nearly_all.any(axis=0) if self.guideline == "ema" else self._nearly_all.all(axis=0)
+        return np.asarray(
+            (np.cumsum(ends) - ends == 0) & self.means.round(_DECIMALS).any(axis=0) & (self._minutes > 0)
+        )
+
+    @property
+    def _minutes(self) -> Floats:
+        return floats(self.test.options.get("minutes", np.full(self.means.shape[1], np.inf)))
+
+    @property
+    def used(self) -> tuple[Floats, Floats]:
+        first, second = self.whole
+        return (first, second) if self.counts.all() else (first[:, self.counts], second[:, self.counts])
+
+    def times(self, flags: Flags) -> list[str]:
+        return [time for time, is_meant in zip(self.test.options["times"], flags, strict=True) if is_meant]
+
+    @property
+    def are_very_rapid(self) -> bool:
+        in_time = self._nearly_all[:, self._minutes <= _EARLY_MINUTES]
+        return bool(self.guideline and in_time.any(axis=1).all())
+
+    def too_few_vessels(self) -> Iterator[str]:
+        for key, profile in zip(TEST_AND_REFERENCE, self.whole, strict=True):
+            if len(profile) < _FEWEST_VESSELS:
+                yield f"the {key} has fewer than {_FEWEST_VESSELS} vessels"
+
+    def too_few_times(self) -> Iterator[str]:
+        if self.counts.sum() < _FEWEST_TIMES:
+            yield f"fewer than three times count ({listed(self.times(self.counts)) or 'none'})"
+
+    def too_variable(self) -> Iterator[str]:
+        early = np.cumsum(self.counts) == 1
+        if self.guideline == "fda":
+            early |= self._minutes <= _EARLY_MINUTES
+        for key, profile, means in zip(TEST_AND_REFERENCE, self.whole, self.means, strict=True):
+            for times, most in ((early, 20), (~early, 10)):
+                above = (profile.std(axis=0, ddof=1) - means * most / 100).round(_DECIMALS) > 0
+                if (above := above & times & self.counts).any():
+                    yield f"the {key}'s CV is above {most}% at {listed(self.times(above))}"
