@@ -1,6 +1,6 @@
-"""Exact factors for normal tolerance limits.
+"""Exact factors for normal tolerance limits, and ranks for any distribution.
 
-K. Krishnamoorthy and T. Mathew, "Statistical Tolerance Regions" (2009), sections 2.2 and 2.3.
+K. Krishnamoorthy and T. Mathew, "Statistical Tolerance Regions" (2009), sections 2.2, 2.3 and 8.6.
 """
 
 import math
@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from protocol_runner.numerics import central, noncentral, quadrature
-from protocol_runner.numerics.roots import solve_increasing
+from protocol_runner.numerics.roots import first_true, solve_increasing
 
 
 @lru_cache(maxsize=256)
@@ -38,4 +38,17 @@ def _half_width(offset: float, coverage: float) -> float:
         start=offset + 1,
         step=1.0,
         lowest=0.0,
+    )
+
+
+def outer_rank(n: int, coverage: float, risk: float, sides: int) -> int:
+    """How far in from each end the tolerance limits may be. 0 if not even the extremes will do."""
+    return (
+        int(first_true(lambda count: central.binomial_at_most(count, n, 1 - coverage) > risk, 0, n)) // sides
+    )
+
+
+def fewest_for_ranks(coverage: float, risk: float, sides: int) -> int:
+    return int(
+        first_true(lambda n: central.binomial_at_most(sides - 1, n, 1 - coverage) <= risk, sides, 10**9)
     )

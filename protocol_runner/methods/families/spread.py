@@ -16,10 +16,11 @@ def sd_sampling(df: Real) -> Proportional:
     )
 
 
-def reciprocal_sd_sampling(df: Real) -> Proportional:
+def reciprocal_sd_sampling(df: Real, bias: float = 1.0) -> Proportional:
+    """For σ over an estimate that is `bias` times an SD."""
     return Proportional(
-        lambda factor: central.chi2_tails(df / np.clip(factor, 1e-100, 1e100) ** 2, df)[::-1],
-        lambda q: np.sqrt(df / central.chi2_quantile(1 - q, df)),
+        lambda factor: central.chi2_tails(df / np.clip(factor * bias, 1e-100, 1e100) ** 2, df)[::-1],
+        lambda q: np.sqrt(df / central.chi2_quantile(1 - q, df)) / bias,
     )
 
 

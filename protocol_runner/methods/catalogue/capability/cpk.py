@@ -7,7 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.samples import Sample, Samples
-from protocol_runner.methods.catalogue.capability.indices import Capability, index_label, specification
+from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.capability.indices import (
+    Capability,
+    index_label,
+    planned_spread,
+    specification,
+    spread_of,
+)
+from protocol_runner.methods.catalogue.capability.within import Spread
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
@@ -27,6 +35,7 @@ from protocol_runner.protocol.model import Rule, Test
 class Cpk(Capability):
     name = "cpk"
     source = f"{PARDO}, test 5.1"
+    overall_name = "Ppk"
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
         label = index_label("bias-corrected Cpk" if test.options["bias_correction"] else "Cpk", test)
@@ -35,26 +44,33 @@ class Cpk(Capability):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         corrects = test.options["bias_correction"]
         sample = require_spread(samples["sample"], 3 if corrects else 2)
-        sides, n = _sides(test, sample), sample.n
+        sides, n, spread = _sides(test, sample), sample.n, spread_of(test, sample)
+        df = spread.df
         value, statistics = min(sides.values()), {f"cp_{side}": index for side, index in sides.items()}
         formula = "C is the distance from the mean to the nearer specification limit, over 3s. "
         if test.options["approach"] == "normal":
-            formula += "The bounds are C ± z·SE, with Bissell's SE = √(1/(9n) + C²/(2n − 2))."
-            statistics["se"] = _bissell_se(value, n)
+            formula += "The bounds are C ± z·SE, with Bissell's SE = √(1/(9n) + C²/(2·df))."
+            statistics["se"] = _bissell_se(value, n, df)
         else:
             formula += (
-                "3√n·C is noncentral t on n − 1 df, with noncentrality 3√n·Cpk; the bounds are the values at "
+                "3√n·C is noncentral t on the df of s, with noncentrality 3√n·Cpk; the bounds are the "
+                "values at "
                 "which its tails equal the risk."
             )
-            statistics["df"] = n - 1
+            statistics["df"] = df
+        if corrects and df < 2:
+            raise NotEvaluable("too few results: the bias cannot be corrected with fewer than 2 df")
         if corrects:
-            bias = math.sqrt((n - 1) / 2) * math.exp(math.lgamma((n - 2) / 2) - math.lgamma((n - 1) / 2))
+            bias = (
+                math.sqrt(df / 2) * math.exp(math.lgamma((df - 1) / 2) - math.lgamma(df / 2)) / spread.factor
+            )
             statistics["bias_factor"] = bias
             formula += " The estimate shown is C over the bias factor; the verdict rests on C itself."
-        estimate = _assumed(test, n).estimate(
-            value, formula, statistics, statistic=("index", value), actual=_exact(n)
+        more, ending, remark = self.beside(test, sample, value)
+        estimate = _assumed(test, n, spread).estimate(
+            value, formula + ending, statistics | more, statistic=("index", value), actual=_exact(n, spread)
         )
-        return [replace(estimate, shown=value / bias) if corrects else estimate]
+        return [replace(estimate, shown=value / bias if corrects else None, remark=remark)]
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from super().diagnose(test, samples)
@@ -75,9 +91,13 @@ class Cpk(Capability):
             )
 
     def pass_probability(self, test: Test, design: Design) -> Real:
-        return design.at_each(
-            lambda at: _exact(at.n).between(_assumed(test, at.n).critical(test.criterion), at.true_value)
-        )
+        def chance(at: Design) -> Real:
+            spread = planned_spread(test, at.n)
+            return _exact(at.n, spread).between(
+                _assumed(test, at.n, spread).critical(test.criterion), at.true_value
+            )
+
+        return design.at_each(chance)
 
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
         yield "Only one specification limit is taken to be near the mean."
@@ -90,36 +110,39 @@ class Cpk(Capability):
 
 
 def _sides(test: Test, sample: Sample) -> dict[str, float]:
+    sd = spread_of(test, sample).sd
     return {
-        side: float(sample.mean - as_fraction(limit)) / (3 * sample.sd) * (1 if side == "lower" else -1)
+        side: float(sample.mean - as_fraction(limit)) / (3 * sd) * (1 if side == "lower" else -1)
         for side, limit in specification(test).given.items()
     }
 
 
-def _exact(n: int) -> Sampling:
+def _exact(n: int, spread: Spread) -> Sampling:
     scale = 3 * math.sqrt(n)
     return Sampling(
-        lambda index, true: noncentral.t_tails(scale * index, n - 1, scale * true), lowest=-math.inf
+        lambda index, true: noncentral.t_tails(scale * index * spread.factor, spread.df, scale * true),
+        lowest=-math.inf,
     )
 
 
-def _bissell_se(index: float, n: int) -> float:
-    return math.sqrt(1 / (9 * n) + index**2 / (2 * n - 2))
+def _bissell_se(index: float, n: int, df: float) -> float:
+    return math.sqrt(1 / (9 * n) + index**2 / (2 * df))
 
 
-def _assumed(test: Test, n: int) -> Sampling:
+def _assumed(test: Test, n: int, spread: Spread) -> Sampling:
     if test.options["approach"] != "normal":
-        return _exact(n)
+        return _exact(n, spread)
     return Sampling(
-        lambda index, true: t_tails((true - index) / _bissell_se(index, n), math.inf)[:2], lowest=-math.inf
+        lambda index, true: t_tails((true - index) / _bissell_se(index, n, spread.df), math.inf)[:2],
+        lowest=-math.inf,
     )
 
 
 def _centred_chance(test: Test, n: int, true_value: float) -> float:
     """Both sides must reach the critical value at once."""
-    scale = 3 * math.sqrt(n)
-    edges = scale * np.clip(_assumed(test, n).critical(test.criterion), -1e50, 1e50)
-    reaches = band_probability(-scale * true_value, scale * true_value, edges, edges, n - 1)
+    scale, spread = 3 * math.sqrt(n), planned_spread(test, n)
+    edges = scale * np.clip(_assumed(test, n, spread).critical(test.criterion), -1e50, 1e50) * spread.factor
+    reaches = band_probability(-scale * true_value, scale * true_value, edges, edges, spread.df)
     return max(0.0, float(reaches[0] - reaches[1]))
 
 

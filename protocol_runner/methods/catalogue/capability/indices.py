@@ -1,23 +1,101 @@
 """What the capability indices share."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
-from protocol_runner.data.samples import Samples
+from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.methods.catalogue.capability.within import (
+    Spread,
+    Subgroups,
+    by_moving_ranges,
+    subgroup_columns,
+)
 from protocol_runner.methods.exhibits import Figure, Finding
 from protocol_runner.methods.families import plots
+from protocol_runner.methods.families.diagnostics import small_sample, tested
 from protocol_runner.methods.families.layouts import NormalSamples
-from protocol_runner.protocol.declarations import LEVEL, Objection
+from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.numerics import central, ranges
+from protocol_runner.numerics.sample_size import Sizes
+from protocol_runner.protocol.declarations import LEVEL, Need, Objection
 from protocol_runner.protocol.limits import range_objections
-from protocol_runner.protocol.model import Limits, Test
+from protocol_runner.protocol.model import Limits, Rule, Test
+
+_SPREADS = {
+    "pooled": "the pooled SD within subgroups",
+    "range": "the mean of each subgroup's range over d₂",
+    "moving_range": "the mean moving range over d₂",
+}
 
 
 class Capability(NormalSamples):
+    # What the index is called when it has the overall SD.
+    overall_name: str
+
     def objections(self, test: Test) -> Iterator[Objection]:
         yield from range_objections("specification", specification(test), LEVEL)
+        if within_of(test) == "moving_range" and subgroup_columns(test):
+            yield Objection(
+                "within", "moving ranges are for single results in order; remove it, or `subgroup`"
+            )
+        elif within_of(test) in ("pooled", "range") and not subgroup_columns(test):
+            yield Objection(
+                "within", "this needs the column that names each result's subgroup; add `subgroup`"
+            )
+
+    def needs(self, test: Test) -> Iterable[Need]:
+        summary = () if within_of(test) else self.summary
+        return [Need({"sample": test.selection("sample")}, subgroup_columns(test), summary)]
 
     def cautions(self, test: Test) -> Iterator[Finding]:
-        message = "The index uses the overall SD of the results. Some tools call that Pp or Ppk."
-        yield Finding("overall_sd", message, warns=False)
+        if not within_of(test):
+            message = "The index uses the overall SD of the results. Some tools call that Pp or Ppk."
+            yield Finding("overall_sd", message, warns=False)
+
+    def beside(self, test: Test, sample: Sample, index: float) -> tuple[dict[str, float], str, str]:
+        """For an index within subgroups: its statistics, the end of its formula, and a remark."""
+        if not (kind := within_of(test)):
+            return {}, "", ""
+        spread = spread_of(test, sample)
+        overall = index * spread.sd / sample.sd
+        statistics = {"within_sd": spread.sd, "overall_sd": sample.sd, self.overall_name.lower(): overall}
+        formula = (
+            f" Here s is {_SPREADS[kind]}, and {self.overall_name} is the same index with the overall SD."
+        )
+        if kind != "pooled":
+            statistics["range_factor"] = spread.factor
+            formula += (
+                " For the bounds, s is divided by the range factor, and has the df that Patnaik gives it."
+            )
+        return statistics, formula, f"{self.overall_name} {overall:.3g}, with the overall SD"
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        yield from super().diagnose(test, samples)
+        sample = samples["sample"]
+        if within_of(test) in ("range", "moving_range") and test.criterion.rule is not Rule.SAMPLE_BASED:
+            yield from small_sample(sample.n, 20, "results")
+        fine, doubt = (
+            "No evidence that the level moves",
+            f"so {self.overall_name} says better what the process delivers",
+        )
+        if subgroup_columns(test) and len((groups := Subgroups.of(test, sample)).names) > 1:
+            pooled, df = groups.pooled(), len(groups.names) - 1
+            f = float(groups.sizes @ groups.means**2) / df / pooled.sd**2
+            p = float(central.f_tails(f, df, pooled.df)[1])
+            yield tested("subgroups_differ", test, p, f"F = {f:.3g}", fine, f"The subgroups differ, {doubt}")
+        elif within_of(test) == "moving_range":
+            centred, n = sample.numbers.centred, sample.n
+            ratio = float(((centred[1:] - centred[:-1]) ** 2).sum() / (centred @ centred))
+            p = float(central.normal_cdf((ratio / 2 - 1) / math.sqrt((n - 2) / (n * n - 1))))
+            yield tested(
+                "subgroups_differ",
+                test,
+                p,
+                f"von Neumann's ratio {ratio:.2f}",
+                fine,
+                f"The level drifts, {doubt}",
+            )
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
         if (sample := samples["sample"]).results is not None:
@@ -25,6 +103,41 @@ class Capability(NormalSamples):
             marks = plots.limit_marks("x", specification(test))
             yield plots.histogram(sample, axis, marks)
             yield plots.probability_plot([sample], axis)
+
+    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+        if ("subgroup_size" in plan) != bool(subgroup_columns(test)):
+            yield Objection(
+                "plan", "a plan has a `subgroup_size` if, and only if, the test has a `subgroup`; correct one"
+            )
+        elif plan.get("n", 0) % plan.get("subgroup_size", 1):
+            yield Objection("plan", "n counts results, so it is a multiple of `subgroup_size`; correct one")
+
+    def sizes(self, test: Test) -> Sizes:
+        size = (test.plan or {}).get("subgroup_size", 1)
+        return Sizes(max(size, 3), 100_000, size) if within_of(test) else Sizes()
+
+
+def within_of(test: Test) -> str | None:
+    return test.options.get("within") or ("pooled" if subgroup_columns(test) else None)
+
+
+def spread_of(test: Test, sample: Sample) -> Spread:
+    if not (kind := within_of(test)):
+        return Spread(require_spread(sample).sd, sample.n - 1)
+    if kind == "moving_range":
+        return by_moving_ranges(sample)
+    groups = Subgroups.of(test, sample)
+    return groups.pooled() if kind == "pooled" else groups.by_ranges()
+
+
+def planned_spread(test: Test, n: int) -> Spread:
+    size = (test.plan or {}).get("subgroup_size", n)
+    match within_of(test):
+        case "range":
+            return Spread(1.0, *ranges.as_chi(ranges.mean_range_variance([size]) / (n // size)))
+        case "moving_range":
+            return Spread(1.0, *ranges.as_chi(ranges.moving_range_variance(n)))
+    return Spread(1.0, n - n // size)
 
 
 def index_label(name: str, test: Test) -> str:

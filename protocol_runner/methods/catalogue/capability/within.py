@@ -1,0 +1,92 @@
+"""The spread within subgroups, or between neighbouring results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from protocol_runner.data.samples import Sample, combinations
+from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.families.requirements import require_spread
+from protocol_runner.numerics import ranges
+from protocol_runner.numerics.arrays import Floats, Integers, floats
+from protocol_runner.numerics.regression import within
+from protocol_runner.protocol.model import Test, as_tuple
+
+_LARGEST_FOR_A_RANGE = 100
+
+
+@dataclass(frozen=True)
+class Spread:
+    """An estimate of σ that is distributed as factor·σ·√(χ²/df)."""
+
+    sd: float
+    df: float
+    factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Subgroups:
+    """In the order in which they first appear. `means` are deviations from the sample's mean."""
+
+    sample: Sample
+    codes: Integers
+    names: list[str]
+
+    @classmethod
+    def of(cls, test: Test, sample: Sample) -> "Subgroups":
+        columns = [require_spread(sample).labels[name] for name in subgroup_columns(test)]
+        codes = combinations(columns)
+        firsts = np.unique(codes, return_index=True)[1].tolist()
+        if len(firsts) == sample.n:
+            raise NotEvaluable(
+                "every subgroup has one result; check `subgroup`, or do without it and use moving ranges"
+            )
+        return cls(sample, codes, [" ".join(each.names[each.codes[at]] for each in columns) for at in firsts])
+
+    @property
+    def sizes(self) -> Integers:
+        return np.bincount(self.codes)
+
+    @property
+    def means(self) -> Floats:
+        return floats(np.bincount(self.codes, self.sample.numbers.centred) / self.sizes)
+
+    @property
+    def ranges(self) -> Floats:
+        highest, lowest = np.full((2, len(self.names)), -np.inf)
+        np.maximum.at(highest, self.codes, self.sample.numbers.centred)
+        np.maximum.at(lowest, self.codes, -self.sample.numbers.centred)
+        return floats(highest + lowest)
+
+    def pooled(self) -> Spread:
+        df, residuals = self.sample.n - len(self.names), within(self.sample.numbers.centred, self.codes)
+        return self._checked(Spread(float(residuals @ residuals / df) ** 0.5, df))
+
+    def by_ranges(self) -> Spread:
+        if self.sizes.max() > _LARGEST_FOR_A_RANGE:
+            raise NotEvaluable(
+                f"a range suits no subgroup of more than {_LARGEST_FOR_A_RANGE} results; check `subgroup`"
+            )
+        sizes = self.sizes[self.sizes > 1].tolist()
+        sd = np.mean(self.ranges[self.sizes > 1] / [ranges.range_moments(size)[0] for size in sizes])
+        return self._checked(Spread(float(sd), *ranges.as_chi(ranges.mean_range_variance(sizes))))
+
+    def _checked(self, spread: Spread) -> Spread:
+        if not self.ranges.any():
+            raise NotEvaluable(
+                "there is no spread within the subgroups; check `subgroup`, and use more decimals"
+            )
+        return spread
+
+
+def subgroup_columns(test: Test) -> tuple[str, ...]:
+    return as_tuple(test.options.get("subgroup", ()))
+
+
+def moving_ranges(sample: Sample) -> Floats:
+    return floats(np.abs(np.diff(require_spread(sample, 3).numbers.centred)))
+
+
+def by_moving_ranges(sample: Sample) -> Spread:
+    sd = float(moving_ranges(sample).mean()) / ranges.range_moments(2)[0]
+    return Spread(sd, *ranges.as_chi(ranges.moving_range_variance(sample.n)))
