@@ -1,0 +1,217 @@
+"""The share of units that survive to a given time, from Weibull or lognormal lives."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import RandomState
+
+from protocol_runner.data.samples import Sample, Samples
+from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.lives.exposure import Exposure, Lives, censored, gamma_rate, times_of
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate, Range, Tails
+from protocol_runner.methods.exhibits import Figure, Finding, Layer, Reference
+from protocol_runner.methods.families import plots
+from protocol_runner.methods.families.diagnostics import small_sample
+from protocol_runner.methods.families.requirements import require_positive
+from protocol_runner.numerics.arrays import Flags, Floats, floats
+from protocol_runner.numerics.life_models import LifeModel, Lognormal, Weibull
+from protocol_runner.numerics.roots import solve_increasing
+from protocol_runner.numerics.sample_size import Sizes
+from protocol_runner.numerics.survival import kaplan_meier
+from protocol_runner.protocol.declarations import FRACTION, Objection, Parameter, Scale
+from protocol_runner.protocol.model import Rule, Test
+from protocol_runner.text import counted
+
+_MODELS: Mapping[str, type[LifeModel]] = {"weibull": Weibull, "lognormal": Lognormal}
+_MOST_UNITS = 20_000
+_SHARES_FAILED = (0.0001, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99)
+
+
+class Reliability(Lives):
+    name = "reliability"
+    source = (
+        "J. F. Lawless, “Statistical Models and Methods for Lifetime Data” (2003), chapter 5 and Appendix E"
+    )
+
+    def scale(self, options: Mapping[str, Any]) -> Scale:
+        return FRACTION
+
+    def summary(self, test: Test) -> tuple[str, ...]:
+        return ()
+
+    def objections(self, test: Test) -> Iterator[Objection]:
+        if "shape" in test.options and test.options["distribution"] != "weibull":
+            yield Objection(
+                "shape", "a known shape is that of a Weibull distribution; remove one of the two keys"
+            )
+
+    def parameters(self, test: Test) -> Sequence[Parameter]:
+        time = " ".join(filter(None, [test.options["time"].text, test.unit]))
+        return [Parameter("reliability", f"share that survives to {time}", test.criterion.limits)]
+
+    def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
+        sample = samples["sample"]
+        return [_with_known_shape(test, sample) if "shape" in test.options else _fitted(test, sample)]
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        times, failed = times_of(samples["sample"])
+        if "shape" in test.options:
+            yield Finding(
+                "known_shape", "The shape is taken as known. The result is as good as that value.", False
+            )
+        elif test.criterion.rule is not Rule.SAMPLE_BASED:
+            yield from small_sample(int(failed.sum()), 5, "failures")
+        if test.options["time"] > times.max():
+            yield Finding(
+                "extrapolated", f"No unit ran beyond {times.max():g}, so the result rests on the model alone."
+            )
+
+    def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
+        times, failed = times_of(samples["sample"])
+        model, time = _MODELS[test.options["distribution"]], test.options["time"]
+        estimate = self.estimate(test, samples)[0]
+        assert estimate.bounds is not None
+        curve = kaplan_meier(times, failed & (times > 0))
+        halfway = (curve.reliability + np.append(1.0, curve.reliability[:-1])) / 2
+        ends = np.log([min(time, times[times > 0].min()) / 1.5, max(time, times.max()) * 1.2])
+        shape, bound = estimate.statistics["shape"], estimate.bounds(test.criterion.risk)[0]
+        beta, layers = shape if model is Weibull else 1 / shape, []
+        if len(curve.times):
+            layers.append(Layer("points", np.log(curve.times), model.score_of(halfway), "Failures"))
+            layers.append(
+                Layer("line", ends, beta * (ends - math.log(estimate.statistics["scale"])), "Fitted")
+            )
+        elif 0 < bound < 1:
+            layers.append(
+                Layer(
+                    "line",
+                    ends,
+                    model.score_of(bound) + beta * (ends - math.log(time)),
+                    "Confidence bound",
+                    1,
+                )
+            )
+        limits = [at for at in test.criterion.limits.given.values() if 0 < at < 1]
+        marks = [Reference("y", float(model.score_of(at)), f"{at.text} survive") for at in limits]
+        decades = range(math.floor(ends[0] / math.log(10)), math.ceil(ends[1] / math.log(10)))
+        ticks = [
+            step * 10.0**power for power in decades for step in ((1, 2, 5) if len(decades) < 4 else (1,))
+        ]
+        if layers:
+            yield Figure(
+                f"{test.options['distribution'].title()} probability plot",
+                plots.with_unit("Time", test.unit),
+                "Share failed",
+                layers,
+                [Reference("x", math.log(time), f"Time {time.text}"), *marks],
+                x_ticks={math.log(tick): f"{tick:g}" for tick in ticks},
+                y_ticks={float(model.score_of(1 - share)): f"{100 * share:g}%" for share in _SHARES_FAILED},
+            )
+
+    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+        if "shape" not in test.options and "true_shape" not in plan:
+            yield Objection(
+                "plan", "a plan needs the shape that the lives are expected to have; add `true_shape`"
+            )
+
+    def sizes(self, test: Test) -> Sizes:
+        return Sizes(largest=2048)
+
+    def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
+        model, shape = (
+            _MODELS[test.options["distribution"]],
+            design.plan.get("true_shape") or test.options["shape"],
+        )
+        z = model.score_of(np.clip(design.true_value, 1e-12, 1 - 1e-12))
+        y = (model.score_of(random.uniform(size=design.n)) - z) * (1 / shape if model is Weibull else shape)
+        return {"sample": censored(test.options["time"] * np.exp(y), design.plan.get("censor_time"))}
+
+    def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
+        if "censor_time" not in design.plan:
+            yield "Every unit runs until it fails."
+        else:
+            yield "Failures come in whole numbers, so a somewhat smaller n may do, and a larger one may not."
+
+
+def _with_known_shape(test: Test, sample: Sample) -> Estimate:
+    (times, failed), shape, time = times_of(sample), test.options["shape"], test.options["time"]
+    if not times.any():
+        raise NotEvaluable(f"every time in {sample.label} is 0, so nothing was observed")
+    total, failures = float(((times / time) ** shape).sum()), int(failed.sum())
+    rate = gamma_rate(Exposure(sample.n, failures, total))
+
+    def bounds(risk: float) -> Range:
+        assert rate.bounds is not None
+        lower, upper = rate.bounds(risk)
+        return math.exp(-upper), math.exp(-lower)
+
+    def tails(share: float) -> Tails:
+        assert rate.tails is not None
+        of_the_rate = rate.tails(-math.log(share))
+        return Tails(of_the_rate.below, of_the_rate.above)
+
+    scale = {"scale": time * (total / failures) ** (1 / shape)} if failures else {}
+    return Estimate(
+        math.exp(-rate.value),
+        bounds,
+        tails,
+        statistics={"failures": failures, "shape": shape, **scale, "exposure": total},
+        working=rate.working,
+        formula="The exposure T is the sum of (life/time)^shape, and the estimate exp(−K/T) for K "
+        "failures. Each bound is exp(−gamma quantile/T), with the gamma's shape K, or K + 1 for the "
+        "lower bound if units still ran.",
+    )
+
+
+def _fitted(test: Test, sample: Sample) -> Estimate:
+    times, failed = times_of(sample)
+    require_positive(sample, "the model takes the logarithm of each time")
+    if sample.n > _MOST_UNITS:
+        raise NotEvaluable(f"there are more than this method's limit of {_MOST_UNITS:,} units")
+    if failed.sum() < 2 or times[failed].min() == times.max():
+        alike = ", all at the last time" * int(failed.sum() > 1)
+        raise NotEvaluable(
+            f"{sample.label} has {counted(int(failed.sum()), 'failure')}{alike}, from which no shape can be "
+            "estimated; if the Weibull shape is known, give it as `shape`"
+        )
+    kind, y = _MODELS[test.options["distribution"]], np.log(times / test.options["time"])
+    models = [kind(y, each) for each in _possible_endings(y, failed)]
+    beta = models[0].beta
+    z = float(models[0].best_z(floats([beta]))[0])
+
+    def tails_at(score: float) -> Tails:
+        confidences = [model.confidence_below(score) for model in models]
+        return Tails(1 - min(confidences), max(confidences))
+
+    def bounds(risk: float) -> Range:
+        highest = solve_increasing(lambda score: risk - float(tails_at(score).above), z, 1.0)
+        lowest = solve_increasing(lambda score: float(tails_at(score).below) - risk, z, 1.0)
+        return float(kind.survival(highest)), float(kind.survival(lowest))
+
+    survival = "exp(−(time/scale)^shape)" if kind is Weibull else "Φ(ln(scale/time)/shape)"
+    return Estimate(
+        float(kind.survival(z)),
+        bounds,
+        lambda share: tails_at(float(kind.score_of(share))),
+        statistics={
+            "failures": int(failed.sum()),
+            "shape": beta if kind is Weibull else 1 / beta,
+            "scale": test.options["time"] * math.exp(-z / beta),
+        },
+        formula=f"The estimate is {survival}, by maximum likelihood. The bounds are Lawless's "
+        "conditional ones. If the test stopped at a time, each is the wider of those with and without "
+        "one more failure at that time.",
+    )
+
+
+def _possible_endings(y: Floats, failed: Flags) -> Iterator[Flags]:
+    """As for a rate, the next failure may have been just about to come."""
+    yield failed
+    if y.max() > y[failed].max():
+        yield failed | (np.arange(len(y)) == y.argmax())
+
+
+METHOD = Reliability()
