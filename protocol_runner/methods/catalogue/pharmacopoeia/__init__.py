@@ -1,0 +1,1 @@
+"""Procedures that a pharmacopoeia or a guideline lays down."""

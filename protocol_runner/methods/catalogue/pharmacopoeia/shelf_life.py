@@ -1,0 +1,254 @@
+"""The time for which the mean of every batch is shown to stay within its specification."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.random import RandomState
+
+from protocol_runner.data.samples import Labels, Sample, Samples, combinations
+from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods.catalogue.capability.indices import specification
+from protocol_runner.methods.design import Design
+from protocol_runner.methods.estimate import Estimate
+from protocol_runner.methods.exhibits import Figure, Finding, Layer, Probability, Reference, Table
+from protocol_runner.methods.families import plots
+from protocol_runner.methods.families.diagnostics import normal_shape
+from protocol_runner.methods.families.requirements import require_positive, require_size
+from protocol_runner.methods.method import Method
+from protocol_runner.numerics import central
+from protocol_runner.numerics.sample_size import Sizes
+from protocol_runner.numerics.stability import BatchLine, Model, Pooling, pooled_model
+from protocol_runner.protocol.declarations import LEVEL, POSITIVE, Need, Objection, Parameter, Scale
+from protocol_runner.protocol.limits import range_objections
+from protocol_runner.protocol.model import Rule, Test
+from protocol_runner.text import counted, quoted
+
+# How many times the period observed a shelf life may be, and how many months beyond it.
+_EXTRAPOLATION = {"room": (2.0, 12), "refrigerated": (1.5, 6), "frozen": (1.0, 0)}
+_NOT_MONTHS = re.compile(r"\b(hour|day|week|year)s?\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    test: Test
+    model: Model
+    tests: list[Pooling]
+    batches: list[str]
+    codes: np.ndarray[Any, Any]
+
+    def t(self, risk: float) -> float:
+        return float(central.t_critical(risk / len(specification(self.test).given), self.model.df))
+
+    def crossing(self, line: BatchLine, t: float) -> float:
+        sides = specification(self.test).given.items()
+        return min(
+            line.first_outside(at, 1 if side == "lower" else -1, t * self.model.sd) for side, at in sides
+        )
+
+    def earliest(self, t: float) -> float:
+        return min(self.crossing(line, t) for line in self.model.lines)
+
+    @property
+    def named_lines(self) -> list[tuple[str, BatchLine]]:
+        names = self.batches if len(self.model.lines) == len(self.batches) else ["All batches"]
+        return list(zip(names, self.model.lines, strict=True))
+
+
+class ShelfLife(Method):
+    name = "shelf_life"
+    source = "ICH Q1E, “Evaluation of Stability Data” (2003), section 2.4 and Appendix B"
+    rules = (Rule.CONSUMER_RISK,)
+
+    def scale(self, options: Mapping[str, Any]) -> Scale:
+        return POSITIVE
+
+    def objections(self, test: Test) -> Iterator[Objection]:
+        yield from range_objections("specification", specification(test), LEVEL)
+        if any(
+            "upper" in each.get("limits", ()) for each in (test.stated, *(o.stated for o in test.limits_for))
+        ):
+            yield Objection("limits", "the limit is the shelf life claimed, in months; give `lower` alone")
+        if test.selection("sample").column is None:
+            yield Objection("sample", "results and times are columns of one table; give a column")
+
+    def needs(self, test: Test) -> Iterable[Need]:
+        results = test.selection("sample")
+        times = replace(results, column=test.options["time"], place=test.place("time"))
+        return [
+            Need({"x": times, "sample": results}, labels=tuple(filter(None, [test.options.get("batch")])))
+        ]
+
+    def parameters(self, test: Test) -> Sequence[Parameter]:
+        limits = " and ".join(f"{side} {at.text}" for side, at in specification(test).given.items())
+        return [
+            Parameter("shelf_life", f"shelf life (specification: {limits})", test.criterion.limits, "months")
+        ]
+
+    def cautions(self, test: Test) -> Iterator[Finding]:
+        if _NOT_MONTHS.search(test.options["time"]):
+            yield Finding("other_unit", f"The times in {quoted(test.options['time'])} are taken as months.")
+
+    def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
+        fit, sides = _fit(test, samples), len(specification(test).given)
+        return [
+            Estimate(
+                fit.earliest(0.0),
+                lambda risk: (fit.earliest(fit.t(risk)), fit.earliest(-fit.t(risk))),
+                confidence=1 - test.criterion.risk * 2 / sides,
+                statistics={f"p_{each.what}": each.p for each in fit.tests}
+                | {"residual_sd": fit.model.sd, "df": fit.model.df},
+                working=lambda risk: {"t quantile": fit.t(risk)},
+                formula="The estimate is the earliest time at which a line meets the specification. "
+                "Its bounds are the earliest at which a line ± t·s·√(1/n + (time − mean time)²/Sxx) "
+                "does, with t one-sided for "
+                "one limit and two-sided for two. ∞ means never.",
+            )
+        ]
+
+    def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
+        return ()
+
+    def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        fit, results, limits = _fit(test, samples), samples["sample"], specification(test)
+        if fit.tests:
+            message = f"The model is {fit.model.name}. Choosing it from the data makes the risk approximate."
+            yield Finding("pooling", message, warns=False)
+        if len(fit.batches) < 3:
+            yield Finding(
+                "few_batches",
+                f"This rests on {counted(len(fit.batches), 'batch')}, and ICH Q1E asks for three.",
+            )
+        observed = min(samples["x"].values[fit.codes == code].max() for code in range(len(fit.batches)))
+        times, months = _EXTRAPOLATION[test.options["storage"]]
+        if test.criterion.limits.low > (most := min(times * observed, observed + months)):
+            yield Finding(
+                "extrapolated",
+                f"Every batch is observed for {observed:g} months, from which ICH Q1E allows at most "
+                f"{most:g} "
+                "under this storage. The claim goes beyond that.",
+            )
+        if (outside := (results.values < limits.low) | (results.values > limits.high)).any():
+            first = int(np.where(outside, samples["x"].values, np.inf).argmin())
+            yield Finding(
+                "outside_limits",
+                f"The specification is not met by {counted(int(outside.sum()), 'result')}, the earliest at "
+                f"{samples['x'].values[first]:g} months ({results.whereabouts(first)}).",
+            )
+        yield from normal_shape(test, Sample.of("Residuals", fit.model.residuals).placed_like(results))
+
+    def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
+        fit, level = _fit(test, samples), test.options["pooling_alpha"]
+        if fit.tests:
+            rows = [
+                [
+                    f"Equal {each.what}",
+                    each.f,
+                    *each.df,
+                    Probability(each.p),
+                    "Yes" if each.p > level else "No",
+                ]
+                for each in fit.tests
+            ]
+            yield Table(
+                "Tests for pooling", ["Hypothesis", "F", "df₁", "df₂", "p", f"Pooled at {level:g}"], rows
+            )
+        yield Table(
+            f"The model: {fit.model.name}",
+            ["Batch", "Intercept", "Slope per month", "n", "Mean time", "Sxx", "Bound meets it at (months)"],
+            [
+                [name, *vars(line).values(), fit.crossing(line, fit.t(test.criterion.risk))]
+                for name, line in fit.named_lines
+            ],
+        )
+
+    def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
+        fit, times, limits = _fit(test, samples), samples["x"].values, specification(test)
+        t = fit.t(test.criterion.risk)
+        bound, span = fit.earliest(t), max(times.max(), test.criterion.limits.low)
+        x = np.linspace(0, 1.1 * (max(span, bound) if bound < 3 * span else span), 25)
+        layers = list[Layer]()
+        for series, line in enumerate(fit.model.lines):
+            low, high = (
+                line.band(x, sign * t * fit.model.sd * (side in limits.given))
+                for sign, side in ((-1, "lower"), (1, "upper"))
+            )
+            layers.insert(0, Layer("band", x, low, y_end=high))
+            layers.append(Layer("line", x[[0, -1]], line.band(x[[0, -1]], 0.0), series=series))
+        for code, name in enumerate(fit.batches):
+            own = fit.codes == code
+            layers.append(Layer("points", times[own], samples["sample"].values[own], name, code))
+        marks = [Reference("x", at, f"Claim {at.text}") for at in test.criterion.limits.given.values()]
+        marks += [Reference("x", bound, f"Bound {math.floor(bound * 10) / 10:g}")] if bound <= x[-1] else []
+        axis = plots.with_unit(str(test.selection("sample").column), test.unit)
+        note = "Shaded: from each line to its confidence bound."
+        yield Figure(
+            "Results against time",
+            "Months",
+            axis,
+            layers,
+            [*plots.limit_marks("y", limits), *marks],
+            note=note,
+        )
+        yield plots.residuals(times, "Months", fit.model.residuals)
+
+    def counted(self, test: Test) -> tuple[str, int]:
+        return "batch", 1
+
+    def sizes(self, test: Test) -> Sizes:
+        return Sizes(smallest=1, largest=32 if "batch" in test.options else 1)
+
+    def sizes_obtained(self, test: Test, samples: Samples) -> tuple[int, ...]:
+        return (len(_batches(test, samples["sample"]).present()),)
+
+    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+        limits = specification(test)
+        if not limits.low < plan["initial"] < limits.high or plan["true_value"] <= 0:
+            yield Objection("plan", "`initial` must lie inside the specification, and `true_value` above 0")
+
+    def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
+        initial, schedule = design.plan["initial"], design.plan["times"]
+        limit = min(specification(test).given.values(), key=lambda at: abs(at - initial))
+        times, batches = np.tile(schedule, design.n), np.arange(design.n).repeat(len(schedule))
+        results = random.normal(
+            initial + (limit - initial) * times / max(design.true_value, 1e-6), design.plan["sd"]
+        )
+        labels = {test.options.get("batch", ""): Labels(batches, tuple(map(str, range(design.n))))}
+        return {
+            "x": Sample.of("Months", times),
+            "sample": replace(Sample.of("Results", results), labels=labels),
+        }
+
+    def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
+        yield "All batches follow one line, to the specification limit that is nearer to the initial value."
+
+
+def _batches(test: Test, results: Sample) -> Labels:
+    if "batch" in test.options:
+        return results.labels[test.options["batch"]]
+    return Labels(np.zeros(results.n, dtype=np.int64), ("",))
+
+
+def _fit(test: Test, samples: Samples) -> _Fit:
+    times, results = samples["x"], samples["sample"]
+    require_size(results, 3)
+    require_positive(times, "a time cannot be negative", zero_allowed=True)
+    codes = combinations([labels := _batches(test, results)])
+    firsts = np.unique(codes, return_index=True)[1]
+    names = [labels.names[code] for code in labels.codes[firsts]]
+    for code in np.flatnonzero(np.bincount(codes, times.values != times.values[firsts][codes]) == 0)[:1]:
+        subject = f"the batch {quoted(names[code])}" if names[code] else results.label
+        raise NotEvaluable(f"too few times: {subject} has results at only one, and a line needs two")
+    level = test.options["pooling_alpha"]
+    return _Fit(
+        test,
+        *pooled_model(times.values, results.numbers.centred, float(results.mean), codes, level),
+        names,
+        codes,
+    )
+
+
+METHOD = ShelfLife()
