@@ -14,7 +14,10 @@ from protocol_runner.signing.cms import Broken
 DAMAGED = "its structure is damaged"
 
 _ENDING = re.compile(rb"[\r\n]startxref\s+\d+\s+%%EOF(?:\r\n?|\n)?")
-_OBJECT_COUNTS = re.compile(rb"/Size\s+(\d+)|/Index\s*\[([\d\s]+)\]")
+# An embedded file has a /Size too, which counts its bytes.
+_OBJECT_COUNTS = re.compile(
+    rb"/Params ?<< ?(?:/CheckSum ?<\w*> ?)?/Size|/Size\s+(\d+)|/Index\s*\[([\d\s]+)\]"
+)
 _MOST_OBJECTS = 1_000_000
 
 
