@@ -122,8 +122,11 @@ def _as_understood(study: "Study") -> Iterator[str]:
         for group in groups:
             yield f"  Test {test}" + "".join(f", {column} {value}" for column, value in group.by.items())
             yield from (
-                f"    {key}: {counted(s.n, 'result')} in {s.label}" for key, s in group.samples.items()
+                f"    {key}: {counted(s.n, 'result')} in {s.label}"
+                for key, s in group.samples.items()
+                if study.needs[test]
             )
+            yield from (f"    not evaluated: {why}" for why in filter(None, [study.selected[test].refusal]))
             for left in group.left_out:
                 places = study.tables[left.data].places(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"

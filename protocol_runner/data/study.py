@@ -43,11 +43,17 @@ class Excluded:
 
 @dataclass(frozen=True, eq=False)
 class Selected:
-    """What one test gets: its samples, its calculated limits, and the summaries that went into them."""
+    """What one test gets: its samples, its calculated limits, and the summaries that went into them.
+
+    A test for information has a `refusal` where another would stop the study.
+    """
 
     groups: list[Group]
     limits: Mapping[Formula, Calculated] = field(default_factory=dict)
     uses: Sequence[Use] = ()
+    bounds_as: str | None = None
+    calculates: bool = False
+    refusal: str | None = None
 
     @property
     def feels_exclusions(self) -> bool:
@@ -109,7 +115,16 @@ class Study:
                 for f, n in limits.items()
             },
             uses,
+            test.bounds_as,
+            bool(self.demands.of_tests[test.id]),
         )
+
+    def counts_of_bounds(self, name: str | None) -> list[str | None]:
+        """What a bound counts as for the tests that use this table, or with None for all tests."""
+        tests = (
+            own for test, own in self.selected.items() if not name or name in self.demands.tables_of(test)
+        )
+        return list(dict.fromkeys(own.bounds_as for own in tests if own.calculates)) or [None]
 
     def tests_of(self, name: str) -> list[str]:
         return [test for test in self.needs if name in self.demands.tables_of(test)]
@@ -205,6 +220,10 @@ def _selected(
                 study.selected[test.id] = _observed(observation) if observation else study.select(test)
             except Doubtful as doubtful:
                 questions += doubtful.questions
+            except InputError as error:
+                if test.decides:
+                    raise
+                study.selected[test.id] = Selected([Group({})], refusal=error.problems[0].message)
     if problems or questions:
         raise InputError([*Doubtful(questions).problems, *problems])
     return study

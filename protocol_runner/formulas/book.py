@@ -30,6 +30,8 @@ class Book:
         self._named: dict[tuple[str | None, str], Definition] = {}
         self._bound: dict[tuple[Formula, str | None, Kind], Node] = {}
         self.trees: dict[Definition, Node] = {}
+        # The constants that stand where a column of that table could.
+        self.constants_in: dict[str | None, list[Definition]] = {}
         problems = list(self._name_all())
         resolved: dict[Definition, Node] = {}
         for definition in self.definitions:
@@ -80,6 +82,9 @@ class Book:
 
     def is_a_percentage(self, node: Node) -> bool:
         return self._scales.is_a_fraction(node)
+
+    def is_a_cv(self, definition: Definition) -> bool:
+        return self._scales.is_a_cv(self.trees[definition])
 
     def behind(self, nodes: Iterable[Node], on_their_row: bool = False) -> Iterator[Node]:
         """Every part of these, and of all definitions that they use."""
@@ -176,6 +181,7 @@ class Book:
 
     def _name(self, node: Node, context: _Context) -> Node:
         if not node.table and (constant := self.find(None, node.word)):
+            self.constants_in.setdefault(None if context.is_foreign else context.table, []).append(constant)
             return replace(node, op="defined", definition=constant)
         if node.table and self._table_named(node) != context.table:
             raise node.refusal(

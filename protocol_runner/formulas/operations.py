@@ -11,7 +11,8 @@ from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.precise import Precise
 
 UNKNOWN = (
-    "has no value that a bound settles{}; choose the rows with a condition, or give the test `bounds_as`"
+    "is left open by a result below or above a value{}; choose the rows with a condition, or give the "
+    "test `bounds_as`"
 )
 _UNDEFINED = "{}; correct the data, exclude the row, or guard the formula with if()"
 _SIGNS = {"=": (0,), "<>": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}

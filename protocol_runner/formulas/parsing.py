@@ -98,9 +98,9 @@ def parse(formula: Formula) -> Node:
     try:
         return _built(_parser().parse(text), formula, 1)
     except UnexpectedInput as error:
-        refuse_a_decimal_comma(formula)
         at_the_end = getattr(getattr(error, "token", None), "type", "") == "$END"
         offset = len(text) if at_the_end else error.pos_in_stream or 0
+        refuse_a_decimal_comma(formula, 0, MAX_LENGTH * formula.text.startswith(",", offset))
         raise formula.refusal(offset, _syntax_message(formula, offset)) from None
 
 

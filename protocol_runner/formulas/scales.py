@@ -7,8 +7,8 @@ from protocol_runner.text import quoted
 
 # Any other scale is a unit, and the empty one is unknown.
 IN_PERCENT = "%"
-_FRACTION, _CV = "a fraction", "a CV"
-_KEEP_THEIR_SCALE = ("abs", "round", "mean", "sd", "median", "min", "max", "sum", "only", "intercept")
+_FRACTION, _CV, _TIMES_100 = "a fraction", "a CV", "multiplied by 100"
+KEEP_THEIR_SCALE = ("abs", "round", "mean", "sd", "median", "min", "max", "sum", "only", "intercept")
 
 
 class Scales:
@@ -24,6 +24,9 @@ class Scales:
 
     def is_a_fraction(self, node: Node) -> bool:
         return self.of(node) in (_FRACTION, _CV)
+
+    def is_a_cv(self, node: Node) -> bool:
+        return self.of(node) == _CV
 
     def of(self, node: Node) -> str:
         scales = [self.of(arg) for arg in node.args]
@@ -41,46 +44,55 @@ class Scales:
             return self._known.get(node.definition, "")
         if node.op == "column":
             return self._of_column(node)
-        return _CV if node.op == "cv" else scales[0] if node.op in _KEEP_THEIR_SCALE else ""
+        return _CV if node.op == "cv" else scales[0] if node.op in KEEP_THEIR_SCALE else ""
 
 
-def is_a_hundred(node: Node) -> bool:
-    return node.op == "number" and node.number == 100
+def hundreds_in(node: Node) -> int:
+    """1 for the number 100, −1 for 0.01, and else 0."""
+    is_plain = node.op == "number" and not node.word.endswith("%")
+    return (node.number == 100) - (node.number * 100 == 1) if is_plain else 0
 
 
 def _of_a_product(node: Node, first: str, second: str) -> str:
-    left, right = node.args
-    if node.op == "/":
-        if first == IN_PERCENT and (is_a_hundred(right) or second == IN_PERCENT):
-            return _FRACTION * is_a_hundred(right)
-        keeps = first == IN_PERCENT or (first in (_FRACTION, _CV) and right.op == "number")
-        return first * keeps
-    if is_a_hundred(left) or is_a_hundred(right) or IN_PERCENT in (first, second):
-        return IN_PERCENT
-    for scale, factor in ((first, right), (second, left)):
+    (left, right), large = node.args, (IN_PERCENT, _TIMES_100)
+    hundreds = hundreds_in(left) + hundreds_in(right) * (1 if node.op == "*" else -1)
+    if hundreds < 0 and {first, second} & {*large}:
+        return _FRACTION
+    if node.op == "/" and second in large:
+        return ""
+    if hundreds > 0 or {first, second} & {*large}:
+        return IN_PERCENT if IN_PERCENT in (first, second) else _TIMES_100
+    for scale, factor in ((first, right), (second, left))[: 1 + (node.op == "*")]:
         if scale in (_FRACTION, _CV) and factor.op == "number":
             return scale
     return ""
 
 
 def _shared(node: Node, parts: tuple[Node, ...], scales: list[str]) -> str:
-    known = {
-        _FRACTION if scale == _CV else scale: part for part, scale in zip(parts, scales, strict=True) if scale
-    }
-    if known.keys() == {_FRACTION, IN_PERCENT}:
+    known = {_FRACTION if s == _CV else s: part for part, s in zip(parts, scales, strict=True) if s}
+    plain = [part for part in parts if part.op == "number" and not part.word.endswith("%")]
+    is_a_sum = node.op in ("+", "-")
+    if is_a_sum and _FRACTION in known and plain and plain[0].number == 100:
+        known[IN_PERCENT] = plain[0]
+    if _FRACTION in known and (large := known.get(IN_PERCENT) or known.get(_TIMES_100)):
         raise node.refusal(
-            f"{quoted(known[_FRACTION])} is a fraction (98% is 0.98), but {quoted(known[IN_PERCENT])} is in "
-            "percent (99.5% is 99.5); write the number without its %, or divide the other by 100"
+            f"{quoted(known[_FRACTION])} is a fraction (98% is 0.98), but {quoted(large)} is in percent "
+            "(99.5% is 99.5) or was multiplied by 100; put both on one scale: write the number "
+            "without its %, or divide the other by 100"
         )
-    if len(known) > 1 and _FRACTION not in known:
-        (one, first), (other, second) = known.items()
+    if (
+        len(units := [(unit, part) for unit, part in known.items() if unit not in (_FRACTION, _TIMES_100)])
+        > 1
+    ):
+        (one, first), (other, second) = units
         raise node.refusal(
             f"{quoted(first)} is in {one} and {quoted(second)} in {other}; no unit is converted, so multiply "
             "one by its factor"
         )
-    for part in parts if _CV in scales and node.op in COMPARISONS else ():
-        if part.op == "number" and part.number >= 1 and not part.word.endswith("%"):
-            raise part.refusal(
-                f"cv gives a fraction, so {part} would mean {part.number * 100}%; did you mean {part}%?"
-            )
-    return next(filter(None, scales), "")
+    for part in (part for part in plain if part.number >= 1 and _CV in scales and node.op in COMPARISONS):
+        raise part.refusal(
+            f"cv gives a fraction, so {part} would mean {part.number * 100}%; did you mean {part}%?"
+        )
+    # As in Amount / Nominal - 1, where the 100 was a flask's volume.
+    is_a_ratio = is_a_sum and _TIMES_100 in scales and any(part.number == 1 for part in plain)
+    return "" if is_a_ratio else next(filter(None, scales), "")

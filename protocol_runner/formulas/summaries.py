@@ -9,7 +9,7 @@ import numpy as np
 from protocol_runner.formulas.operations import UNKNOWN
 from protocol_runner.formulas.tree import LINES
 from protocol_runner.formulas.values import Values
-from protocol_runner.numerics.arrays import Flags, Floats, Integers
+from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.precise import HALF, MISSING, ONE, Precise
 
 
@@ -52,8 +52,10 @@ class Summary:
                 )
             case "sum":
                 return Values(self._sum(x.numbers), self._any(x.sides > 0) * 1 - self._any(x.sides < 0))
-            case "min" | "max" | "median":
-                return Values(self._in_order(x.numbers).where(self.sizes > 0, MISSING))
+            case "min" | "max":
+                return x.take(self._extreme).where(self.sizes > 0, Values(MISSING))
+            case "median":
+                return Values(self._median(x.numbers).where(self.sizes > 0, MISSING))
             case "slope":
                 return Values(self.line.slope)
             case "intercept":
@@ -71,6 +73,10 @@ class Summary:
             yield self._any(differs), "finds several different values{}; narrow it with `by` or a condition"
         elif self.op == "sum":
             yield self._any(x.sides > 0) & self._any(x.sides < 0), UNKNOWN
+        elif self.op in ("min", "max"):
+            # Another row's bound that points outward could lie beyond the one that was taken.
+            outward = 1 if self.op == "max" else -1
+            yield self._any(x.sides * outward > 0) & (self.values.sides * outward <= 0), UNKNOWN
         elif self.op != "count":
             yield from ((self._any(arg.sides != 0), UNKNOWN) for arg in self.args)
         if self.op in ("sd", "cv"):
@@ -112,12 +118,23 @@ class Summary:
         rows[self.groups[among]] = among
         return rows
 
-    def _in_order(self, x: Precise) -> Precise:
-        high: Floats = np.broadcast_to(x.high, self.groups.shape)
-        if self.op == "median":
-            order, starts = np.lexsort((high, self.groups)), np.cumsum(self.sizes) - self.sizes
-            middles = (order.take(starts + (self.sizes - k) // 2, mode="clip") for k in (1, 0))
-            return (x.take(next(middles)) + x.take(next(middles))) * HALF
-        signed, highest = high if self.op == "max" else -high, np.full(self.count, -np.inf)
-        np.maximum.at(highest, self.groups, signed)
-        return x.take(self._some_row(np.flatnonzero(signed == highest[self.groups])))
+    def _median(self, x: Precise) -> Precise:
+        order = np.lexsort((np.broadcast_to(x.high, self.groups.shape), self.groups))
+        starts = np.cumsum(self.sizes) - self.sizes
+        lower, upper = (x.take(self._rows_of(order, starts + (self.sizes - k) // 2)) for k in (1, 0))
+        return (lower + upper) * HALF
+
+    @staticmethod
+    def _rows_of(order: Integers, positions: Integers) -> Integers:
+        return order.take(positions, mode="clip") if len(order) else positions
+
+    @cached_property
+    def _extreme(self) -> Integers:
+        """Each group's row. Of equal values, the side of a bound decides."""
+        x, among = self.args[0], np.arange(len(self.groups))
+        for key in (x.high, *[np.sign(x.sides)] * bool(x.sides.any())):
+            signed = np.broadcast_to(key, self.groups.shape)[among] * (1 if self.op == "max" else -1)
+            highest = np.full(self.count, -np.inf)
+            np.maximum.at(highest, self.groups[among], signed)
+            among = among[signed == highest[self.groups[among]]]
+        return self._some_row(among)

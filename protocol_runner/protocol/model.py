@@ -1,6 +1,7 @@
 """A protocol after validation. Nothing here changes once it is built."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -56,9 +57,8 @@ class Calculated(Typed):
         number = float.__new__(cls, value)
         number.formula, number.is_fixed, number._in_percent = formula, is_fixed, in_percent
         shown = Decimal(f"{value * (100 if in_percent else 1):.7g}")
-        number.text = (
-            (awaiting or str(formula)[1:].strip()) if number.awaits else f"{shown:f}{'%' * in_percent}"
-        )
+        as_typed = number.awaits or (not awaiting and re.fullmatch(r"= ?\d+ ?/ ?\d+", str(formula)))
+        number.text = (awaiting or str(formula)[1:].strip()) if as_typed else f"{shown:f}{'%' * in_percent}"
         return number
 
     def __reduce__(self) -> Any:

@@ -1,12 +1,12 @@
 """Constants and formulas, as both documents set them out."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.working import Worked, Working
 from protocol_runner.data.study import Study
 from protocol_runner.formulas.book import Book
@@ -36,16 +36,33 @@ class Calculations:
 
 def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculations]:
     book = study.demands.book if study else protocol.formulas
-    working = study and Working(study.calculator())
-    if constants := book.of(None):
-        worked = {c: working.of(c) for c in constants if not book.is_plain(c)} if working else {}
-        yield Calculations("Constants", [_constant(c, protocol.formulas, worked.get(c)) for c in constants])
-    for name in (name for name in protocol.sources if book.of(name)):
-        is_read = study and working and name in study.tables
-        worked = working.of_a_table(name, study.sampled(name)) if is_read and study and working else {}
-        rows = {each.row for each in worked.values()}
-        title = f"Calculated in the table “{name}”" + (f", worked for {min(rows)}" if len(rows) == 1 else "")
-        yield Calculations(title, [_column(each, worked, len(rows) > 1) for each in book.of(name)])
+    for table in (None, *protocol.sources):
+        title = f"Calculated in the table “{table}”" if table else "Constants"
+        is_read = study and (table is None or table in study.tables)
+        for bounds_as in (
+            (study.counts_of_bounds(table) if study and is_read else [None]) if book.of(table) else ()
+        ):
+            worked = _worked(study, table, bounds_as) if study and is_read else {}
+            rows = {each.row for each in worked.values()}
+            entries = [
+                _column(each, worked, len(rows) > 1)
+                if table
+                else _constant(each, protocol.formulas, worked.get(each))
+                for each in book.of(table)
+            ]
+            row = f", worked for {min(rows)}" if table and len(rows) == 1 else ""
+            yield Calculations(f"{title}{row}{_with_bounds(bounds_as) * bool(worked)}", entries)
+
+
+def _worked(study: Study, table: str | None, bounds_as: str | None) -> Mapping[Definition, Worked]:
+    working, book = Working(study.calculator(bounds_as)), study.demands.book
+    if table:
+        return working.of_a_table(table, study.sampled(table))
+    return {constant: working.of(constant) for constant in book.of(None) if not book.is_plain(constant)}
+
+
+def _with_bounds(bounds_as: str | None) -> str:
+    return f", with bounds as {bounds_as}" if bounds_as else ""
 
 
 def _constant(constant: Definition, approved: Book, worked: Worked | None) -> Entry:
@@ -67,15 +84,18 @@ def _column(definition: Definition, worked: Mapping[Definition, Worked], names_i
     return Entry(definition.name, str(definition.formula), remark, line, own.summaries)
 
 
-def calculated_cells(calculator: Calculator, table: str, indices: Integers) -> dict[str, list[str]]:
+def calculated_cells(study: Study, table: str, indices: Integers) -> dict[str, list[str]]:
     """A row that has no value, and that no test needed, shows a dash."""
     columns = {}
-    for definition in calculator.book.of(table):
+    for bounds_as, definition in itertools.product(
+        study.counts_of_bounds(table), study.demands.book.of(table)
+    ):
+        calculator = study.calculator(bounds_as)
         values, kind = calculator.as_worked_out(definition)
         values = values.for_rows(len(calculator.tables[table].rows)).take(indices)
         numbers, signs = values.numbers.nearest.tolist(), np.array(["", ">", "<"])[np.sign(values.sides)]
         decimals = column_decimals(numbers, 6)
-        columns[definition.name] = [
+        columns[definition.name + _with_bounds(bounds_as)] = [
             ABSENT
             if math.isnan(number)
             else f"{sign}{fixed(number, decimals)}"

@@ -50,7 +50,11 @@ def calculated_limits_text(test: Test) -> str:
     limits = list(named_calculated_limits(test))
     lines = [
         f"{wording.sentence_case(' '.join(path).replace('_', ' '))}: {limit.formula}"
-        + ("." if limit.awaits else f", which is {typed(limit)}.")
+        + (
+            "."
+            if limit.awaits
+            else f", which is {typed(float(f'{limit:.7g}') if '/' in limit.text else limit)}."
+        )
         for path, limit in limits
     ]
     if not all(limit.is_fixed for _, limit in limits):

@@ -53,7 +53,7 @@ def data_sections(study: Study) -> Iterator[DataSection]:
             )
         marked = {index for index, _, _ in left_out}
         printed = np.flatnonzero(reached)[:MOST_ROWS]
-        calculated = calculated_cells(study.calculator(), name, printed)
+        calculated = calculated_cells(study, name, printed)
         if calculated:
             notes.append(f"Calculated, and printed rounded: {listed(calculated)}.")
         listings = list(_listings(table, printed, marked, calculated))

@@ -32,7 +32,10 @@ def picture_of(path: str, content: bytes, place: Place) -> str | None:
 
 def _raster(content: bytes) -> str:
     """Drawn anew in RGB, as PDF/A needs, and no larger than a page can show."""
-    from PIL import Image, ImageOps
+    from PIL import Image, ImageFile, ImageOps
+
+    # WeasyPrint turns this on for the whole process.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
 
     too_large = ValueError(f"it has more than {_MOST_PIXELS // 10**6} million pixels")
     try:

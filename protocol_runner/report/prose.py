@@ -1,5 +1,6 @@
 """Markdown as HTML. It has no HTML of its own, loads nothing and leads nowhere."""
 
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -23,11 +24,22 @@ def _renderer() -> "MarkdownIt":
     renderer = (
         MarkdownIt("commonmark", {"html": False}).enable("table").disable(["image", "autolink", "reference"])
     )
+    renderer.inline.ruler.before("emphasis", "times", _times)
     renderer.add_render_rule("heading_open", lambda *_: "<h4>")
     renderer.add_render_rule("heading_close", lambda *_: "</h4>")
     renderer.add_render_rule("link_open", lambda *_: "")
     renderer.add_render_rule("link_close", _address)
     return renderer
+
+
+def _times(state: Any, silent: bool) -> bool:
+    """As emphasis, the signs of "2*5 mL, then 3*10 mL" would vanish and leave 25 and 310."""
+    around = state.src[max(state.pos - 1, 0) : state.pos + 2]
+    if not (state.src[state.pos] == "*" and re.fullmatch(r"[\w)]\*[\d(]|\d\*\w", around)):
+        return False
+    state.pending += "" if silent else "*"
+    state.pos += 1
+    return True
 
 
 def _address(renderer: Any, tokens: list[Any], index: int, *_: Any) -> str:

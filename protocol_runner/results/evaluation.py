@@ -101,6 +101,9 @@ def _planned(test: Test, method: Method) -> TestResult:
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
     selected = study.selected[planned.id]
+    if selected.refusal:
+        checks = (unjudged(each, selected.refusal, {}) for each in planned.method.parameters(planned.test))
+        return replace(planned, parts=(Part(selected.groups[0], tuple(checks), (0,)),))
     groups, (test, unfit) = selected.groups, settled(planned.test, planned.method, selected.limits)
     shortfall = unmet(test, groups)
     result = replace(planned, test=test)

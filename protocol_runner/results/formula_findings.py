@@ -7,14 +7,11 @@ import numpy as np
 from protocol_runner.data.cells.labels import combinations
 from protocol_runner.data.formulas.demands import compared_labels
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.scales import is_a_hundred
-from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Node
+from protocol_runner.formulas.tree import SUMMARIES, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Test
-from protocol_runner.text import counted, listed, name_key, nearest, quoted
-
-# Values this many times a percentage are far likelier to be in percent themselves.
-_ANOTHER_SCALE = 20
+from protocol_runner.results.percent_findings import about_percentages
+from protocol_runner.text import counted, listed, nearest, quoted
 
 
 def about_formulas(test: Test, study: Study) -> list[Finding]:
@@ -22,7 +19,7 @@ def about_formulas(test: Test, study: Study) -> list[Finding]:
     found = (
         *_about_missing_cells(test, study),
         *_about_labels(nodes, study),
-        *_about_percentages(nodes, study),
+        *about_percentages(test, study),
         *_about_repeats(test, study),
     )
     return list(dict.fromkeys(found))
@@ -33,7 +30,9 @@ def _about_missing_cells(test: Test, study: Study) -> Iterator[Finding]:
         table, missing = study.tables[str(use.node.table)], use.missing & (use.reached | use.unlabelled)
         if table.only_results:
             # In a table of nothing but results, a shorter column has simply ended.
-            missing[use.entered.max(initial=-1) + 1 :] = False
+            inputs = (name for arg in use.node.args for name in study.demands.book.columns_on_the_row(arg))
+            begun = np.flatnonzero(np.any([table.filled(name) for name in inputs], axis=0))
+            missing[begun.max(initial=-1) + 1 :] = False
         if len(indices := np.flatnonzero(missing)):
             yield Finding(
                 "missing_result",
@@ -52,32 +51,6 @@ def _about_labels(nodes: list[Node], study: Study) -> Iterator[Finding]:
                 f"A formula asks for {quoted(label.word)} in the column {column.word} of the table "
                 f"{column.table}. No row has that, but some have {quoted(meant)}.",
             )
-
-
-def _about_percentages(nodes: list[Node], study: Study) -> Iterator[Finding]:
-    book = study.demands.book
-    for node in (node for node in nodes if len(node.args) == 2):
-        for column, other in (node.args, node.args[::-1]):
-            table = study.tables.get(str(column.table))
-            if column.op != "column" or not table or name_key(column.word) not in table.commas:
-                continue
-            if node.op in ("*", "/") and table.column(column.word).has_percentages:
-                is_a_ratio = node.op == "/" and any(p.word == column.word for p in book.behind([other]))
-                if not is_a_ratio and not any(map(is_a_hundred, nodes)):
-                    yield Finding(
-                        "percent_scale",
-                        f"In {node}, the column {column.word} holds percentages as they are typed: 75% "
-                        "counts "
-                        "as 75, not as 0.75. Check whether a factor of 100 is missing.",
-                    )
-            elif node.op in COMPARISONS and other.op == "number" and other.word.endswith("%"):
-                values = np.abs(table.results(column.word).values)
-                if 0 < abs(other.number) * _ANOTHER_SCALE < np.median(np.nan_to_num(values)):
-                    yield Finding(
-                        "percent_scale",
-                        f"In {node}, {other} is {float(other.number):g}, and the column's values are far "
-                        "larger. If they are percentages, write the number without its %.",
-                    )
 
 
 def _about_repeats(test: Test, study: Study) -> Iterator[Finding]:

@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from protocol_runner.report.prose import markdown
 from protocol_runner.workflows import loading
 from tests.documents.attached import MARKUP, SVG, picture, write_study
 from tests.helpers import ROOT, pdf_text, tool
@@ -61,6 +62,19 @@ def test_a_change_after_approval_loses_the_approval(bench, people, file, old, ne
     ).out
 
 
+def test_a_pdf_can_embed_a_file_larger_than_itself(bench):
+    write_study(bench)
+    bench.write("notes.html", "x" * 1_200_000)
+    assert bench.status_of(bench.make("run", "pdf", *WITH_EXECUTION) / "report.pdf") == "valid"
+
+
+def test_a_product_in_markdown_keeps_its_sign():
+    assert (
+        markdown("Dilute 2*5 mL, then 3*10 mL, *twice*")
+        == "<p>Dilute 2*5 mL, then 3*10 mL, <em>twice</em></p>\n"
+    )
+
+
 LOOP = '<svg xmlns="http://www.w3.org/2000/svg"><g id="a"><use href="#a"/></g></svg>'
 DOUBLING = "".join(f'<g id="g{n}"><use href="#g{n + 1}"/><use href="#g{n + 1}"/></g>' for n in range(25))
 
@@ -68,8 +82,8 @@ DOUBLING = "".join(f'<g id="g{n}"><use href="#g{n + 1}"/><use href="#g{n + 1}"/>
 @pytest.mark.parametrize(
     ("file", "content", "said"),
     [
-        ("blank.png", picture("RGB", "png")[:-300], "the picture is damaged"),
-        ("vial.jpg", picture("RGB", "jpeg")[:-300], "the picture is damaged"),
+        ("blank.png", picture("RGB", "png")[:500], "the picture is damaged"),
+        ("vial.jpg", picture("RGB", "jpeg")[:900], "the picture is damaged"),
         ("blank.png", "text", "the picture is damaged"),
         ("blank.png", picture("1", "png", (9000, 9000)), "more than 80 million pixels"),
         ("notes.html", "", "it is empty"),

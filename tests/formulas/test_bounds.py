@@ -63,6 +63,8 @@ def test_a_bound_shows_the_decimal_mark_and_may_have_a_unit():
         ("log10(2000 / A) >= 3 or A > 200", ["yes", "yes"]),
         ("if(A < 2, 0, A + A)", ["0", ">600"]),
         ("sum(A, A < 5)", ["<2", "<2"]),
+        ("max(if(A < 5, A, 2))", ["2", "2"]),
+        ("max(A)", [">300", ">300"]),
     ],
 )
 def test_a_formula_carries_a_bound(formula, found):
@@ -73,7 +75,7 @@ def test_a_formula_carries_a_bound(formula, found):
     "formula", ["A < 1", "A - A", "A * A", "round(A, 0)", "mean(A)", "abs(A - 1)", "1 / (A - 1)"]
 )
 def test_a_formula_that_a_bound_leaves_open_is_refused(formula):
-    assert "has no value that a bound settles" in refused(cells, f"={formula}", "A\n<2\n")
+    assert "is left open by a result below or above a value" in refused(cells, f"={formula}", "A\n<2\n")
 
 
 def test_whatever_a_formula_says_of_a_bound_holds_for_every_value_beyond_it():
@@ -101,7 +103,9 @@ def test_bounds_as_applies_to_the_cell_before_any_formula(counts_as, mean):
     assert "'>16' is a bound" in refused(study, "=A + 10", "A\n<2\n>6\n", test)
 
 
-@pytest.mark.parametrize("word", ["<0.05", "<LOQ", "TNTC", "ND", "n.d.", "BLQ", "≤1"])
+@pytest.mark.parametrize(
+    "word", ["<0.05", "<LOQ", "TNTC", "T.N.T.C.", "Confluent", "NMT 0.05", "ND", "n.d.", "BLQ", "≤1"]
+)
 def test_no_message_advises_to_drop_a_bound_and_dropping_one_warns(word):
     test, table = "method: mean, sample: A, limits: {upper: 25}", f"N,A\n1,7\n2,{word}\n3,8\n4,6\n"
     said = refused(study, None, table, test)

@@ -74,7 +74,7 @@ def test_a_test_for_information_is_no_part_of_the_verdict(bench):
         "method: each_result, sample: A, limits: {upper: 20}",
         "method: each_result, sample: A, limits: {upper: 2}, decides: false",
         "method: mean, sample: A, decides: false",
-        "method: mean, sample: A, expect: {n: 9}, decides: false",
+        "method: mean, sample: A, where: {Level: High}, decides: false",
     ]
     bench.write("protocol.yaml", text_of(tests=tests, source={"path": "d.csv"}))
     bench.write("d.csv", LEVELS)
@@ -121,7 +121,7 @@ def test_every_method_reports_for_information_without_limits(bench):
 
     deciding = {"id": "decides", "method": "mean", "sample": "Result", "limits": {"lower": 0}}
     outcome = documents_of(bench, [deciding, *every_example(without_limits)])
-    assert {test.id: test.reason for test in outcome.tests[1:] if test.checks[0].verdict} == {}
+    assert {test.id: test.reason for test in outcome.tests[1:] if all(c.verdict for c in test.checks)} == {}
 
 
 def test_every_method_takes_limits_that_await_the_run(bench):

@@ -70,6 +70,21 @@ def test_a_summary_row_does_not_enter_a_summary():
         ("=sum(A)", "T,A\nx,5%\ny,0.06\nz,7%\n", EACH, "in having a % or not"),
         ("=A > 1", "A\n5\n", EACH, "gives yes or no, and a test needs numbers"),
         ("=A * K", "A,K\n5,3\n", EACH, "has a column 'K' too"),
+        ("=A", "A,K\n5,3\n", f"{EACH}, where: =K >= 2", "has a column 'K' too"),
+        (
+            "=cv(A)",
+            "A\n5\n7\n",
+            "method: each_result, sample: R, limits: {upper: 2.0%}",
+            "is a CV as a fraction",
+        ),
+        ("=A * 100 / (100 - 5%)", "A\n5\n", EACH, "put both on one scale"),
+        ("=A", "A\n3\n4\n\nToo numerous to count\n", EACH, "reads like a result"),
+        (
+            None,
+            "X\nConforms\nConforms\n\nDoes not conform\n",
+            "method: each_result, sample: X, one_of: [Conforms]",
+            "reads like a result",
+        ),
     ],
 )
 def test_what_could_be_misread_is_refused(formula, table, test, said):
@@ -88,7 +103,11 @@ def test_a_column_that_stack_repeats_is_not_summed_twice():
     ("formula", "test", "code"),
     [
         ('=if(T = "Standrd", A, 0)', EACH, "absent_label"),
-        ("=A / P", EACH, "percent_scale"),
+        *((text, EACH, "percent_scale") for text in ("=A / P", "=A * P", "=A * (1 - P)", "=100 * A / A * P")),
+        ("=cv(A)", EACH, "percent_scale"),
+        ("=A / mean(P)", EACH, "percent_scale"),
+        ("=A * 99.8% / 100", EACH, "percent_scale"),
+        ("=if(abs(A - 100) <= 2%, 1, 0)", EACH, "percent_scale"),
         ("=if(A >= 98%, 1, 0)", EACH, "percent_scale"),
         (
             {"formula": "=mean(A)", "by": "T"},
@@ -102,6 +121,26 @@ def test_a_likely_mistake_warns(formula, test, code):
     table = "T,A,P\nStandard,99,75%\nStandard,101,80%\nQC,98,70%\nQC,103,78%\n"
     assert code in codes(result(formula, table, test))
     assert codes(result('=100 * A / P / mean(A, T <> "Failed")', table)) == []
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        {"S": "=A / P", "R": "=100 * S"},
+        {"S": "=A * 100", "R": "=if(abs(S / 9900 - 1) <= 15%, 1, 0)"},
+        "=if(P * 0.01 >= 78%, 1, 0)",
+        "=A * P / 100",
+        "=A * 100 / (100 - P)",
+        "=100 * P / mean(P)",
+        "=100 * A * 99.8% / 50",
+    ],
+)
+def test_percentages_that_are_used_rightly_draw_no_warning(formula):
+    assert codes(result(formula, "A,P\n99,75%\n101,80%\n")) == []
+
+
+def test_a_last_row_that_lacks_one_input_is_missing():
+    assert codes(result("=A / W", "A,W\n1,2\n3,2\n90,\n")) == ["missing_result"]
 
 
 def test_text_compares_as_labels_do():

@@ -92,7 +92,12 @@ def any_table():
         "Level": [1] * 12 + [2] * 12,
     }
     table["Recovery"] = table["Result"]
-    cycles |= {"Outcome": ["pass", "fail"], "Line 1": [1, 1, 0], "Line 2": [1, 0]}
+    cycles |= {
+        "Outcome": ["pass", "fail"],
+        "Line 1": [1, 1, 0],
+        "Line 2": [1, 0],
+        "Month": [0, 3, 6, 9, 12, 18],
+    }
     return (
         table
         | {name: np.resize(list(values), 24) for name, values in cycles.items()}

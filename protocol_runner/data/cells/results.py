@@ -15,7 +15,9 @@ from protocol_runner.text import name_key
 
 _SHARE_OF_THE_LIMIT = {"limit": 1.0, "half": 0.5, "zero": 0.0}
 _LIKE_A_BOUND = re.compile(
-    r"=?[<>≤≥‹›≦≧⩽⩾].*|tntc|tmtc|[ab]?[lu]?lo[dq]|[ab]lq|[ab]ql|b[dr]l|n\.?d\.?|notdetected|(below|above|lessthan|morethan|greaterthan).*"
+    r"=?[<>≤≥‹›≦≧⩽⩾].*|t[nm]tc|[ab]?[lu]?lo[dq]|[ab](lq|ql)|b[dr]l|nd|notdetect.*|n[ml]t\d.*"
+    r"|uncountable|confluent.*|spreader|(over|under)(range|flow|load.*|grow.*)?"
+    r"|(below|above|(less|more|greater)than|too(numerous|many)).*"
 )
 
 
@@ -44,7 +46,7 @@ class Results:
 
 
 def looks_like_a_bound(text: str) -> bool:
-    return bool(_LIKE_A_BOUND.fullmatch(name_key(text)))
+    return bool(_LIKE_A_BOUND.fullmatch(name_key(text).replace(".", "")))
 
 
 def results_in(

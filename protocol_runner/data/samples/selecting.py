@@ -76,7 +76,8 @@ class Selector:
         chosen = meeting(selection, self.calculator, chosen, matters)
         if table.only_results and len(need.samples) == 1:
             # In a table of nothing but results, a shorter column has simply ended.
-            chosen[np.flatnonzero(has_result).max(initial=-1) + 1 :] = False
+            begun = np.any([has_result, *map(table.filled, table.inputs(str(selection.column)))], axis=0)
+            chosen[np.flatnonzero(begun).max(initial=-1) + 1 :] = False
         for column in self.test.by:
             chosen &= has_result | ~table.labels(column).among(("",))
         return chosen

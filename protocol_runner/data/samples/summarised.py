@@ -29,11 +29,7 @@ def require_clear_names(demands: Demands, tables: dict[str, Table]) -> None:
 def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
     for name, table in tables.items():
         names = {n for segment in table.segments for n in segment.block.names} | {*table.source.added_columns}
-        own = [book.trees[each] for each in book.of(name)]
-        constants = [
-            node.definition for top in own for node, _ in top.walk() if node.definition and not node.table
-        ]
-        for definition in (*book.of(name), *constants):
+        for definition in (*book.of(name), *book.constants_in.get(name, ())):
             if name_key(definition.name) in map(name_key, names):
                 yield definition.place.problem(
                     f"'{table.file}' has a column {quoted(definition.name)} too; give this another name"
@@ -42,20 +38,22 @@ def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
 
 def require_one_scale(demanded: list[Demand], calculator: Calculator) -> None:
     """As without data, but knowing the % signs and the units in the files."""
-
-    def of_column(node: Node) -> str:
-        if (table := calculator.tables.get(str(node.table))) is None:
-            return ""
-        if table.column(node.word).has_percentages or "%" in node.word:
-            return IN_PERCENT
-        if name_key(node.word) not in table.commas:
-            return ""
-        unit = unit_of(table, node.word, np.flatnonzero(table.filled(node.word))[:1])
-        return IN_PERCENT if "%" in unit else canonical_unit(unit)
-
-    scales = Scales(calculator.book.trees if demanded else {}, of_column)
+    scales = Scales(
+        calculator.book.trees if demanded else {}, lambda node: scale_of_a_column(node, calculator)
+    )
     for node, _ in demanded:
         scales.of(node)
+
+
+def scale_of_a_column(node: Node, calculator: Calculator) -> str:
+    if (table := calculator.tables.get(str(node.table))) is None:
+        return ""
+    if table.column(node.word).has_percentages or "%" in node.word:
+        return IN_PERCENT
+    if name_key(node.word) not in table.commas:
+        return ""
+    unit = unit_of(table, node.word, np.flatnonzero(table.filled(node.word))[:1])
+    return IN_PERCENT if "%" in unit else canonical_unit(unit)
 
 
 def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:

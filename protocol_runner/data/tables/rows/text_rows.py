@@ -11,6 +11,7 @@ from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
 from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
 from protocol_runner.data.tables.rows.words import (
+    could_be_a_finding,
     has_paging,
     is_sentence,
     is_wording,
@@ -57,6 +58,11 @@ class TextRows:
         unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
         for row in filter(self._is_an_uncut_row, unlike):
             panel.doubts[row] = Doubtful(panel.texts(row)[0], _UNCUT, can_be_kept=False)
+        for row in unlike:
+            if panel.worded[row] and could_be_a_finding(text := panel.texts(row)[0]) and self._is_text(row):
+                panel.doubts.setdefault(
+                    row, Doubtful(text, "it stands apart like a note, but reads like a result")
+                )
         unlike = [row for row in unlike if row not in panel.doubts]
         for row in sorted({*self._titles, *unlike}):
             if row in self._titles or self._is_text(row):

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from protocol_runner.data.cells.results import looks_like_a_bound
+
 # These name a statistic and hardly anything else.
 _PLAIN = {
     "mean": r"average|avg|(?:grand |overall |arithmetic )?(?:mean|average)(?: value)?|x̄|x-?bar|mittelwert"
@@ -89,3 +91,9 @@ def has_paging(title: str) -> bool:
 def without_paging(title: str) -> str:
     """What a title says apart from the page that it is on, for comparing. Its signs count."""
     return re.sub(r"[\s,;]+", "", _PAGE.sub("", title)).casefold()
+
+
+def could_be_a_finding(text: str) -> bool:
+    """Such as "Does not conform" or "Too numerous to count"."""
+    is_adverse = re.search(r"\b(not|non|no|fail\w*|out of|reject\w*)\b", text, re.IGNORECASE)
+    return looks_like_a_bound(text) or bool(is_adverse and len(text.split()) <= 5 and ":" not in text)

@@ -54,9 +54,8 @@ class EachResult(Method):
         inside, outside = _settled(test, sample)
         if not outside.any() and not inside.all():
             raise NotEvaluable(
-                "a bound does not tell whether the limits are met: "
-                f"{_named(sample, np.flatnonzero(~inside))}; "
-                "a result below a value settles only an upper limit that is not below that value"
+                f"a bound leaves open whether the limits are met: {_named(sample, np.flatnonzero(~inside))} "
+                "could lie on either side of a limit"
             )
         # One that is outside counts before one that a bound leaves open.
         order = np.lexsort((sample.sides, sample.values))
