@@ -1,6 +1,7 @@
 """The commands for writing a protocol: `init`, `methods`, `check`, `worksheet`, `schema`, `completion`."""
 
 import shlex
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,24 +18,32 @@ if TYPE_CHECKING:
     from protocol_runner.data.study import Study
     from protocol_runner.protocol.model import Protocol
 
+_FIRST_TEMPLATE = "lab-transfer"
+
 
 @click.command(short_help="Write a commented study that runs, to start from.")
-@click.argument("folder", type=options.PATH, default=".", metavar="[DIR]")
+@click.argument("folder", type=options.PATH, required=False, metavar="[DIR]")
 @click.option(
     "--template",
     type=click.Choice(bundled.example_names()),
-    default="lab-transfer",
-    show_default=True,
     metavar="NAME",
-    help=f"One of: {', '.join(bundled.example_names())}.",
+    help=f"One of: {', '.join(bundled.example_names())}. The default is {_FIRST_TEMPLATE}.",
 )
 @exits
-def init(folder: Path, template: str) -> None:
-    """Write a protocol that runs into DIR, with its data, a schema for your editor and a .gitattributes."""
-    from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.starting import start_study
+def init(folder: Path | None, template: str | None) -> None:
+    """Write a protocol that runs into DIR, with its data, a schema for your editor and a .gitattributes.
 
-    for path in start_study(folder, template, Registry()):
+    At a terminal, it lists the templates if none is named, and with no DIR either it does nothing else.
+    """
+    from protocol_runner.methods.registry import Registry
+    from protocol_runner.workflows.templates import start_study, template_titles
+
+    if template is None and sys.stdout.isatty():
+        table(list(template_titles().items()), indent="")
+        say("Choose one with: protocol-runner init DIR --template NAME")
+        if folder is None:
+            return
+    for path in start_study(folder := folder or Path(), template or _FIRST_TEMPLATE, Registry()):
         say(str(path))
     say(f"Next: protocol-runner run {folder / 'protocol.yaml'}")
 

@@ -45,13 +45,13 @@ def sample_problems(
 
 def _scale_problems(test: Test, selection: Selection, book: Book | None) -> Iterator[Problem]:
     definition = book and book.find(selection.data, str(selection.column))
-    if book and definition and book.is_a_cv(definition):
-        if test.unit == "%" or test.criterion.limits.in_percent:
-            yield selection.place.problem(
-                f"{quoted(definition.name)} is a CV as a fraction, in which 2% is 0.02; for limits in "
-                "percent, "
-                'multiply it by 100 in its formula, and write them without % and with `unit: "%"`'
-            )
+    in_percent = test.unit == "%" or test.criterion.limits.in_percent
+    if book and definition and book.is_a_cv(definition) and in_percent:
+        yield selection.place.problem(
+            f"{quoted(definition.name)} is a CV as a fraction, in which 2% is 0.02; for limits in "
+            "percent, "
+            'multiply it by 100 in its formula, and write them without % and with `unit: "%"`'
+        )
 
 
 def _filter_problems(selection: Selection, table: str, book: Book | None) -> list[Problem]:

@@ -40,7 +40,7 @@ from protocol_runner.protocol.settling import (
 from protocol_runner.text import listed
 
 # A plugin may have had a key of its own by this name before every test had it.
-_YIELDED_TO_PLUGINS = {"expect", "where", "limits_for", "decides", "bounds_as", "procedure"}
+_YIELDED_TO_PLUGINS = {"expect", "where", "limits_for", "decides", "bounds_as", "procedure", "group"}
 
 
 class TestReader:
@@ -209,6 +209,7 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         decides=common.get("decides", True),
         bounds_as=common.get("bounds_as"),
         procedure=common.get("procedure"),
+        group=common.get("group"),
         is_observed=method.schema.get("x-observed", False),
     )
 

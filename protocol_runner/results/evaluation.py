@@ -170,7 +170,9 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         found += [
             finding for check in part.checks for finding in findings.about_a_check(check, test.criterion)
         ]
-        found += method.diagnose(test, samples) if part.has_working else ()
+        found += (
+            findings.that_matter(method.diagnose(test, samples), method, test) if part.has_working else ()
+        )
         described = method.described(test, samples) if part.has_working else samples.values()
         confidence = float(test.descriptive_confidence)
         part = replace(

@@ -1,7 +1,8 @@
 """The warnings and descriptive statistics that every method gets."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from protocol_runner.data.cells.units import is_same_unit
 from protocol_runner.data.samples import Sample
@@ -16,6 +17,15 @@ from protocol_runner.protocol.declarations import RELATIVE_SD
 from protocol_runner.protocol.model import Criterion, Rule, Test
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
 from protocol_runner.text import counted, listed, quoted
+
+_ABOUT_ASSUMPTIONS = (
+    "normality",
+    "outlier",
+    "unequal_variances",
+    "unequal_sizes",
+    "small_sample",
+    "clustered",
+)
 
 
 def described(sample: Sample, confidence: float, with_interval: bool) -> Description:
@@ -45,6 +55,12 @@ def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
             yield Finding(
                 "limit_scale", f"The limit {limit.text} means {100 * limit:g}%. It may lack a % sign."
             )
+
+
+def that_matter(found: Iterable[Finding], method: Method, test: Test) -> Iterator[Finding]:
+    """An observed value against its limits assumes no distribution, so doubts about one are only notes."""
+    assumes = test.criterion.rule is not Rule.SAMPLE_BASED or any(p.coverage for p in method.parameters(test))
+    return (f if assumes or f.code not in _ABOUT_ASSUMPTIONS else replace(f, warns=False) for f in found)
 
 
 def about_the_plan(plan: Plan, criterion: Criterion, meets_goal: bool) -> Iterator[Finding]:

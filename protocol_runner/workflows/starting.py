@@ -7,6 +7,7 @@ from protocol_runner import bundled
 from protocol_runner.errors import refusal
 from protocol_runner.files import write_new
 from protocol_runner.methods.registry import Registry
+from protocol_runner.protocol.loader import read_heading
 from protocol_runner.protocol.schemas import for_editors
 
 _SCHEMA_FILE = "protocol.schema.json"
@@ -18,6 +19,11 @@ _GIT_ATTRIBUTES = (
 
 def editor_schema(registry: Registry) -> bytes:
     return json.dumps(for_editors(registry), ensure_ascii=False, separators=(",", ":")).encode() + b"\n"
+
+
+def template_titles() -> dict[str, str]:
+    files = {name: bundled.folder("protocols") / name / "protocol.yaml" for name in bundled.example_names()}
+    return {name: read_heading(path.read_bytes())[0]["title"] for name, path in files.items()}
 
 
 def start_study(folder: Path, template: str, registry: Registry) -> list[Path]:

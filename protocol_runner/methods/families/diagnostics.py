@@ -33,7 +33,7 @@ def normal_shape(test: Test, sample: Sample) -> Iterator[Finding]:
             "summary_only", f"{sample.label} is a summary, so its normality cannot be checked.", False
         )
         return
-    if sample.n < 3 or not sample.has_spread:
+    if sample.n <= 3 or not sample.has_spread:
         return
     deviations = sample.numbers.centred
     if sample.n in normality.SHAPIRO_WILK_SIZES:

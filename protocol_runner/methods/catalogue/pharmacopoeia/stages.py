@@ -101,7 +101,9 @@ class Staged(Method):
             yield Finding("averaged", "These are means of replicates, each of which is taken for one unit.")
         if (unused := sample.n - self.units[(stage := len(self._stages(test, sample))) - 1]) > 0:
             yield Finding(
-                "unused_units", f"Stage {stage} passes, so the last {unused} results were not judged."
+                "unused_units",
+                f"Stage {stage} passes, so the last {unused} results were not judged.",
+                warns=False,
             )
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
