@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from protocol_runner.api import load, pass_probability, plan, required_n, run, verify
     from protocol_runner.protocol.model import Protocol
     from protocol_runner.results.model import Verdict
-    from protocol_runner.workflows.studies import Outcome
+    from protocol_runner.workflows.plan_and_run import Outcome
     from protocol_runner.workflows.verifying import Verification
 
 __all__ = [
@@ -33,7 +33,7 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Outcome": "workflows.studies",
+    "Outcome": "workflows.plan_and_run",
     "Protocol": "protocol.model",
     "Verdict": "results.model",
     "Verification": "workflows.verifying",

@@ -12,10 +12,10 @@ from protocol_runner.errors import refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.numerics.arrays import Floats
 from protocol_runner.protocol.model import Protocol
-from protocol_runner.workflows import exploring, studies
+from protocol_runner.workflows import design_arrays, plan_and_run
 from protocol_runner.workflows.loading import load_protocol
+from protocol_runner.workflows.plan_and_run import Outcome
 from protocol_runner.workflows.publishing import FORMATS, Output, SiteKey
-from protocol_runner.workflows.studies import Outcome
 
 if TYPE_CHECKING:
     from protocol_runner.workflows.verifying import Verification
@@ -38,7 +38,7 @@ def plan(
     passphrase: str = "",
 ) -> Outcome:
     """Calculate the sample sizes, and write the protocol document into a new folder under `out`."""
-    return studies.plan(
+    return plan_and_run.plan(
         _source(protocol), _output("plan", out, formats, templates, key, passphrase), Registry()
     )
 
@@ -60,7 +60,7 @@ def run(
     `data` maps the protocol's table names to paths, DataFrames, or mappings of column names to lists.
     """
     output = _output("run", out, formats, templates, key, passphrase)
-    return studies.run(_source(protocol), output, Registry(), _path(execution), data, _path(approval))
+    return plan_and_run.run(_source(protocol), output, Registry(), _path(execution), data, _path(approval))
 
 
 def verify(path: AnyPath, *, trust: Sequence[AnyPath] = (), crl: Sequence[AnyPath] = ()) -> "Verification":
@@ -78,12 +78,14 @@ def pass_probability(method: str, *, n: ArrayLike, true_value: ArrayLike, **keys
 
     `n`, `true_value` and the plan's SDs, CV and reference values may be arrays, which broadcast.
     """
-    return exploring.probabilities(method, {**keys, "n": n, "true_value": true_value}, _planning_methods())
+    return design_arrays.probabilities(
+        method, {**keys, "n": n, "true_value": true_value}, _planning_methods()
+    )
 
 
 def required_n(method: str, *, true_value: ArrayLike, **keys: Any) -> Any:
     """The smallest n that meets the rule's goal, or None if there is none. Arrays give nested lists."""
-    return exploring.required_sizes(method, {**keys, "true_value": true_value}, _planning_methods())
+    return design_arrays.required_sizes(method, {**keys, "true_value": true_value}, _planning_methods())
 
 
 @cache

@@ -183,7 +183,7 @@ def worksheet(protocol: Path, out: Path | None) -> None:
 def schema() -> None:
     """Print one JSON Schema that covers every installed method, for completion in editors."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.starting import editor_schema
+    from protocol_runner.workflows.templates import editor_schema
 
     print_json(editor_schema(Registry()))
 

@@ -18,7 +18,7 @@ from protocol_runner.report import junit
 from protocol_runner.report.provenance import APPROVAL_WORDS
 from protocol_runner.results.model import Verdict
 from protocol_runner.text import counted
-from protocol_runner.workflows import studies
+from protocol_runner.workflows import plan_and_run
 from protocol_runner.workflows.publishing import Output
 
 _ENDINGS = {
@@ -55,7 +55,7 @@ class Batch:
     def run(self, path: Path) -> Finished:
         try:
             return self._described(
-                studies.run(path, self.output, _registry(), self.execution, self.data, self.approval)
+                plan_and_run.run(path, self.output, _registry(), self.execution, self.data, self.approval)
             )
         except Exception as error:
             status, found = explained(error)
@@ -64,7 +64,7 @@ class Batch:
                 status, "refused", junit.refused_suite(str(path), "\n".join(map(str, problems))), problems
             )
 
-    def _described(self, outcome: studies.Outcome) -> Finished:
+    def _described(self, outcome: plan_and_run.Outcome) -> Finished:
         assert outcome.verdict is not None
         assert outcome.approval is not None
         protocol = outcome.results.protocol

@@ -23,9 +23,9 @@ def plan(protocol: Path, as_json: bool, **output: Any) -> Exit:
     """
     from protocol_runner.cli.summaries import plan_rows, written_files
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows import studies
+    from protocol_runner.workflows import plan_and_run
 
-    outcome = studies.plan(protocol, options.output_from(**output), Registry())
+    outcome = plan_and_run.plan(protocol, options.output_from(**output), Registry())
     if as_json:
         print_json(outcome.json)
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.run_sections import summary_line
 from protocol_runner.results.record import RESULTS_FILE
-from protocol_runner.workflows.studies import Outcome
+from protocol_runner.workflows.plan_and_run import Outcome
 
 
 def written_files(outcome: Outcome) -> list[Path]:

@@ -7,7 +7,7 @@ from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.keys import Key
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows.approval_proof import checked_approval
-from protocol_runner.workflows.opening import Contents
+from protocol_runner.workflows.contents import Contents
 from protocol_runner.workflows.versions import about_a_plan
 
 

@@ -19,7 +19,7 @@ from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import Roll, rejected_text
 from protocol_runner.text import quoted
 from protocol_runner.workflows import cautions
-from protocol_runner.workflows.opening import Contents, open_archived, open_contents
+from protocol_runner.workflows.contents import Contents, open_archived, open_contents
 from protocol_runner.workflows.signatures import entry_for, require_signable
 from protocol_runner.workflows.verifying import partly_signed
 

@@ -28,7 +28,7 @@ from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.results.serialising import results_json
-from protocol_runner.workflows.opening import Contents, open_contents
+from protocol_runner.workflows.contents import Contents, open_contents
 from protocol_runner.workflows.rereading import read_otherwise_today
 
 _MOST_LINES_COMPARED = 20_000

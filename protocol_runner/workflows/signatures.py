@@ -18,7 +18,7 @@ from protocol_runner.signing.keys import Key
 from protocol_runner.signing.roll import Roll
 from protocol_runner.text import listed, quoted
 from protocol_runner.workflows import cautions
-from protocol_runner.workflows.opening import Contents, archived_folder, open_archived, open_contents
+from protocol_runner.workflows.contents import Contents, archived_folder, open_archived, open_contents
 from protocol_runner.workflows.rerunning import recomputed
 from protocol_runner.workflows.signers import checked_reason, require_personal
 

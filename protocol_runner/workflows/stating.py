@@ -13,7 +13,7 @@ from protocol_runner.files import sha256
 from protocol_runner.signing.keys import Key
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows.cautions import about_a_key
-from protocol_runner.workflows.opening import archived_folder, open_archive
+from protocol_runner.workflows.contents import archived_folder, open_archive
 from protocol_runner.workflows.signers import checked_reason, require_personal
 
 _UNTRUSTED = (

@@ -15,7 +15,7 @@ from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed
 from protocol_runner.workflows.approval_proof import VerifiedApproval, checked_approval
-from protocol_runner.workflows.opening import Contents, archived_folder, open_archive, open_contents
+from protocol_runner.workflows.contents import Contents, archived_folder, open_archive, open_contents
 
 
 @dataclass(frozen=True)
