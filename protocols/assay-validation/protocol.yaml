@@ -4,27 +4,64 @@ id: MV-2026-007
 version: "1.0"
 title: Validation of the HPLC assay
 purpose: Show that the assay is linear, accurate, precise and robust from 70% to 130% of the nominal concentration.
-scope: The tablet assay by HPLC. Specificity is shown in a separate report.
+scope: The tablet assay by HPLC, from its weights and peak areas.
 details: {Product: Tablets 50 mg, Procedure: AM-112, Data: "Simulated, for illustration only"}
 sections:
   - title: Design
     text: >
       Five levels are prepared three times each, as pure standards and as spiked placebo. The amount
-      found is the placebo's area over 1,200, the response of the working standard. One lot is tested
-      in duplicate in each of twelve runs, which vary the day, the analyst and the column. Robustness is a
-      full factorial in three settings, done twice.
+      found is the placebo's area over that of the standards at 100%. One lot is tested in duplicate in each of
+      twelve runs, which vary the day, the analyst and the column, and on three days by each of four analysts.
+      Robustness is a full factorial in three settings, done twice.
 references: ["ICH Q2(R2), Validation of Analytical Procedures"]
 
+constants:
+  Purity: 99.8%  # Of the reference standard. Leave it empty to give it in the execution file.
+  Tablet weight: 200  # mg
+  Label claim: 50  # mg
+
 data:
-  levels: levels.csv
-  runs: runs.csv
-  analysts: analysts.csv
-  recoveries: recoveries.csv
+  specificity: specificity.csv
+  levels:
+    path: levels.csv
+    calculate:
+      Found: =100 * [Placebo area] / mean([Standard area], Added = 100)
+  runs:
+    path: runs.csv
+    calculate: &assay
+      Assay: =100 * Area / [Std area] * [Std weight] * Purity * [Tablet weight] / Weight / [Label claim]
+  analysts: {path: analysts.csv, calculate: *assay}
+  robustness: {path: robustness.csv, calculate: *assay}
+  recoveries:
+    path: recoveries.csv
+    calculate:
+      Recovery: =100 * Area / [Std area] * [Std weight] / Spiked
   injections: injections.csv
-  robustness: robustness.csv
 
 tests:
+  - id: interference
+    group: Specificity
+    title: Peaks at the analyte's retention time
+    method: each_result
+    data: specificity
+    sample: Interfering peak
+    one_of: [None]
+    expect: {n: 5}
+    justification: Any such peak would be counted as analyte.
+
+  - id: resolution
+    group: Specificity
+    title: Resolution from the nearest degradant
+    method: each_result
+    data: specificity
+    sample: Resolution
+    where: {Solution: [Acid-stressed, Base-stressed, Oxidised]}
+    limits: {lower: 2.0}
+    expect: {n: 3}
+    justification: Peaks part at the baseline from 1.5 on, and 2.0 leaves room for an ageing column.
+
   - id: linearity
+    group: Linearity
     title: Linearity of the standards
     method: linearity
     data: levels
@@ -38,6 +75,7 @@ tests:
     justification: With an intercept below 2% of the nominal response, one standard suffices for calibration.
 
   - id: matrix
+    group: Linearity
     title: Slope in placebo against the slope of the standards
     method: slope_difference
     data: levels
@@ -49,6 +87,7 @@ tests:
     plan: {n: 15, sd: 300, x_range: [70, 130], true_value: 5}
 
   - id: accuracy
+    group: Accuracy
     title: Recovery from placebo
     method: recovery
     data: levels
@@ -60,6 +99,7 @@ tests:
     plan: {n: 15, sd: 0.5, true_value: 101.5}
 
   - id: proportionality
+    group: Accuracy
     title: Found against added
     method: slope
     data: levels
@@ -71,8 +111,10 @@ tests:
     plan: {n: 15, sd: 0.5, x_range: [70, 130], true_value: 1.005}
 
   - id: injections
+    group: Precision
     title: Repeatability of injection
     method: cv
+    rule: consumer_risk
     data: injections
     sample: Area
     limits: {upper: 0.85%}
@@ -81,6 +123,7 @@ tests:
     plan: {n: 10, true_value: 0.35%}
 
   - id: precision
+    group: Precision
     title: Intermediate precision
     method: intermediate_precision
     data: runs
@@ -94,6 +137,7 @@ tests:
     plan: {n: 12, replicates: 2, between_run_share: 50%, true_value: 0.8%}
 
   - id: analysts
+    group: Precision
     title: Precision across analysts and days
     method: variance_components
     data: analysts
@@ -106,6 +150,7 @@ tests:
     justification: The limit of intermediate precision must hold whoever does the test.
 
   - id: profile
+    group: Total error and robustness
     title: Accuracy profile
     method: accuracy_profile
     data: recoveries
@@ -119,6 +164,7 @@ tests:
     justification: Nine results in ten should lie within 3% of the truth, against a specification of ±5%.
 
   - id: robustness
+    group: Total error and robustness
     title: Robustness to small changes of the settings
     method: factorial_effects
     data: robustness

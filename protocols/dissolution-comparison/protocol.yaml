@@ -9,12 +9,18 @@ details: {Product: Tablets 50 mg, Apparatus: "Paddle, 50 rpm, 900 mL", Data: "Si
 sections:
   - title: Design
     text: >
-      Both lots are tested in two sets of six vessels, with the sets interleaved on the same bath. The times
-      are chosen so that only the last lies above 85% dissolved.
-references: ["FDA, Dissolution Testing of Immediate Release Solid Oral Dosage Forms (1997)"]
+      Both lots are tested in two sets of six vessels, with the sets interleaved on the same bath. Each set
+      is read against a standard that stands for 100%. The guideline decides which of the times count.
+references: ["EMA, Guideline on the Investigation of Bioequivalence (2010), Appendix I", "USP <711>, Dissolution"]
 
 data:
-  profiles: profiles.csv
+  profiles:
+    path: profiles.csv
+    calculate:  # From absorbances. A flow cell returns each sample, so the volume stays the same.
+      10 min: =100 * A10 / Standard
+      15 min: =100 * A15 / Standard
+      20 min: =100 * A20 / Standard
+      30 min: =100 * A30 / Standard
 
 defaults: {data: profiles}
 
@@ -24,6 +30,8 @@ tests:
     method: dissolution_f2
     rule: sample_based  # The usual criterion. With consumer_risk the bootstrap's lower bound must pass.
     times: [10 min, 15 min, 20 min, 30 min]
+    minutes: [10, 15, 20, 30]
+    guideline: ema
     test: {where: {Process: New}}
     reference: {where: {Process: Current}}
     limits: {lower: 50}
@@ -43,3 +51,13 @@ tests:
       Lots release about 90% at 30 minutes, against Q = 75%. After a shift of 5% the mean is still two SDs
       above the 80% that stage 1 asks of each vessel.
     plan: {n: 12, sd: 2.5, true_value: 1.5}
+
+  - id: release
+    title: The new lot against its specification
+    method: dissolution_stages
+    sample: {column: 30 min, where: {Process: New}}
+    q: 75
+    decimals: 0
+    expect: {n: 12}
+    justification: The registered specification.
+    plan: {n: 12, sd: 2.5, true_value: 85}

@@ -9,30 +9,44 @@ details: {Product: Tablets 50 mg, Equipment: Press TP-04, Data: "Simulated, for 
 sections:
   - title: Sampling
     text: >
-      Thirty tablets are taken from each lot, evenly over the run, and each is weighed, measured and assayed.
-      A further 250 tablets from each press are inspected by eye for chipping. The current press made one lot,
+      Three tablets are taken at each of ten positions over the run of each lot, and each is weighed, measured and
+      assayed. The first tablet of each position serves for stage 1 of the uniformity test.
+      A further 400 tablets from each press are inspected by eye for marks. The current press made one lot,
       so hardness compares that lot with all three new ones.
 
 data:
-  gauge: gauge.csv
-  tablets: tablets.csv
+  tablets:
+    path: tablets.csv
+    calculate:
+      Content: =100 * Absorbance / Standard
   dimensions: dimensions.csv
   inspection: inspection.csv
 
 defaults: {data: tablets}
 
 tests:
+  - id: control
+    title: Statistical control of the weight
+    method: control_chart
+    sample: &weight {column: Weight, where: {Press: New}}
+    subgroup: [Lot, Position]
+    limits: {upper: 1}
+    unit: mg
+    expect: {n: 90, levels: {Lot: 3, Position: 10}}
+    justification: Among these 60 points, a process in control has one beyond the limits in about one study of five, and two rarely.
+
   - id: weight
     title: Capability for weight, in each lot
     method: cpk
-    sample: &weight {column: Weight, where: {Press: New}}
+    sample: *weight
+    subgroup: Position
     by: [Lot]
     specification: &weight-limits {lower: 190, upper: 210}
     limits: {lower: 1.0}
     unit: mg
     expect: {n: 30, levels: {Lot: 3}}
     justification: At an index of 1.0, fewer than 3 in 1,000 tablets are outside the specification.
-    plan: {n: 30, true_value: 1.7}
+    plan: {n: 30, subgroup_size: 3, true_value: 1.7}
 
   - id: weight-spread
     title: Spread of the weight, over all lots
@@ -56,6 +70,15 @@ tests:
     expect: {n: 30, levels: {Lot: 3}}
     justification: With 99% of tablets within ±10% of label claim, a later sample is unlikely to fail the uniformity test.
     plan: {n: 30, sd: 2, true_value: 100.5}
+
+  - id: uniformity
+    title: Uniformity of dosage units, in each lot
+    method: content_uniformity
+    sample: {column: Content, where: {Press: New}}
+    by: [Lot]
+    expect: {n: 30, levels: {Lot: 3}}
+    justification: The pharmacopoeial requirement. It says little of other samples, which is why the test above is made.
+    plan: {sd: 2, true_value: 100.5}
 
   - id: hardness
     title: Hardness, new press against current
@@ -82,38 +105,25 @@ tests:
       blister tooling allows twice as much. Larger SDs would loosen this limit, so the reviewer checks them too.
     plan: {n: 90, true_value: 0.6}
 
-  - id: chipping
-    title: Share of chipped tablets
+  - id: marks
+    title: Share of marked tablets
     method: proportion
     data: inspection
     sample: &new {column: Finding, where: {Press: New}}
-    success: chipped
-    limits: {upper: 4%}
-    expect: {n: 250}
-    justification: The limiting quality for this cosmetic defect is 4%.
-    plan: {n: 250, true_value: 0.8%}
+    success: marked
+    limits: {upper: 8%}
+    expect: {n: 400}
+    justification: The limiting quality for this cosmetic defect is 8%.
+    plan: {n: 400, true_value: 4%}
 
-  - id: chipping-compared
-    title: Chipping, new press against current
+  - id: marks-compared
+    title: Marks, new press against current
     method: proportion_difference
     data: inspection
     test: *new
     reference: {column: Finding, where: {Press: Current}}
-    success: chipped
-    limits: {upper: 3%}
-    expect: {n: 250}
-    justification: The current press chips about 1%, so a rise of 3 points would reach the limiting quality.
-    plan: {n: 250, reference_proportion: 1%, true_value: -0.2%}
-
-  - id: gauge
-    title: The gauge for tablet thickness
-    method: gauge_rr
-    data: gauge
-    sample: Thickness
-    part: Part
-    operator: Operator
-    tolerance: 0.4
-    criteria: {tolerance_share: {upper: 30%}, categories: {lower: 5}}
-    unit: mm
-    expect: {n: 60, levels: {Part: 10, Operator: 3}}
-    justification: AIAG accepts a gauge that takes up to 30% of the tolerance and tells five categories apart.
+    success: marked
+    limits: {upper: 4%}
+    expect: {n: 400}
+    justification: The current press marks about 4%, so a rise of 4 points would reach the limiting quality.
+    plan: {n: 400, reference_proportion: 4%, true_value: -0.5%}

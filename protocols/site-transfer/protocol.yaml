@@ -20,8 +20,19 @@ sections:
       its own system suitability test. Quality assurance approves this protocol before any testing.
 references: ["USP <1224>, Transfer of Analytical Procedures"]
 
+constants:
+  Purity: 99.8%  # Of the reference standard. Leave it empty to give it in the execution file.
+  Tablet weight: 200  # mg
+  Label claim: 50  # mg
+  Relative response: 1.2  # Of impurity A.
+
 data:
-  results: results.csv
+  results:
+    path: results.csv
+    calculate:
+      Factor: =[Std weight] * Purity / [Std area] * [Tablet weight] / Weight / [Label claim]
+      Assay: =100 * Area * Factor
+      Impurity A: =100 * [Impurity area] * Factor / [Relative response]
 
 defaults: {data: results, rule: consumer_risk, alpha: 0.05, beta: 0.10}
 

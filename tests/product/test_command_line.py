@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import pty
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -154,13 +155,23 @@ def test_every_template_runs_as_written(bench, template):
     }
     ended = bench("run", "study/protocol.yaml", "--formats", "json", "--json")
     assert (ended.status, ended.json["verdict"]) == (0, "pass")
-    assert not [w for test in ended.json["tests"] for w in test["warnings"] if "plan" in w["code"]]
+    assert not [w for test in ended.json["tests"] for w in test["warnings"]]
     assert "nothing is overwritten" in bench("init", "study", "--template", template).err
+
+
+def test_init_at_a_terminal_lists_the_templates(bench):
+    ours, theirs = pty.openpty()
+    subprocess.run([sys.executable, "-m", "protocol_runner", "init"], stdout=theirs, check=True)
+    listed = os.read(ours, 10_000).decode()
+    assert [line.split()[0] for line in listed.splitlines()[:-1]] == bundled.example_names()
+    assert list(bench.path.iterdir()) == []
 
 
 def test_the_templates_use_every_method_and_justify_every_limit():
     protocols = [protocol_runner.load(EXAMPLES / name / "protocol.yaml") for name in bundled.example_names()]
-    assert {test.method for protocol in protocols for test in protocol.tests} == set(REGISTRY.names())
+    # An observation needs an execution file, and a template runs without one.
+    assert {test.method for p in protocols for test in p.tests} == set(REGISTRY.names()) - {"observation"}
+    assert all(test.expect for protocol in protocols for test in protocol.tests)
     assert all(protocol.purpose and test.justification for protocol in protocols for test in protocol.tests)
     assert [p.id for p in protocols if "Simulated" not in p.details.get("Data", "")] == ["MT-2026-014"]
 
