@@ -18,7 +18,7 @@ CELLS = [(rule, side) for rule in ("consumer_risk", "producer_risk") for side in
 def error_rate(scenario, rule, side, trials):
     """Wrong passes under the consumer's rule, and wrong failures under the producer's."""
     limit = scenario.limits[side == "upper"]
-    true_value = limit + (scenario.inset if side == "lower" else -scenario.inset)
+    true_value = scenario.edges[side == "upper"]
     seed = zlib.crc32(f"{scenario.name} {rule} {side}".encode())
     passing = scenario.pass_rate(scenario.test(rule, **{side: limit}), true_value, trials, seed)
     return passing if rule == "consumer_risk" else 1 - passing
@@ -33,16 +33,19 @@ def holds_its_risk(scenario, rate, trials):
 def _row(index):
     scenario = SCENARIOS[index]
     return [
-        error_rate(scenario, rule, side, FULL_TRIALS) if rule in scenario.rules else None
+        error_rate(scenario, rule, side, FULL_TRIALS) if (rule, side) in scenario.cells else None
         for rule, side in CELLS
     ]
 
 
-def main():
+def main(names):
+    """Of all methods, or of those named."""
+    chosen = [index for index, s in enumerate(SCENARIOS) if not names or s.name.startswith(tuple(names))]
     print("| Method | Kind | n | α, lower | α, upper | β, lower | β, upper |\n|---|---|---|---|---|---|---|")
     sound = True
     with ProcessPoolExecutor() as pool:
-        for scenario, rates in zip(SCENARIOS, pool.map(_row, range(len(SCENARIOS))), strict=True):
+        for index, rates in zip(chosen, pool.map(_row, chosen), strict=True):
+            scenario = SCENARIOS[index]
             cells = " | ".join("–" if rate is None else f"{rate:.3f}" for rate in rates)
             print(f"| {scenario.name} | {scenario.kind} | {scenario.n} | {cells} |", flush=True)
             sound &= all(rate is None or holds_its_risk(scenario, rate, FULL_TRIALS) for rate in rates)
@@ -50,4 +53,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

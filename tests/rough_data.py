@@ -37,13 +37,17 @@ class Rough:
 
     def rates(self, trials):
         """Of passes at the worse limit under `consumer_risk`: all, and those without the warning."""
-        return tuple(np.max([self._rates_at(side, trials) for side in self.sides], axis=0))
+        return tuple(
+            np.max(
+                [self._rates_at(side, trials) for side in self.sides if side in self.scenario.sides], axis=0
+            )
+        )
 
     def _rates_at(self, side, trials):
         scenario, rng = self.scenario, np.random.default_rng(zlib.crc32(f"{self.name} {side}".encode()))
         method, limit = scenario.method, scenario.limits[side == "upper"]
         test = scenario.test("consumer_risk", **{side: limit})
-        true_value = limit + (scenario.inset if side == "lower" else -scenario.inset)
+        true_value = scenario.edges[side == "upper"]
         studies = (scenario.draw(rng, scenario.n, true_value) for _ in range(trials))
         passed = [study for study in studies if all_checks_pass(method, test, study)]
         warned = (
@@ -58,9 +62,7 @@ def warnings_of(method, test, study):
 
 def rounded(scenario, step=None):
     """To half of the SD of the noise, which is 1 in most scenarios, and lives to a fiftieth of their mean."""
-    pilot = list(
-        scenario.draw(np.random.default_rng(0), scenario.n, scenario.limits[0] + scenario.inset).values()
-    )
+    pilot = list(scenario.draw(np.random.default_rng(0), scenario.n, scenario.edges[0]).values())
     finest = min(s.sd / 2 if s.failed is None else float(s.mean) / 50 for s in pilot)
     step = step or min(0.5, 10.0 ** math.floor(math.log10(finest)))
 

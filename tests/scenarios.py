@@ -7,6 +7,7 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Scenario:
     """`step` is about two SEs. `inset` is how far inside a limit the true value is when it is just at it.
 
     `limit_power` is the power of the data's unit that the limits have, or None if the unit is fixed.
-    `in_units` are the keys that have the data's unit.
+    `in_units` are the keys that have the data's unit. `plan` is None for a design that no plan can state.
     """
 
     name: str
@@ -38,8 +39,19 @@ class Scenario:
     plan: dict = field(default_factory=dict)
     limit_power: int | None = 1
     in_units: tuple = ()
-    inset: float = 0.0
+    inset: float | tuple = 0.0
     criterion: str | None = None
+    sides: tuple = ("lower", "upper")
+
+    @property
+    def edges(self):
+        """The true values that are just at each limit."""
+        low, high = np.broadcast_to(self.inset, 2).tolist()
+        return self.limits[0] + low, self.limits[1] - high
+
+    @property
+    def cells(self):
+        return [(rule, side) for rule in self.rules for side in self.sides if rule != "sample_based"]
 
     @property
     def method(self):
@@ -51,6 +63,8 @@ class Scenario:
 
     def test(self, rule, lower=None, upper=None, **more):
         limits = {side: at for side, at in (("lower", lower), ("upper", upper)) if at is not None}
+        if len(self.sides) == 1:
+            limits = {"lower": lower or self.limits[0]}
         stated = {"criteria": {self.criterion: limits}} if self.criterion else {"limits": limits}
         keys = {"id": "t", "method": self.method.name, "rule": rule, **stated, **self.keys, **more}
         return read_test(json.dumps(keys).encode(), self.name, REGISTRY)
@@ -200,6 +214,38 @@ def crossed(rng, n, sd):
 def in_proportion(rng, n, slope):
     x = np.linspace(10, 300, n)
     return samples(test=rng.normal(slope * x, 0.05 * x), reference=rng.normal(x, 0.05 * x))
+
+
+def subgroups(sd, size=5):
+    return lambda rng, n, true: {
+        "sample": labelled(
+            rng.normal(10 + 3 * true * (sd is None), sd(true) if sd else 1, n), Hour=np.arange(n) // size
+        )
+    }
+
+
+def aged(distribution, end=math.inf):
+    """The time of interest is 1. The Weibull shape is 2, and the SD of the logarithms 0.5."""
+
+    def draw(rng, n, share):
+        if distribution == "weibull":
+            times = rng.weibull(2, n) / math.sqrt(-math.log(share))
+        else:
+            times = rng.lognormal(0.5 * NormalDist().inv_cdf(share), 0.5, n)
+        last = np.sort(times)[4] if end == "fifth" else end
+        return {"sample": replace(Sample.of("lives", np.minimum(times, last)), failed=times <= last)}
+
+    return draw
+
+
+MONTHS = [0, 3, 6, 9, 12, 18]
+
+
+def stored(rng, n, months):
+    times = np.tile(MONTHS, n)
+    return samples(x=times) | {
+        "sample": labelled(rng.normal(100 - 5 * times / months, 0.5), Batch=np.arange(n).repeat(6))
+    }
 
 
 def profiles(rng, n, f2):
@@ -648,5 +694,95 @@ SCENARIOS = [
         APPROXIMATE,
         {"sd": 3},
         None,
+    ),
+    *(
+        Scenario(
+            f"{index}, {within}",
+            {**ONE, "specification": limits, "within": within}
+            | ({} if within == "moving_range" else {"subgroup": "Hour"}),
+            subgroups(sd),
+            20,
+            (0.7, 2),
+            0.6,
+            EXACT if within == "pooled" else APPROXIMATE,
+            {} if within == "moving_range" else {"subgroup_size": 5},
+            0,
+            ("specification",),
+        )
+        for index, limits, sd in (
+            ("cpk", {"lower": 10}, None),
+            ("cp", {"lower": 7, "upper": 13}, lambda true: 1 / true),
+        )
+        for within in ("pooled", "range", "moving_range")
+    ),
+    Scenario(
+        "tolerance_interval, lognormal",
+        {**ONE, "coverage": 0.9, "distribution": "lognormal"},
+        lambda rng, n, true: samples(sample=rng.lognormal(math.log(true), 0.1, n)),
+        15,
+        (10, 100),
+        9,
+        plan={"cv": math.sqrt(math.expm1(0.01))},
+        inset=(10 * math.expm1(0.12815515655), -100 * math.expm1(-0.12815515655)),
+    ),
+    Scenario(
+        "tolerance_interval, none",
+        {**ONE, "coverage": 0.9, "distribution": "none"},
+        one(),
+        46,
+        (-5, 5),
+        1.1,
+        COUNTS,
+        SD,
+        inset=1.2815515655,
+    ),
+    *(
+        Scenario(
+            f"reliability, {distribution}, {ending}",
+            {**ONE, "time": 1, "distribution": distribution},
+            aged(distribution, end),
+            n,
+            (0.3, 0.85),
+            0.11,
+            kind,
+            None if plan is None else {**plan, "true_shape": 2 if distribution == "weibull" else 0.5},
+            0,
+            ("time",),
+        )
+        for distribution in ("weibull", "lognormal")
+        for ending, end, n, kind, plan in (
+            ("all fail", math.inf, 5, EXACT, {} if distribution == "lognormal" else None),
+            ("to the fifth failure", "fifth", 20, EXACT, None),
+            ("to the time asked", 1, 50, CAUTIOUS, None),
+            ("to 1.5 times that", 1.5, 24, CAUTIOUS, {"censor_time": 1.5}),
+        )
+        if (distribution, end) != ("lognormal", 1.5)
+    ),
+    Scenario(
+        "reliability, known shape",
+        {**ONE, "time": 1, "shape": 2},
+        aged("weibull", 1.5),
+        24,
+        (0.3, 0.85),
+        0.11,
+        COUNTS,
+        {"censor_time": 1.5},
+        0,
+        ("time",),
+    ),
+    *(
+        Scenario(
+            name,
+            {**ONE, "time": "Month", "specification": {"lower": 95}} | ({"batch": "Batch"} if n > 1 else {}),
+            stored,
+            n,
+            (24, 24),
+            -6,
+            kind,
+            {"sd": 0.5, "initial": 100, "times": MONTHS},
+            None,
+            sides=("lower",),
+        )
+        for name, n, kind in (("shelf_life", 1, EXACT), ("shelf_life, batches", 3, CAUTIOUS))
     ),
 ]

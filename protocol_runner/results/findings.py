@@ -165,7 +165,7 @@ def about_a_check(check: Check, criterion: Criterion) -> Iterator[Finding]:
         return
     subject = f"the {check.parameter.label}"
     if math.isinf(interval.upper) or math.isinf(interval.lower):
-        if check.verdict is not Verdict.PASS:
+        if check.verdict is not Verdict.PASS or criterion.rule is Rule.PRODUCER_RISK:
             yield Finding("unbounded", f"The data are too few or too noisy to bound {subject} on both sides.")
     elif interval.upper == interval.lower != 0:
         yield Finding(

@@ -8,10 +8,10 @@ import pytest
 
 from protocol_runner.data.samples import Labels
 from protocol_runner.report.criteria import is_approximate
-from tests.calibration import CELLS, error_rate, holds_its_risk
+from tests.calibration import error_rate, holds_its_risk
 from tests.helpers import REGISTRY
 from tests.rough_data import MOST, ROUGH, warnings_of
-from tests.scenarios import APPROXIMATE, SCENARIOS
+from tests.scenarios import APPROXIMATE, EXACT, SCENARIOS
 
 TRIALS = 600
 BY_NAME = {scenario.name: scenario for scenario in SCENARIOS}
@@ -25,7 +25,7 @@ def test_every_method_with_a_statistical_rule_has_a_scenario():
 @pytest.mark.parametrize("name", BY_NAME)
 def test_a_true_value_at_the_limit_errs_at_the_declared_risk(name):
     scenario = BY_NAME[name]
-    rates = [error_rate(scenario, rule, side, TRIALS) for rule, side in CELLS if rule in scenario.rules]
+    rates = [error_rate(scenario, rule, side, TRIALS) for rule, side in scenario.cells]
     assert all(holds_its_risk(scenario, rate, TRIALS) for rate in rates), rates
     assert holds_its_risk(scenario, np.mean(rates), TRIALS * len(rates)), rates
 
@@ -100,4 +100,7 @@ def test_a_warning_is_rare_on_data_that_fit(name, code):
 def test_the_rule_of_an_approximate_method_says_so(name):
     scenario = BY_NAME[name]
     said = is_approximate(scenario.method, scenario.test(scenario.rules[0], *scenario.limits))
-    assert said == scenario.kind.startswith(APPROXIMATE) or scenario.criterion == "repeatability"
+    is_a_special_case = scenario.criterion == "repeatability" or (
+        "reliability," in name and scenario.kind == EXACT
+    )
+    assert said == scenario.kind.startswith(APPROXIMATE) or is_a_special_case

@@ -23,14 +23,14 @@ APPROACHES = [
 
 @pytest.mark.parametrize(
     ("name", "rule", "keys"),
-    [(s.name, rule, {}) for s in SCENARIOS for rule in s.rules]
+    [(s.name, rule, {}) for s in SCENARIOS for rule in s.rules if s.plan is not None]
     + [(name, "producer_risk", {"approach": approach}) for name, approach in APPROACHES],
     ids=str,
 )
 def test_the_planned_probability_is_the_pass_rate_of_the_real_test(name, rule, keys):
     scenario = BY_NAME[name]
     outward = {"consumer_risk": -1, "producer_risk": 1, "sample_based": -0.2}[rule]
-    true_value = scenario.limits[1] - scenario.inset + outward * scenario.step
+    true_value = scenario.edges[1] + outward * scenario.step
     plan = {"n": scenario.n, "true_value": true_value, **scenario.plan}
     test = scenario.test(rule, *scenario.limits, plan=plan, **keys)
     planned = pass_probabilities(scenario.method, test, Design(scenario.n, true_value, test.plan), TRIALS)

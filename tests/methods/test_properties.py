@@ -21,9 +21,7 @@ seeds = st.integers(0, 2**32)
 def study(scenario, seed):
     """A rule, one or two limits, and data from near one of them."""
     choice, (lower, upper) = random.Random(seed), scenario.limits
-    true_value = choice.choice(
-        [lower + scenario.inset, upper - scenario.inset, upper - scenario.inset - scenario.step]
-    )
+    true_value = choice.choice([*scenario.edges, scenario.edges[1] - scenario.step])
     limits = choice.choice([(lower, upper), (lower, None), (None, upper)])
     return (
         choice.choice(scenario.rules),
@@ -107,7 +105,9 @@ def test_a_change_of_units_changes_nothing(scenario, seed, factor):
 
 
 @pytest.mark.parametrize(
-    "scenario", [s for s in SCENARIOS if "proportion" not in s.name], ids=lambda s: s.name
+    "scenario",
+    [s for s in SCENARIOS if "proportion" not in s.name and "moving_range" not in s.name],
+    ids=lambda s: s.name,
 )
 @settings(max_examples=4)
 @given(seeds)

@@ -78,9 +78,7 @@ class Panel:
         self.skipped: dict[int, Why] = dict.fromkeys(around.headers, Why.HEADER)
         self.doubts: dict[int, Doubtful] = {}
         self.headings: list[Heading] = []
-        self._missing = {
-            *map(name_key, (*ALWAYS_MISSING, *around.source.missing_values, *around.source.bounds))
-        }
+        self._missing = {*map(name_key, (*ALWAYS_MISSING, *around.source.missing_values))}
 
     @cached_property
     def other_columns(self) -> list[Column]:
