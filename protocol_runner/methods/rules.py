@@ -9,7 +9,7 @@ import numpy as np
 
 from protocol_runner.errors import NotEvaluable
 from protocol_runner.methods.estimate import Estimate, Range, Tails
-from protocol_runner.numerics.arrays import Integers, Real
+from protocol_runner.numerics.arrays import Flags, Floats, Integers, Real
 from protocol_runner.numerics.decimals import as_decimal, round_half_up
 from protocol_runner.numerics.roots import first_true
 from protocol_runner.protocol.declarations import Parameter
@@ -45,6 +45,18 @@ def passes(estimate: Estimate, criterion: Criterion) -> bool:
     lower, upper = estimate.bounds(criterion.risk)
     _require_numbers(lower, upper)
     return all(_meets(criterion.rule, side, lower > limit, upper < limit) for side, limit in limits.items())
+
+
+def studies_pass(criterion: Criterion, values: Floats, bounds: Callable[[float], tuple[Real, Real]]) -> Flags:
+    """As `passes`, for many simulated studies, none of which falls exactly on a limit."""
+    if criterion.rule is Rule.SAMPLE_BASED:
+        low, high = accepted_range(criterion)
+        return (low <= values) & (values <= high)
+    lower, upper = bounds(criterion.risk)
+    sides = criterion.limits.given.items()
+    return np.asarray(
+        np.all([_meets(criterion.rule, side, lower > at, upper < at) for side, at in sides], axis=0)
+    )
 
 
 def side_passes(criterion: Criterion, side: str, tails: Tails) -> Real:

@@ -1,26 +1,60 @@
 """Deming's line, plain or with Linnet's weights, together with the lines that leave out each point."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from protocol_runner.errors import NotEvaluable
-from protocol_runner.numerics.arrays import Floats, floats
+from protocol_runner.numerics.arrays import Floats, Real, floats
 
 MOST_WEIGHTED_PAIRS = 2000
 _ROUNDS, _SETTLED = 200, 1e-11
 
 
+@dataclass(frozen=True)
+class Angle:
+    """The direction of the line once y is divided by √ratio. The numbers may be arrays of many lines."""
+
+    theta: Real
+    scatter: Real
+    stretch: float
+
+    @classmethod
+    def of(cls, sxx: Real, syy: Real, sxy: Real, residual_variance: Real, ratio: float) -> "Angle":
+        stretch = math.sqrt(ratio)
+        excess, twice_sxy = sxx - syy / ratio, 2 * sxy / stretch
+        scatter = 2 * np.sqrt(sxx * residual_variance / ratio) / np.hypot(excess, twice_sxy)
+        return cls(np.arctan2(twice_sxy, excess) / 2, scatter, stretch)
+
+    def half_width(self, t: Real) -> Real:
+        sine = t * self.scatter
+        return np.where(sine <= 1, np.arcsin(np.clip(sine, -1, 1)) / 2, np.inf)
+
+    def slope(self, turned_by: Real = 0.0) -> Real:
+        theta = np.clip(self.theta + turned_by, -np.pi, np.pi)
+        return np.where(np.abs(theta) < np.pi / 2, self.stretch * np.tan(theta), np.copysign(np.inf, theta))
+
+    def bounds(self, t: Real) -> tuple[Real, Real]:
+        return self.slope(-self.half_width(t)), self.slope(self.half_width(t))
+
+
 def jackknifed_lines(x: Floats, y: Floats, ratio: float, weighted: bool) -> tuple[Floats, Floats]:
-    """Intercepts and slopes: of all points, then without each. `ratio` is y's error variance over x's."""
-    dx, dy = x - x.mean(), y - y.mean()
-    terms = floats([np.ones(len(x)), dx, dy, dx * dx, dy * dy, dx * dy])
+    """Intercepts and slopes: of all points, then without each. `ratio` is y's error variance over x's.
+
+    Without weights, x and y may have a row for each of many studies.
+    """
+    x_mean, y_mean = (each.mean(axis=-1, keepdims=True) for each in (x, y))
+    dx, dy = x - x_mean, y - y_mean
+    terms = floats([np.ones(x.shape), dx, dy, dx * dx, dy * dy, dx * dy])
 
     def lines(sums: Floats) -> tuple[Floats, Floats]:
         mx, my, xx, yy, xy = sums[1:] / sums[0]
         angle = np.arctan2(2 * (xy - mx * my) / ratio**0.5, xx - mx**2 - (yy - my**2) / ratio) / 2
         slopes = ratio**0.5 * np.tan(angle)
-        return y.mean() + my - slopes * (x.mean() + mx), slopes
+        return y_mean + my - slopes * (x_mean + mx), slopes
 
-    intercepts, slopes = lines(terms.sum(axis=1, keepdims=True) - np.pad(terms, ((0, 0), (1, 0))))
+    intercepts, slopes = lines(terms.sum(axis=-1, keepdims=True) - np.insert(terms, 0, 0.0, axis=-1))
     if not weighted:
         return intercepts, slopes
     if len(x) > MOST_WEIGHTED_PAIRS:
@@ -38,6 +72,6 @@ def jackknifed_lines(x: Floats, y: Floats, ratio: float, weighted: bool) -> tupl
     raise NotEvaluable("the weighted fit does not settle; check that the spread grows with the level")
 
 
-def jackknife_se(values: Floats) -> float:
+def jackknife_se(values: Floats) -> Real:
     """`values` are as the lines are: the first is that of all points."""
-    return float(values[1:].std() * np.sqrt(len(values) - 2))
+    return values[..., 1:].std(axis=-1) * np.sqrt(values.shape[-1] - 2)

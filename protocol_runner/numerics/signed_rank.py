@@ -5,13 +5,13 @@ section Wilcoxon Signed-Rank Test.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Floats, Integers
+from protocol_runner.numerics.arrays import Floats, Integers, floats
 from protocol_runner.numerics.roots import first_true
 
 
@@ -54,6 +54,16 @@ def signed_ranks(differences: Integers) -> SignedRanks:
         multiplicity=float((tied**3 - tied).sum()),
         doubled_ranks=ranks,
     )
+
+
+def untied_tails(studies: Floats, p_method: str) -> tuple[Floats, Floats]:
+    """P(W ≤ w) and P(W ≥ w) for each row of differences that have no ties and no zeros."""
+    n = studies.shape[1]
+    is_positive = np.take_along_axis(studies, np.argsort(np.abs(studies)), axis=1) > 0
+    sums, which = np.unique(is_positive @ np.arange(1, n + 1), return_inverse=True)
+    untied = signed_ranks(np.arange(1, n + 1))
+    at_most, at_least = floats([replace(untied, w=float(w)).tails(p_method) for w in sums]).T
+    return at_most[which], at_least[which]
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from protocol_runner.methods import rules
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range, Tails
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Real
+from protocol_runner.numerics.arrays import Flags, Floats, Real
 from protocol_runner.numerics.t_power import band_probability
 from protocol_runner.protocol.model import Criterion
 
@@ -47,6 +47,14 @@ def student(
         formula=f"{formula} The bounds are {bounded}.",
         test_statistic_name=letter,
     )
+
+
+def t_studies_pass(criterion: Criterion, values: Floats, se: Floats, df: int) -> Flags:
+    def bounds(risk: float) -> tuple[Floats, Floats]:
+        half_width = central.t_critical(risk, df) * se
+        return values - half_width, values + half_width
+
+    return rules.studies_pass(criterion, values, bounds)
 
 
 def approximate(estimate: Estimate) -> Estimate:

@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from protocol_runner.data.samples import Samples
 from protocol_runner.methods.catalogue.agreement.comparison import Deming, JackknifedLine
 from protocol_runner.methods.catalogue.agreement.lines import exact_relation
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.families.student import t_studies_pass
+from protocol_runner.numerics.arrays import Flags, Floats, Real, floats
+from protocol_runner.numerics.deming import jackknife_se, jackknifed_lines
 from protocol_runner.protocol.declarations import DIFFERENCE, Objection, Parameter, Percent, Scale
 from protocol_runner.protocol.model import Test
 from protocol_runner.text import listed
@@ -48,7 +53,7 @@ class BiasAtLevel(Deming):
         line, relative = JackknifedLine.of(test, samples), test.options["relative"]
         return [
             line.estimate(
-                (line.intercepts + (line.slopes - 1) * level) / (level if relative else 1),
+                _bias(test, line.intercepts, line.slopes, level),
                 f"intercept + (slope − 1)·level{', over the level' * relative}",
             )
             for level in test.options["levels"]
@@ -57,10 +62,13 @@ class BiasAtLevel(Deming):
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         if (line := exact_relation(samples)) is None:
             return []
-        return [
-            (line.intercept + (line.slope - 1) * level) / (level if test.options["relative"] else 1)
-            for level in test.options["levels"]
-        ]
+        return [_bias(test, line.intercept, line.slope, level) for level in test.options["levels"]]
+
+    def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        lines = jackknifed_lines(x, y, test.options["error_variance_ratio"], weighted=False)
+        biases = floats([_bias(test, *lines, level) for level in test.options["levels"]])
+        passes = t_studies_pass(test.criterion, biases[..., 0], jackknife_se(biases), x.shape[1] - 2)
+        return np.asarray(passes.all(axis=0))
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
         yield from super().diagnose(test, samples)
@@ -79,6 +87,10 @@ class BiasAtLevel(Deming):
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
         yield from super().plan_notes(test, design)
         yield "The true bias is the same at every level, and the probability is that all levels pass."
+
+
+def _bias(test: Test, intercept: Real, slope: Real, level: float) -> Real:
+    return (intercept + (slope - 1) * level) / (level if test.options["relative"] else 1)
 
 
 METHOD = BiasAtLevel()

@@ -1,6 +1,7 @@
 """The slope between two procedures that both have measurement error."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.random import RandomState
 
 from protocol_runner.data.samples import Sample, Samples
 from protocol_runner.errors import NotEvaluable
+from protocol_runner.methods import rules
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Figure, Finding
@@ -19,14 +21,15 @@ from protocol_runner.methods.families.layouts import Pairs
 from protocol_runner.methods.families.requirements import require_positive, require_spread
 from protocol_runner.methods.families.student import approximate, student, t_working
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Floats, floats
-from protocol_runner.numerics.deming import jackknife_se, jackknifed_lines
+from protocol_runner.numerics.arrays import Flags, Floats, floats
+from protocol_runner.numerics.deming import Angle, jackknife_se, jackknifed_lines
 from protocol_runner.numerics.regression import Line, fit_line
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.declarations import Objection
-from protocol_runner.protocol.model import Test
+from protocol_runner.protocol.model import Criterion, Test
 
 FROM_REPLICATES = "from_replicates"
+_VALUES_AT_ONCE = 200_000
 
 
 class Comparison(Pairs):
@@ -75,11 +78,34 @@ class Comparison(Pairs):
         through_zero = (design.true_value - 1) * sum(design.plan["x_range"]) / 2
         return design.true_value, through_zero if _is_weighted(test) else 0.0
 
-    def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
+    def _truths(self, test: Test, design: Design) -> dict[str, Floats]:
         low, high = design.plan["x_range"]
         levels = np.linspace(low, high, design.n)
         slope, shift = self.true_line(test, design)
-        truths = {"test": levels.mean() + shift + slope * (levels - levels.mean()), "reference": levels}
+        return {"test": levels.mean() + shift + slope * (levels - levels.mean()), "reference": levels}
+
+    @abstractmethod
+    def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        """For a row of single, unweighted results from each of many studies."""
+
+    def simulate(self, test: Test, design: Design, random: RandomState, trials: int) -> Flags | None:
+        """The same studies as `draw` gives, from the same random numbers."""
+        if _is_weighted(test) or design.plan.get("replicates", 1) > 1:
+            return None
+        truths = floats(list(self._truths(test, design).values()))
+        sds = floats([[design.plan["sd"]], [_reference_sd(test, design.plan)]])
+        batch, passes = max(1, _VALUES_AT_ONCE // self.values_per_study(design.n)), []
+        for done in range(0, trials, batch):
+            drawn = truths + sds * random.standard_normal((min(batch, trials - done), *truths.shape))
+            passes.append(self.studies_pass(test, drawn[:, 1], drawn[:, 0], design.errors_pass))
+        return np.concatenate(passes)
+
+    def values_per_study(self, n: int) -> int:
+        return 6 * n
+
+    def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
+        truths = self._truths(test, design)
+        levels = truths["reference"]
         replicates = design.plan.get("replicates", 1)
         drawn = {}
         for key, sd in (("test", design.plan["sd"]), ("reference", _reference_sd(test, design.plan))):
@@ -149,7 +175,7 @@ class JackknifedLine:
             "lines that each leave out one pair, on n − 2 df."
         )
         return approximate(
-            student(float(values[0]), jackknife_se(values), len(values) - 3, formula, statistics)
+            student(float(values[0]), float(jackknife_se(values)), len(values) - 3, formula, statistics)
         )
 
 
@@ -171,26 +197,18 @@ def deming_slope(test: Test, samples: Samples) -> Estimate:
         return lines.estimate(lines.slopes, "the slope")
     x, y, line = _related(samples, 3)
     ratio = _error_variance_ratio(test, x, y)
-    stretch = math.sqrt(ratio)
-    excess, twice_sxy = line.sxx - line.syy / ratio, 2 * line.sxy / stretch
-    angle = math.atan2(twice_sxy, excess) / 2
-    scatter = 2 * math.sqrt(line.sxx * line.residual_sum / ratio / line.df) / math.hypot(excess, twice_sxy)
-
-    def half_angle(risk: float) -> float:
-        sine = float(central.t_critical(risk, line.df)) * scatter
-        return math.asin(sine) / 2 if sine <= 1 else math.inf
-
-    def slope_at(theta: float) -> float:
-        return stretch * math.tan(theta) if abs(theta) < math.pi / 2 else math.copysign(math.inf, theta)
+    angle = Angle.of(line.sxx, line.syy, line.sxy, line.residual_sum / line.df, ratio)
+    slope = float(angle.slope())
 
     def bounds(risk: float) -> Range:
-        return slope_at(angle - half_angle(risk)), slope_at(angle + half_angle(risk))
+        lower, upper = angle.bounds(central.t_critical(risk, line.df))
+        return float(lower), float(upper)
 
     return Estimate(
-        slope_at(angle),
+        slope,
         bounds,
         statistics={
-            "intercept": float(y.mean) - slope_at(angle) * float(x.mean),
+            "intercept": float(y.mean) - slope * float(x.mean),
             "r": line.correlation,
             "error_variance_ratio": ratio,
             "df": line.df,
@@ -201,13 +219,23 @@ def deming_slope(test: Test, samples: Samples) -> Estimate:
             "Sxy": line.sxy,
             "Sxx·Syy − Sxy²": line.sxx * line.residual_sum,
             **t_working(risk, line.df),
-            "Angle θ, in radians": angle,
-            "Half width φ, in radians": half_angle(risk),
+            "Angle θ, in radians": float(angle.theta),
+            "Half width φ, in radians": float(angle.half_width(central.t_critical(risk, line.df))),
         },
         formula="With x the reference and y the test divided by √λ, "
         "the line at angle θ has the least squared perpendicular distances: tan 2θ = 2·Sxy/(Sxx − Syy), "
         "and φ = ½·arcsin(2t·√((Sxx·Syy − Sxy²)/(n − 2)/((Syy − Sxx)² + 4·Sxy²))). "
         "The bounds are √λ·tan(θ ± φ). The sums shown are of the results before that division.",
+    )
+
+
+def deming_slopes_pass(test: Test, criterion: Criterion, x: Floats, y: Floats) -> Flags:
+    dx, dy = (each - each.mean(axis=1, keepdims=True) for each in (x, y))
+    sxx, syy, sxy = ((a * b).sum(axis=1) for a, b in ((dx, dx), (dy, dy), (dx, dy)))
+    residuals, df = dy - (sxy / sxx)[:, None] * dx, x.shape[1] - 2
+    angle = Angle.of(sxx, syy, sxy, (residuals**2).sum(axis=1) / df, test.options["error_variance_ratio"])
+    return rules.studies_pass(
+        criterion, angle.slope(), lambda risk: angle.bounds(central.t_critical(risk, df))
     )
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from protocol_runner.data.samples import Samples
-from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope
+from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope, deming_slopes_pass
 from protocol_runner.methods.catalogue.agreement.lines import exact_relation
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.families.sources import ASTM
+from protocol_runner.numerics.arrays import Flags, Floats
 from protocol_runner.protocol.declarations import SLOPE, Parameter, Scale
 from protocol_runner.protocol.model import Test
 
@@ -24,6 +25,9 @@ class DemingSlope(Deming):
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         return [deming_slope(test, samples)]
+
+    def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        return deming_slopes_pass(test, test.criterion, x, y)
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         line = exact_relation(samples)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from protocol_runner.methods.estimate import Estimate, Range
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.requirements import require_spread
-from protocol_runner.methods.rules import passes
+from protocol_runner.methods.rules import passes, studies_pass
 from protocol_runner.numerics import central
-from protocol_runner.numerics.arrays import Floats
+from protocol_runner.numerics.arrays import Flags, Floats, Integers
 from protocol_runner.numerics.decimals import Numbers, common_units
 from protocol_runner.numerics.regression import fit_line
 from protocol_runner.numerics.sample_size import Sizes
@@ -50,21 +51,12 @@ class PassingBablok(Comparison):
         fit_line(x, y)  # Refuses points that have no scatter at all.
         slopes = _sorted_slopes(x, y)
         count, shift = len(slopes), int(np.searchsorted(slopes, -1.0))
+        lower_rank = partial(_lower_rank, n, count)
 
         def ranked(rank: int) -> float:
-            return (
-                -math.inf
-                if rank < 1
-                else math.inf
-                if rank + shift > count
-                else float(slopes[rank + shift - 1])
-            )
+            return float(_ranked(slopes, np.asarray(shift), rank))
 
-        def lower_rank(risk: float) -> int:
-            width = -float(central.normal_quantile(risk)) * math.sqrt(n * (n - 1) * (2 * n + 5) / 18)
-            return math.floor((count - width) / 2 + 0.5)
-
-        value = (ranked((count + 1) // 2) + ranked(count // 2 + 1)) / 2
+        value = float(_median(slopes, np.asarray(shift)))
         if not 0 < value < math.inf:
             raise NotEvaluable("test and reference do not rise together, which Passing–Bablok needs")
         if test.criterion.rule is not Rule.SAMPLE_BASED:
@@ -90,6 +82,22 @@ class PassingBablok(Comparison):
             )
         ]
 
+    def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        first, second = np.triu_indices(n := x.shape[1], 1)
+        slopes = np.sort((y[:, second] - y[:, first]) / (x[:, second] - x[:, first]))
+        shifts = (slopes < -1).sum(axis=1)
+
+        def bounds(risk: float) -> tuple[Floats, Floats]:
+            rank = _lower_rank(n, len(first), risk)
+            return _ranked(slopes, shifts, rank), _ranked(slopes, shifts, len(first) + 1 - rank)
+
+        values = _median(slopes, shifts)
+        rise_together = (values > 0) & (values < math.inf)
+        return np.where(rise_together, studies_pass(test.criterion, values, bounds), errors_pass)
+
+    def values_per_study(self, n: int) -> int:
+        return n * n // 2
+
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
         line = exact_relation(samples)
         return [line.slope] if line and line.slope > 0 else []
@@ -100,6 +108,23 @@ class PassingBablok(Comparison):
 
     def sizes(self, test: Test) -> Sizes:
         return Sizes(smallest=4, largest=256)
+
+
+def _lower_rank(n: int, slopes: int, risk: float) -> int:
+    width = -float(central.normal_quantile(risk)) * math.sqrt(n * (n - 1) * (2 * n + 5) / 18)
+    return math.floor((slopes - width) / 2 + 0.5)
+
+
+def _ranked(slopes: Floats, shifts: Integers, rank: int) -> Floats:
+    """The slope of that rank, moved up by the shift. The sorted slopes may have a row for each study."""
+    at = np.clip(rank + shifts - 1, 0, slopes.shape[-1] - 1)
+    found = np.take_along_axis(slopes, at[..., None], axis=-1)[..., 0] if slopes.size else np.inf
+    return np.where(rank < 1, -np.inf, np.where(rank + shifts > slopes.shape[-1], np.inf, found))
+
+
+def _median(slopes: Floats, shifts: Integers) -> Floats:
+    count = slopes.shape[-1]
+    return (_ranked(slopes, shifts, (count + 1) // 2) + _ranked(slopes, shifts, count // 2 + 1)) / 2
 
 
 def _require_few_ties(test: Test, slopes: Floats, inside: Floats, widened: Callable[[int], Range]) -> None:

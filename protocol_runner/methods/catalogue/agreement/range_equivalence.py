@@ -1,10 +1,11 @@
 """Equivalence over a range of results: the slope and the mean difference together."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from protocol_runner.data.samples import Sample, Samples
-from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope
+from protocol_runner.methods.catalogue.agreement.comparison import Deming, deming_slope, deming_slopes_pass
 from protocol_runner.methods.design import Design
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Figure
@@ -12,6 +13,8 @@ from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.layouts import differences
 from protocol_runner.methods.families.means import one_mean
 from protocol_runner.methods.families.sources import ASTM
+from protocol_runner.methods.families.student import t_studies_pass
+from protocol_runner.numerics.arrays import Flags, Floats
 from protocol_runner.protocol.declarations import DIFFERENCE, SLOPE, Objection, Parameter, Scale
 from protocol_runner.protocol.limits import range_objections
 from protocol_runner.protocol.model import Limits, Rule, Test
@@ -37,6 +40,15 @@ class RangeEquivalence(Deming):
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         mean = one_mean(differences(samples), "the mean of the differences, test less reference")
         return [deming_slope(test, samples), mean]
+
+    def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        n, apart = x.shape[1], y - x
+        means_pass = t_studies_pass(
+            test.criterion, apart.mean(axis=1), apart.std(axis=1, ddof=1) / n**0.5, n - 1
+        )
+        return means_pass & deming_slopes_pass(
+            test, replace(test.criterion, limits=_slope_limits(test)), x, y
+        )
 
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
         return [*samples.values(), differences(samples)]

@@ -21,11 +21,16 @@ from protocol_runner.methods.families.layouts import Differences, differences
 from protocol_runner.methods.families.requirements import require_spread
 from protocol_runner.methods.families.sources import NCSS
 from protocol_runner.methods.rules import side_passes
-from protocol_runner.numerics.arrays import Integers
+from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers, as_fraction
 from protocol_runner.numerics.roots import first_true
 from protocol_runner.numerics.sample_size import Sizes
-from protocol_runner.numerics.signed_rank import SignedRanks, doubled_hodges_lehmann, signed_ranks
+from protocol_runner.numerics.signed_rank import (
+    SignedRanks,
+    doubled_hodges_lehmann,
+    signed_ranks,
+    untied_tails,
+)
 from protocol_runner.protocol.declarations import DIFFERENCE, Parameter, Scale
 from protocol_runner.protocol.model import Rule, Test
 
@@ -128,6 +133,16 @@ class PairedWilcoxon(Differences):
 
     def sizes(self, test: Test) -> Sizes:
         return Sizes(largest=_EXACT_UP_TO if test.options["p_method"] == "exact" else 2048)
+
+    def simulate(self, test: Test, design: Design, random: RandomState, trials: int) -> Flags | None:
+        if test.criterion.rule is Rule.SAMPLE_BASED:
+            return None
+        studies = random.normal(design.true_value, design.plan["sd"], (trials, design.n))
+        passes = np.ones(trials, dtype=bool)
+        for side, limit in test.criterion.limits.given.items():
+            at_most, at_least = untied_tails(studies - limit, _p_method(test, design.n))
+            passes &= side_passes(test.criterion, side, Tails(at_least, at_most))
+        return passes
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
         return {"differences": Sample.of("", random.normal(design.true_value, design.plan["sd"], design.n))}
