@@ -9,6 +9,8 @@ import numpy as np
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.roots import first_true
 
+_NEAR = np.arange(-1, 6)
+
 
 @dataclass(frozen=True)
 class Sizes:
@@ -37,13 +39,24 @@ class Required:
     always_from: int
 
 
-def smallest_size(meets_goal: Callable[[Integers], Flags], sizes: Sizes) -> Required | None:
-    """Double, then bisect: about 2·log₂(n) evaluations, plus a scan of the nearby teeth for counts."""
+def smallest_size(
+    meets_goal: Callable[[Integers], Flags], sizes: Sizes, guess: int | None = None
+) -> Required | None:
+    """Double, then bisect: about 2·log₂(n) evaluations, plus a scan of the nearby teeth for counts.
+
+    A `guess` that is at most a few too small settles it in one, if the probability only grows with n.
+    """
 
     def meets(steps: Integers) -> Flags:
         return meets_goal(np.atleast_1d(steps) * sizes.step).reshape(np.shape(steps))
 
     least, most = math.ceil(sizes.smallest / sizes.step), sizes.largest // sizes.step
+    if guess is not None:
+        near = np.clip(guess // sizes.step + _NEAR, least, most)
+        met = meets(near)
+        if met[-1] and (not met[0] or near[0] == least):
+            first = int(near[met.argmax()]) * sizes.step
+            return Required(first, first)
     low = high = least
     while not meets(np.asarray(high)):
         if high >= most:

@@ -20,6 +20,8 @@ from protocol_runner.text import quoted
 
 Schema: TypeAlias = AnyMapping[str, Any]
 
+SMALLEST, LARGEST = 1e-60, 1e60
+
 # Stands for a value whose problem is already reported, so that no second problem is made of it.
 REFUSED = type("Refused", (), {})()
 
@@ -117,7 +119,7 @@ class Coercion:
             return self._refuse(
                 node, f"{name}: {text} cannot be a percentage here; write the number without %"
             )
-        if number.decimal and not 1e-60 < abs(number) < 1e60:
+        if number.decimal and not SMALLEST < abs(number) < LARGEST:
             return self._refuse(
                 node, f"{name}: {text} is too large or too small to work with; change the unit"
             )

@@ -247,6 +247,7 @@ class Test:
     bounds_as: str | None = None
     procedure: str | None = None
     is_observed: bool = False
+    states_its_rule: bool = True
     group: str | None = None
 
     def for_group(self, by: Mapping[str, str]) -> "Test":

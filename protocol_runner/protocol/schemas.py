@@ -1,5 +1,7 @@
 """Assembles the schemas that a protocol is checked against from the published ones."""
 
+import json
+from functools import cache
 from typing import Any
 
 from protocol_runner import bundled
@@ -7,7 +9,9 @@ from protocol_runner.protocol.coercion import Schema
 from protocol_runner.protocol.declarations import Catalogue, Declared
 
 
+@cache
 def definition(name: str) -> Any:
+    """Shared, so not to be changed."""
     return inlined(bundled.schema("protocol")["$defs"][name])
 
 
@@ -32,8 +36,13 @@ def frame() -> dict[str, Any]:
 
 
 def for_method(method: Declared) -> dict[str, Any]:
-    """The keys of every test joined with the method's own."""
-    common, own = definition("test"), inlined(dict(method.schema))
+    """The keys of every test joined with the method's own. Shared, so not to be changed."""
+    return _with_the_common_keys(json.dumps(dict(method.schema), default=dict))
+
+
+@cache
+def _with_the_common_keys(schema: str) -> dict[str, Any]:
+    common, own = definition("test"), inlined(json.loads(schema))
     joined = _joined(common, own)
     joined["properties"]["plan"] = _joined(
         common["properties"]["plan"], own.get("properties", {}).get("plan", {})

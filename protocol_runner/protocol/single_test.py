@@ -76,6 +76,7 @@ class TestReader:
         test = _build(
             keys, {key: keys[key] for key in schema["properties"] if key in own & keys.keys()}, method, place
         )
+        test = replace(test, states_its_rule="rule" in written or "rule" in self.defaults)
         objections = [*_criterion_objections(test, written, method, faulty)]
         if not faulty & {*own, "pair_by", "data", "rule", "where", "by"}:
             objections += method.objections(test)
@@ -85,7 +86,7 @@ class TestReader:
             objections += [unfit] if "decimals" in written else []
             test = replace(test, criterion=replace(test.criterion, decimals=None))
         if test.plan is not None and not faulty and not objections:
-            objections += _plan_objections(test, test.plan, method)
+            objections += plan_objections(test, test.plan, method)
         self.document.report(place(objection.key).problem(objection.message) for objection in objections)
         return test
 
@@ -93,7 +94,8 @@ class TestReader:
         decides = node.entries["decides"][1] if "decides" in node.entries else None
         informs = isinstance(decides, nodes.Scalar) and BOOLEANS.get(decides.text.lower()) is False
         if (method.name, informs) not in self._schemas:
-            schema = schemas.for_method(method)
+            # Of the keys that every test has, many are refused for one method or another.
+            schema = schemas.for_method(method) | {"x-offered": list(method.schema.get("properties", ()))}
             self._schemas[method.name, informs] = schemas.for_information(schema) if informs else schema
         return self._schemas[method.name, informs]
 
@@ -255,24 +257,28 @@ def _criterion_objections(
         yield from limit_objections(test.stated, method.scale(test.options), rule)
 
 
-def _plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> Iterator[Objection]:
+def plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> Iterator[Objection]:
     if not all(limit.is_fixed for limit in calculated_limits(test)) or any(
         parameter.limits == Limits() and not parameter.statement for parameter in method.parameters(test)
     ):
         yield Objection("plan", "a plan needs limits that the protocol fixes; give those, or remove `plan`")
         return
-    if test.criterion.rule is Rule.SAMPLE_BASED and "n" not in plan:
+    own = list(method.plan_objections(test, plan))
+    if test.criterion.rule is Rule.SAMPLE_BASED and "n" not in plan and not own:
         yield Objection(
             "plan", "sample_based fixes no risk to derive a sample size from; add `n` to the plan"
         )
     for value in (plan["true_value"], *plan["at"]):
         yield from value_objections("plan", value, method.scale(test.options))
-    yield from method.plan_objections(test, plan)
+    if own:
+        yield from own
+        return
     sizes = method.sizes(test).allocated(plan.get("allocation", 1))
     for n in (*as_tuple(plan.get("n", ())), *plan.get("compare_n", ())):
         if sizes.stages and n not in sizes.stages:
             yield Objection("plan", f"n = {n} ends no stage; give {listed(sizes.stages, 'or')}")
         elif not sizes.smallest <= n <= sizes.largest:
-            yield Objection(
-                "plan", f"n = {n} cannot be planned here; give {sizes.smallest} to {sizes.largest:,}"
+            span = (
+                f"{sizes.smallest} to {sizes.largest:,}" if sizes.smallest < sizes.largest else sizes.smallest
             )
+            yield Objection("plan", f"n = {n} cannot be planned here; give {span}")

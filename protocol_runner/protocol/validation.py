@@ -7,7 +7,7 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from protocol_runner.formulas.tree import Formula
-from protocol_runner.protocol.coercion import REFUSED, Schema, types_of
+from protocol_runner.protocol.coercion import LARGEST, REFUSED, SMALLEST, Schema, types_of
 from protocol_runner.protocol.model import KeyPath, Typed
 from protocol_runner.text import counted, listed, nearest, quoted, suggestion
 
@@ -49,6 +49,14 @@ def failures(value: Any, schema: Schema, owner: str = "") -> Iterator[Failure]:
             yield Failure(path, _message(error, name))
 
 
+def plain_number(number: float, schema: Schema) -> Typed | int | None:
+    """As reading it would give, or None if the schema refuses it."""
+    if number and not SMALLEST < abs(number) < LARGEST:
+        return None
+    typed = int(number) if "integer" in types_of(schema) and number.is_integer() else Typed(repr(number))
+    return typed if Draft202012Validator(schema).is_valid(typed) else None
+
+
 def refused_paths(value: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
     if value is REFUSED:
         yield path
@@ -71,6 +79,9 @@ def _key_failures(error: Any, path: KeyPath, owner: str) -> Iterator[Failure]:
     for key, meant in unknown.items():
         if error.instance[key] == "" and (not meant or ":" in key):
             advice = "inside { }, quote any text that holds a comma, and put a space after each colon"
+        elif not meant and "x-offered" in error.schema:
+            own = listed(quoted(each) for each in error.schema["x-offered"] if each in free)
+            advice = f"{own and f'its other keys are {own}, and '}the manual has the keys that tests share"
         else:
             advice = suggestion(key, free) if free else "remove it"
         yield Failure((*path, key), f"unknown key {quoted(key)}{owner}; {advice}", meant)
@@ -120,7 +131,7 @@ def _probably_meant(error: ValidationError) -> str:
         fraction = value.decimal / 100 if value >= 1 and not value.is_percent else value.decimal
         if ceiling == 0.5 < fraction < 1:
             return f"this is a risk, not a confidence level or a power: did you mean {1 - fraction}?"
-        if fraction < ceiling:
+        if fraction < ceiling and not value.is_percent and value >= 1:
             return f"did you mean {value.text}%, which is {fraction}?"
     if isinstance(value, Typed) and value < 0 == schema.get("exclusiveMinimum"):
         return f"did you mean {value.text[1:]}?"

@@ -18,7 +18,10 @@ from protocol_runner.protocol.model import Rule, Test
 from protocol_runner.results import implied
 from protocol_runner.results.model import Implied, Plan, PlanRow
 
+NONE_UP_TO = "none up to"
 _FEW_TRIALS = 250
+_HAS_A_NORMAL_APPROACH = {"$ref": "../protocol.schema.json#/$defs/planApproach"}
+_TRIED = np.unique(np.geomspace(2, 20_000, 160).astype(np.int64))
 
 
 class Planner:
@@ -63,10 +66,7 @@ class Planner:
 
     def meets_goal(self, n: Real) -> Flags:
         """A short simulation settles the sizes that are far from the goal."""
-        criterion = self.test.criterion
-        sign, goal = (
-            (1, 1 - criterion.beta) if criterion.rule is Rule.CONSUMER_RISK else (-1, criterion.alpha)
-        )
+        sign, goal = self._goal()
         found = self.probabilities(n, self.true_value, _FEW_TRIALS, for_goal=True)
         if (
             found.trials
@@ -75,12 +75,38 @@ class Planner:
             found = self.probabilities(n, self.true_value, for_goal=True)
         return np.asarray(sign * (found.values - goal) >= 0)
 
+    def _goal(self) -> tuple[int, float]:
+        """Whether the probability must rise or fall, and to where."""
+        criterion = self.test.criterion
+        return (1, 1 - criterion.beta) if criterion.rule is Rule.CONSUMER_RISK else (-1, criterion.alpha)
+
+    def _guess(self) -> int | None:
+        """From the normal approximation, if the method has one. With unequal groups, power can dip."""
+        plan_keys = self.method.schema.get("properties", {}).get("plan", {}).get("properties", {})
+        if (
+            plan_keys.get("approach") != _HAS_A_NORMAL_APPROACH
+            or self.sizes.tooth
+            or self.keys.get("allocation", 1) != 1
+        ):
+            return None
+        sign, goal = self._goal()
+        tried = _TRIED[(self.sizes.smallest <= _TRIED) & (self.sizes.largest >= _TRIED)]
+        design = Design(tried, self.true_value, {**self.keys, "approach": "normal"})
+        with np.errstate(all="ignore"):
+            found = self.method.pass_probability(self.test, design)
+        if found is None or not np.isfinite(found).all():
+            return None
+        return math.floor(np.interp(sign * goal, np.maximum.accumulate(sign * found), tried))
+
     def required(self) -> tuple[Required | None, str | None]:
         if obstacle := self._obstacle():
             return None, obstacle
-        if required := smallest_size(self.meets_goal, self.sizes):
+        if required := smallest_size(self.meets_goal, self.sizes, self._guess()):
             return required, None
-        return None, f"none up to {self.sizes.largest:,}, the most that can be planned here, reaches the goal"
+        return (
+            None,
+            f"{NONE_UP_TO} {self.sizes.largest:,}, the most that can be planned here, reaches the goal",
+        )
 
     def _obstacle(self) -> str | None:
         """Why no search is needed to know that no sample size will do."""

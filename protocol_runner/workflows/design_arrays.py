@@ -1,7 +1,9 @@
 """Pass probabilities on arrays, for designs that are in no protocol yet."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from protocol_runner.protocol import schemas
 from protocol_runner.protocol.declarations import unknown_method
 from protocol_runner.protocol.loader import read_test
 from protocol_runner.protocol.model import Test
+from protocol_runner.protocol.single_test import plan_objections
+from protocol_runner.protocol.validation import plain_number
 from protocol_runner.results.planning import Planner
 
 _ARGUMENTS = "arguments"
@@ -35,8 +39,13 @@ _MAY_BE_ARRAYS = (
 def probabilities(name: str, keys: Mapping[str, Any], registry: Registry) -> Floats:
     arrays = _arrays(keys)
     # Each key's valid values form a range, so the two extremes vouch for a whole array.
-    _test(name, keys, arrays, np.min, registry)
-    test = _test(name, keys, arrays, np.max, registry)
+    test = _test(name, keys, {key: array.max() for key, array in arrays.items()}, registry)
+    if arrays["n"].size > 1:
+        least = {key: array.min() for key, array in arrays.items()}
+        _test(name, keys, least, registry)
+        sizes, n = registry.get(name).sizes(test), arrays["n"]
+        for odd in n[(n % sizes.step != 0) | ~np.isin(n, sizes.stages or n.ravel())][:1]:
+            _test(name, keys, least | {"n": odd}, registry)
     n, true_value = arrays.pop("n").astype(np.int64), arrays.pop("true_value")
     return pass_probabilities(
         registry.get(name), test, Design(n, true_value, {**(test.plan or {}), **arrays})
@@ -47,7 +56,7 @@ def required_sizes(name: str, keys: Mapping[str, Any], registry: Registry) -> li
     arrays = _arrays(keys)
 
     def at(index: tuple[int, ...]) -> int | None:
-        test = _test(name, keys, arrays, lambda array: array[index], registry)
+        test = _test(name, keys, {key: array[index] for key, array in arrays.items()}, registry)
         required, _ = Planner(registry.get(name), test, test.plan or {}).required()
         return required.first if required else None
 
@@ -77,32 +86,59 @@ def _arrays(keys: Mapping[str, Any]) -> dict[str, Floats]:
     return arrays
 
 
-def _test(
-    name: str,
-    keys: Mapping[str, Any],
-    arrays: Mapping[str, Floats],
-    pick: Callable[[Floats], Real],
-    registry: Registry,
-) -> Test:
+def _test(name: str, keys: Mapping[str, Any], numbers: Mapping[str, Real], registry: Registry) -> Test:
     if name not in registry.names():
         raise refusal(_ARGUMENTS, unknown_method(name, registry.names()))
-    schema = schemas.for_method(registry.get(name))
-    given = {**keys, **{key: float(pick(array)) for key, array in arrays.items()}}
-    in_plan = schema["properties"]["plan"]["properties"].keys() - schema["properties"].keys()
-    written = {
-        **{key: value for key, value in schema.get("examples", [{}])[0].items() if key in _SAMPLE_KEYS},
-        **{key: value for key, value in given.items() if key not in in_plan},
-        "id": name,
-        "method": name,
-        "plan": {key: value for key, value in given.items() if key in in_plan},
-    }
-    try:
-        return read_test(
-            json.dumps(written, default=lambda value: np.asarray(value).tolist()).encode(),
-            _ARGUMENTS,
-            registry,
-        )
-    except InputError as error:
-        raise InputError(
-            Problem(_ARGUMENTS, None, None, problem.message) for problem in error.problems
-        ) from None
+    others = _as_json({key: None if key in numbers else value for key, value in keys.items()})
+    return _reader(name, others, registry).test({key: float(number) for key, number in numbers.items()})
+
+
+def _as_json(keys: Mapping[str, Any]) -> str:
+    return json.dumps(keys, default=lambda value: np.asarray(value).tolist())
+
+
+class _Reader:
+    """Reads tests that differ only in their plan's numbers. Once one is valid, only those are checked."""
+
+    def __init__(self, name: str, keys: Mapping[str, Any], registry: Registry) -> None:
+        self._name, self._keys, self._registry = name, keys, registry
+        self._schema = schemas.for_method(registry.get(name))
+        self._plan_keys = self._schema["properties"]["plan"]["properties"]
+        self._in_plan = self._plan_keys.keys() - self._schema["properties"].keys()
+        self._valid: Test | None = None
+
+    def test(self, numbers: Mapping[str, float]) -> Test:
+        self._valid = self._with_only(numbers) or self._read(numbers)
+        return self._valid
+
+    def _with_only(self, numbers: Mapping[str, float]) -> Test | None:
+        """None if anything is wrong: reading the whole test then says what."""
+        if self._valid is None or self._valid.plan is None or not numbers.keys() <= self._in_plan:
+            return None
+        typed = {key: plain_number(number, self._plan_keys[key]) for key, number in numbers.items()}
+        if None in typed.values():
+            return None
+        test = replace(self._valid, plan=(plan := {**self._valid.plan, **typed}))
+        method = self._registry.get(self._name)
+        return None if any(method.objections(test)) or any(plan_objections(test, plan, method)) else test
+
+    def _read(self, numbers: Mapping[str, float]) -> Test:
+        given, example = {**self._keys, **numbers}, self._schema.get("examples", [{}])[0]
+        written = {
+            **{key: value for key, value in example.items() if key in _SAMPLE_KEYS},
+            **{key: value for key, value in given.items() if key not in self._in_plan},
+            "id": self._name,
+            "method": self._name,
+            "plan": {key: value for key, value in given.items() if key in self._in_plan},
+        }
+        try:
+            return read_test(_as_json(written).encode(), _ARGUMENTS, self._registry)
+        except InputError as error:
+            raise InputError(
+                Problem(_ARGUMENTS, None, None, problem.message) for problem in error.problems
+            ) from None
+
+
+@lru_cache(maxsize=64)
+def _reader(name: str, keys: str, registry: Registry) -> _Reader:
+    return _Reader(name, json.loads(keys), registry)

@@ -6,7 +6,7 @@ from scipy import stats
 
 import protocol_runner
 from protocol_runner.methods.design import Design
-from protocol_runner.methods.probability import pass_probabilities
+from protocol_runner.methods.probability import all_checks_pass, pass_probabilities
 from protocol_runner.numerics.sample_size import Sizes, smallest_size
 from tests.helpers import check_of, plan_of, protocol_text, refused, result_of
 from tests.scenarios import SCENARIOS
@@ -38,6 +38,47 @@ def test_the_planned_probability_is_the_pass_rate_of_the_real_test(name, rule, k
     assert 0.03 < probability < 0.97, "a probability near 0 or 1 would prove little"
     error = math.sqrt(probability * (1 - probability) / TRIALS * (2 if planned.trials else 1))
     assert scenario.pass_rate(test, true_value, TRIALS, seed=7) == pytest.approx(probability, abs=3.8 * error)
+
+
+@pytest.mark.parametrize("rule", ["consumer_risk", "producer_risk", "sample_based"])
+@pytest.mark.parametrize(
+    "name", ["paired_wilcoxon", "deming_slope", "bias_at_level", "passing_bablok", "range_equivalence"]
+)
+def test_studies_on_arrays_end_as_the_real_test_ends_them(name, rule):
+    scenario, passes = BY_NAME[name], []
+    true_value = scenario.edges[1] + {"consumer_risk": -1, "producer_risk": 1}.get(rule, 0) * scenario.step
+    for n in (4, scenario.n, 61):
+        test = scenario.test(rule, *scenario.limits, plan={"n": n, "true_value": true_value, **scenario.plan})
+        design, random = Design(n, true_value, test.plan), np.random.RandomState(n)
+        studies = (scenario.method.draw(test, design, random) for _ in range(80))
+        passes += (real := [all_checks_pass(scenario.method, test, samples) for samples in studies])
+        on_arrays = scenario.method.simulate(test, design, np.random.RandomState(n), 80)
+        assert (name, rule) == ("paired_wilcoxon", "sample_based") or on_arrays.tolist() == real
+    assert 0 < sum(passes) < len(passes)
+
+
+@pytest.mark.parametrize("method", ["mean_difference", "paired_difference"])
+def test_a_search_from_a_guess_finds_the_first_size_that_meets_the_goal(method):
+    random = np.random.default_rng(5)
+    for sd, true_value in zip(np.geomspace(0.02, 40, 40), random.uniform(-0.8, 0.8, 40), strict=True):
+        keys = {"true_value": true_value, "sd": sd, "margin": 1, "beta": 0.2}
+        n = protocol_runner.required_n(method, **keys)
+        before, at = protocol_runner.pass_probability(method, n=[max(n - 1, 2), n], **keys)
+        assert at >= 0.8
+        assert before < 0.8 or n == 2
+
+
+@pytest.mark.parametrize("sd", [0, -1, math.nan, math.inf, 1e70])
+def test_a_bad_number_is_refused_after_a_good_one(sd):
+    assert protocol_runner.required_n("mean_difference", true_value=0, sd=1, margin=1)
+    assert "sd" in refused(protocol_runner.required_n, "mean_difference", true_value=0, sd=sd, margin=1)
+
+
+def test_every_size_of_an_array_must_fit_the_design():
+    keys = {"true_value": 2, "specification": {"lower": 0, "upper": 9}, "limits": {"lower": 1}}
+    keys |= {"subgroup": "Hour", "subgroup_size": 5}
+    assert protocol_runner.pass_probability("cp", n=[10, 15], **keys).shape == (2,)
+    assert "multiple" in refused(protocol_runner.pass_probability, "cp", n=[10, 12, 15], **keys)
 
 
 @pytest.mark.parametrize(
