@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from protocol_runner import progress
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.demands import Demands, limit_nodes
@@ -184,7 +185,7 @@ def read_study(
         if not constant.formula
     ]
     tables = {}
-    for name, source in _sources(protocol, execution, demands).items():
+    for name, source in progress.through("Reading table", _sources(protocol, execution, demands).items()):
         with collecting(problems):
             tables[name] = read_table(stored[name], source, demands.wanted[name], recorded)
     if problems:

@@ -38,7 +38,6 @@ class Estimate:
     - `conforms`: the outcome of a procedure whose own text decides, where no limit on one number can.
     - `words`: what was found, to print in the place of `value`.
     - `remark`: a few words to print beside the estimate.
-    - `confidence`: the level of `bounds`, if that is not 1 − 2·risk.
     """
 
     value: float
@@ -59,7 +58,6 @@ class Estimate:
     conforms: bool | None = None
     words: str = ""
     remark: str = ""
-    confidence: float | None = None
 
 
 def inverted(

@@ -56,7 +56,8 @@ class Reference:
 class Figure:
     """With `categories`, the x axis has those names at 0, 1, 2 and so on.
 
-    Ticks label an axis that is transformed.
+    Ticks label an axis that is transformed. One that `shows` only the values, or an assumption, may
+    give way to a figure of all groups together.
     """
 
     title: str
@@ -68,3 +69,4 @@ class Figure:
     note: str = ""
     x_ticks: Mapping[float, str] | None = None
     y_ticks: Mapping[float, str] | None = None
+    shows: Literal["data", "values", "assumption"] = "data"

@@ -64,6 +64,8 @@ class Parameter:
     `label` is a noun phrase in lower case. `limits` is None if only the data can give them.
     With `coverage`, the bounds are tolerance limits that hold that share, at confidence 1 − risk.
     A `statement` is a criterion in words, for an estimate that says itself whether it `conforms`.
+    One with a `side`, such as the highest result, is there for the limit on that side.
+    `confidence` is the level of the bounds, if not 1 − 2·risk. A `waiver` is another way to pass, in words.
     """
 
     name: str
@@ -72,6 +74,13 @@ class Parameter:
     unit: str | None = None
     coverage: float | None = None
     statement: str | None = None
+    side: str | None = None
+    confidence: float | None = None
+    waiver: str | None = None
+
+    @property
+    def lacks_its_limit(self) -> bool:
+        return bool(self.side and self.limits and self.limits.given and self.side not in self.limits.given)
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ def range_objections(
             yield Objection(
                 key,
                 f"{side}: {limit.text} is the very end of this parameter's range, and no interval can lie "
-                "beyond it; leave that side out, or use `rule: sample_based`",
+                "beyond it; leave that side out, or use `rule: sample_based` if the method has that rule",
             )
 
 

@@ -32,9 +32,13 @@ def inert_svg(content: bytes) -> str:
         > _MOST_ELEMENTS
     ):
         raise ValueError(f"it draws more than {_MOST_ELEMENTS:,} shapes")
-    # Letters beyond ASCII stay as they are, so that one which no font has can be spelt out.
+    return as_address(tostring(clean, encoding="unicode"))
+
+
+def as_address(svg: str) -> str:
+    """Letters beyond ASCII stay as they are, so that one which no font has can be spelt out."""
     return "data:image/svg+xml;charset=utf-8," + re.sub(
-        r"[\x00-\x7f]+", lambda plain: quote(plain[0], safe="=:/,;"), tostring(clean, encoding="unicode")
+        r"[\x00-\x7f]+", lambda plain: quote(plain[0], safe="=:/,;"), svg
     )
 
 

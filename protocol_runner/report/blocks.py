@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from protocol_runner.methods.exhibits import Table
+from protocol_runner.methods.exhibits import Entry, Probability, Table
 from protocol_runner.report import notation
+from protocol_runner.report.axes import text_width
 
 MOST_ROWS = 500
 
 Facts: TypeAlias = Sequence[tuple[str, str]]
 
 _NUMERIC = re.compile(r"([<>] ?|from |up to )?[-−+]?[\d.,∞]+(e[-−+]?\d+)?%?( to \S+)?|–|")
+_HASH_WIDTH = 335.0
+_BUNDLE = 8
+_KEY = re.compile(r"`([^`\n]{1,60})`")
+# In the units of `text_width`, at a table's size of type.
+_PAGE_WIDTH, _PADDING, _LONGEST_WORD = 600.0, 9.0, 110.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,45 @@ class Grid:
     styles: Sequence[str]
     note: str = ""
 
+    def in_bundles(self) -> "Grid":
+        """For a PDF, whose time goes with the number of cells: several rows as the lines of one."""
+        cells = {cell for row in self.rows for cell in row}
+        if any("long" in style for style in self.styles) or any(
+            len(cell) > 24 or "\n" in cell for cell in cells
+        ):
+            return self
+        bundles = (self.rows[start : start + _BUNDLE] for start in range(0, len(self.rows), _BUNDLE))
+        rows = [
+            ["\n".join(cell or "\xa0" for cell in column) for column in zip(*bundle, strict=True)]
+            for bundle in bundles
+        ]
+        return replace(self, rows=rows, styles=[f"{style} bundle unbroken" for style in self.styles])
+
+    @property
+    def widths(self) -> list[float]:
+        """In percent of the page. Told these, the PDF engine need not try out every cell."""
+        least, most = [], []
+        for index, (header, style) in enumerate(zip(self.headers, self.styles, strict=True)):
+            cells = {line for row in self.rows for line in row[index].split("\n")}
+            longest = sorted(cells, key=len)[-5:]
+            if style == "hash":
+                least.append(_HASH_WIDTH)
+                most.append(_HASH_WIDTH)
+                continue
+            unbroken = style.startswith("number") or "unbroken" in style
+            words = [
+                *header.split(),
+                *(longest if unbroken else (word for cell in longest for word in cell.split())),
+            ]
+            least.append(
+                _PADDING + min(max(map(text_width, words), default=0), _LONGEST_WORD * (1 + unbroken))
+            )
+            most.append(max(least[-1], _PADDING + min(max(map(text_width, [header, *longest])), _PAGE_WIDTH)))
+        room, wanted = _PAGE_WIDTH - sum(least), sum(most) - sum(least)
+        share = min(1.0, max(0.0, room / wanted)) if wanted else 0.0
+        widths = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+        return [round(100 * width / sum(widths), 2) for width in widths]
+
 
 def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> Grid:
     if len(rows) > MOST_ROWS:
@@ -32,22 +77,39 @@ def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note
             rows[:MOST_ROWS],
             f"The first {MOST_ROWS} of {len(rows):,} rows are printed. {note}".strip(),
         )
-    styles = [_style(header, [row[index] for row in rows]) for index, header in enumerate(headers)]
+    styles = [_style([row[index] for row in rows]) for index in range(len(headers))]
     return Grid(title, headers, rows, styles, note)
 
 
-def _style(header: str, cells: list[str]) -> str:
-    """A long unbroken word may be cut anywhere, or it would push its table off the page."""
-    style = "number" if all(len(cell) < 50 and _NUMERIC.fullmatch(cell) for cell in cells) else "words"
-    words = (word for text in (header, *(cells if style == "words" else ())) for word in text.split())
-    return f"{style} long" if any(len(word) > 16 for word in words) else style
+def _style(cells: list[str]) -> str:
+    if all(len(cell) < 50 and _NUMERIC.fullmatch(cell) for cell in cells):
+        return "number"
+    return "words long" if any(len(word) > 16 for cell in cells for word in cell.split()) else "words"
 
 
 def grid_of(table: Table) -> Grid:
-    return grid(
-        table.title, table.headers, [list(map(notation.entry, row)) for row in table.rows], table.note
-    )
+    columns = map(_written, zip(*table.rows, strict=True))
+    return grid(table.title, table.headers, list(zip(*columns, strict=True)), plain(table.note))
+
+
+def _written(column: Sequence[Entry]) -> list[str]:
+    """Its numbers have the same decimals."""
+    numbers = {
+        at: x
+        for at, x in enumerate(column)
+        if isinstance(x, int | float) and not isinstance(x, Probability) and x == x
+    }
+    decimals = notation.column_decimals(numbers.values(), 6)
+    return [
+        notation.fixed(numbers[at], decimals) if at in numbers else notation.entry(x)
+        for at, x in enumerate(column)
+    ]
 
 
 def facts(pairs: Iterable[tuple[str, str | None]]) -> Facts:
     return [(label, value) for label, value in pairs if value]
+
+
+def plain(message: str) -> str:
+    """A terminal shows a key between backticks, and a document between quotes."""
+    return _KEY.sub(r"“\1”", message)

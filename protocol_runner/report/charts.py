@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from protocol_runner.report import drawing as shapes
 from protocol_runner.report.axes import LINE_HEIGHT, Axis, category_axis, numeric_axis, text_width, wrapped
 from protocol_runner.report.drawing import Drawing, Path, Text
 
-WIDTH, PLOT_HEIGHT = 312.0, 138.0
+# The width of a figure, and the height of its plot.
+LARGE, SMALL = (312.0, 90.0), (208.0, 74.0)
 MOST_POINTS = 1000
-_SIDE_LABEL_WIDTH = 66.0
 
 
-def chart(figure: Figure) -> Drawing:
+def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
+    width, height = size
     layers = [_thinned(layer) for layer in figure.layers]
     thinned = any(len(layer.x) > MOST_POINTS for layer in figure.layers)
     note = f"{figure.note} About {MOST_POINTS:,} points of each series are drawn, the extremes included."
-    drawn = Drawing(figure.title, WIDTH, note=note.strip() if thinned else figure.note)
+    drawn = Drawing(figure.title, width, note=note.strip() if thinned else figure.note)
     across, upright = ([mark for mark in figure.references if mark.axis == axis] for axis in "yx")
 
     heights = _values(
@@ -30,27 +32,29 @@ def chart(figure: Figure) -> Drawing:
     y_axis = numeric_axis(
         0 if has_bars else heights.min(),
         heights.max(),
-        PLOT_HEIGHT,
+        height,
         vertical=True,
         whole=has_bars,
         from_zero=has_bars,
     )
     y_axis = _relabelled(y_axis, figure.y_ticks)
-    y_title = wrapped(figure.y_label, PLOT_HEIGHT + 10, 4)
-    side_labels = [(mark.value, wrapped(mark.label, _SIDE_LABEL_WIDTH)) for mark in across if mark.label]
+    y_title = wrapped(figure.y_label, height + 26, 4)
+    side_labels = [(mark.value, wrapped(mark.label, width / 5)) for mark in across if mark.label]
     left = len(y_title) * LINE_HEIGHT + y_axis.widest_label + 11
-    right = WIDTH - 8 - max((text_width(line) for _, lines in side_labels for line in lines), default=0)
+    right = width - 8 - max((text_width(line) for _, lines in side_labels for line in lines), default=0)
     x_axis = _relabelled(
         _x_axis(figure, _values([layer.x for layer in layers], upright), right - left), figure.x_ticks
     )
     top = drawn.top_labels(
         [(x_axis.position(mark.value, left, right), mark.label) for mark in upright if mark.label]
     )
-    bottom = top + PLOT_HEIGHT
+    bottom = top + height
 
-    for value, label in y_axis.ticks.items():
-        y = y_axis.position(value, bottom, top)
-        drawn.paths.append(Path(shapes.polyline([left, right], [y, y]), shapes.GRID, 0.6))
+    levels = {y_axis.position(value, bottom, top): label for value, label in y_axis.ticks.items()}
+    drawn.paths.append(
+        Path("".join(shapes.polyline([left, right], [y, y]) for y in levels), shapes.GRID, 0.6)
+    )
+    for y, label in levels.items():
         drawn.write(left - 5, y + 3.5, [label], "end")
     middle = round((top + bottom) / 2, 1)
     drawn.texts += [Text(10 + i * LINE_HEIGHT, middle, line, upright=False) for i, line in enumerate(y_title)]
@@ -63,8 +67,6 @@ def chart(figure: Figure) -> Drawing:
             y_end=y_end,
         )
         drawn.paths.append(_path(scaled, bottom))
-        if layer.label:
-            drawn.legend[layer.label] = _swatch(layer)
     drawn.paths += [
         shapes.reference_line([left, right], [y_axis.position(m.value, bottom, top)] * 2) for m in across
     ]
@@ -72,9 +74,13 @@ def chart(figure: Figure) -> Drawing:
         shapes.reference_line([x_axis.position(m.value, left, right)] * 2, [top, bottom]) for m in upright
     ]
     _side_labels(
-        drawn, [(y_axis.position(value, bottom, top), lines) for value, lines in side_labels], right + 5
+        drawn, [(y_axis.position(value, bottom, top), lines) for value, lines in side_labels], right + 5, top
     )
     drawn.bottom_axis(x_axis, left, right, bottom, figure.x_label)
+    named = figure.title.split(": ")[-1]  # What the title names needs no legend.
+    drawn.legend(
+        {layer.label: partial(_sign, layer) for layer in layers if layer.label not in ("", None, named)}
+    )
     return drawn
 
 
@@ -120,19 +126,17 @@ def _path(layer: Layer, baseline: float) -> Path:
     return shapes.line(x, y, layer.series)
 
 
-def _swatch(layer: Layer) -> Path:
+def _sign(layer: Layer, x: float, y: float) -> Path:
     if layer.kind == "points":
-        return shapes.points([11], [4], layer.series)
+        return shapes.points([x + 12], [y], layer.series)
     if layer.kind in ("bars", "band"):
-        return replace(
-            _path(replace(layer, kind="band", x=[2, 20], y=[1, 1], y_end=[7, 7]), 0), stroke=shapes.GRID
-        )
-    return shapes.line([0, 22], [4, 4], layer.series)
+        return Path(shapes.rectangle(x, y - 3, x + 18, y + 3), shapes.GRID, fill=shapes.SHADE)
+    return shapes.line([x, x + 18], [y, y], layer.series)
 
 
-def _side_labels(drawn: Drawing, labels: list[tuple[float, list[str]]], x: float) -> None:
+def _side_labels(drawn: Drawing, labels: list[tuple[float, list[str]]], x: float, top: float) -> None:
     """Each beside its line, moved down as far as it takes to clear the one above."""
-    free = 9.0
+    free = top + 3
     for y, lines in sorted(labels):
         first = max(y + 3.5 - (len(lines) - 1) * LINE_HEIGHT / 2, free)
         drawn.write(x, first, lines, "start")

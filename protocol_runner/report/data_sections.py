@@ -16,8 +16,8 @@ from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
 from protocol_runner.report.calculations import calculated_cells
 from protocol_runner.text import listed, name_key
 
-_CHARACTERS_ACROSS = 108
-_COLUMNS_ACROSS = 9
+_CHARACTERS_ACROSS = 116
+_COLUMNS_ACROSS = 11
 _UNSELECTED_SHOWN = 30
 _SKIPPED_SHOWN = 12
 _ON_REQUEST = (Why.NAMED, Why.NAMED_RESULT, Why.DOUBTFUL)
@@ -83,7 +83,7 @@ def exclusions_table(study: Study) -> Grid | None:
         for table in [study.tables[excluded.exclusion.data]]
         for index in excluded.indices[: MOST_ROWS + 1].tolist()
     ]
-    return grid("", ["Table", "Row", "Excluded values", "Reason"], rows) if rows else None
+    return grid("Exclusions", ["Table", "Row", "Excluded values", "Reason"], rows) if rows else None
 
 
 def _row(table: Table, index: int) -> str:
@@ -164,8 +164,11 @@ def _listings(
 def _side_by_side(long: Grid) -> Grid:
     """A long, narrow table set in several columns, which also makes the PDF much quicker."""
     headers, rows = long.headers, long.rows
-    width = sum(4 + max(min(len(name), 14), *(len(row[i]) for row in rows)) for i, name in enumerate(headers))
-    across = max(1, min(_CHARACTERS_ACROSS // width, 5, math.ceil(len(rows) / 6)))
+    width = sum(
+        2.5 + max(*map(len, name.split()), 0, *(len(row[i]) for row in rows))
+        for i, name in enumerate(headers)
+    )
+    across = max(1, min(int(_CHARACTERS_ACROSS // width), 6, math.ceil(len(rows) / 4)))
     styles = ["number row", *long.styles[1:]]
     depth = math.ceil(len(rows) / across)
     padded = [*rows, *[[""] * len(headers)] * (depth * across - len(rows))]

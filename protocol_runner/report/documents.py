@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from protocol_runner.report import embedding, pdf
+from protocol_runner.report import embedding, pdf, svg
 from protocol_runner.report.templating import Site, environment
-from protocol_runner.report.views import frame_view
-from protocol_runner.results.record import Record, meaning_of, printed_time
+from protocol_runner.results.record import meaning_of, printed_time
 from protocol_runner.text import listed
 
 
 @dataclass(frozen=True)
-class Draft:
-    record: Record
+class Unsealed:
+    frame: Mapping[str, Any]
     view: Mapping[str, Any]
     files: Mapping[str, bytes]
     site: Site
@@ -24,7 +23,7 @@ class Draft:
         return f"{self._rendered(downloads=embedding.links(self.files))}\n".encode()
 
     def pdf(self) -> pdf.Pdf:
-        time = datetime.fromisoformat(self.record.time)
+        time = datetime.fromisoformat(self.frame["time"])
         made = pdf.archival_pdf(self._rendered(for_print=True), self.files, time)
         if made.missing_glyphs:
             warned = self._rendered(
@@ -35,10 +34,15 @@ class Draft:
         return made
 
     def _rendered(self, **medium: Any) -> str:
-        frame = frame_view(self.record)
-        blank = {"downloads": "", "for_print": False, "missing_glyphs": ""}
-        template = environment().get_template(f"{frame['stem']}.html")
-        return template.render({**frame, **self.view, **blank, **medium}, site=self.site.blocks)
+        blank: dict[str, Any] = {
+            "downloads": "",
+            "for_print": False,
+            "missing_glyphs": "",
+            "is_a_draft": False,
+        }
+        blank["svg"] = svg.as_picture if medium.get("for_print") else svg.inline
+        template = environment().get_template(f"{self.frame['stem']}.html")
+        return template.render({**blank, **self.frame, **self.view, **medium}, site=self.site.blocks)
 
 
 def signature_stamp(

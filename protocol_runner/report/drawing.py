@@ -1,6 +1,6 @@
 """Shapes in pixels, ready for the SVG template."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,6 +31,7 @@ class Text:
     text: str
     anchor: str = "middle"
     upright: bool = True
+    is_a_title: bool = False
 
 
 @dataclass
@@ -41,7 +42,6 @@ class Drawing:
     note: str = ""
     paths: list[Path] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
-    legend: dict[str, Path] = field(default_factory=dict)
 
     def write(self, x: float, y: float, lines: Iterable[str], anchor: str = "middle") -> None:
         self.texts += [
@@ -50,19 +50,41 @@ class Drawing:
 
     def bottom_axis(self, axis: Axis, left: float, right: float, y: float, title: str) -> None:
         """The last thing drawn, since it settles the height."""
-        self.paths.append(Path(polyline([left, right], [y, y]), INK, 0.8))
+        line = polyline([left, right], [y, y])
         room = (right - left) / max(len(axis.ticks), 1)
         every = int(np.ceil(30 / room))
-        depth = 0
+        depth, free_from = 0, 0.0
         for value, label in list(axis.ticks.items())[::every]:
             x = axis.position(value, left, right)
             lines = [label] if isinstance(value, float) else wrapped(label, room * every - 6, 5)
-            self.paths.append(Path(polyline([x, x], [y, y + 3]), INK, 0.8))
-            self.write(self.inside(x, max(lines, key=text_width, default="")), y + 14, lines)
+            line += polyline([x, x], [y, y + 3])
+            widest = max(lines, key=text_width, default="")
+            middle, half = self.inside(x, widest), text_width(widest) / 2
+            # A number that the edge pushes into its neighbour is left out.
+            if middle - half >= free_from or not isinstance(value, float):
+                self.write(middle, y + 14, lines)
+                free_from = middle + half
             depth = max(depth, len(lines))
-        lines = wrapped(title, right - left)
-        self.write((left + right) / 2, y + 17 + depth * LINE_HEIGHT, lines)
-        self.height = round(y + 10 + (depth + len(lines)) * LINE_HEIGHT)
+        self.paths.append(Path(line, INK, 0.8))
+        lines = wrapped(title, self.width - 8)
+        self.write(
+            self.inside((left + right) / 2, max(lines, key=text_width, default="")),
+            y + 15 + depth * LINE_HEIGHT,
+            lines,
+        )
+        self.height = round(y + 8 + (depth + len(lines)) * LINE_HEIGHT)
+
+    def legend(self, keys: Mapping[str, Callable[[float, float], Path]]) -> None:
+        """Under all else. Each key draws its sign from a given point on."""
+        x = self.width
+        for label, sign in keys.items():
+            lines = wrapped(label, self.width - 26)
+            if x + 26 + text_width(lines[0]) > self.width:
+                x, self.height = 0.0, self.height + LINE_HEIGHT
+            self.paths.append(sign(x, self.height - 7))
+            self.write(x + 22, self.height - 3.5, lines, "start")
+            self.height += LINE_HEIGHT * (len(lines) - 1)
+            x += 30 + text_width(lines[0]) + self.width * (len(lines) > 1)
 
     def inside(self, x: float, text: str) -> float:
         """The nearest centre at which this text is not clipped."""
@@ -70,14 +92,17 @@ class Drawing:
         return min(max(x, half), self.width - half)
 
     def top_labels(self, labels: Sequence[tuple[float, str]]) -> float:
-        """Writes labels over their x, on a new line wherever they would collide. Returns the depth taken."""
+        """Writes the title, and under it labels over their x, none on another. Returns the depth taken."""
         ends: list[float] = []
+        title = wrapped(self.title, self.width / 1.2)
+        self.texts += [Text(0, 12 + 14 * i, line, "start", is_a_title=True) for i, line in enumerate(title)]
+        start = 3 + 14 * len(title)
         for x, text in sorted(labels):
             centre, half = self.inside(x, text), text_width(text) / 2
             line = next((i for i, end in enumerate(ends) if end + 6 < centre - half), len(ends))
             ends[line : line + 1] = [centre + half]
-            self.write(centre, 10 + line * LINE_HEIGHT, [text])
-        return 4 + max(len(ends) * LINE_HEIGHT, 4)
+            self.write(centre, start + 10 + line * LINE_HEIGHT, [text])
+        return start + 4 + max(len(ends) * LINE_HEIGHT, 4)
 
 
 def polyline(x: Real, y: Real) -> str:

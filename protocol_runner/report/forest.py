@@ -13,8 +13,8 @@ from protocol_runner.report.notation import typed
 from protocol_runner.report.wording import centre_name, check_name, interval_name, sentence_case
 from protocol_runner.results.model import Check
 
-WIDTH = 480.0
-_LABEL_WIDTH = 175.0
+WIDTH = 312.0
+_LABEL_WIDTH = 110.0
 _ROWS_ON_A_PLOT = 18
 
 
@@ -48,7 +48,7 @@ def _plot(checks: list[Check]) -> Drawing:
     top = drawn.top_labels(
         [(at(limit), f"{side.title()} limit {typed(limit)}") for side, limit in limits.given.items()]
     )
-    heights = [max(34 if len(checks) == 1 else 22, len(lines) * LINE_HEIGHT + 6) for lines in names]
+    heights = [max(34 if len(checks) == 1 else 16, len(lines) * LINE_HEIGHT + 4) for lines in names]
     bottom = top + sum(heights)
     drawn.paths.append(
         Path(shapes.rectangle(at(limits.low), top, at(limits.high), bottom), fill=shapes.SHADE)

@@ -1,8 +1,8 @@
 """Numbers as a reader should see them."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from protocol_runner.methods.exhibits import Entry, Probability
@@ -100,6 +100,21 @@ class Notation:
     decimals: int
     in_percent: bool
     unit: str | None
+    # Whether those decimals are all that the estimate has.
+    is_exact: bool = False
+
+    @classmethod
+    def shared(cls, checks: Sequence[Check]) -> list["Notation"]:
+        """Checks of one quantity have the same decimals: the most that any of them needs."""
+        own = [cls.of(check) for check in checks]
+        kinds = [
+            (n.in_percent, n.unit, c.parameter.side is None and c.name.rstrip("0123456789."))
+            for c, n in zip(checks, own, strict=True)
+        ]
+        most: dict[object, int] = {}
+        for kind, check, notation in zip(kinds, checks, own, strict=True):
+            most[kind] = max(most.get(kind, -99), notation.decimals if check.estimate is not None else 0)
+        return [replace(notation, decimals=most[kind]) for kind, notation in zip(kinds, own, strict=True)]
 
     @classmethod
     def of(cls, check: Check) -> "Notation":
@@ -108,17 +123,21 @@ class Notation:
         values = [value for value in values if math.isfinite(value)] or [0.0]
         shift = 2 if limits.in_percent else 0
         gaps = [abs(value - values[0]) * 10**shift for value in values[1:] if value != values[0]]
-        if gaps:
+        digits = as_decimal(values[0]).scaleb(shift).normalize().as_tuple()
+        if is_exact := not gaps and len(digits.digits) <= 8:
+            # A result that was typed keeps its own digits.
+            decimals = -int(digits.exponent)
+        elif gaps:
             decimals = decimals_for(min(gaps))
         else:
-            # A result that was typed keeps its own digits.
-            digits = as_decimal(values[0]).scaleb(shift).normalize().as_tuple()
-            was_typed = len(digits.digits) <= 10
-            decimals = -int(digits.exponent) if was_typed else decimals_for(abs(values[0]) * 10**shift, 5)
+            of_limits = [
+                2 - int(at.decimal.scaleb(shift).as_tuple().exponent) for at in limits.given.values()
+            ]
+            decimals = min([decimals_for(abs(values[0]) * 10**shift, 5), *sorted(of_limits)[-1:]])
         decimals = max(decimals, 0) if max(map(abs, values)) < 1e12 else decimals
         while not all(_faithful(value, decimals, shift, limits) for value in values):
             decimals += 1
-        return cls(decimals, limits.in_percent, check.parameter.unit)
+        return cls(decimals, limits.in_percent, check.parameter.unit, is_exact)
 
     def number(self, value: float) -> str:
         if self.in_percent and math.isfinite(value):

@@ -1,8 +1,10 @@
 """HTML to PDF, through WeasyPrint."""
 
 import contextlib
+import gc
 import io
 import logging
+import re
 import sys
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,6 +12,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, cast
 
+from protocol_runner import progress
 from protocol_runner.errors import refusal
 
 _POINTS_PER_PIXEL = 0.75
@@ -58,8 +61,9 @@ def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
         require_weasyprint().Attachment(file_obj=io.BytesIO(content), name=name, created=utc, modified=utc)
         for name, content in files.items()
     ]
-    document = _laid_out(html)
-    with _missing_glyphs() as missing:
+    with _at_work(), _missing_glyphs() as missing:
+        document = _laid_out(html)
+        progress.step(f"Writing {len(document.pages)} pages")
         content = document.write_pdf(
             pdf_variant="pdf/a-3b", attachments=attachments, finisher=_compress_quickly
         )
@@ -109,6 +113,28 @@ def _laid_out(html: str) -> Any:
 def _box(page: int, height: float, corners: tuple[float, ...]) -> Box:
     left, top, right, bottom = (edge * _POINTS_PER_PIXEL for edge in corners)
     return Box(page, (left, height * _POINTS_PER_PIXEL - bottom, right, height * _POINTS_PER_PIXEL - top))
+
+
+@contextlib.contextmanager
+def _at_work() -> Iterator[None]:
+    """Tells of each page. The collector is made to wait: it would walk the growing layout again and again."""
+
+    def notice(record: logging.LogRecord) -> bool:
+        if page := re.search(r"Page (\d+)", record.getMessage()):
+            progress.step(f"Laying out page {page[1]}")
+        return False
+
+    logger, thresholds = logging.getLogger("weasyprint.progress"), gc.get_threshold()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addFilter(notice)
+    gc.set_threshold(50_000, 20, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        logger.removeFilter(notice)
+        logger.setLevel(level)
 
 
 @contextlib.contextmanager

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Rule, Typed
 from protocol_runner.report import notation, wording
-from protocol_runner.report.blocks import Facts, Grid, facts, grid
+from protocol_runner.report.blocks import Grid, facts, grid, plain
 from protocol_runner.report.charts import chart
-from protocol_runner.report.criteria import criteria_of, criterion_facts, rule_of, title_of, written
+from protocol_runner.report.criteria import criteria_of, criterion_facts, rule_of, setup_facts, title_of
 from protocol_runner.report.drawing import Drawing
 from protocol_runner.report.prose import markdown
+from protocol_runner.report.settings import in_words
 from protocol_runner.results.curves import plan_figures
 from protocol_runner.results.model import Plan, TestResult
 from protocol_runner.results.planning import Planner
@@ -26,37 +26,47 @@ class PlanSection:
     number: int
     id: str
     title: str
+    group: str
     criteria: Sequence[tuple[str, str]]
     rule: str
     size: str
     probability: str
-    sentence: str
-    facts: Facts
-    tables: Sequence[Grid]
-    diagnostics: Sequence[Finding]
-    figures: Sequence[Drawing]
+    blocks: Sequence[Grid | tuple[str, str]]
     procedure: Markup
+    warnings: Sequence[str]
+    figures: Sequence[Drawing]
 
 
 def plan_section(number: int, result: TestResult) -> PlanSection:
     test, plan = result.test, result.plan
     figures = plan_figures(Planner(result.method, test, test.plan), plan) if plan and test.plan else ()
+    notes = " ".join(plain(finding.message) for finding in result.diagnostics if not finding.warns)
+    sizing = [
+        ("Sample size", " ".join(_sentences(result, plan)) if plan else None),
+        ("Assumptions", _assumptions(result)),
+    ]
     return PlanSection(
         number=number,
         id=test.id,
         title=title_of(result),
+        group=test.group or "",
         criteria=criteria_of(result),
-        rule=rule_of(result).partition(":")[0],
+        rule=rule_of(result).partition(":")[0] + ", for information" * (not test.decides),
         size=planned_size(result) if plan or not test.expect else _expected_size(result),
         probability=chance_at_true_value(result),
-        sentence=" ".join(_sentences(result, plan))
-        if plan
-        else "The protocol calculates no sample size for this test.",
-        facts=[*criterion_facts(result), *facts([("Assumptions", _assumptions(result))])],
-        tables=[_table(result, plan)] if plan and plan.table else [],
-        diagnostics=result.diagnostics,
-        figures=[chart(figure) for figure in figures],
+        blocks=[
+            *criterion_facts(result),
+            *setup_facts(result),
+            *facts([*sizing, ("Note", notes)]),
+            *(
+                [_table(result, plan)]
+                if plan and (len(plan.table) > 1 or (plan.table and "dropout" in (test.plan or ())))
+                else []
+            ),
+        ],
         procedure=markdown(test.procedure or ""),
+        warnings=[plain(warning.message) for warning in result.warnings],
+        figures=[chart(figure) for figure in figures],
     )
 
 
@@ -162,19 +172,18 @@ def _sentences(result: TestResult, plan: Plan) -> Iterator[str]:
 def _assumptions(result: TestResult) -> str | None:
     if result.plan is None or result.test.plan is None:
         return None
-    keys = [
-        f"{key}: {written(value)}" for key, value in result.test.plan.items() if key not in _NOT_ASSUMPTIONS
-    ]
+    keys = in_words({key: value for key, value in result.test.plan.items() if key not in _NOT_ASSUMPTIONS})
     if result.plan.trials:
+        error = max(row.simulation_error or 0 for row in result.plan.table[:1])
         how = (
             f"The probabilities come from {result.plan.trials:,} simulated studies each, "
-            "so the sample size is approximate."
+            f"so the sample size is approximate. The simulation SE is {notation.fixed(error, 4)}."
         )
     elif result.test.plan.get("approach") == "normal":
         how = "The probabilities are the normal approximation, which is too hopeful for small samples."
     else:
         how = "The probabilities are exact."
-    return " ".join([*([f"{'; '.join(keys)}."] if keys else []), *result.plan.notes, how])
+    return " ".join([keys, *result.plan.notes, how]).strip()
 
 
 def _table(result: TestResult, plan: Plan) -> Grid:
@@ -210,11 +219,10 @@ def obtained_size(result: TestResult) -> str:
     return listed(texts, "or", limit=4) + _for_each(result)
 
 
-def planned_against_actual(result: TestResult) -> str:
-    obtained = obtained_size(result)
+def planned_against_actual(result: TestResult) -> str | None:
     if result.plan is None or result.plan.chosen is None:
-        return f"Obtained: {obtained}. The protocol plans no sample size."
+        return None
     return (
-        f"Planned: {planned_size(result)}, with a probability of passing of {chance_at_true_value(result)}. "
-        f"Obtained: {obtained}."
+        f"{planned_size(result)}, with a probability of passing of {chance_at_true_value(result)}. "
+        f"Obtained: {obtained_size(result)}."
     )

@@ -1,5 +1,6 @@
 """A record, in the words of the documents."""
 
+import re
 from collections.abc import Iterator
 
 from protocol_runner.report.blocks import Facts, Grid, facts, grid
@@ -88,11 +89,26 @@ def provenance_facts(record: Record) -> Facts:
     )
 
 
+def _shared_folder(paths: list[str]) -> str:
+    """With its last separator, of whichever system made the record."""
+    folder = re.sub(r"[^/\\]*$", "", paths[0]) if len(paths) > 1 else ""
+    return folder if all(path.startswith(folder) for path in paths) else ""
+
+
 def provenance_tables(record: Record) -> Iterator[Grid]:
-    files = [[file.name, file.origin, file.sha256] for file in record.inputs]
-    files.append([RESULTS_FILE[record.kind], "calculated", record.results_sha256])
+    folder = _shared_folder([file.origin for file in record.inputs])
+    origins = [file.origin.removeprefix(folder) for file in record.inputs]
+    files = [
+        [file.name + f", from {origin}" * (origin != file.name), file.sha256]
+        for file, origin in zip(record.inputs, origins, strict=True)
+    ]
+    files.append([f"{RESULTS_FILE[record.kind]}, calculated", record.results_sha256])
     yield Grid(
-        "Embedded files", ["File", "From", "SHA-256"], files, ["words long file", "words long", "hash"]
+        "",
+        ["Embedded file", "SHA-256"],
+        files,
+        ["words long", "hash"],
+        folder and f"They were read from {folder}",
     )
     if record.earlier_runs:
         same = record.protocol["sha256"]

@@ -1,184 +1,197 @@
-"""A report's account of each test."""
+"""A report's account of each test: what a signer needs for the body, and the rest for the appendix."""
 
-import itertools
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from markupsafe import Markup
 
+from protocol_runner import progress
 from protocol_runner.data.samples.groups import group_name
-from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Rule
-from protocol_runner.report import wording
-from protocol_runner.report.blocks import Facts, Grid, facts, grid, grid_of
-from protocol_runner.report.charts import chart
-from protocol_runner.report.criteria import criterion_facts, title_of
+from protocol_runner.report import wording, working
+from protocol_runner.report.blocks import Facts, Grid, facts, plain
+from protocol_runner.report.charts import LARGE, SMALL, chart
+from protocol_runner.report.criteria import criterion_facts, reasons_for, rule_of, setup_facts, title_of
 from protocol_runner.report.drawing import Drawing
+from protocol_runner.report.figures import GROUPS_DRAWN, Printed, figures_of
 from protocol_runner.report.forest import forest_plots
-from protocol_runner.report.notation import ABSENT, Notation, percent
 from protocol_runner.report.plan_sections import obtained_size, planned_against_actual
 from protocol_runner.report.prose import markdown
-from protocol_runner.report.working import descriptive_statistics, working_tables
-from protocol_runner.results.model import Check, TestResult, Verdict
-from protocol_runner.text import counted
+from protocol_runner.report.summary import (
+    SummaryLine,
+    checks_table,
+    summary_lines,
+    with_excluded_text,
+    with_limits,
+    without_repeats,
+)
+from protocol_runner.results.model import TestResult, Verdict
+from protocol_runner.text import counted, numbered
 
 _CHECKS_IN_SUMMARY = 4
-_GROUPS_DRAWN = 12
 _LONGEST_REASON = 400
 
 
 @dataclass(frozen=True)
-class SummaryLine:
-    name: str
-    criterion: str
-    estimate: str
-    interval: str
-    verdict: str
-    verdict_word: str
-    outcome: str
+class Body:
+    """A simple check has `rows`, each a check with its data. Any other has `figures`, in stacks."""
+
+    conclusion: str
+    blocks: Sequence[working.Block]
+    warnings: Sequence[str]
+    rows: Sequence[tuple[SummaryLine, str]] = ()
+    figures: Sequence[Sequence[Drawing]] = ()
+
+    @property
+    def is_short(self) -> bool:
+        """Short enough to be kept on one page without leaving much of the one before empty."""
+        has_a_table = any(isinstance(block, Grid) for block in self.blocks)
+        return not has_a_table and len(self.figures) <= 2 and len(self.warnings) <= 2
 
 
 @dataclass(frozen=True)
 class RunSection:
+    """`working`, in paragraphs, and `figures` are for the appendix."""
+
     number: int
     id: str
     title: str
+    group: str
     verdict: str
     verdict_word: str
     summary: Sequence[SummaryLine]
     summary_note: str
     size: str
     reason: str
-    warnings: int
-    conclusion: str
-    implications: str
-    forests: Sequence[Drawing]
-    results: Sequence[Grid]
-    facts: Facts
-    tables: Sequence[Grid]
-    diagnostics: Sequence[Finding]
-    figures: Sequence[Drawing]
-    figures_note: str
+    body: Body
     procedure: Markup
+    working: Sequence[Sequence[working.Block]]
+    figures: Sequence[Drawing]
 
 
-def run_section(number: int, result: TestResult) -> RunSection:
-    checks, test = result.checks, result.test
+def run_sections(tests: Sequence[TestResult]) -> Iterator[RunSection]:
+    printed = Printed()
+    # The body has first claim on a figure.
+    order = sorted(enumerate(tests, 1), key=lambda each: _is_simple(each[1]))
+    sections = [
+        _section(number, result, printed) for number, result in progress.through("Drawing test", order)
+    ]
+    yield from sorted(sections, key=lambda section: section.number)
+
+
+def _is_simple(result: TestResult) -> bool:
+    return result.test.criterion.rule is Rule.SAMPLE_BASED
+
+
+def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
+    test, checks = result.test, with_limits(result.checks)
     shown = sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
-    more = len(checks) - len(shown)
+    shown, more = (shown, len(checks) - len(shown)) if len(shown) < len(checks) else (checks, 0)
+    figures = [(figure, printed.first_with(figure, number)) for figure in figures_of(result)]
+    own = [replace(figure, note=printed.note(figure.note)) for figure, first in figures if first == number]
+    elsewhere = sorted({first for _, first in figures} - {number})
+    about_figures = [f"Those of the same data stand with {numbered('test', elsewhere)}."] * bool(elsewhere)
+    about_figures += [f"They are drawn for the first {GROUPS_DRAWN} groups."] * (
+        len(result.parts) > GROUPS_DRAWN and bool(own)
+    )
     evaluated = [part for part in result.parts if part.evaluated]
-    worked = [part for part in evaluated if part.has_working]
-    groups = {group_name(part.group.by): part.group.samples for part in worked}
-    tables, figures = [], list(map(chart, result.method.overview(test, groups) if groups else ()))
-    for index, part in enumerate(worked):
-        suffix = f", {group_name(part.group.by)}" if part.group.by else ""
-        samples, own = part.group.samples, test.for_group(part.group.by)
-        tables += [grid_of(replace(t, title=t.title + suffix)) for t in result.method.tables(own, samples)]
-        if index < _GROUPS_DRAWN:
-            figures += [
-                chart(replace(f, title=f.title + suffix)) for f in result.method.figures(own, samples)
-            ]
-    implications = wording.check_implications(checks[0]) if len(checks) == 1 else None
-    if test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:
-        caveat = "This does not show that the limits are met. "
+    means = working.descriptive_statistics(evaluated, test.descriptive_confidence)
+    if _is_simple(result):
+        body = _simple_body(result)
     else:
-        caveat = ""
+        main = [chart(own.pop(0), LARGE)] if own and figures[0][1] == number else []
+        body = _full_body(result, main, means if isinstance(means, Grid) else None, printed)
+        means = None if isinstance(means, Grid) else means
+    notes = _by_subject(plain(finding.message) for finding in result.diagnostics if not finding.warns)
+    left_in = result.with_excluded and result.with_excluded.checks
     return RunSection(
-        number=number,
-        id=test.id,
-        title=title_of(result),
-        verdict=wording.badge(result, result.verdict)[0],
-        verdict_word=wording.badge(result, result.verdict)[1],
-        summary=list(_summary(result, shown if more else checks)),
-        summary_note=f"The test's section has {counted(more, 'more check')}." if more else "",
+        number,
+        test.id,
+        title_of(result),
+        test.group or "",
+        *wording.badge(result, result),
+        summary=list(without_repeats(summary_lines(result, shown), shown)),
+        summary_note=f"And {counted(more, 'more check')}." if more else "",
         size=obtained_size(result),
-        reason=textwrap.shorten(result.reason or "", _LONGEST_REASON, placeholder=" …"),
-        warnings=len(result.warnings),
-        conclusion=wording.conclusion(result),
-        implications=caveat + (f"At this sample size and spread, {implications}." if implications else ""),
-        forests=list(forest_plots(checks)),
-        results=list(_result_tables(result)),
-        facts=[*criterion_facts(result), *facts([("Sample size", planned_against_actual(result))])],
-        tables=[
-            *descriptive_statistics(evaluated, test.descriptive_confidence),
-            *working_tables(checks, test.criterion),
-            *tables,
-        ],
-        diagnostics=sorted(result.diagnostics, key=lambda finding: not finding.warns),
-        figures=figures,
+        reason=textwrap.shorten(plain(result.reason or ""), _LONGEST_REASON, placeholder=" …"),
+        body=body,
         procedure=markdown(test.procedure or ""),
-        figures_note=f"Figures are drawn for the first {_GROUPS_DRAWN} groups."
-        if len(worked) > _GROUPS_DRAWN
-        else "",
-    )
-
-
-def _summary(result: TestResult, checks: Sequence[Check]) -> Iterator[SummaryLine]:
-    """A criterion that repeats is printed once."""
-    lines = [summary_line(result, check) for check in checks]
-    yield lines[0]
-    for check, (above, line) in zip(checks[1:], itertools.pairwise(lines), strict=True):
-        same = line.criterion == above.criterion
-        yield (
-            replace(line, name=wording.check_name(check, result.checks), criterion="The same")
-            if same
-            else line
-        )
-
-
-def summary_line(result: TestResult, check: Check) -> SummaryLine:
-    notation, interval, rule = Notation.of(check), check.interval, result.test.criterion.rule
-    estimate = check.found or (ABSENT if check.estimate is None else notation.quantity(check.estimate))
-    if check.working.compared:
-        estimate += f", compared as {check.working.compared}"
-    level = percent(interval.confidence) if interval and interval.confidence else ""
-    if check.parameter.coverage:
-        level = f"at {level} confidence" if level else "on average"
-        level = f"{percent(check.parameter.coverage)} of results, {level}"
-    outcome = wording.outcome(check, rule) + ", as a person has judged" * bool(
-        result.test.is_observed and check.found
-    )
-    if (
-        rule is Rule.PRODUCER_RISK
-        and check.verdict is Verdict.PASS
-        and (lets := wording.check_implications(check))
-    ):
-        outcome += f"; {lets}"
-    return SummaryLine(
-        wording.check_name(check),
-        wording.criterion_text(result, check.parameter, check.limits),
-        f"{wording.centre_name(check).capitalize()} {estimate}"
-        if check.parameter.coverage and interval
-        else estimate,
-        f"{level}: {notation.span(interval)}" if interval else "",
-        *wording.badge(result, check.verdict),
-        wording.sentence_case(outcome),
-    )
-
-
-def _result_tables(result: TestResult) -> Iterator[Grid]:
-    if len(result.checks) > 1:
-        yield _checks_table("Checks", result, result.checks)
-    if other := result.with_excluded:
-        note = f"With the excluded results left in, the verdict is “{wording.VERDICTS[other.verdict]}”"
-        note += f": {other.reason}." if other.reason else "."
-        yield replace(_checks_table("With the excluded results left in", result, other.checks), note=note)
-
-
-def _checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> Grid:
-    rows = []
-    for check in checks:
-        line = summary_line(result, check)
-        lets = result.test.criterion.rule is Rule.SAMPLE_BASED and wording.check_implications(check)
-        meaning = f"{line.outcome}; {lets}" if lets else line.outcome
-        rows.append(
+        working=[
+            [*setup_facts(result), *facts([("Plan", planned_against_actual(result))])],
             [
-                wording.check_name(check, checks),
-                line.estimate,
-                line.interval or ABSENT,
-                line.verdict_word,
-                meaning,
-            ]
-        )
-    return grid(title, ["Check", "Estimate", "Interval", "Verdict", "Meaning"], rows)
+                *filter(None, [means]),
+                *working.working(result.checks, test.criterion),
+                *([checks_table("With the excluded results left in", result, left_in)] if left_in else []),
+                *working.method_tables(result, printed),
+            ],
+            facts([("Diagnostics", notes), ("Figures", " ".join(about_figures))]),
+        ],
+        figures=[chart(replace(figure, title=f"Test {number}: {figure.title}"), SMALL) for figure in own],
+    )
+
+
+def _by_subject(messages: Iterable[str]) -> str:
+    """Those that begin alike, up to a colon, say that beginning once."""
+    said = []
+    for subject, own in groupby((text.rpartition(": ") for text in messages), key=lambda parts: parts[0]):
+        findings = [finding for _, _, finding in own]
+        joined = "; ".join(finding.rstrip(".") for finding in findings)
+        said += [f"{subject}: {joined}."] if subject else findings
+    return " ".join(said)
+
+
+def _warnings(result: TestResult) -> list[str]:
+    return [plain(warning.message) for warning in result.warnings]
+
+
+def _simple_body(result: TestResult) -> Body:
+    checks = with_limits(result.checks)
+    data = {}
+    for part in result.parts:
+        several = len(part.descriptions) > 1
+        said = [f"{f'{about.label}: ' * several}{working.described(about)}" for about in part.descriptions]
+        data[group_name(part.group.by)] = "; ".join(said) or f"n\xa0{' and '.join(map(str, part.sizes))}"
+    lines = without_repeats(summary_lines(result, checks), checks)
+    rows = [
+        (line, data.pop(group_name(check.by), "") * (not result.test.is_observed))
+        for line, check in zip(lines, checks, strict=True)
+    ]
+    blocks = [*reasons_for(result.test), *facts([("Exclusions", with_excluded_text(result))])]
+    return Body(plain(wording.conclusion(result)) if result.reason else "", blocks, _warnings(result), rows)
+
+
+def _full_body(result: TestResult, main: list[Drawing], means: Grid | None, printed: Printed) -> Body:
+    checks = with_limits(result.checks)
+    conclusion = [plain(wording.conclusion(result))]
+    if result.test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:
+        conclusion.append("This does not show that the limits are met.")
+    if len(checks) == 1 and (implications := wording.check_implications(checks[0])):
+        conclusion.append(f"At this sample size and spread, {implications}.")
+    forests = [replace(plot, note=printed.note(plot.note)) for plot in forest_plots(checks)]
+    blocks: list[working.Block] = [
+        *_criterion_with_its_rule(result),
+        *([means] if means else _samples(result)),
+    ]
+    blocks += [checks_table("", result, checks)] * (
+        len(checks) > 1 and any(not check.reason for check in checks)
+    )
+    blocks += facts([("Exclusions", with_excluded_text(result))])
+    # Two intervals are together as high as the figure beside them.
+    stacks = [forests, main] if len(forests) == 2 and main else [[each] for each in (*forests, *main)]
+    return Body(" ".join(conclusion), blocks, _warnings(result), figures=stacks)
+
+
+def _criterion_with_its_rule(result: TestResult) -> Facts:
+    (label, criterion), *others = criterion_facts(result)
+    return [(label, f"{criterion} The rule is the {rule_of(result).partition(':')[0].lower()}."), *others]
+
+
+def _samples(result: TestResult) -> Facts:
+    said = (
+        f"{', '.join(filter(None, [about.label, group_name(part.group.by)]))}: {working.described(about)}."
+        for part in result.parts
+        for about in part.descriptions
+    )
+    return [("Results", " ".join(said) or f"{wording.sentence_case(obtained_size(result))}.")]

@@ -1,44 +1,79 @@
 """Everything that a document's template shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple
-from typing import Any
+from typing import Any, TypeVar
 
-from protocol_runner.protocol.model import Rule, Source
+from protocol_runner import progress
+from protocol_runner.protocol.model import Protocol, Rule, Signatory, Source
 from protocol_runner.report import provenance, wording
 from protocol_runner.report.attachments import attachments
-from protocol_runner.report.blocks import grid
+from protocol_runner.report.blocks import grid, plain
 from protocol_runner.report.calculations import calculations
-from protocol_runner.report.criteria import written
 from protocol_runner.report.data_sections import data_sections, exclusions_table, skipped_figures
+from protocol_runner.report.glossary import glossary
 from protocol_runner.report.notation import ABSENT
-from protocol_runner.report.plan_sections import plan_section
+from protocol_runner.report.plan_sections import PlanSection, plan_section
 from protocol_runner.report.prose import markdown
-from protocol_runner.report.run_sections import run_section
+from protocol_runner.report.run_sections import RunSection, run_sections
+from protocol_runner.report.settings import in_words
 from protocol_runner.results.model import Results, TestResult, Verdict
-from protocol_runner.results.record import DOCUMENT_STEM, Record, meaning_of, printed_time
+from protocol_runner.results.record import DOCUMENT_STEM, AuditState, Record, meaning_of, printed_time
+from protocol_runner.results.serialising import identity_of
 from protocol_runner.text import counted, numbered
 
 _CONTENTS_FROM_TESTS = 3
+Section = TypeVar("Section", PlanSection, RunSection)
 
 
 def frame_view(record: Record) -> dict[str, Any]:
     """What every kind of document shows."""
     return {
-        "identity": record.protocol,
-        "stem": DOCUMENT_STEM[record.kind],
-        "label": f"{record.kind.title()} {record.number}",
-        "time": record.time,
-        "date": printed_time(record.time),
+        **_heading(
+            record.protocol,
+            record.kind,
+            f"{record.kind.title()} {record.number}",
+            record.time,
+            record.signatories,
+        ),
         "audit": record.audit,
         "provenance": provenance.provenance_facts(record),
         "provenance_tables": list(provenance.provenance_tables(record)),
         "seal": provenance.seal_text(record),
-        "roles": [(signatory, meaning_of(signatory.role)) for signatory in record.signatories],
     }
 
 
-def study_view(results: Results, record: Record) -> dict[str, Any]:
+def draft_frame(protocol: Protocol, time: str) -> dict[str, Any]:
+    return {
+        **_heading(identity_of(protocol), "plan", "DRAFT", time, protocol.signatories),
+        "audit": AuditState(None, 0, intact=True),
+        "seal": "A draft has no seal.",
+        "is_a_draft": True,
+    }
+
+
+def _heading(
+    identity: Mapping[str, str], kind: str, label: str, time: str, signatories: Sequence[Signatory]
+) -> dict[str, Any]:
+    return {
+        "identity": identity,
+        "stem": DOCUMENT_STEM[kind],
+        "label": label,
+        "time": time,
+        "date": printed_time(time),
+        "roles": [(signatory, meaning_of(signatory.role)) for signatory in signatories],
+    }
+
+
+def _in_groups(sections: Iterable[Section]) -> list[tuple[str, list[Section]]]:
+    """Tests of no group come first, where no heading can seem to be theirs."""
+    groups: dict[str, list[Section]] = {"": []}
+    for section in sections:
+        groups.setdefault(section.group, []).append(section)
+    return [(name, own) for name, own in groups.items() if own]
+
+
+def study_view(results: Results, record: Record | None) -> dict[str, Any]:
     protocol = results.protocol
     frame = {
         "protocol": protocol,
@@ -58,27 +93,41 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "rule_caveat": _rule_caveat(results),
         "for_information": _tests_where(results, lambda result: not result.test.decides),
         "sections": [(s.title, s.text, markdown(s.markdown)) for s in protocol.sections],
-        "revisions": grid("", ["Version", "Date", "Change"], [list(astuple(r)) for r in protocol.revisions]),
+        "revisions": grid(
+            "Revision history", ["Version", "Date", "Change"], [list(astuple(r)) for r in protocol.revisions]
+        ),
         "calculations": list(calculations(protocol, results.study)),
+        "glossary": glossary(results.tests),
         "attachments": attachments(results),
     }
     if results.study is None:
+        planned = [
+            plan_section(*each) for each in enumerate(progress.through("Drawing test", results.tests), 1)
+        ]
         return frame | {
-            "tests": [plan_section(number, test) for number, test in enumerate(results.tests, 1)],
-            "earlier_runs": any(run.number for run in record.earlier_runs)
+            "tests": planned,
+            "groups": _in_groups(planned),
+            "earlier_runs": record
+            and any(run.number for run in record.earlier_runs)
             and provenance.earlier_runs_text(record),
             "with_results": _tests_where(results, _has_written_results),
             "sources": [(name, _source_text(source)) for name, source in protocol.sources.items()],
         }
     assert results.verdict is not None
+    assert record is not None
     assert record.approval is not None
+    sections = list(run_sections(results.tests))
     execution, warned = results.execution, _tests_where(results, lambda test: test.warnings)
     deviations = [[entry.id, entry.description, entry.impact or ABSENT] for entry in execution.deviations]
     excluded_rows = {
         (e.exclusion.data, index) for e in results.study.exclusions for index in e.indices.tolist()
     }
     return frame | {
-        "tests": [run_section(number, test) for number, test in enumerate(results.tests, 1)],
+        "tests": sections,
+        "groups": _in_groups(sections),
+        "further_figures": [[figure] for section in sections for figure in section.figures],
+        "simple": _in_groups(section for section in sections if section.body.rows),
+        "statistical": _in_groups(section for section in sections if not section.body.rows),
         "verdict": results.verdict,
         "verdict_word": wording.VERDICTS[results.verdict],
         "verdict_text": _overall(results),
@@ -95,10 +144,12 @@ def study_view(results: Results, record: Record) -> dict[str, Any]:
         "execution": execution,
         "execution_details": list(execution.details.items()),
         "skipped": list(skipped_figures(results.study)),
-        "about_tables": results.prominent_warnings,
+        "about_tables": list(map(plain, results.prominent_warnings)),
         "data": list(data_sections(results.study)),
         "exclusions": exclusions_table(results.study),
-        "deviations": grid("", ["Deviation", "Description", "Impact"], deviations) if deviations else None,
+        "deviations": grid("Deviations", ["Deviation", "Description", "Impact"], deviations)
+        if deviations
+        else None,
     }
 
 
@@ -137,5 +188,4 @@ def _rule_caveat(results: Results) -> str:
 
 
 def _source_text(source: Source) -> str:
-    keys = (f"{key}: {written(value)}" for key, value in source.settings.items())
-    return "; ".join(keys) or "Given when the protocol is run."
+    return in_words(source.settings) or "Given when the protocol is run."

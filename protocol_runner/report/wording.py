@@ -14,17 +14,23 @@ from protocol_runner.text import counted, listed
 
 VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error", None: "No verdict"}
 NO_EVIDENCE = "no evidence that the limits are exceeded"
+HYPOTHESES = {
+    Rule.CONSUMER_RISK: "For each limit, H₀ is that the true value is at or beyond it, and H₁ that it is "
+    "inside. The test passes if every H₀ is rejected.",
+    Rule.PRODUCER_RISK: "For each limit, H₀ is that the true value is at or inside it, and H₁ that it is "
+    "beyond. The test passes if no H₀ is rejected.",
+}
 
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def badge(result: TestResult, verdict: Verdict | None) -> tuple[str, str]:
+def badge(result: TestResult, judged: Check | TestResult) -> tuple[str, str]:
     """A style and a word. What is only for information must not look like a part of the verdict."""
-    if verdict is None or not result.test.decides:
+    if judged.verdict is None or not result.test.decides:
         return "information", "For information"
-    return verdict, VERDICTS[verdict]
+    return judged.verdict, VERDICTS[judged.verdict]
 
 
 def check_name(check: Check, among: Sequence[Check] = ()) -> str:
@@ -48,12 +54,27 @@ def interval_name(interval: Interval) -> str:
     return f"{percent(interval.confidence)} confidence interval"
 
 
+def interval_text(check: Check, notation: Notation) -> str:
+    """The two ends of a one-sided tolerance interval do not hold together, so only one is stated."""
+    assert check.interval is not None
+    if check.interval.coverage and check.interval.confidence and len(check.limits.given) == 1:
+        is_lower = "lower" in check.limits.given
+        end = notation.quantity(check.interval.lower if is_lower else check.interval.upper)
+        return f"at {'least' if is_lower else 'most'} {end}"
+    return with_unit(notation.span(check.interval), notation.unit)
+
+
 def limits_text(limits: Limits, unit: str | None) -> str:
     return with_unit(" to ".join(map(typed, limits.given.values())), unit)
 
 
 def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | None = None) -> str:
-    criterion, limits = result.test.criterion, limits or parameter.limits or Limits()
+    text = _against_limits(result, parameter, limits or parameter.limits or Limits())
+    return f"{text}, or else {parameter.waiver}" if parameter.waiver else text
+
+
+def _against_limits(result: TestResult, parameter: Parameter, limits: Limits) -> str:
+    criterion = result.test.criterion
     if parameter.statement:
         return parameter.statement
     if not limits.given and parameter.limits is not None:
@@ -72,7 +93,7 @@ def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | No
             where = ("at least", "at most", "within")[shape]
             return f"{percent(parameter.coverage)} expectation interval {where} {bounds}{rounding}"
         return f"{('At least', 'At most', 'From')[shape]} {bounds}{rounding}"
-    interval = f"{percent(1 - 2 * criterion.risk)} interval"
+    interval = f"{percent(parameter.confidence or 1 - 2 * criterion.risk)} interval"
     if parameter.coverage:
         interval = f"Tolerance interval at {percent(1 - criterion.risk)} confidence"
     if criterion.rule is Rule.CONSUMER_RISK:
@@ -97,18 +118,6 @@ def rule_text(criterion: Criterion, is_approximate: bool = False) -> str:
     return "Sample-based: the observed value itself is held against the limits. No risk is controlled."
 
 
-def hypotheses(criterion: Criterion, limits: Limits) -> str | None:
-    if criterion.rule is Rule.SAMPLE_BASED or not limits.given:
-        return None
-    strict = criterion.rule is Rule.CONSUMER_RISK
-    sides = limits.given.items()
-    inside = " and ".join(side_claim(side, limit, inside=True, strict=strict) for side, limit in sides)
-    outside = " or ".join(side_claim(side, limit, inside=False, strict=not strict) for side, limit in sides)
-    null, alternative = (outside, inside) if strict else (inside, outside)
-    passes = "H₀ is rejected" if strict else "H₀ is not rejected"
-    return f"H₀: the true value is {null}. H₁: it is {alternative}. The test passes if {passes}."
-
-
 def side_claim(side: str, limit: float, inside: bool, strict: bool) -> str:
     upward = (side == "lower") == inside
     return f"{('≤', '<', '≥', '>')[2 * upward + strict]}\xa0{typed(limit)}"
@@ -131,7 +140,17 @@ def outcome(check: Check, rule: Rule) -> str:
         return NO_EVIDENCE if passed else "shown to exceed a limit"
     if passed or check.wholly_outside:
         return "shown to meet the limits" if passed else "wholly outside the limits"
-    return "inconclusive" if _is_inconclusive(check) else "not shown to meet the limits"
+    if not _is_inconclusive(check):
+        return "not shown to meet the limits"
+    why = ": the observed value is within the limits, and its interval is not"
+    return "inconclusive" + why * is_inconclusive_within(check, rule)
+
+
+def is_inconclusive_within(check: Check, rule: Rule) -> bool:
+    is_within = check.estimate is not None and check.limits.low <= check.estimate <= check.limits.high
+    return (
+        rule is Rule.CONSUMER_RISK and check.verdict is Verdict.FAIL and _is_inconclusive(check) and is_within
+    )
 
 
 def _is_inconclusive(check: Check) -> bool:
@@ -140,7 +159,7 @@ def _is_inconclusive(check: Check) -> bool:
 
 
 def conclusion(result: TestResult) -> str:
-    checks, rule = result.checks, result.test.criterion.rule
+    checks, rule = [c for c in result.checks if not c.is_idle] or result.checks, result.test.criterion.rule
     if result.verdict is Verdict.ERROR:
         return f"This test could not be evaluated: {result.reason}."
     if result.test.is_observed:
@@ -185,6 +204,7 @@ def _evidence(check: Check, rule: Rule) -> str:
     )
     limits += limits_text(check.limits, check.parameter.unit)
     stated = f"the {check.parameter.label} is {notation.quantity(check.estimate)}"
+    stated += f" ({check.remark})" if check.remark else ""
     if interval is None or (rule is Rule.SAMPLE_BASED and interval.confidence):
         rounded = f", compared as {check.working.compared}" if check.working.compared else ""
         return f"{stated}{rounded}, against {limits}"
@@ -201,7 +221,7 @@ def _evidence(check: Check, rule: Rule) -> str:
         crosses = interval.lower < check.limits.low or interval.upper > check.limits.high
         relation = "reaches past" if crosses else "touches"
     subject = "the" if interval.coverage else f"{stated}, and its"
-    return f"{subject} {interval_name(interval)}, {notation.span(interval)}, {relation} {limits}"
+    return f"{subject} {interval_name(interval)}, {interval_text(check, notation)}, {relation} {limits}"
 
 
 def implied_text(implied: Iterable[Implied], write: Callable[[float], str]) -> str | None:

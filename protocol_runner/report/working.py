@@ -1,16 +1,24 @@
-"""The tables from which a reader can redo a test by hand."""
+"""What a reader needs to redo a test by hand, closely set: short lists as sentences, long ones as tables."""
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
 
 from protocol_runner.data.samples.groups import group_name
+from protocol_runner.methods.exhibits import Table
 from protocol_runner.protocol.model import Criterion, Rule
 from protocol_runner.report import notation, wording
-from protocol_runner.report.blocks import Grid, grid
-from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant
-from protocol_runner.results.model import Check, Description, Part
+from protocol_runner.report.blocks import Grid, grid, grid_of
+from protocol_runner.report.figures import Printed
+from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant, with_unit
+from protocol_runner.results.model import Check, Description, Part, TestResult
 
-_CHECKS_ACROSS = 4
+# A sentence has its label.
+Block: TypeAlias = Grid | tuple[str, str]
+
+MOST_IN_A_SENTENCE = 3
+_MOST_COLUMNS = 8
 _WORDS = {
     "se": "SE",
     "sd": "SD",
@@ -23,150 +31,180 @@ _WORDS = {
     "sxy": "Sxy",
 }
 _NAMES = {
-    "se": "Standard error, SE",
-    "df": "Degrees of freedom, df",
+    "df": "df",
+    "n": "n",
     "r": "Correlation r",
     "k": "Factor k",
     "z": "Normal quantile z",
-    "n": "Sample size n",
     "cp_lower": "Index on the lower side",
     "cp_upper": "Index on the upper side",
     "observed_rms": "RMS of the observed differences",
     "error_variance_ratio": "Error variance ratio λ",
+    "p_slopes": "p for equal slopes",
+    "p_intercepts": "p for equal intercepts",
 }
+_IN_THE_ESTIMATES_UNIT = ("se", "pooled_sd")
 
 
-def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Iterator[Grid]:
-    rows = [_described(about, part) for part in parts for about in part.descriptions]
-    headers = [
-        "Sample",
-        "n",
-        "Mean",
-        "SD",
-        "SE of the mean",
-        f"{notation.percent(confidence)} interval of the mean",
+def described(about: Description) -> str:
+    """Like "n 6, mean 98.27 mg, SD 0.51 mg"."""
+    decimals = _decimals([about])
+    parts = [
+        f"{name}\xa0{with_unit(fixed(value, decimals), about.unit)}"
+        for name, value in (("mean", about.mean), ("SD", about.sd))
+        if value is not None
     ]
-    if rows:
-        yield grid("Descriptive statistics", headers, rows)
+    return ", ".join([f"n\xa0{about.n:,}", *parts])
 
 
-def _described(about: Description, part: Part) -> list[str]:
-    label = f"{about.label}, {group_name(part.group.by)}" if part.group.by else about.label
-
-    def level(value: float | None) -> str:
-        if value is None:
-            return ABSENT
-        return fixed(value, decimals_for(about.se, 4)) if about.se else significant(value, 12)
-
-    interval = f"{level(about.interval.lower)} to {level(about.interval.upper)}" if about.interval else ABSENT
-    spread = [ABSENT if value is None else significant(value, 5) for value in (about.sd, about.se)]
-    return [label, f"{about.n:,}", level(about.mean), *spread, interval]
+def _decimals(descriptions: Sequence[Description]) -> int:
+    if spreads := [about.sd for about in descriptions if about.sd]:
+        return max(0, decimals_for(min(spreads), 4))
+    return notation.column_decimals((about.mean or 0 for about in descriptions), 6)
 
 
-def working_tables(checks: Sequence[Check], criterion: Criterion) -> Iterator[Grid]:
-    evaluated = [
+def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Block | None:
+    """A table of it all, or for a few samples a sentence with what `described` leaves out."""
+    each = [(about, part) for part in parts for about in part.descriptions]
+    decimals, interval = _decimals([about for about, _ in each]), f"{notation.percent(confidence)} interval"
+    labels = {about.label for about, _ in each}
+
+    def cells(about: Description, part: Part) -> list[str]:
+        label = ", ".join(
+            filter(None, [about.label * (len(labels) > 1 or not part.group.by), group_name(part.group.by)])
+        )
+        ends = about.interval and " to ".join(
+            fixed(end, decimals) for end in (about.interval.lower, about.interval.upper)
+        )
+        numbers = (
+            ABSENT if value is None else fixed(value, decimals) for value in (about.mean, about.sd, about.se)
+        )
+        return [label, f"{about.n:,}", *numbers, ends or ABSENT]
+
+    rows, units = [cells(*pair) for pair in each], {about.unit for about, _ in each}
+    if len(rows) > MOST_IN_A_SENTENCE:
+        title = "Descriptive statistics" + f" of {min(labels)}" * (len(labels) == 1)
+        title += f", in {unit}" if len(units) == 1 and (unit := units.pop()) else ""
+        return grid(title, ["Sample", "n", "Mean", "SD", "SE of the mean", f"{interval} of the mean"], rows)
+    said = [
+        f"{f'{row[0]}: ' * (len(rows) > 1)}SE {with_unit(row[4], about.unit)}, {interval} "
+        f"{with_unit(row[5], about.unit)}."
+        for row, (about, _) in zip(rows, each, strict=True)
+        if about.interval
+    ]
+    return ("Means", " ".join(said)) if said else None
+
+
+def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
+    checks = [
         check for check in checks if check.estimate is not None and (check.statistics or not check.found)
     ]
-    for start in range(0, len(evaluated), _CHECKS_ACROSS):
-        some = evaluated[start : start + _CHECKS_ACROSS]
-        columns = [dict(_quantities(check, criterion)) for check in some]
-        names = dict.fromkeys(name for column in columns for name in column)
-        last = start + _CHECKS_ACROSS >= len(evaluated)
-        yield grid(
-            "Working" if not start else "Working, continued",
-            [
-                "Quantity",
-                *(
-                    [wording.check_name(check, evaluated) for check in some]
-                    if len(evaluated) > 1
-                    else ["Value"]
-                ),
-            ],
-            [[name, *(column.get(name, ABSENT) for column in columns)] for name in names],
-            _formulas(evaluated) if last else "",
+    each = [
+        dict(_quantities(c, n, criterion))
+        for c, n in zip(checks, notation.Notation.shared(checks), strict=True)
+    ]
+    shared = (
+        {name: value for name, value in each[0].items() if all(own.get(name) == value for own in each)}
+        if each
+        else {}
+    )
+    if shared:
+        yield "Working" if len(each) == 1 else "In every check", _sentence(shared)
+    names = list(dict.fromkeys(name for own in each for name in own if name not in shared))
+    labels = [wording.check_name(check, checks) for check in checks]
+    if len(each) > MOST_IN_A_SENTENCE and names:
+        across = math.ceil(len(names) / math.ceil(len(names) / _MOST_COLUMNS))
+        for some in (names[start : start + across] for start in range(0, len(names), across)):
+            rows = [
+                [label, *(own.get(name, ABSENT) for name in some)]
+                for label, own in zip(labels, each, strict=True)
+            ]
+            yield grid("", ["Check", *some], rows)
+    else:
+        for label, own in zip(labels, each, strict=True):
+            yield from (
+                [(label, _sentence(rest))]
+                if (rest := {k: v for k, v in own.items() if k not in shared})
+                else []
+            )
+
+
+def _sentence(quantities: dict[str, str]) -> str:
+    return (
+        "; ".join(
+            f"{name}{' ' if name.endswith(':') else ' = '}{value}" for name, value in quantities.items()
         )
-    yield from _one_sided_tests(evaluated, criterion)
-
-
-def _formulas(checks: Sequence[Check]) -> str:
-    formulas = {check.working.formula: check.parameter.label for check in checks if check.working.formula}
-    if len(formulas) == 1:
-        return next(iter(formulas))
-    return " ".join(
-        f"{wording.sentence_case(label)}: {text[0].lower()}{text[1:]}" for text, label in formulas.items()
+        + "."
     )
 
 
-def _quantities(check: Check, criterion: Criterion) -> Iterator[tuple[str, str]]:
+def _quantities(check: Check, usual: notation.Notation, criterion: Criterion) -> Iterator[tuple[str, str]]:
     assert check.estimate is not None
-    usual = notation.Notation.of(check)
-    decimals = usual.decimals + 2 + 2 * usual.in_percent
-
-    def precise(value: float) -> str:
-        return fixed(value, decimals if check.interval else decimals - 2)
-
-    yield "Estimate, as a fraction" if usual.in_percent else "Estimate", precise(check.estimate)
+    precise, unit = replace(usual, decimals=usual.decimals + 2 * (not usual.is_exact)), check.parameter.unit
+    yield "Estimate", precise.quantity(check.estimate)
     for key, value in check.statistics.items():
         name = _NAMES.get(key) or wording.sentence_case(
             " ".join(_WORDS.get(word, word) for word in key.split("_"))
         )
-        yield name, significant(value)
+        has_the_unit = key in _IN_THE_ESTIMATES_UNIT and not (unit or "").startswith("per ")
+        yield name, with_unit(significant(value), unit if has_the_unit else None)
     yield from ((name, significant(value)) for name, value in check.working.steps.items())
     if check.interval:
         level = check.interval.confidence
-        yield (
-            f"Interval at {notation.percent(level)} confidence" if level else "Expectation interval",
-            f"{precise(check.interval.lower)} to {precise(check.interval.upper)}",
-        )
+        name = f"Interval at {notation.percent(level)} confidence" if level else "Expectation interval"
+        yield name, wording.interval_text(check, precise)
     name = check.working.statistic_name
-    write = precise if name in ("estimate", "mean") else significant
-    if (
-        write is significant
-        and check.statistic is not None
-        and check.statistic not in (check.estimate, *check.statistics.values())
-    ):
-        yield wording.sentence_case(name), write(check.statistic)
-    if check.critical and (criterion.rule is not Rule.SAMPLE_BASED or write is significant):
-        low, high = check.critical
+    is_the_estimate = name in ("estimate", "mean")
+    if not is_the_estimate and check.statistic not in (None, check.estimate, *check.statistics.values()):
+        yield wording.sentence_case(name), significant(check.statistic or 0)
+    if check.critical and (criterion.rule is not Rule.SAMPLE_BASED or not is_the_estimate):
+        (low, high), write = check.critical, precise.number if is_the_estimate else significant
         sides = [
             f"{word} {write(edge)}" for word, edge in (("from", low), ("up to", high)) if math.isfinite(edge)
         ]
-        span = f"{write(low)} to {write(high)}" if len(sides) == 2 else "".join(sides) or "any"
+        span = f"{write(low)} to {write(high)}" if len(sides) == 2 else "".join(sides)
+        span = with_unit(span, unit if is_the_estimate else None) if span else "any"
         yield (
-            f"{wording.sentence_case(name)} needed to pass",
+            f"{wording.sentence_case(name)} needed to pass:",
             span if low <= high and low < math.inf else "empty",
         )
     if check.working.compared:
-        yield "As compared with the limits", check.working.compared
-    if check.p_value is not None:
-        yield "p-value that decides", notation.p_value(check.p_value, criterion.risk)
+        yield "As compared with the limits:", check.working.compared
+    yield from _one_sided_tests(check, criterion)
+    if check.implied and (lets := wording.check_implications(check)):
+        yield "At this size and spread:", lets
 
 
-def _one_sided_tests(checks: Sequence[Check], criterion: Criterion) -> Iterator[Grid]:
-    tested = [(check, side) for check in checks for side in check.working.sides]
-    if not tested:
-        return
-    consumer = criterion.rule is Rule.CONSUMER_RISK
-    statistic = tested[0][0].working.test_statistic_name
-    rows = [
-        [
-            *([wording.check_name(check, checks)] if len(checks) > 1 else []),
-            "True value "
-            f"{wording.side_claim(side.side, check.limits.given[side.side], not consumer, strict=False)}",
-            *([notation.entry(side.statistic)] if statistic else []),
-            notation.p_value(side.p_value, criterion.risk),
-            "Rejected" if side.passed == consumer else "Not rejected",
-        ]
-        for check, side in tested
-    ]
-    risk = (
-        f"At {'α' if consumer else 'β'} = {notation.typed(criterion.alpha if consumer else criterion.beta)}"
-    )
-    headers = [
-        *(["Check"] if len(checks) > 1 else []),
-        "Null hypothesis",
-        *filter(None, [statistic]),
-        "p",
-        risk,
-    ]
-    yield grid("One-sided tests", headers, rows)
+def _one_sided_tests(check: Check, criterion: Criterion) -> Iterator[tuple[str, str]]:
+    consumer, letter = criterion.rule is Rule.CONSUMER_RISK, check.working.test_statistic_name
+    for side in check.working.sides:
+        claim = wording.side_claim(side.side, check.limits.given[side.side], not consumer, strict=False)
+        p = notation.p_value(side.p_value, criterion.risk)
+        statistic = f"{letter}\xa0=\xa0{notation.entry(side.statistic)}, " * bool(letter)
+        outcome = "rejected" if side.passed == consumer else "not rejected"
+        yield f"H₀, true value {claim}:", f"{statistic}p\xa0{'= ' * p[0].isdigit()}{p}, {outcome}"
+
+
+def method_tables(result: TestResult, printed: Printed) -> Iterator[Block]:
+    """Those of several groups are joined."""
+    joined: dict[tuple[str, ...], Table] = {}
+    for part in (part for part in result.parts if part.has_working):
+        for table in result.method.tables(result.test.for_group(part.group.by), part.group.samples):
+            if by := part.group.by:
+                table = replace(
+                    table, headers=[*by, *table.headers], rows=[[*by.values(), *row] for row in table.rows]
+                )
+            if earlier := joined.get(key := (table.title, *table.headers)):
+                note = earlier.note if table.note in earlier.note else f"{earlier.note} {table.note}"
+                note = table.note if earlier.note in table.note else note
+                table = replace(table, rows=[*earlier.rows, *table.rows], note=note)
+            joined[key] = table
+    for shown in map(grid_of, joined.values()):
+        note = printed.note(shown.note) if len(shown.note) > 120 else shown.note
+        if len(shown.rows) == 1:
+            yield (
+                shown.title,
+                f"{_sentence(dict(zip(shown.headers, shown.rows[0], strict=True)))} {note}".strip(),
+            )
+        else:
+            yield replace(shown, note=note)

@@ -23,7 +23,7 @@ def judged(
     if criterion.rule is Rule.SAMPLE_BASED:
         # What is reported must be what was compared: 0.8, not 0.7999999999999999.
         estimate = replace(estimate, value=float(as_decimal(estimate.value)))
-    interval = _interval(estimate, criterion, parameter.coverage)
+    interval = _interval(estimate, criterion, parameter)
     sides = tuple(_one_sided_tests(estimate, criterion))
     verdict, has_limits = (
         Verdict.PASS if rules.passes(estimate, criterion) else Verdict.FAIL,
@@ -75,13 +75,14 @@ def unjudged(parameter: Parameter, reason: str, by: Mapping[str, str]) -> Check:
     return Check(parameter.name, Verdict.ERROR, parameter, parameter.limits or Limits(), by, reason)
 
 
-def _interval(estimate: Estimate, criterion: Criterion, coverage: float | None) -> Interval | None:
+def _interval(estimate: Estimate, criterion: Criterion, parameter: Parameter) -> Interval | None:
+    coverage = parameter.coverage
     if estimate.extent:
         return Interval(*estimate.extent, None, coverage)
     lower, upper = map(float, estimate.bounds(criterion.risk)) if estimate.bounds else (0.0, 0.0)
     if math.isnan(estimate.value) or not lower <= upper:
         raise NotEvaluable("the calculation gives no number for these data")
-    confidence = round(estimate.confidence or 1 - criterion.risk * (1 if coverage else 2), 12)
+    confidence = round(parameter.confidence or 1 - criterion.risk * (1 if coverage else 2), 12)
     return Interval(lower, upper, confidence, coverage) if estimate.bounds else None
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from protocol_runner import progress
 from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import Group
@@ -33,12 +34,13 @@ from protocol_runner.results.model import (
     reasons,
     verdict_of,
 )
-from protocol_runner.results.planning import Planner
+from protocol_runner.results.planning import NONE_UP_TO, Planner
 from protocol_runner.results.table_findings import about_a_changed_source, about_a_table
 
 
 def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
-    return Results(protocol, tuple(_planned(test, registry.get(test.method)) for test in protocol.tests))
+    tests = progress.through("Planning test", protocol.tests)
+    return Results(protocol, tuple(_planned(test, registry.get(test.method)) for test in tests))
 
 
 def evaluate_protocol(
@@ -51,7 +53,10 @@ def evaluate_protocol(
 ) -> Results:
     """`as_approved` has the rows of the protocol's own query, where the execution file has replaced that."""
     study = read_study(protocol, execution, stored, registry, recorded)
-    tests = {test.id: _evaluated(_planned(test, registry.get(test.method)), study) for test in protocol.tests}
+    tests = {
+        test.id: _evaluated(_planned(test, registry.get(test.method)), study)
+        for test in progress.through("Evaluating test", protocol.tests)
+    }
     found = list(findings.about_unselected(study))
     for name, table in study.tables.items():
         planned = protocol.sources[name]
@@ -93,7 +98,8 @@ def _planned(test: Test, method: Method) -> TestResult:
         return TestResult(test, method, None, tuple(found))
     planner = Planner(method, test, test.plan)
     plan = planner.plan()
-    meets_goal = plan.required_n in (None, plan.n) or bool(planner.meets_goal(plan.n))
+    was_searched = plan.required_n is not None or (plan.reason or "").startswith(NONE_UP_TO)
+    meets_goal = not was_searched or plan.n in (None, plan.required_n) or bool(planner.meets_goal(plan.n))
     return TestResult(
         test, method, plan, (*found, *findings.about_the_plan(plan, test.criterion, meets_goal))
     )
@@ -177,7 +183,12 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         confidence = float(test.descriptive_confidence)
         part = replace(
             part,
-            descriptions=tuple(findings.described(s, confidence, part.has_working) for s in described),
+            descriptions=tuple(
+                replace(
+                    findings.described(s, confidence, part.has_working), unit=findings.unit_of(s, test, group)
+                )
+                for s in described
+            ),
         )
     return replace(part, findings=tuple(replace(f, message=in_group(group.by, f.message)) for f in found))
 

@@ -39,6 +39,14 @@ def described(sample: Sample, confidence: float, with_interval: bool) -> Descrip
     return Description(sample.label, sample.n, mean, sd, se, Interval(mean - reach, mean + reach, confidence))
 
 
+def unit_of(sample: Sample, test: Test, group: Group) -> str | None:
+    """What its cells show, or else the test's, unless that may be the unit of something derived."""
+    key = next((key for key, own in group.samples.items() if own is sample), None)
+    has_levels = any(key.rpartition(".")[2] in ("x", "added") for key in group.samples)
+    is_plain = (key or sample.label == "Differences") and not has_levels
+    return group.units.get(key or "") or (test.unit if is_plain else None)
+
+
 def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
     yield from method.cautions(test)
     limits = test.criterion.limits
@@ -66,12 +74,10 @@ def that_matter(found: Iterable[Finding], method: Method, test: Test) -> Iterato
 def about_the_plan(plan: Plan, criterion: Criterion, meets_goal: bool) -> Iterator[Finding]:
     if plan.n is None:
         yield Finding("no_sample_size", f"There is no sample size: {plan.reason}.")
-    elif plan.required_n is not None and not meets_goal:
+    elif not meets_goal:
         goal = "1 − β" if criterion.rule is Rule.CONSUMER_RISK else "α"
-        yield Finding(
-            "plan_falls_short",
-            f"The planned n = {plan.n:,} does not reach {goal}; n = {plan.required_n:,} does.",
-        )
+        others = plan.reason if plan.required_n is None else f"n = {plan.required_n:,} does"
+        yield Finding("plan_falls_short", f"The planned n = {plan.n:,} does not reach {goal}; {others}.")
 
 
 def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """What a run or a plan finds."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from protocol_runner.data.samples.groups import Group, group_name
@@ -92,6 +92,11 @@ class Check:
     remark: str = ""
 
     @property
+    def is_idle(self) -> bool:
+        """Whether it passes only because its side has no limit."""
+        return self.verdict is Verdict.PASS and replace(self.parameter, limits=self.limits).lacks_its_limit
+
+    @property
     def wholly_outside(self) -> bool:
         interval = self.interval
         return interval is not None and (
@@ -107,6 +112,7 @@ class Description:
     sd: float | None
     se: float | None
     interval: Interval | None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,9 @@ def _test(result: TestResult, study: Study | None) -> dict[str, Any]:
         "reason": result.reason,
         "checks": [_check(check) for check in result.checks],
         "samples": [
-            {"by": part.group.by, **asdict(about)} for part in result.parts for about in part.descriptions
+            {"by": part.group.by} | {key: value for key, value in asdict(about).items() if key != "unit"}
+            for part in result.parts
+            for about in part.descriptions
         ],
         "left_out": [entry for part in result.parts for entry in _left_out(part, study)],
         "with_excluded": other

@@ -6,9 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.report.documents import Draft
+from protocol_runner import progress
+from protocol_runner.report.documents import Unsealed
 from protocol_runner.report.pdf import require_weasyprint
 from protocol_runner.report.templating import Site, read_site
+from protocol_runner.report.views import frame_view
 from protocol_runner.results.record import Record, Seal
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.certificates import fingerprint, is_self_issued
@@ -44,12 +46,16 @@ class Press:
     def documents(
         self, record: Record, view: Mapping[str, Any], files: Mapping[str, bytes]
     ) -> dict[str, bytes]:
-        draft, time = Draft(record, view, files, self.site), datetime.fromisoformat(record.time)
+        draft, time = (
+            Unsealed(frame_view(record), view, files, self.site),
+            datetime.fromisoformat(record.time),
+        )
 
         def sealed(name: str) -> bytes:
             if name.endswith(".html"):
                 return html.signed(draft.html(), self.key, Act(time))
             made = draft.pdf()
+            progress.step("Sealing the PDF")
             return pdf.sealed(made.content, made.boxes, self.key, time)
 
         return {name: confirmed(sealed(name)) for name in record.documents}

@@ -32,7 +32,9 @@ def individual_values(samples: Sequence[Sample], axis: str, references: Sequence
         layers.append(Layer("points", position + 0.3 * sideways, sample.values, series=position))
         layers.append(Layer("line", [position - 0.25, position + 0.25], [float(sample.mean)] * 2))
     note = "A solid line marks each mean." if len(samples) > 1 else "The solid line marks the mean."
-    return Figure("Individual values", "", axis, layers, references, [s.label for s in samples], note)
+    return Figure(
+        "Individual values", "", axis, layers, references, [s.label for s in samples], note, shows="values"
+    )
 
 
 def probability_plot(samples: Sequence[Sample], axis: str) -> Figure:
@@ -48,6 +50,7 @@ def probability_plot(samples: Sequence[Sample], axis: str) -> Figure:
         axis,
         layers,
         note="If the data are normal, the points follow the line.",
+        shows="assumption",
     )
 
 

@@ -39,7 +39,13 @@ class Agreement(Differences):
     def parameters(self, test: Test) -> Sequence[Parameter]:
         share = f"{100 * test.options['coverage']:g}%"
         return [
-            Parameter(f"{side}_limit", f"{side} {share} limit of agreement", test.criterion.limits, test.unit)
+            Parameter(
+                f"{side}_limit",
+                f"{side} {share} limit of agreement",
+                test.criterion.limits,
+                test.unit,
+                side=side,
+            )
             for side in ("lower", "upper")
         ]
 

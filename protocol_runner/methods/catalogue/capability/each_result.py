@@ -35,8 +35,10 @@ class EachResult(Method):
         if words := test.options.get("one_of"):
             statement = f"Each is {listed((f'“{word}”' for word in words), 'or')}"
             return [Parameter("others", "results", test.criterion.limits, statement=statement)]
-        labels = {"minimum": "lowest result", "maximum": "highest result"}
-        return [Parameter(name, label, test.criterion.limits, test.unit) for name, label in labels.items()]
+        ends = (("minimum", "lowest result", "lower"), ("maximum", "highest result", "upper"))
+        return [
+            Parameter(name, label, test.criterion.limits, test.unit, side=side) for name, label, side in ends
+        ]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         require_size(sample := samples["sample"], 1)

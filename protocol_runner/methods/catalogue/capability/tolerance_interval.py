@@ -164,7 +164,8 @@ def _by_ranks(test: Test, sample: Sample) -> Estimate:
         statistic_name="median",
         statistics={"rank": rank},
         formula="The estimate is the median. The tolerance limits are the results of that rank from "
-        "each end: the highest rank for which the binomial distribution gives the confidence.",
+        "each end: the highest rank for which the binomial distribution gives the confidence"
+        + (" to both together." if _sides(test) == 2 else " to each on its own."),
     )
 
 

@@ -72,7 +72,8 @@ class AcceleratedLife(Lives):
                     f"{-math.log(requirement['reliability']) / requirement['time']:.7g}".replace("e-0", "e-")
                 )
             )
-            label += f" (for {requirement['reliability'].text} survival to {requirement['time'].text})"
+            time = f"{requirement['time'].text} {test.unit or ''}".strip()
+            label += f" (for {requirement['reliability'].text} survival to {time})"
         return [Parameter("rate", label, limits, per_time(test))]
 
     def cautions(self, test: Test) -> Iterator[Finding]:

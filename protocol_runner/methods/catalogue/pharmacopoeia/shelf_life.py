@@ -29,7 +29,10 @@ from protocol_runner.text import counted, quoted
 
 # How many times the period observed a shelf life may be, and how many months beyond it.
 _EXTRAPOLATION = {"room": (2.0, 12), "refrigerated": (1.5, 6), "frozen": (1.0, 0)}
-_NOT_MONTHS = re.compile(r"\b(hour|day|week|year)s?\b", re.IGNORECASE)
+_NOT_MONTHS = re.compile(
+    r"(?<![a-z])(hour|hr|day|week|wk|year|yr)s?(?![a-z])|[(\[][hdwy][)\]]", re.IGNORECASE
+)
+_LONGEST_STUDY = 120
 
 
 @dataclass(frozen=True)
@@ -84,21 +87,35 @@ class ShelfLife(Method):
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
         limits = " and ".join(f"{side} {at.text}" for side, at in specification(test).given.items())
-        return [
-            Parameter("shelf_life", f"shelf life (specification: {limits})", test.criterion.limits, "months")
-        ]
+        level = 1 - test.criterion.risk * 2 / max(1, len(specification(test).given))
+        label = f"shelf life (specification: {limits})"
+        return [Parameter("shelf_life", label, test.criterion.limits, "months", confidence=level)]
 
     def cautions(self, test: Test) -> Iterator[Finding]:
         if _NOT_MONTHS.search(test.options["time"]):
             yield Finding("other_unit", f"The times in {quoted(test.options['time'])} are taken as months.")
+        if specification(test).low == 0 and specification(test).upper is not None:
+            yield Finding(
+                "limit_of_zero",
+                "The bound must stay above the specification's lower limit of 0 too, which a result that "
+                "starts near 0 cannot. For a degradation product, give `upper` alone.",
+            )
+        if "batch" in test.options:
+            yield Finding(
+                "pooling_risk",
+                "α holds for batches that are alike. Pooling can hide one that is somewhat worse than the "
+                "others: at the claim, such a batch can pass one study in four.",
+                warns=False,
+            )
+        if test.plan and "times" in test.plan:
+            yield from _beyond_the_guideline(test, max(test.plan["times"]), "The plan ends at")
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
-        fit, sides = _fit(test, samples), len(specification(test).given)
+        fit = _fit(test, samples)
         return [
             Estimate(
                 fit.earliest(0.0),
                 lambda risk: (fit.earliest(fit.t(risk)), fit.earliest(-fit.t(risk))),
-                confidence=1 - test.criterion.risk * 2 / sides,
                 statistics={f"p_{each.what}": each.p for each in fit.tests}
                 | {"residual_sd": fit.model.sd, "df": fit.model.df},
                 working=lambda risk: {"t quantile": fit.t(risk)},
@@ -123,14 +140,10 @@ class ShelfLife(Method):
                 f"This rests on {counted(len(fit.batches), 'batch')}, and ICH Q1E asks for three.",
             )
         observed = min(samples["x"].values[fit.codes == code].max() for code in range(len(fit.batches)))
-        times, months = _EXTRAPOLATION[test.options["storage"]]
-        if test.criterion.limits.low > (most := min(times * observed, observed + months)):
-            yield Finding(
-                "extrapolated",
-                f"Every batch is observed for {observed:g} months, from which ICH Q1E allows at most "
-                f"{most:g} "
-                "under this storage. The claim goes beyond that.",
-            )
+        if not (test.plan and max(test.plan["times"]) == observed):
+            yield from _beyond_the_guideline(test, observed, "Every batch is observed for")
+        if (last := samples["x"].values.max()) > _LONGEST_STUDY:
+            yield Finding("other_unit", f"The times run to {last:g}, and are taken as months. Are they days?")
         if (outside := (results.values < limits.low) | (results.values > limits.high)).any():
             first = int(np.where(outside, samples["x"].values, np.inf).argmin())
             yield Finding(
@@ -206,6 +219,10 @@ class ShelfLife(Method):
 
     def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
         limits = specification(test)
+        if len(set(plan["times"])) < 2:
+            yield Objection("plan", "a line needs two different `times`; add one")
+        if plan.get("n", 1) > 1 and "batch" not in test.options:
+            yield Objection("plan", "n counts batches, and this test has no `batch`; name their column")
         if not limits.low < plan["initial"] < limits.high or plan["true_value"] <= 0:
             yield Objection("plan", "`initial` must lie inside the specification, and `true_value` above 0")
 
@@ -224,6 +241,16 @@ class ShelfLife(Method):
 
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:
         yield "All batches follow one line, to the specification limit that is nearer to the initial value."
+
+
+def _beyond_the_guideline(test: Test, observed: float, lead: str) -> Iterator[Finding]:
+    times, months = _EXTRAPOLATION[test.options["storage"]]
+    if test.criterion.limits.low > (most := min(times * observed, observed + months)):
+        yield Finding(
+            "extrapolated",
+            f"{lead} {observed:g} months, from which ICH Q1E allows at most {most:g} under this storage. "
+            "The claim goes beyond that.",
+        )
 
 
 def _batches(test: Test, results: Sample) -> Labels:

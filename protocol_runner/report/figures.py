@@ -1,0 +1,72 @@
+"""Which figures a report has, and where. A figure, or a note, that was printed already is not repeated."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from protocol_runner.data.samples.groups import group_name
+from protocol_runner.methods.exhibits import Figure
+from protocol_runner.methods.families import plots
+from protocol_runner.numerics.arrays import floats
+from protocol_runner.protocol.model import Rule
+from protocol_runner.results.model import Part, TestResult
+
+GROUPS_DRAWN = 12
+
+
+class Printed:
+    def __init__(self) -> None:
+        self._notes: set[str] = set()
+        self._figures: dict[object, int] = {}
+
+    def note(self, text: str) -> str:
+        """Empty the second time."""
+        is_new = text not in self._notes
+        self._notes.add(text)
+        return text * is_new
+
+    def first_with(self, figure: Figure, test: int) -> int:
+        """The number of the first test that has it. With fewer reference lines it is no new figure."""
+        data = (
+            figure.title,
+            figure.x_label,
+            *(floats(part).tobytes() for each in figure.layers for part in (each.x, each.y)),
+        )
+        self._figures.setdefault(data, test)
+        return (
+            self._figures.setdefault((data, *figure.references), test)
+            if figure.references
+            else self._figures[data]
+        )
+
+
+def figures_of(result: TestResult) -> Iterator[Figure]:
+    """The one that best shows the data comes first."""
+    test, method = result.test, result.method
+    worked = [part for part in result.parts if part.has_working]
+    overview = list(
+        method.overview(test, {group_name(p.group.by): p.group.samples for p in worked}) if worked else ()
+    )
+    together = [] if overview else list(_groups_side_by_side(result, worked))
+    yield from (*overview, *together)
+    replaced = ("values", *["assumption"] * (test.criterion.rule is Rule.SAMPLE_BASED)) if together else ()
+    for part in worked[:GROUPS_DRAWN]:
+        suffix = f", {group_name(part.group.by)}" if part.group.by else ""
+        figures = method.figures(test.for_group(part.group.by), part.group.samples)
+        yield from (
+            replace(each, title=each.title + suffix) for each in figures if each.shows not in replaced
+        )
+
+
+def _groups_side_by_side(result: TestResult, parts: list[Part]) -> Iterator[Figure]:
+    if not 1 < len(parts) <= GROUPS_DRAWN or any(len(part.group.samples) != 1 for part in parts):
+        return
+    samples = [
+        replace(s, label=" ".join(part.group.by.values()))
+        for part in parts
+        for s in part.group.samples.values()
+    ]
+    if all(
+        sample.results is not None and sample.failed is None and sample.sides is None for sample in samples
+    ):
+        figure = plots.individual_values(samples, plots.with_unit("Result", result.test.unit))
+        yield replace(figure, x_label=", ".join(result.test.by))

@@ -1,0 +1,91 @@
+"""A check in a few words, for the first page, the table of simple checks and the terminal."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from protocol_runner.protocol.model import Rule
+from protocol_runner.report import wording
+from protocol_runner.report.blocks import Grid, grid, plain
+from protocol_runner.report.notation import ABSENT, Notation, percent
+from protocol_runner.results.model import Check, TestResult, Verdict
+
+
+@dataclass(frozen=True)
+class SummaryLine:
+    name: str
+    criterion: str
+    estimate: str
+    interval: str
+    verdict: str
+    verdict_word: str
+    outcome: str
+
+
+def with_limits(checks: Sequence[Check]) -> list[Check]:
+    """Without those that pass only because their side has no limit."""
+    return [check for check in checks if not check.is_idle] or list(checks)
+
+
+def summary_lines(result: TestResult, checks: Sequence[Check]) -> list[SummaryLine]:
+    notations = Notation.shared(checks)
+    return [_line(result, check, notation) for check, notation in zip(checks, notations, strict=True)]
+
+
+def without_repeats(lines: Sequence[SummaryLine], checks: Sequence[Check]) -> Iterator[SummaryLine]:
+    """A criterion or a parameter that repeats is printed once."""
+    for index, (check, line) in enumerate(zip(checks, lines, strict=True)):
+        name = wording.check_name(check, checks) if index else line.name
+        is_the_same = index and line.criterion == lines[index - 1].criterion
+        yield replace(line, name=name, criterion="The same" if is_the_same else line.criterion)
+
+
+def _line(result: TestResult, check: Check, notation: Notation) -> SummaryLine:
+    interval, rule = check.interval, result.test.criterion.rule
+    estimate = check.found or (ABSENT if check.estimate is None else notation.quantity(check.estimate))
+    if check.parameter.coverage and interval:
+        estimate = f"{wording.centre_name(check).capitalize()} {estimate}"
+    if check.working.compared:
+        estimate += f", compared as {check.working.compared}"
+    level = percent(interval.confidence) if interval and interval.confidence else ""
+    if check.parameter.coverage:
+        level = f"at {level} confidence" if level else "on average"
+        level = f"{percent(check.parameter.coverage)} of results, {level}"
+    outcome = wording.outcome(check, rule) + ", as a person has judged" * bool(
+        result.test.is_observed and check.found
+    )
+    if (
+        rule is Rule.PRODUCER_RISK
+        and check.verdict is Verdict.PASS
+        and (lets := wording.check_implications(check))
+    ):
+        outcome += f"; {lets}"
+    return SummaryLine(
+        wording.check_name(check),
+        wording.criterion_text(result, check.parameter, check.limits),
+        f"{estimate} ({check.remark})" if check.remark else estimate,
+        f"{level}: {wording.interval_text(check, notation)}" if interval else "",
+        *wording.badge(result, check),
+        wording.sentence_case(outcome),
+    )
+
+
+def checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> Grid:
+    checks = with_limits(checks)
+    lines = summary_lines(result, checks)
+    columns = {
+        "Check": [wording.check_name(check, checks) for check in checks],
+        "Limits": [wording.limits_text(check.limits, check.parameter.unit) or ABSENT for check in checks],
+        "Estimate": [line.estimate for line in lines],
+        "Interval": [line.interval or ABSENT for line in lines],
+        "Verdict": [line.verdict_word for line in lines],
+        "Meaning": [line.outcome for line in lines],
+    }
+    return grid(title, list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def with_excluded_text(result: TestResult) -> str:
+    if (other := result.with_excluded) is None or other.verdict is None:
+        return ""
+    subject = "the verdict" if result.test.decides else "its own outcome"
+    reason = f": {plain(other.reason)}" if other.reason else ""
+    return f"With the excluded results left in, {subject} is “{wording.VERDICTS[other.verdict]}”{reason}."
