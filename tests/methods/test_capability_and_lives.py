@@ -124,3 +124,18 @@ def test_no_failure_needs_a_known_shape():
     assert "give it as `shape`" in result_of(LIFE, table=table).reason
     check = check_of(f"{LIFE}, shape: 2", table=table)
     assert (check.estimate, *ends(check)) == pytest.approx((1, 0.05 ** (1 / 40), 1))
+
+
+@pytest.mark.parametrize(
+    ("failures", "running", "keys", "codes"),
+    [
+        ([5, 10, 20, 30, 40], [1000] * 5, ", shape: 3", {"shape_contradicted"}),
+        ([500, 700, 810, 900, 950], [1000] * 5, ", shape: 3", set()),
+        ([200] * 8 + [300] * 6, [300] * 6, "", {"coarse_times"}),
+        ([200, 200, 203, 260, 291, 299], [300] * 6, "", set()),
+    ],
+)
+def test_lives_that_contradict_the_model_warn(failures, running, keys, codes):
+    table = {"T": failures + running, "F": [1] * len(failures) + [0] * len(running)}
+    test = f"method: reliability, sample: {{column: T, event: F}}, time: 100, limits: {{lower: 50%}}{keys}"
+    assert {warning.code for warning in result_of(test, table=table).warnings} == codes

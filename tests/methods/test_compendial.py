@@ -274,3 +274,43 @@ def test_the_ema_bootstrap_is_of_the_expected_f2():
 def test_a_guideline_needs_the_minutes():
     assert "add `minutes`" in refused(loaded, protocol_text(f"{F2}, guideline: ema"))
     assert "one for each of `times`" in refused(loaded, protocol_text(f"{F2}, minutes: [5, 10]"))
+
+
+def codes_of(result):
+    return {warning.code for warning in result.warnings}
+
+
+def test_a_noisy_time_zero_does_not_count():
+    vessels = np.linspace(0.99, 1.01, 12)[:, None]
+    rows = np.vstack([vessels * [0.1, 30, 50, 70], vessels * [0, 41, 61, 81]])
+    times = ["0 min", "10 min", "20 min", "30 min"]
+    table = {"Lot": ["T"] * 12 + ["R"] * 12, **dict(zip(times, rows.T.tolist(), strict=True))}
+    lots = "test: {where: {Lot: T}}, reference: {where: {Lot: R}}"
+    test = f"method: dissolution_f2, rule: sample_based, {lots}, times: {times}, limits: {{lower: 50}}"
+    assert check_of(test, table=table).estimate == pytest.approx(100 - 25 * math.log10(1 + 11**2))
+    table["0 min"], table["20 min"] = [0.1] * 24, table["10 min"]
+    assert "idle_times" not in codes_of(result_of(test, table=table))
+    table["1 min"] = table.pop("0 min")
+    assert "idle_times" in codes_of(result_of(test.replace("'0 min'", "'1 min'"), table=table))
+
+
+def test_units_that_were_not_needed_warn_if_they_would_fail():
+    for later, warns in ((100, False), (40, True)):
+        result = result_of(f"method: content_uniformity, {written([*(100 + TEN), *[later] * 20])}")
+        assert (result.verdict, "unused_units" in codes_of(result)) == ("pass", warns)
+
+
+def test_no_more_units_are_offered_after_one_that_no_stage_allows():
+    check = check_of(f"method: content_uniformity, {written([73.8, *[100] * 9])}")
+    assert check.found.endswith("no later stage can pass")
+
+
+@pytest.mark.parametrize(
+    ("column", "last", "warns"), [("Time_days", 12, True), ("T", 360, True), ("T", 12, False)]
+)
+def test_times_that_may_not_be_months_warn(column, last, warns):
+    table = {column: np.linspace(0, last, 5).tolist(), "Y": [100, 99.7, 99.5, 99.1, 98.9]}
+    test = (
+        f"method: shelf_life, sample: Y, time: {column}, specification: {{lower: 95}}, limits: {{lower: 12}}"
+    )
+    assert ("other_unit" in codes_of(result_of(test, table=table))) == warns

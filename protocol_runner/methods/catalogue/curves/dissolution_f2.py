@@ -48,6 +48,8 @@ class DissolutionF2(Method):
             )
         elif minutes and (len(minutes) != len(test.options["times"]) or sorted(set(minutes)) != minutes):
             yield Objection("minutes", "give one for each of `times`, each later than the one before")
+        elif "guideline" in test.options and sum(minute > 0 for minute in minutes or ()) < 3 and test.plan:
+            yield Objection("minutes", "a guideline needs three times after the start; add one")
 
     def needs(self, test: Test) -> Iterable[Need]:
         times = test.options["times"]
@@ -56,7 +58,9 @@ class DissolutionF2(Method):
         ]
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
-        return [Parameter("f2", "similarity factor f2", test.criterion.limits)]
+        can_be_waived = "guideline" in test.options and any(0 < at <= 15 for at in test.options["minutes"])
+        waiver = "both products more than 85% dissolved within 15 minutes" if can_be_waived else None
+        return [Parameter("f2", "similarity factor f2", test.criterion.limits, waiver=waiver)]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
         profiles = Profiles.of(test, samples)
@@ -79,6 +83,8 @@ class DissolutionF2(Method):
         resampled = (
             "the expected f2, which adds s₁²/n₁ + s₂²/n₂ to each squared difference," if is_expected else "f2"
         )
+        variances = sum(profile.var(axis=0, ddof=1) / len(profile) for profile in (first, second))
+        expected = f"the interval is of the expected f2, {_f2(np.sqrt(gap**2 + variances)):.2f}"
         return [
             Estimate(
                 float(_f2(gap)),
@@ -88,6 +94,7 @@ class DissolutionF2(Method):
                 formula="f2 = 50·log₁₀(100/√(1 + mean squared difference of the two mean profiles)), "
                 f"at the times that count. The bounds are percentiles of {resampled} over resamples of "
                 "whole vessels.",
+                remark=expected * (is_expected and test.criterion.rule is not Rule.SAMPLE_BASED),
             )
         ]
 
@@ -103,8 +110,12 @@ class DissolutionF2(Method):
             )
 
     def diagnose(self, test: Test, samples: Samples) -> Iterator[Finding]:
-        if (profiles := Profiles.of(test, samples)).are_very_rapid:
+        profiles = Profiles.of(test, samples)
+        if (most := profiles.means.max()) > 125:
+            yield Finding("other_unit", f"A mean of {most:.4g} is taken as percent dissolved. Is it one?")
+        if profiles.are_very_rapid:
             return
+        yield from _decided_by_idle_times(test, profiles)
         if left := profiles.times(~profiles.counts):
             whose = "either mean is" if profiles.guideline == "ema" else "both means are"
             yield Finding(
@@ -193,6 +204,22 @@ class DissolutionF2(Method):
         yield (
             "The profiles differ by the same amount at every time, "
             "and a vessel's errors are independent and normal."
+        )
+        if "guideline" in test.options and test.criterion.rule is Rule.SAMPLE_BASED:
+            yield (
+                "The reference is 50% dissolved at every time, and a study whose CV the guideline does not "
+                "allow fails. At higher levels the same SD is a smaller CV, and passes more often."
+            )
+
+
+def _decided_by_idle_times(test: Test, profiles: Profiles) -> Iterator[Finding]:
+    gap, idle = profiles.means[0] - profiles.means[1], profiles.counts & profiles.are_idle
+    rest = profiles.counts & ~idle
+    if rest.any() and (without := _f2(gap[rest])) < test.criterion.limits.low <= _f2(gap[profiles.counts]):
+        yield Finding(
+            "idle_times",
+            f"Hardly anything dissolves at {listed(profiles.times(idle))}. The rule counts those times, "
+            f"but without them f2 is {without:.1f}.",
         )
 
 

@@ -1,5 +1,6 @@
 """Two dissolution profiles, cut to the times that count, and the guidelines' conditions on them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,9 @@ from protocol_runner.text import listed
 
 _NEARLY_ALL, _EARLY_MINUTES = 85, 15
 _FEWEST_VESSELS, _FEWEST_TIMES = 12, 3
+_ZERO = re.compile(r"\D*0+([.,:]0+)*\D*")
+# In percent dissolved.
+_NOISE, _IDLE = 5, 2
 # An edge is met to this many decimals, beyond which lies only binary rounding.
 _DECIMALS = 11
 
@@ -50,8 +54,21 @@ class Profiles:
     def counts(self) -> Flags:
         ends = self._nearly_all.any(axis=0) if self.guideline == "ema" else self._nearly_all.all(axis=0)
         return np.asarray(
-            (np.cumsum(ends) - ends == 0) & self.means.round(_DECIMALS).any(axis=0) & (self._minutes > 0)
+            (np.cumsum(ends) - ends == 0) & self.means.round(_DECIMALS).any(axis=0) & ~self._is_the_start
         )
+
+    @property
+    def _is_the_start(self) -> Flags:
+        """By `minutes`, or else by a name such as "0 min", where a reading is only noise."""
+        if "minutes" in self.test.options:
+            return np.asarray(self._minutes == 0)
+        is_named_so = np.array([bool(_ZERO.fullmatch(time)) for time in self.test.options["times"]])
+        return np.asarray(is_named_so & (np.abs(self.means) < _NOISE).all(axis=0))
+
+    @property
+    def are_idle(self) -> Flags:
+        """A lag or a plateau: neither mean has moved since the time before."""
+        return np.asarray((np.abs(np.diff(self.means, prepend=0)) < _IDLE).all(axis=0))
 
     @property
     def _minutes(self) -> Floats:

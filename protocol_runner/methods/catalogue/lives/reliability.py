@@ -16,6 +16,7 @@ from protocol_runner.methods.exhibits import Figure, Finding, Layer, Reference
 from protocol_runner.methods.families import plots
 from protocol_runner.methods.families.diagnostics import small_sample
 from protocol_runner.methods.families.requirements import require_positive
+from protocol_runner.numerics import central
 from protocol_runner.numerics.arrays import Flags, Floats, floats
 from protocol_runner.numerics.life_models import LifeModel, Lognormal, Weibull
 from protocol_runner.numerics.roots import solve_increasing
@@ -62,8 +63,16 @@ class Reliability(Lives):
             yield Finding(
                 "known_shape", "The shape is taken as known. The result is as good as that value.", False
             )
+            yield from _against_the_shape(test, times, failed)
         elif test.criterion.rule is not Rule.SAMPLE_BASED:
             yield from small_sample(int(failed.sum()), 5, "failures")
+        step = np.diff(np.unique(np.append(times, 0))).min()
+        if len(np.unique(times[failed])) < failed.sum() and step >= test.options["time"] / 10:
+            yield Finding(
+                "coarse_times",
+                f"Failure times are tied, and all times are at least {step:g} apart, as if from inspections. "
+                "A failure that is noted late flatters the result, so the risk is not held.",
+            )
         if test.options["time"] > times.max():
             yield Finding(
                 "extrapolated", f"No unit ran beyond {times.max():g}, so the result rests on the model alone."
@@ -140,6 +149,8 @@ def _with_known_shape(test: Test, sample: Sample) -> Estimate:
     (times, failed), shape, time = times_of(sample), test.options["shape"], test.options["time"]
     if not times.any():
         raise NotEvaluable(f"every time in {sample.label} is 0, so nothing was observed")
+    if not times[failed].all():
+        raise NotEvaluable(f"{sample.label} has a failure at time 0, which no Weibull life can have")
     total, failures = float(((times / time) ** shape).sum()), int(failed.sum())
     rate = gamma_rate(Exposure(sample.n, failures, total))
 
@@ -164,6 +175,26 @@ def _with_known_shape(test: Test, sample: Sample) -> Estimate:
         "failures. Each bound is exp(−gamma quantile/T), with the gamma's shape K, or K + 1 for the "
         "lower bound if units still ran.",
     )
+
+
+def _against_the_shape(test: Test, times: Floats, failed: Flags) -> Iterator[Finding]:
+    """The likelihood-ratio test is liberal with few failures, so it is judged at a fifth of the level."""
+    if not failed.any() or times[failed].min() == times.max() or len(times) > _MOST_UNITS:
+        return
+    y, failed = np.log(times[times > 0] / times.max()), failed[times > 0]
+
+    def likelihood(shape: float) -> float:
+        return float(failed.sum() * np.log(shape / np.exp(shape * y).sum()) + shape * y[failed].sum())
+
+    best = Weibull(y, failed).beta
+    ratio = math.sqrt(max(0.0, 2 * (likelihood(best) - likelihood(test.options["shape"]))))
+    if (p := 2 * float(central.normal_cdf(-ratio))) < test.assumptions_alpha / 5:
+        yield Finding(
+            "shape_contradicted",
+            f"The lives contradict the given shape: theirs is {best:.2g} (likelihood ratio, p = "
+            f"{p:.1g}), and {int((times[times > 0][failed] <= test.options['time']).sum())} of "
+            f"{len(times)} units failed by the time in question. Do not rely on this result.",
+        )
 
 
 def _fitted(test: Test, sample: Sample) -> Estimate:

@@ -58,7 +58,9 @@ class ContentUniformity(Staged):
             "reference_value": float(m),
             "k": _K[number],
         }
-        return Stage(value, requirements, statistics, marks)
+        reach = test.options["l2"] / 100
+        is_final = lowest < _LOWEST_M * (1 - reach) - 1e-9 or highest > _highest_m(test) * (1 + reach) + 1e-9
+        return Stage(value, requirements, statistics, marks, is_final)
 
     def stage_passes(self, test: Test, number: int, studies: Floats) -> Flags:
         mean = studies.mean(axis=1)

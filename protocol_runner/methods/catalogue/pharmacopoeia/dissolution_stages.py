@@ -47,7 +47,9 @@ class DissolutionStages(Staged):
             if number > 1:
                 yield _at_least("mean", compared_value(mean, test.criterion), q)
             if number == 3:
-                yield Requirement(f"units below {q + _LOW}:", str(low), "at most 2", low <= _MOST_LOW_UNITS)
+                yield Requirement(
+                    f"units under {q + _LOW}", f"({low} of 24)", "at most 2", low <= _MOST_LOW_UNITS
+                )
             yield _at_least("lowest unit", min(each), q + _LOWEST[number])
 
         shifts = dict.fromkeys([0, *[_LOW] * (number == 3), _LOWEST[number]])

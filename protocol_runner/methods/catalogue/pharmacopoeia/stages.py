@@ -100,11 +100,9 @@ class Staged(Method):
         if sample.replicates:
             yield Finding("averaged", "These are means of replicates, each of which is taken for one unit.")
         if (unused := sample.n - self.units[(stage := len(self._stages(test, sample))) - 1]) > 0:
-            yield Finding(
-                "unused_units",
-                f"Stage {stage} passes, so the last {unused} results were not judged.",
-                warns=False,
-            )
+            would_fail = not self.stage(test, self.units.index(sample.n) + 1, sample.numbers).passes
+            said = f"Stage {stage} passes, so the last {unused} results were not judged."
+            yield Finding("unused_units", said + " With them, the test would fail." * would_fail, would_fail)
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
         rows = [
