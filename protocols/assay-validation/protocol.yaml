@@ -10,7 +10,7 @@ sections:
   - title: Design
     text: >
       Five levels are prepared three times each, as pure standards and as spiked placebo. The amount
-      found is the placebo's area over that of the standards at 100%. One lot is tested in duplicate in each of
+      found rests on each placebo's own standard, so the recoveries are independent. One lot is tested in duplicate in each of
       twelve runs, which vary the day, the analyst and the column, and on three days by each of four analysts.
       Robustness is a full factorial in three settings, done twice.
 references: ["ICH Q2(R2), Validation of Analytical Procedures"]
@@ -25,7 +25,7 @@ data:
   levels:
     path: levels.csv
     calculate:
-      Found: =100 * [Placebo area] / mean([Standard area], Added = 100)
+      Found: =Added * [Placebo area] / [Standard area]
   runs:
     path: runs.csv
     calculate: &assay
@@ -107,7 +107,7 @@ tests:
     y: Found
     margin: 0.03
     expect: {n: 15, levels: {Added: 5}}
-    justification: A slope within 3% of 1 keeps the bias at the ends of the range within 1% of that in the middle.
+    justification: A slope within 3% of 1 keeps the bias at the ends of the range within 1.3% of that in the middle.
     plan: {n: 15, sd: 0.5, x_range: [70, 130], true_value: 1.005}
 
   - id: injections
@@ -126,6 +126,7 @@ tests:
     group: Precision
     title: Intermediate precision
     method: intermediate_precision
+    rule: consumer_risk
     data: runs
     sample: Assay
     run: Run
@@ -140,6 +141,7 @@ tests:
     group: Precision
     title: Precision across analysts and days
     method: variance_components
+    rule: consumer_risk
     data: analysts
     sample: Assay
     nested: [Analyst, Day]

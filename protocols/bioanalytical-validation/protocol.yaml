@@ -43,6 +43,9 @@ data:
       Found: =(Ratio - Intercept) / Slope
       Bias: =100 * (Found / Nominal - 1)
       Acceptable: =abs(Bias) <= if(Nominal = 1, 20, 15)
+      Acceptable standards:
+        formula: =count(Bias, Type = "Standard" and Acceptable)
+        by: [Run]
 
 # The guideline states its criteria on the observed values.
 defaults: {data: runs, rule: sample_based}
@@ -82,14 +85,13 @@ tests:
 
   - id: standards
     group: Calibration
-    title: Standards within 15%, or 20% at the LLOQ
-    method: proportion
-    sample: Acceptable
-    where: {Type: Standard}
-    by: [Run]
-    limits: {lower: 75%}
-    expect: {n: {lower: 6, upper: 8}, levels: {Run: 3}}
-    justification: ICH M10, 3.2.4.
+    title: Standards of each run within 15%, or 20% at the LLOQ
+    method: each_result
+    sample: Acceptable standards
+    where: {Type: Zero}  # One row of each run.
+    limits: {lower: 6}
+    expect: {n: 3}
+    justification: ICH M10, 3.2.4, asks for 75% of the eight standards, and six levels. An excluded standard is not acceptable.
 
   - id: controls
     group: Calibration

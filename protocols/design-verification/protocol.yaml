@@ -76,7 +76,9 @@ tests:
     data: cycling
     sample: {column: Cycles, event: Failed}
     time: 156
+    shape: 3  # With it, a study in which no unit fails has a result too.
     limits: {lower: 95%}
     unit: cycles
     expect: {n: 24}
-    justification: One injection a week for three years.
+    justification: One injection a week for three years. Wear gave a Weibull shape of 3 in development.
+    plan: {n: 24, censor_time: 1000, true_value: 99%}

@@ -83,7 +83,9 @@ tests:
     limits_for: [{where: {Level: LOQ}, limits: {lower: 80, upper: 120}}]
     unit: "%"
     expect: {n: 6, levels: {Level: [LOQ, Limit, 120%]}}
-    justification: A bias of 10% moves a result at the limit by 0.05%, half of the step in which it is reported.
+    justification: >
+      A bias of 10% moves a result at the limit by 0.05%, which is the reporting threshold. All recoveries share one
+      calibration, so the intervals are those for this line, and leave out its own error.
     plan: {n: 6, sd: 2, true_value: 96}
 
   - id: precision
@@ -96,7 +98,7 @@ tests:
     limits: {upper: 5%}
     limits_for: [{where: {Level: LOQ}, limits: {upper: 15%}}]
     expect: {n: 6, levels: {Level: [LOQ, Limit, 120%]}}
-    justification: At an RSD of 5%, two SDs of a result at the limit are half of a reporting step.
+    justification: At an RSD of 5%, two SDs of a result at the limit are 0.05%, the reporting threshold.
     plan: {n: 6, true_value: 1.5%}
 
   - id: lots

@@ -51,14 +51,14 @@ tests:
     plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 1.01}
 
   - id: bias
-    title: Bias at the alert and action levels
+    title: Bias at the usual level and the alert level
     method: bias_at_level
     test: New
     reference: Current
     levels: [50, 100]
     margin: 3
     expect: {n: 40}
-    justification: A bias of 3 ppb would hardly change how often either level is reached.
+    justification: A bias of 3 ppb would hardly move the trend, or change how often the alert level is reached.
     plan: {n: 40, sd: 1, x_range: [30, 120], true_value: 0.5}
 
   - id: robust-slope

@@ -37,6 +37,7 @@ tests:
   - id: precision
     title: Photometric precision
     method: sd
+    rule: consumer_risk
     sample: New
     limits: {upper: 0.0025}
     expect: {n: 20}

@@ -28,6 +28,7 @@ tests:
   - id: precision
     title: Repeatability and within-laboratory precision
     method: variance_components
+    rule: consumer_risk
     data: precision
     sample: Glucose
     nested: [Day, Run]

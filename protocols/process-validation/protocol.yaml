@@ -45,7 +45,9 @@ tests:
     limits: {lower: 1.0}
     unit: mg
     expect: {n: 30, levels: {Lot: 3}}
-    justification: At an index of 1.0, fewer than 3 in 1,000 tablets are outside the specification.
+    justification: >
+      At an index of 1.0, fewer than 3 in 1,000 tablets are outside the specification, if the positions are alike.
+      The control chart tests that, and Ppk shows the spread over all of them.
     plan: {n: 30, subgroup_size: 3, true_value: 1.7}
 
   - id: weight-spread
@@ -89,7 +91,9 @@ tests:
     margin: 10%
     unit: N
     expect: {n: {lower: 30, upper: 90}}
-    justification: In development, a change of hardness by 10% did not affect dissolution or friability.
+    justification: >
+      In development, a change of hardness by 10% did not affect dissolution or friability. The interval is for
+      these lots: with one lot of the current press, it cannot allow for differences between lots.
     plan: {n: 30, allocation: 3, sd: 6, reference_mean: 90, true_value: 103%}
 
   - id: dimensions
