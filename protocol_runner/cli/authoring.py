@@ -48,27 +48,38 @@ def init(folder: Path | None, template: str | None) -> None:
     say(f"Next: protocol-runner run {folder / 'protocol.yaml'}")
 
 
-@click.command(short_help="List the methods, or show one's keys and an example.")
-@click.argument("name", required=False)
+@click.command(short_help="List or search the methods, or show one's keys and an example.")
+@click.argument("words", nargs=-1, metavar="[NAME | WORDS]")
 @exits
-def methods(name: str | None) -> None:
-    """List every installed method, or show the keys of the method NAME with an example to paste."""
+def methods(words: tuple[str, ...]) -> None:
+    """List every installed method, or show the keys of the method NAME with an example to paste.
+
+    Other WORDS are searched for, such as: accuracy, LOD, RSD, t test, Ppk, shelf life.
+    """
+    from protocol_runner.methods.finding import by_subject, found_by
     from protocol_runner.methods.registry import Registry
     from protocol_runner.protocol.declarations import unknown_method
     from protocol_runner.report.reference import example_of, keys_of
 
-    registry = Registry()
-    if name is None:
-        table([[each, registry.get(each).schema["description"]] for each in registry.names()], indent="")
-    for each in filter(
-        registry.replaces_a_built_in, [name] if name in registry.names() else registry.names()
-    ):
+    registry, name = Registry(), " ".join(words)
+    names = [name] if name in registry.names() else found_by(name, registry) if name else registry.names()
+    if not names:
+        raise refusal("", unknown_method(name, registry.names()))
+    for each in filter(registry.replaces_a_built_in, names):
         plugin = registry.origin(each).distribution
         say(f"Note: '{each}' is the method of the plugin {plugin}, which replaces the built-in one.")
-    if name is None:
+    if names != [name]:
+        width = max(map(len, names))
+        for subject, own in by_subject(registry).items():
+            if shown := [each for each in own if each in names]:
+                say(f"{subject}:")
+                table(
+                    [[each.ljust(width), registry.get(each).schema["description"]] for each in shown],
+                    indent="",
+                )
+                say()
+        say("For a method's keys and an example: protocol-runner methods NAME")
         return
-    if name not in registry.names():
-        raise refusal("", unknown_method(name, registry.names()))
     method = registry.get(name)
     say(f"{name}: {method.schema['title']}")
     for line in (
@@ -94,19 +105,22 @@ def check(
 ) -> Exit:
     """Report every problem of each PROTOCOL, with its line and column. Evaluates and writes nothing."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.loading import load_execution, load_protocol
+    from protocol_runner.workflows.loading import load_execution, load_protocol, notes_on
 
     registry, status = Registry(), Exit.PASSED
     for path in protocols:
         try:
             protocol = load_protocol(path, registry)
-            actual, lines = load_execution(execution, protocol), list[str]()
+            actual, lines = (
+                load_execution(execution, protocol),
+                [f"  Note: {n}" for n in notes_on(protocol, registry)],
+            )
             if with_data or data:
                 from protocol_runner.data.study import read_study
                 from protocol_runner.workflows.inputs import fetch_data
 
                 study = read_study(protocol, actual, fetch_data(protocol, actual, data, registry), registry)
-                lines = [*_as_understood(study), *_as_calculated(protocol, study)]
+                lines += [*_as_understood(study), *_as_calculated(protocol, study)]
         except InputError as error:
             print_problems(error.problems, as_json)
             status = Exit.REFUSED

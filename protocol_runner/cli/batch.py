@@ -11,9 +11,10 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from protocol_runner.cli.console import Exit, explained
-from protocol_runner.cli.summaries import lines_about_tables, run_rows, written_files
+from protocol_runner.cli.summaries import closing_lines, run_rows, written_files
 from protocol_runner.errors import Problem
 from protocol_runner.methods.registry import Registry
+from protocol_runner.progress import told_to
 from protocol_runner.report import junit
 from protocol_runner.report.provenance import APPROVAL_WORDS
 from protocol_runner.results.model import Verdict
@@ -76,7 +77,7 @@ class Batch:
             heading=f"{protocol.id}: {protocol.title}",
             rows=list(run_rows(outcome)),
             closing=[
-                *lines_about_tables(outcome),
+                *closing_lines(outcome),
                 f"Verdict: {outcome.verdict.upper()}, with {warnings}. "
                 f"{APPROVAL_WORDS[outcome.approval.state]}.",
                 *filter(None, [outcome.approval.document and outcome.approval.note]),
@@ -113,7 +114,7 @@ def _with_progress(results: Iterator[Finished], total: int) -> Iterator[Finished
     task = progress.add_task("Running", total=total)
     for _ in range(total):
         # The bar is taken down while a result is printed, so that the two never share a line.
-        with progress:
+        with progress, told_to(None):
             result = next(results)
             progress.advance(task)
         yield result

@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import shutil
 import sys
 import traceback
 import unicodedata
@@ -13,6 +14,7 @@ from typing import Any
 
 import click
 
+from protocol_runner import progress
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.text import one_line
 
@@ -27,7 +29,28 @@ class Exit(IntEnum):
     FAULT = 3
 
 
+class _Status:
+    """One line on a terminal that says what long work is at. It goes before anything else is printed."""
+
+    _is_shown = False
+
+    def show(self, doing: str) -> None:
+        click.echo(
+            f"\r{one_line(doing)[: shutil.get_terminal_size().columns - 2]}…\x1b[K", nl=False, err=True
+        )
+        self._is_shown = True
+
+    def clear(self) -> None:
+        if self._is_shown:
+            click.echo("\r\x1b[K", nl=False, err=True)
+        self._is_shown = False
+
+
+STATUS = _Status()
+
+
 def say(text: str = "", *, error: bool = False) -> None:
+    STATUS.clear()
     click.echo(one_line(text), err=error)
 
 
@@ -37,6 +60,7 @@ def warn(cautions: Iterable[str]) -> None:
 
 
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
+    STATUS.clear()
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
@@ -70,6 +94,7 @@ def _coloured(cell: str) -> str:
 def print_json(value: Any) -> None:
     """One line of UTF-8, whatever the console's own encoding."""
     line = value if isinstance(value, bytes) else json.dumps(value, default=str).encode()
+    STATUS.clear()
     click.echo(line)
 
 
@@ -106,7 +131,9 @@ def exits(command: Callable[..., Exit | None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**options: Any) -> None:
         try:
-            status = command(**options) or Exit.PASSED
+            with progress.told_to(STATUS.show if sys.stderr.isatty() else None):
+                status = command(**options) or Exit.PASSED
+            STATUS.clear()
         except (KeyboardInterrupt, click.Abort):
             # Not click's 1, which here means that a test failed.
             say("Interrupted.", error=True)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from protocol_runner.cli.console import STATUS
 from protocol_runner.errors import refusal
 
 if TYPE_CHECKING:
@@ -109,6 +110,7 @@ def secret(from_stdin: bool, prompt: str, confirm: bool = False) -> str:
         raise refusal(
             "", "there is no terminal to ask for the passphrase on; pass it with --passphrase-stdin"
         )
+    STATUS.clear()
     return str(click.prompt(prompt, hide_input=True, confirmation_prompt=confirm, err=True))
 
 

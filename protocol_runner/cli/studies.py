@@ -2,42 +2,70 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from protocol_runner.cli import options
 from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table, warn
 from protocol_runner.files import replace_file
 from protocol_runner.text import counted
 
+if TYPE_CHECKING:
+    from protocol_runner.results.model import Results
+
 
 @click.command(short_help="Calculate sample sizes, and write the protocol document for approval.")
 @click.argument("protocol", type=options.PATH)
+@click.option(
+    "--draft",
+    is_flag=True,
+    help="Write a draft to proofread, here or into --out: it has no seal, and enters no archive.",
+)
 @options.output
 @exits
-def plan(protocol: Path, as_json: bool, **output: Any) -> Exit:
+def plan(protocol: Path, draft: bool, as_json: bool, **output: Any) -> Exit:
     """Calculate the sample sizes of PROTOCOL, and write its sealed protocol document. Needs no data.
 
     Exits with 2 if a test has no `n` and no sample size can reach its goal.
     """
     from protocol_runner.cli.summaries import plan_rows, written_files
     from protocol_runner.methods.registry import Registry
+    from protocol_runner.results.serialising import results_json
     from protocol_runner.workflows import plan_and_run
 
-    outcome = plan_and_run.plan(protocol, options.output_from(**output), Registry())
-    if as_json:
-        print_json(outcome.json)
+    if draft:
+        (planned, paths), cautions = _drafted(protocol, **output), tuple[str, ...]()
     else:
-        say(f"{outcome.results.protocol.id}: {outcome.results.protocol.title}")
-        table(plan_rows(outcome))
-    for test in outcome.tests:
+        outcome = plan_and_run.plan(protocol, options.output_from(**output), Registry())
+        planned, paths, cautions = outcome.results, written_files(outcome), outcome.cautions
+    if as_json:
+        print_json(results_json(planned))
+    else:
+        say(f"{planned.protocol.id}: {planned.protocol.title}")
+        table(plan_rows(planned))
+    for test in planned.tests:
         for warning in test.warnings:
             say(f"{test.id}: {warning.message}", error=True)
-    warn(outcome.cautions)
-    for path in [] if as_json else written_files(outcome):
+    warn(cautions)
+    for path in [] if as_json else paths:
         say(str(path))
-    return Exit.REFUSED if any(test.plan and test.plan.n is None for test in outcome.tests) else Exit.PASSED
+    return Exit.REFUSED if any(test.plan and test.plan.n is None for test in planned.tests) else Exit.PASSED
+
+
+def _drafted(protocol: Path, **output: Any) -> tuple["Results", list[Path]]:
+    from protocol_runner.methods.registry import Registry
+    from protocol_runner.results.evaluation import plan_protocol
+    from protocol_runner.workflows.drafts import write_drafts
+    from protocol_runner.workflows.loading import load_protocol
+
+    if output["key"]:
+        raise click.UsageError("a draft has no seal; leave out --key")
+    names_a_folder = click.get_current_context().get_parameter_source("out") is not ParameterSource.DEFAULT
+    planned = plan_protocol(load_protocol(protocol, registry := Registry()), registry)
+    folder = output["out"] if names_a_folder else Path()
+    return planned, write_drafts(planned, options.output_from(**output), folder)
 
 
 @click.command(short_help="Execute protocols, and write their sealed reports.")

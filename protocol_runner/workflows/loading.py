@@ -1,5 +1,6 @@
 """Reads a protocol and an execution file from disk, with their attachments."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from protocol_runner.errors import Place
@@ -10,6 +11,7 @@ from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
 from protocol_runner.report.pictures import picture_of
+from protocol_runner.text import quoted
 
 # A report holds its own attachments, and the approved protocol document with those of the protocol.
 LARGEST_ATTACHMENT, ALL_ATTACHMENTS = 20 * MEGABYTE, 50 * MEGABYTE
@@ -23,6 +25,17 @@ def load_execution(path: Path | None, protocol: Protocol) -> Execution:
     if path is None:
         return Execution()
     return read_execution(read_file(path, MAX_BYTES), str(path), protocol, _Beside(path))
+
+
+def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
+    """What is valid, but often not what its author means."""
+    for test in protocol.tests:
+        if registry.get(test.method).schema.get("x-spread") and not test.states_its_rule:
+            yield (
+                f"the test {quoted(test.id)} gives no `rule`, so the upper confidence bound of its spread "
+                "must meet the limit, and for six results that is twice the observed value. For a limit on "
+                "the observed value write `rule: sample_based`; to keep the bound, `rule: consumer_risk`."
+            )
 
 
 class _Beside:

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from protocol_runner import bundled
+from protocol_runner import bundled, progress
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.methods.registry import Registry
@@ -41,7 +41,11 @@ def qualify(output: Output, registry: Registry) -> tuple[Qualification, Path, li
     )
     if not folders:
         raise refusal(_PACKAGE, "this installation has no reference cases; install it again")
-    found = Qualification(tuple(run_case(folder, registry) for folder in folders), tuple(_installed_files()))
+    cases = []
+    for folder in progress.through("Running case", folders):
+        with progress.told_to(None):
+            cases.append(run_case(folder, registry))
+    found = Qualification(tuple(cases), tuple(_installed_files()))
 
     def view(record: Record) -> Mapping[str, Any]:
         from protocol_runner.report.qualification import qualification_view

@@ -1,0 +1,37 @@
+"""The methods by subject, and by the words that laboratories use."""
+
+import importlib
+import re
+
+from protocol_runner.methods import catalogue
+from protocol_runner.methods.registry import Registry
+
+
+def by_subject(registry: Registry) -> dict[str, list[str]]:
+    subjects: dict[str, list[str]] = {}
+    for name in registry.names():
+        package = type(registry.get(name)).__module__.rpartition(".")[0]
+        if package.startswith(catalogue.__name__):
+            subject = str(importlib.import_module(package).__doc__).rstrip(".")
+        else:
+            subject = f"The plugin {registry.origin(name).distribution}"
+        subjects.setdefault(subject, []).append(name)
+    return dict(sorted(subjects.items()))
+
+
+def found_by(query: str, registry: Registry) -> list[str]:
+    """Those whose name, title, description or `x-keywords` have these words, in this order."""
+    wanted = _words(query)
+
+    def has_them(name: str) -> bool:
+        schema = registry.get(name).schema
+        texts = (name, schema["title"], schema["description"], *schema.get("x-keywords", ()))
+        return any(wanted in _words(text) for text in texts)
+
+    return list(filter(has_them, registry.names())) if wanted.strip() else []
+
+
+def _words(text: str) -> str:
+    """Between spaces, without case, punctuation and plurals."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    return f" {' '.join(word.removesuffix('s') if len(word) > 3 else word for word in words)} "

@@ -1,0 +1,34 @@
+"""The protocol document as a draft to proofread: with no seal, and in no archive."""
+
+from pathlib import Path
+
+from protocol_runner.archive import circumstances
+from protocol_runner.errors import refusal
+from protocol_runner.files import replace_file, safe_name
+from protocol_runner.report.documents import Unsealed
+from protocol_runner.report.pdf import require_weasyprint
+from protocol_runner.report.templating import Site, read_site
+from protocol_runner.report.views import draft_frame, study_view
+from protocol_runner.results.model import Results
+from protocol_runner.results.serialising import identity_of
+from protocol_runner.workflows.publishing import Output
+
+
+def draft_of(planned: Results, templates: Path | None = None) -> Unsealed:
+    site = read_site(templates, {"protocol": identity_of(planned.protocol)}) if templates else Site()
+    frame = draft_frame(planned.protocol, circumstances.now().isoformat())
+    return Unsealed(frame, study_view(planned, None), {}, site)
+
+
+def write_drafts(planned: Results, output: Output, folder: Path) -> list[Path]:
+    """They replace the earlier drafts."""
+    if not output.documents:
+        raise refusal("formats", "a draft is a document; use html or pdf")
+    if "pdf" in output.documents:
+        require_weasyprint()
+    draft = draft_of(planned, output.templates)
+    paths = [folder / f"{safe_name(planned.protocol.id)}-draft.{suffix}" for suffix in output.documents]
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        replace_file(path, draft.html() if path.suffix == ".html" else draft.pdf().content)
+    return paths
