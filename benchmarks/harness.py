@@ -1,10 +1,12 @@
 """Times whole processes, and writes the studies that they run."""
 
 import compileall
+import io
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 PACKAGE = Path(__file__).resolve().parent.parent / "protocol_runner"
+FIRST_RELEASE = "57592ca"
 RUNNER = [sys.executable, "-m", "protocol_runner"]
 PAIRED = "method: paired_difference, test: New, reference: Current, margin: 2"
 
@@ -55,6 +58,18 @@ def scratch_folder() -> Iterator[None]:
         compileall.compile_dir(PACKAGE, quiet=1)
         os.environ["PROTOCOL_RUNNER_HOME"] = str(Path(folder, "home"))
         yield
+
+
+def unpack_release() -> None:
+    """From git, into the folder `released`."""
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=PACKAGE.parent)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall("released", filter="data")
+    compileall.compile_dir("released/protocol_runner", quiet=1)
+
+
+def as_released(words: Sequence[str]) -> list[str]:
+    return ["env", "PYTHONPATH=released", *words]
 
 
 def write_pairs(name: str, rows: int) -> None:

@@ -1,33 +1,31 @@
 """Reading tables: a million rows beside the first release, and ten times the files or blocks."""
 
-import io
-import subprocess
-import sys
-import tarfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from commands import compare_memory, compare_times, run
-from harness import PACKAGE, print_heading, scratch_folder, side_by_side, write_pairs, write_protocol
+from harness import (
+    as_released,
+    print_heading,
+    scratch_folder,
+    side_by_side,
+    unpack_release,
+    write_pairs,
+    write_protocol,
+)
 
-FIRST_RELEASE = "57592ca"
 MEAN = "method: mean, sample: Area, limits: {lower: 0}"
 HEADER = "No,Name,Area\n"
 
 
 def million_rows() -> None:
-    archive = subprocess.run(
-        ["git", "archive", FIRST_RELEASE], cwd=PACKAGE.parent, capture_output=True, check=True
-    )
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall("released", filter="data")
-    subprocess.run([sys.executable, "-m", "compileall", "-q", "released/protocol_runner"], check=True)
+    unpack_release()
     write_pairs("numbered.csv", 1_000_000)
     with Path("numbered.csv").open() as numbered, Path("unlabelled.csv").open("w") as unlabelled:
         unlabelled.writelines(line.partition(",")[2] for line in numbered)
     for name in ("numbered", "unlabelled"):
         words = run(write_protocol(name, f"{name}.csv"))
-        costs = side_by_side({"now": words, "then": ["env", "PYTHONPATH=released", *words]}, 9)
+        costs = side_by_side({"now": words, "then": as_released(words)}, 9)
         compare_times(f"A million {name} rows, over the first release", costs["now"], costs["then"], 1)
         compare_memory("Memory for the same", costs["now"], costs["then"], 1)
 
