@@ -3,6 +3,8 @@
 Commands import what they need when they run, so that `--help` and `check` stay quick.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -58,4 +60,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A short command spends a fifth of its time looking for garbage among its imports, and again at its end.
+    gc.set_threshold(200_000, 2, 2)
+    atexit.register(gc.freeze)
     commands(prog_name="protocol-runner")

@@ -28,6 +28,8 @@ class Design:
     @property
     def test_n(self) -> Real:
         """⌈n·allocation⌉, exactly."""
+        if self.plan.get("allocation", 1) == 1:
+            return self.n
         allocation = as_fraction(self.plan.get("allocation", 1)).limit_denominator(10**9)
         return -(-self.n * allocation.numerator // allocation.denominator)
 

@@ -35,7 +35,7 @@ def normal_below_line(intercept: Real, slope: Real, df: Real, end: Real = np.inf
     flat, rows = total.ravel(), np.flatnonzero(start < stop)
     parts = [array.ravel() for array in (start, stop, intercept, slope, df)]
     # In blocks that fit the processor's cache.
-    for block in np.array_split(rows, len(rows) // 400 + 1):
+    for block in (rows[at : at + 400] for at in range(0, len(rows), 400)):
         flat[block] += _integral(*(part[block] for part in parts))
     return np.clip(flat.reshape(total.shape), 0.0, 1.0)
 

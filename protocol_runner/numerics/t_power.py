@@ -27,8 +27,11 @@ def band_probability(
     narrowing = floats(low_factor + high_factor)
     closes_at = np.where(narrowing > 0, np.maximum(high - low, 0) / np.maximum(narrowing, 1 / _FAR), np.inf)
     closes_at = np.minimum(closes_at, end)
-    under_high = normal_below_line(high, -high_factor, df, closes_at)
-    over_low = normal_below_line(-low, -low_factor, df, closes_at)
+    # Both in one call, whose cost for a few designs is nearly all overhead.
+    high, low, high_factor, low_factor, _ = np.broadcast_arrays(
+        high, low, high_factor, low_factor, closes_at + df
+    )
+    under_high, over_low = normal_below_line([high, -low], [-high_factor, -low_factor], df, closes_at)
     return np.clip(under_high + over_low - sd_ratio_cdf(closes_at, df), 0.0, 1.0)
 
 

@@ -48,7 +48,7 @@ def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
     top = drawn.top_labels(
         [(x_axis.position(mark.value, left, right), mark.label) for mark in upright if mark.label]
     )
-    bottom = top + height
+    bottom = top + max(height, LINE_HEIGHT * sum(len(lines) for _, lines in side_labels))
 
     levels = {y_axis.position(value, bottom, top): label for value, label in y_axis.ticks.items()}
     drawn.paths.append(
@@ -74,7 +74,11 @@ def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
         shapes.reference_line([x_axis.position(m.value, left, right)] * 2, [top, bottom]) for m in upright
     ]
     _side_labels(
-        drawn, [(y_axis.position(value, bottom, top), lines) for value, lines in side_labels], right + 5, top
+        drawn,
+        [(y_axis.position(value, bottom, top), lines) for value, lines in side_labels],
+        right + 5,
+        top,
+        bottom,
     )
     drawn.bottom_axis(x_axis, left, right, bottom, figure.x_label)
     named = figure.title.split(": ")[-1]  # What the title names needs no legend.
@@ -134,10 +138,15 @@ def _sign(layer: Layer, x: float, y: float) -> Path:
     return shapes.line([x, x + 18], [y, y], layer.series)
 
 
-def _side_labels(drawn: Drawing, labels: list[tuple[float, list[str]]], x: float, top: float) -> None:
-    """Each beside its line, moved down as far as it takes to clear the one above."""
-    free = top + 3
+def _side_labels(
+    drawn: Drawing, labels: list[tuple[float, list[str]]], x: float, top: float, bottom: float
+) -> None:
+    """Each beside its line, moved as far as it takes to clear the one above and leave room for the rest."""
+    free, needed = top + 3, LINE_HEIGHT * sum(len(lines) for _, lines in labels)
     for y, lines in sorted(labels):
-        first = max(y + 3.5 - (len(lines) - 1) * LINE_HEIGHT / 2, free)
+        first = max(
+            min(y + 3.5 - (len(lines) - 1) * LINE_HEIGHT / 2, bottom + 3.5 + LINE_HEIGHT - needed), free
+        )
+        needed -= len(lines) * LINE_HEIGHT
         drawn.write(x, first, lines, "start")
         free = first + len(lines) * LINE_HEIGHT

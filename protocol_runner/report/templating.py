@@ -35,6 +35,8 @@ def environment() -> SandboxedEnvironment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        # A template is compiled for one use, which optimising would not repay.
+        optimized=False,
     )
 
 

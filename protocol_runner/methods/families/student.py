@@ -82,7 +82,7 @@ def t_chance(criterion: Criterion, true_value: Real, se: Real, df: Real, logarit
     if logarithm:
         low, high, true_value = _logarithm(low), _logarithm(high), np.log(np.maximum(true_value, 1e-300))
     # Designs share few distinct df, and the quantile is the slowest step.
-    distinct, which = np.unique(df, return_inverse=True)
+    distinct, which = np.unique(df, return_inverse=True) if np.size(df) > 20 else (np.ravel(df), slice(None))
     factor = t_factor(criterion, distinct)[which].reshape(np.shape(df))
     return band_probability((low - true_value) / se, (high - true_value) / se, factor, factor, df)
 
