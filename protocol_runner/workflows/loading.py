@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from protocol_runner.confinement import require_within_reach
 from protocol_runner.errors import Place
 from protocol_runner.files import MEGABYTE, read_file
 from protocol_runner.methods.registry import Registry
@@ -24,7 +25,12 @@ def load_protocol(path: Path, registry: Registry) -> Protocol:
 def load_execution(path: Path | None, protocol: Protocol) -> Execution:
     if path is None:
         return Execution()
-    return read_execution(read_file(path, MAX_BYTES), str(path), protocol, _Beside(path))
+    return execution_of(read_file(path, MAX_BYTES), path, protocol)
+
+
+def execution_of(content: bytes, path: Path, protocol: Protocol) -> Execution:
+    """As if it were saved at that path."""
+    return read_execution(content, str(path), protocol, _Beside(path))
 
 
 def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
@@ -45,7 +51,8 @@ class _Beside:
         self._folder, self._size = owner.parent, 0
 
     def __call__(self, path: str, place: Place) -> bytes:
-        content = read_file(self._folder / path.replace("\\", "/"), LARGEST_ATTACHMENT, place)
+        require_within_reach(file := self._folder / path.replace("\\", "/"), place)
+        content = read_file(file, LARGEST_ATTACHMENT, place)
         self._size += len(content)
         if self._size > ALL_ATTACHMENTS:
             raise place.refusal(

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from protocol_runner.confinement import require_within_reach
 from protocol_runner.data.cells.text import MAX_BYTES
 from protocol_runner.data.grids import rows, sql
 from protocol_runner.files import MEGABYTE, read_file, sha256
@@ -114,6 +115,7 @@ def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[St
 
 def _matches(source: Source, folder: Path, written: str) -> Iterator[Path]:
     """A pattern's files come in the order of their numbers: day-2 before day-10."""
+    require_within_reach(folder / written, source.place)
     if not re.search(r"[*?[]", written) or os.path.lexists(folder / written):
         yield folder / written
         return
@@ -138,6 +140,7 @@ def file_names(paths: Sequence[str]) -> list[str]:
 
 
 def _from_path(source: Source, path: Path) -> Stored:
+    require_within_reach(path, source.place)
     if source.sql and sql.may_be_sqlite(path):
         content = sql.query_sqlite(path, source.sql, source.place)
         return Stored(source.name, "rows", f"a query of {path}", content)

@@ -1,0 +1,33 @@
+"""Keeps the paths that a protocol names within given folders, for whoever has asked for that."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+from protocol_runner.errors import Place
+
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def is_within(path: Path, folder: Path) -> bool:
+    """Once every link is followed."""
+    return "\0" not in str(path) and Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def require_within_reach(path: Path, named_at: Place) -> None:
+    if (folder := _folder.get()) and not is_within(path, folder):
+        raise named_at.refusal(
+            f"'{path}' leads outside the folder that was opened; copy the file into it, or open a folder "
+            "that holds both"
+        )
