@@ -62,3 +62,23 @@ def collecting(problems: list[Problem]) -> Iterator[None]:
 def refusal(file: object, message: str) -> InputError:
     """Refuse a whole file or folder."""
     return Place(str(file)).refusal(message)
+
+
+def problems_of(error: Exception) -> tuple[Problem, ...]:
+    """Empty if it is a fault of the program."""
+    if isinstance(error, InputError):
+        return error.problems
+    if isinstance(error, OSError):
+        return (Problem(str(error.filename or ""), None, None, error.strerror or str(error)),)
+    if isinstance(error, MemoryError):
+        return (Problem("", None, None, "there is not enough memory for this input; make it smaller"),)
+    return ()
+
+
+def fault(error: Exception) -> Problem:
+    message = (
+        "this is a fault of protocol-runner or of a plugin, "
+        f"not of your input ({type(error).__name__}: {error}); "
+        "please report it, with the details that PROTOCOL_RUNNER_DEBUG=1 prints"
+    )
+    return Problem("", None, None, message)

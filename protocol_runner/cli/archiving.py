@@ -1,6 +1,5 @@
 """`import`, `withdraw`, `acknowledge` and `history`."""
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -74,6 +73,7 @@ def history(folder: Path, as_json: bool) -> Exit:
     Exits with 1 if a chain is broken or disagrees with its folders.
     """
     from protocol_runner.archive.history import checked, stores_in
+    from protocol_runner.workflows.record_words import event_text
 
     if not (stores := stores_in(folder)):
         raise refusal(
@@ -96,7 +96,7 @@ def history(folder: Path, as_json: bool) -> Exit:
         say(str(store.path))
         table(
             [
-                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), _event(e)]
+                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), event_text(e)]
                 for e in trail.entries
             ]
         )
@@ -105,22 +105,3 @@ def history(folder: Path, as_json: bool) -> Exit:
             since = ", apart from what was acknowledged" * bool(trail.of("acknowledge"))
             say(f"The chain is intact and agrees with the folders{since}. Its head is {trail.head}.")
     return status
-
-
-def _event(entry: Mapping[str, Any]) -> str:
-    from protocol_runner.archive.statements import STATEMENTS, described
-
-    if entry["event"] in STATEMENTS:
-        return described(entry)
-    if entry["event"] == "import" and "origin" not in entry:
-        return f"taken back from {entry['imported_from']}"
-    if "rejection" in entry and "origin" not in entry:
-        return f"rejected by {entry.get('name')} as {entry.get('role')}: {entry['rejection']}"
-    if entry["event"] == "sign":
-        return f"signed by {entry['name']} as {entry['role']}"
-    if entry["event"] == "refused":
-        return f"{entry['attempt']} refused: {entry['reason'][:160]}"
-    verdict = f": {entry['verdict']}" if entry["verdict"] else ""
-    origin = entry.get("origin")
-    what = f"imported {origin['folder']} from {origin['host']}," if origin else entry["event"]
-    return f"{what} of version {entry['protocol']['version']} ({entry['protocol']['sha256'][:8]}){verdict}"

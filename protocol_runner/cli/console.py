@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 from protocol_runner import progress
-from protocol_runner.errors import InputError, Problem
+from protocol_runner.errors import Problem, fault, problems_of
 from protocol_runner.text import one_line
 
 _MOST_LINES = 200
@@ -107,22 +107,11 @@ def print_problems(problems: Iterable[Problem], as_json: bool) -> None:
 
 
 def explained(error: Exception) -> tuple[Exit, Sequence[Problem]]:
-    if isinstance(error, InputError):
-        return Exit.REFUSED, error.problems
-    if isinstance(error, OSError):
-        return Exit.REFUSED, [Problem(str(error.filename or ""), None, None, error.strerror or str(error))]
-    if isinstance(error, MemoryError):
-        return Exit.REFUSED, [
-            Problem("", None, None, "there is not enough memory for this input; make it smaller")
-        ]
+    if problems := problems_of(error):
+        return Exit.REFUSED, problems
     if os.environ.get("PROTOCOL_RUNNER_DEBUG"):
         traceback.print_exception(error)
-    message = (
-        "this is a fault of protocol-runner or of a plugin, "
-        f"not of your input ({type(error).__name__}: {error}); "
-        "please report it, with the details that PROTOCOL_RUNNER_DEBUG=1 prints"
-    )
-    return Exit.FAULT, [Problem("", None, None, message)]
+    return Exit.FAULT, [fault(error)]
 
 
 def exits(command: Callable[..., Exit | None]) -> Callable[..., None]:

@@ -9,12 +9,6 @@ import click
 from protocol_runner.cli import options
 from protocol_runner.cli.console import Exit, exits, print_json, say, section, table
 
-_RERUN_WORDS = {
-    "identical": "IDENTICAL: the recomputed results have the same bytes.",
-    "equal": "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
-    "different": "DIFFERENT: the recomputed results are not the stored ones.",
-}
-
 
 @click.command(short_help="Recompute a run from what it stored, and compare.")
 @click.argument("path", type=options.PATH)
@@ -26,24 +20,20 @@ def rerun(path: Path, as_json: bool) -> Exit:
     Exits with 1 if the results differ. Whether PATH is genuine is for `verify` to say.
     """
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows import rerunning
+    from protocol_runner.workflows import record_words, rerunning
 
     found = rerunning.rerun(path, Registry())
     if as_json:
         print_json({**asdict(found), "intact": not found.problems})
     else:
-        section("Differences, stored → recomputed", [d for d in found.differences if d.material])
-        section("Corrected since it was made (the manual's page Differences says why)", found.corrections)
-        section("Changed versions", found.versions)
+        for title, lines in record_words.rerun_sections(found).items():
+            section(title, lines)
         for line in found.reading:
             say(line)
         section("The original is NOT intact", found.problems)
         if not found.problems:
             say("The original is intact.")
-        say(
-            _RERUN_WORDS[found.status]
-            + (f" The recomputed verdict is {found.verdict}." if found.verdict else "")
-        )
+        say(record_words.rerun_conclusion(found))
     return Exit.FAILED if found.status == "different" else Exit.PASSED
 
 

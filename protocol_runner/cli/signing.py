@@ -9,7 +9,6 @@ import click
 
 from protocol_runner.cli import options
 from protocol_runner.cli.console import exits, say, table, warn
-from protocol_runner.cli.verifying import subject
 from protocol_runner.text import listed
 
 
@@ -75,6 +74,7 @@ def sign(path: Path, role: str, reject: str | None, timestamp_url: str | None, *
     """Verify and recompute PATH, then sign it visibly with your name, the time and the meaning of ROLE."""
     from protocol_runner.results.record import printed_time
     from protocol_runner.workflows import signatures
+    from protocol_runner.workflows.record_words import subject
 
     def announce(record: Mapping[str, Any], cautions: list[str]) -> None:
         label = f"{record['kind'].title()} {record['number']}"

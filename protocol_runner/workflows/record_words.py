@@ -1,0 +1,121 @@
+"""What is said of a record, in the same words at the terminal and on the page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from protocol_runner.archive.statements import STATEMENTS, described
+from protocol_runner.results.record import printed_time
+from protocol_runner.signing.trust import UNKNOWN_CERTIFICATE, Signer
+from protocol_runner.text import listed
+from protocol_runner.workflows.rerunning import Rerun
+from protocol_runner.workflows.verifying import Verification, VerifiedDocument
+
+CONCLUSIONS = {
+    "valid": "VALID: intact, and every signer is trusted.",
+    "untrusted": "UNTRUSTED: unchanged since it was signed, but not to be relied on, for the reasons above.",
+    "altered": "ALTERED: do not rely on this record.",
+    "unsigned": "UNSIGNED: the files agree with each other, but there is no signed document.",
+    "rejected": "REJECTED: a signer refused to approve this record.",
+    "withdrawn": "WITHDRAWN: this record is no longer in force.",
+    "archive_damaged": "ARCHIVE DAMAGED: this record is intact and its signers are trusted, but its archive "
+    "is not whole. Restore that from a backup, or record the loss with `protocol-runner acknowledge`.",
+}
+HOW_TO_TRUST = (
+    "Anyone can make a certificate in any name. If its owner confirms the SHA-256 of an unknown one, "
+    "pass it to --trust or to `protocol-runner trust`."
+)
+RERUN_WORDS = {
+    "identical": "IDENTICAL: the recomputed results have the same bytes.",
+    "equal": "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
+    "different": "DIFFERENT: the recomputed results are not the stored ones.",
+}
+
+
+def subject(protocol: Mapping[str, str], verdict: str | None) -> str:
+    ending = f" Verdict: {verdict.upper()}." if verdict else ""
+    return f"{protocol['id']}, version {protocol['version']}: {protocol['title'].rstrip('.')}.{ending}"
+
+
+def trust_would_help(found: Verification) -> bool:
+    signers = [
+        *(signer for document in found.documents for signer in document.signers),
+        *(signer for approval in found.approvals for signer in approval.signers),
+        *(statement.signer for statement in found.statements),
+    ]
+    return {signer.why for signer in signers if not signer.trusted} == {UNKNOWN_CERTIFICATE}
+
+
+def document_rows(document: VerifiedDocument) -> list[list[str]]:
+    if document.protocol is None:
+        return [["Integrity", "NOT intact"], *signer_rows(document.signers)]
+    return [
+        ["Document", subject(document.protocol, document.verdict)],
+        ["Integrity", "intact"],
+        *signer_rows(document.signers),
+        ["Outcome", document.rejection]
+        if document.rejection
+        else ["Awaited", listed(document.awaited) or "no role"],
+    ]
+
+
+def signer_rows(signers: Sequence[Signer]) -> list[list[str]]:
+    rows = []
+    for signer in signers:
+        source = "by the signer's own clock"
+        if signer.timestamp:
+            source = (
+                f"timestamped {signer.timestamp}"
+                if signer.time_source == "timestamp"
+                else f"{source}; its timestamp's authority is untrusted"
+            )
+        rows += [
+            [
+                (signer.role or "seal").capitalize(),
+                f"{signer.name}: {'trusted' if signer.trusted else 'UNTRUSTED'} ({signer.why})",
+            ],
+            ["", f"{printed_time(signer.time)}, {source}; revocation: {signer.revocation.replace('_', ' ')}"],
+            *([] if signer.trusted else [["", f"certificate SHA-256 {signer.fingerprint}"]]),
+        ]
+    return rows
+
+
+def event_text(entry: Mapping[str, Any]) -> str:
+    if entry["event"] in STATEMENTS:
+        return described(entry)
+    if entry["event"] == "import" and "origin" not in entry:
+        return f"taken back from {entry['imported_from']}"
+    if "rejection" in entry and "origin" not in entry:
+        return f"rejected by {entry.get('name')} as {entry.get('role')}: {entry['rejection']}"
+    if entry["event"] == "sign":
+        return f"signed by {entry['name']} as {entry['role']}"
+    if entry["event"] == "refused":
+        return f"{entry['attempt']} refused: {entry['reason'][:160]}"
+    verdict = f": {entry['verdict']}" if entry["verdict"] else ""
+    origin = entry.get("origin")
+    what = f"imported {origin['folder']} from {origin['host']}," if origin else entry["event"]
+    return f"{what} of version {entry['protocol']['version']} ({entry['protocol']['sha256'][:8]}){verdict}"
+
+
+def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:
+    """Sentences, each with the rows that stand under it."""
+    yield from ((document.path, document_rows(document)) for document in found.documents)
+    for approval in found.approvals:
+        yield f"Approval of {approval.path}: {approval.why}.", signer_rows(approval.signers)
+    yield from ((statement.text, signer_rows([statement.signer])) for statement in found.statements)
+    audit = "No audit trail was checked: only a folder in its archive has one."
+    yield "The audit trail was checked." if found.audit_checked else audit, []
+    yield from ((f"Note: {note}", []) for note in found.notes)
+    for problem in (*found.problems, *found.doubts):
+        yield f"Problem{' of the archive' * (problem in found.archive_problems)}: {problem}", []
+
+
+def rerun_sections(found: Rerun) -> dict[str, Sequence[object]]:
+    return {
+        "Differences, stored → recomputed": [each for each in found.differences if each.material],
+        "Corrected since it was made (the manual's page Differences says why)": found.corrections,
+        "Changed versions": found.versions,
+    }
+
+
+def rerun_conclusion(found: Rerun) -> str:
+    return RERUN_WORDS[found.status] + f" The recomputed verdict is {found.verdict}." * bool(found.verdict)
