@@ -6,6 +6,7 @@ import io
 import logging
 import re
 import sys
+import threading
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -32,6 +33,10 @@ class Box(NamedTuple):
 
     page: int
     corners: tuple[float, float, float, float]
+
+
+# WeasyPrint tells of pages and of missing glyphs through loggers, which threads would share.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
         require_weasyprint().Attachment(file_obj=io.BytesIO(content), name=name, created=utc, modified=utc)
         for name, content in files.items()
     ]
-    with _at_work(), _missing_glyphs() as missing:
+    with _ONE_AT_A_TIME, _at_work(), _missing_glyphs() as missing:
         document = _laid_out(html)
         progress.step(f"Writing {len(document.pages)} pages")
         content = document.write_pdf(
@@ -91,10 +96,11 @@ def _compress_quickly(document: Any, pdf: Any) -> None:
 
 def single_page(versions: Iterable[str]) -> Pdf:
     """The first version that fits on one page."""
-    for document in map(_laid_out, versions):
-        if len(document.pages) == 1:
-            with _missing_glyphs() as missing:
-                return Pdf(bytes(document.write_pdf(pdf_variant="pdf/a-3b")), [], sorted(missing))
+    with _ONE_AT_A_TIME:
+        for document in map(_laid_out, versions):
+            if len(document.pages) == 1:
+                with _missing_glyphs() as missing:
+                    return Pdf(bytes(document.write_pdf(pdf_variant="pdf/a-3b")), [], sorted(missing))
     raise refusal("", "this name, role and reason do not fit into a signature box; use shorter ones")
 
 

@@ -76,7 +76,10 @@ def is_valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
 
 
 def read_certificates(path: Path) -> list[x509.Certificate]:
-    content = read_file(path, 5 * MEGABYTE)
+    return certificates_in(read_file(path, 5 * MEGABYTE), path)
+
+
+def certificates_in(content: bytes, path: Path | str) -> list[x509.Certificate]:
     try:
         if b"-----BEGIN" in content:
             return x509.load_pem_x509_certificates(content)

@@ -18,7 +18,13 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from protocol_runner.errors import refusal
 from protocol_runner.files import MEGABYTE, read_file
 from protocol_runner.signing import home
-from protocol_runner.signing.certificates import is_valid_at, may_sign_documents, name_of, read_certificates
+from protocol_runner.signing.certificates import (
+    certificates_in,
+    is_valid_at,
+    may_sign_documents,
+    name_of,
+    read_certificates,
+)
 from protocol_runner.signing.waiting import completed
 from protocol_runner.text import quoted
 
@@ -80,7 +86,30 @@ def workstation() -> Key:
 
 
 def from_file(path: Path, passphrase: Callable[[], str], certificate_path: Path | None = None) -> Key:
-    content = read_file(path, MEGABYTE)
+    def certificates(is_in_the_key_file: bool) -> list[x509.Certificate]:
+        return read_certificates(
+            certificate_path or (path if is_in_the_key_file else path.with_suffix(".crt"))
+        )
+
+    return _from_content(read_file(path, MEGABYTE), path, passphrase, certificates, bool(certificate_path))
+
+
+def from_upload(content: bytes, name: str, passphrase: str) -> Key:
+    """Nothing is read from the disk, so the certificate must be in the same file."""
+
+    def certificates(is_in_the_key_file: bool) -> list[x509.Certificate]:
+        return certificates_in(content, name) if is_in_the_key_file else []
+
+    return _from_content(content, name, lambda: passphrase, certificates)
+
+
+def _from_content(
+    content: bytes,
+    path: Path | str,
+    passphrase: Callable[[], str],
+    other_certificates: Callable[[bool], list[x509.Certificate]],
+    prefers_others: bool = False,
+) -> Key:
     is_pem = b"-----BEGIN" in content
     if is_pem and b"PRIVATE KEY-----" not in content:
         raise refusal(path, "there is no private key in this file; give the .p12 or the key's own PEM file")
@@ -94,9 +123,8 @@ def from_file(path: Path, passphrase: Callable[[], str], certificate_path: Path 
             certificates = [*([own] if own else []), *others]
     except (ValueError, TypeError, UnsupportedAlgorithm):
         raise refusal(path, "the passphrase is wrong, or this is no PKCS#12 or PEM key") from None
-    if certificate_path or is_pem:
-        beside = path if b"BEGIN CERTIFICATE" in content else path.with_suffix(".crt")
-        certificates = read_certificates(certificate_path or beside)
+    if prefers_others or is_pem:
+        certificates = other_certificates(b"BEGIN CERTIFICATE" in content)
     if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey) or not certificates:
         raise refusal(path, "this must hold an RSA or ECDSA key and its certificate; --cert gives the latter")
     return _checked(Key(_LoadedKeySigner(key, certificates), certificates[0], bool(secret)), path)

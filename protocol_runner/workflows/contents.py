@@ -1,6 +1,6 @@
 """Opens a document, a numbered folder or all of a protocol's folders, and finds whatever is not intact."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,11 @@ class Contents:
         return self.path.resolve().name
 
     @property
+    def state(self) -> str:
+        """A hash that changes with any byte of its documents."""
+        return state_of(document.content for document in self.documents.values())
+
+    @property
     def roll(self) -> Roll:
         return roll_of(self.documents.values())
 
@@ -55,6 +60,10 @@ class Contents:
         trail = trail or self.trail or Trail()
         entries = trail.about(sha256(self.files.get(RECORD_FILE, b""))) or trail.of("withdraw", self.name)
         return list(filter(retires, entries))
+
+
+def state_of(documents: Iterable[bytes]) -> str:
+    return sha256(" ".join(map(sha256, documents)).encode())
 
 
 def archived_folder(path: Path) -> tuple[Store, Path] | None:
@@ -66,15 +75,7 @@ def archived_folder(path: Path) -> tuple[Store, Path] | None:
 
 def open_contents(path: Path) -> Contents:
     if not path.is_dir():
-        if not is_document(content := read_file(path)):
-            raise refusal(
-                path,
-                "this is neither an HTML nor a PDF document; give a report, "
-                "a protocol document or its folder",
-            )
-        document = open_document(content)
-        problems = [f"{path.name}: {problem}" for problem in document.problems]
-        return Contents(path, {path: document}, document.files, document.record, problems)
+        return document_contents(path, read_file(path))
     if store := Store.holding(path):
         return store.read(lambda trail: open_archived(path, store, trail))
     if not (
@@ -83,6 +84,18 @@ def open_contents(path: Path) -> Contents:
     ):
         raise refusal(path, "this is no folder of a plan or a run; give one such as runs/ID/run-0001")
     return _open_folder(path, None)
+
+
+def document_contents(path: Path, content: bytes) -> Contents:
+    """Of a document that need not lie at that path."""
+    if not is_document(content):
+        raise refusal(
+            path,
+            "this is neither an HTML nor a PDF document; give a report, a protocol document or its folder",
+        )
+    document = open_document(content)
+    problems = [f"{path.name}: {problem}" for problem in document.problems]
+    return Contents(path, {path: document}, document.files, document.record, problems)
 
 
 def open_archived(folder: Path, store: Store, trail: Trail) -> Contents:

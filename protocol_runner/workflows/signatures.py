@@ -42,13 +42,16 @@ def sign(
     announce: Announce,
     timestamp_url: str | None = None,
     rejection: str | None = None,
+    shown: str | None = None,
 ) -> Signed:
     """Signs a folder's documents, or one document. In an archive the audit trail records it.
 
-    `announce` gets the record and the cautions about it before the key is asked for.
+    `announce` gets the record and the cautions about it before the key is asked for. `shown` is the
+    `state` of the contents that the signer has looked at.
     """
     rejection = rejection if rejection is None else checked_reason(rejection, "--reject")
     with _opened(path) as seen:
+        _require_as_shown(path, seen, shown)
         _open_to(path, role, seen, rejection)
     assert seen.record is not None
     announce(seen.record, [*([] if rejection else _recomputation(seen)), *cautions.before_signing(seen)])
@@ -56,6 +59,7 @@ def sign(
     require_personal(key, seen.roll.seals)
     # Asking for the passphrase took time, in which someone else may have signed.
     with _opened(path) as contents:
+        _require_as_shown(path, contents, shown)
         if contents.files != seen.files:
             raise refusal(path, "this changed while the passphrase was being asked for; look at it again")
         roll, (slot, documents) = contents.roll, _open_to(path, role, contents, rejection)
@@ -78,6 +82,11 @@ def sign(
         after.awaited,
         list(cautions.about_a_key(key)),
     )
+
+
+def _require_as_shown(path: Path, contents: Contents, shown: str | None) -> None:
+    if shown not in (None, contents.state):
+        raise refusal(path, "not signed, as it has changed since it was shown; look at it again")
 
 
 def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
