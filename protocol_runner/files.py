@@ -85,10 +85,14 @@ def sync_folder(folder: Path) -> None:
             raise
 
 
+def is_a_device(name: str) -> bool:
+    return bool(_WINDOWS_DEVICES.fullmatch(name))
+
+
 def safe_name(name: str) -> str:
     """A file name for every system. A name that had to change gets a hash, so that two never merge."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     safe = re.sub(r"[^A-Za-z0-9._-]+", "-", plain)[:80].strip(".-")
-    if safe == name and not _WINDOWS_DEVICES.fullmatch(safe):
+    if safe == name and not is_a_device(safe):
         return safe
     return f"{safe.replace('.', '-')}-{sha256(name.encode())[:8]}".lstrip("-")

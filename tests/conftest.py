@@ -1,7 +1,9 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from tests import pki
 from tests.helpers import Bench
@@ -34,3 +36,11 @@ def people(tmp_path_factory):
     """A key file for each default role."""
     folder = tmp_path_factory.mktemp("people")
     return {role: pki.Identity(f"Example {role.title()}").saved(folder / f"{role}.p12") for role in pki.ROLES}
+
+
+@pytest.fixture
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    assert program, "Chromium is not installed: run bootstrap.py"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

@@ -11,7 +11,7 @@ import sys
 
 import click
 
-from protocol_runner.cli import archiving, authoring, records, signing, studies, verifying
+from protocol_runner.cli import archiving, authoring, opening, records, signing, studies, verifying
 from protocol_runner.version import __version__
 
 
@@ -24,7 +24,7 @@ class _InOrderOfUse(click.Group):
     cls=_InOrderOfUse,
     commands=[
         *(authoring.init, authoring.methods, authoring.check, studies.plan, authoring.worksheet, studies.run),
-        *(signing.keygen, signing.trust, signing.sign, verifying.verify),
+        *(opening.open_page, signing.keygen, signing.trust, signing.sign, verifying.verify),
         *(archiving.take_in, archiving.withdraw, archiving.acknowledge, archiving.history),
         *(
             records.rerun,

@@ -1,9 +1,6 @@
 """The HTML documents in real Chromium."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.documents.attached import write_study
 from tests.documents.awkward import awkward_study
@@ -20,14 +17,6 @@ BAD_LABELS = """() => [...document.querySelectorAll('svg.chart')].flatMap(chart 
     const bad = (box, i) => outside(box, frame) || boxes.slice(0, i).some(other => overlap(box, other));
     return labels.filter((label, i) => bad(boxes[i], i)).map(label => label.textContent);
 })"""
-
-
-@pytest.fixture
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert program, "Chromium is not installed: run bootstrap.py"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(params=["site-transfer", "awkward", "attached"])

@@ -1,0 +1,82 @@
+"""What an audit trail says has become of each record. Nothing here is verified."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from protocol_runner.archive.audit import TRAIL_FILE
+from protocol_runner.archive.folders import DOCUMENTS, kind_and_number
+from protocol_runner.results.record import RECORD_FILE
+
+
+@dataclass
+class Glance:
+    """`hashes` are those of its protocol: as an approval takes it, and as a file."""
+
+    folder: Path
+    kind: str
+    protocol: dict[str, str]
+    hashes: set[str]
+    time: str
+    verdict: str | None
+    has_a_document: bool
+    signed: list[str] = field(default_factory=list)
+    is_complete: bool = False
+    retired: str | None = None
+
+    @property
+    def awaited(self) -> list[str]:
+        try:
+            roles = [
+                str(each["role"])
+                for each in json.loads((self.folder / RECORD_FILE).read_bytes())["signatories"]
+            ]
+        except (OSError, ValueError, KeyError, TypeError):
+            roles = ["signatures"]
+        return [] if self.is_complete else [role for role in roles if role not in self.signed]
+
+
+def glances(store: Path) -> list[Glance]:
+    """Oldest first. A damaged line is passed over, for verification to find."""
+    found: dict[str, Glance] = {}
+    for entry in _entries(store):
+        try:
+            _take(entry, store, found)
+        except (KeyError, TypeError, AttributeError):
+            continue
+    return list(found.values())
+
+
+def _take(entry: dict[str, Any], store: Path, found: dict[str, Glance]) -> None:
+    name = entry["folder"]
+    if name not in found and (numbered := kind_and_number(name)):
+        protocol = {key: str(entry["protocol"][key]) for key in ("id", "version", "title", "sha256")}
+        found[name] = Glance(
+            store / name,
+            numbered[0],
+            protocol,
+            {protocol["sha256"], entry["files"].get("inputs/protocol.yaml")},
+            str(entry.get("origin", entry)["time"]),
+            entry["verdict"] and str(entry["verdict"]),
+            any(document in entry["files"] for document in DOCUMENTS),
+        )
+    record = found[name]
+    if entry["event"] == "withdraw" or "rejection" in entry:
+        record.retired = "withdrawn" if entry["event"] == "withdraw" else "rejected"
+    elif entry["event"] == "sign":
+        record.signed.append(entry["role"])
+    record.is_complete |= bool(entry.get("completes"))
+
+
+def _entries(store: Path) -> Iterator[Any]:
+    try:
+        lines = (store / TRAIL_FILE).read_bytes().splitlines()
+    except OSError:
+        return
+    for line in lines:
+        try:
+            yield json.loads(line)
+        except ValueError:
+            continue

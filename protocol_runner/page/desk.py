@@ -1,0 +1,88 @@
+"""What the page may reach, and how it names that in addresses."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from protocol_runner.archive.folders import kind_and_number
+from protocol_runner.archive.store import Store
+from protocol_runner.confinement import is_within
+from protocol_runner.errors import refusal
+from protocol_runner.methods.registry import Registry
+from protocol_runner.page.jobs import Jobs
+from protocol_runner.report.templating import environment
+from protocol_runner.workflows.publishing import Output
+
+_NOT_HERE = "there is no such {} in the folders that were opened; choose one under Studies"
+
+
+@dataclass(frozen=True)
+class Desk:
+    folder: Path
+    archive: Path
+    host: str
+    token: str = field(repr=False)
+    jobs: Jobs = field(default_factory=Jobs)
+    registry: Registry = field(default_factory=Registry)
+
+    @property
+    def address(self) -> str:
+        return f"http://{self.host}{self.url()}"
+
+    def url(self, view: str = "", **query: object) -> str:
+        given = {key: value for key, value in query.items() if value is not None}
+        return f"/{self.token}/{view}{'?' * bool(given)}{urlencode(given, errors='surrogateescape')}"
+
+    def rendered(self, template: str, **shown: Any) -> str:
+        names = {"url": self.url, "name_of": self.name_of, "record_name": self.record_name}
+        return environment().get_template(f"page/{template}.html").render(shown, **names)
+
+    def name_of(self, protocol: Path) -> str:
+        return protocol.relative_to(self.folder).as_posix()
+
+    def record_name(self, folder: Path) -> str:
+        return folder.relative_to(self.archive).as_posix()
+
+    def protocol(self, name: str) -> Path:
+        path = self.folder / name
+        is_plain = not Path(name).is_absolute() and ".." not in Path(name).parts
+        if not (
+            is_plain
+            and path.suffix.lower() in (".yaml", ".yml")
+            and is_within(path, self.folder)
+            and path.is_file()
+        ):
+            raise refusal("", _NOT_HERE.format("protocol"))
+        return path
+
+    def own(self, path: Path) -> Path:
+        """A path that the page itself has chosen, which a link could still lead astray."""
+        if not is_within(path, self.folder):
+            raise refusal(path, "this is a link that leads outside the folder that was opened; remove it")
+        return path
+
+    def store(self, name: str) -> Path:
+        """It may not exist yet."""
+        if name in ("", ".", "..") or Path(name).name != name or "\0" in name:
+            raise refusal("", _NOT_HERE.format("study"))
+        store = self.archive / name
+        inner = (Path(root, each) for root, folders, files in os.walk(store) for each in (*folders, *files))
+        for path in (store, *inner):
+            if path.is_symlink() and not is_within(path, self.archive):
+                raise refusal(
+                    path, "this is a link that leads outside the archive; put the file itself there"
+                )
+        return store
+
+    def record(self, name: str) -> Path:
+        store, _, number = name.partition("/")
+        if not (kind_and_number(number) and (folder := self.store(store) / number).is_dir()):
+            raise refusal("", _NOT_HERE.format("record"))
+        return folder
+
+    def output_for(self, protocol_id: str | None, doing: str) -> Output:
+        if protocol_id:
+            self.store(Store.of(self.archive, protocol_id).path.name)
+        return Output(self.archive, command=[f"protocol-runner open, then “{doing}” on its page"])

@@ -1,0 +1,138 @@
+"""A record with its verification and its signing, and the verification of a dropped document."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from flask import Response, request
+
+from protocol_runner import progress
+from protocol_runner.archive.folders import DOCUMENTS
+from protocol_runner.errors import InputError, Problem, collecting, refusal
+from protocol_runner.files import read_file, sha256
+from protocol_runner.page.desk import Desk
+from protocol_runner.page.frames import history_rows, sandboxed
+from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.uploads import uploads
+from protocol_runner.results.record import meaning_of, printed_time
+from protocol_runner.signing import keys
+from protocol_runner.signing.trust import current_trust
+from protocol_runner.workflows import cautions, overview, record_words, signatures, verifying
+from protocol_runner.workflows.contents import archived_folder, document_contents, open_contents
+from protocol_runner.workflows.rerunning import recomputed
+
+
+def record(desk: Desk) -> str:
+    folder = desk.record(request.args["record"])
+    contents = open_contents(folder)
+    found = verifying.verify_contents(contents, current_trust(), archived_folder(folder))
+    can_be_signed = found.status in ("valid", "untrusted") and found.awaited
+    same = (study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent)
+    return desk.rendered(
+        "record",
+        name=desk.record_name(folder),
+        folder=folder,
+        record=contents.record if found.intact else None,
+        study=next(same, None),
+        found=_in_words(found),
+        state=contents.state,
+        documents={path.name: sha256(document.content) for path, document in contents.documents.items()},
+        roles=[(role, meaning_of(role)) for role in found.awaited] if can_be_signed else [],
+        cautions=list(cautions.before_signing(contents)) if can_be_signed else [],
+        history=history_rows(
+            [e for e in (contents.trail.entries if contents.trail else ()) if e.get("folder") == folder.name]
+        ),
+    )
+
+
+def _in_words(found: verifying.Verification) -> dict[str, Any]:
+    return {
+        "status": found.status,
+        "conclusion": record_words.CONCLUSIONS[found.status].replace("reasons above", "reasons given"),
+        "advice": record_words.HOW_TO_TRUST
+        * (found.status == "untrusted" and record_words.trust_would_help(found)),
+        "awaited": found.awaited if found.status in ("valid", "untrusted") else (),
+        "details": list(record_words.details(found)),
+    }
+
+
+def status(desk: Desk) -> Response:
+    return Response(
+        verifying.verify(desk.record(request.args["record"]), current_trust()).status, mimetype="text/plain"
+    )
+
+
+def document(desk: Desk) -> Response:
+    """Only with the bytes that the view of its record has verified."""
+    if (name := request.args["file"]) not in DOCUMENTS:
+        raise refusal("", "a record has no such document")
+    content = read_file(path := desk.record(request.args["record"]) / name)
+    if sha256(content) != request.args["sha256"]:
+        raise refusal(path, "this has changed since the page was shown; load the page again")
+    if "download" in request.args or path.suffix == ".pdf":
+        headers = {"Content-Disposition": f"attachment; filename={name}"}
+        return Response(content, mimetype="application/octet-stream", headers=headers)
+    return sandboxed(content)
+
+
+def sign(desk: Desk) -> tuple[str, Callable[[], Ending]]:
+    folder, form, files = desk.record(request.args["record"]), request.form, uploads("key")
+    role, shown, rejection = form["role"], form["state"], form.get("reason", "") if "reject" in form else None
+
+    def load_key() -> keys.Key:
+        try:
+            if not files:
+                raise refusal("", "choose your key file")
+            return keys.from_upload(files[0].content, files[0].name, form.get("passphrase", ""))
+        except InputError as error:
+            raise refusal("--key", str(error)) from None
+
+    def work() -> Ending:
+        problems, told = list[Problem](), list[str]()
+        progress.step("Verifying and recomputing")
+        with collecting(problems):
+            if rejection is None and form.get("reason", "").strip():
+                raise refusal("--reject", "a reason is for rejecting; choose Reject, or remove the reason")
+            signed = signatures.sign(
+                folder, role, load_key, lambda _, said: told.extend(said), None, rejection, shown
+            )
+            done = (
+                f"{'Rejected' if rejection else 'Signed'} by {signed.name} as {signed.role}, "
+                f"{printed_time(signed.time)}."
+            )
+            return Ending(
+                desk.url("record", record=desk.record_name(folder)), [done, *told, *signed.cautions]
+            )
+        causes = {"--key": "key", "--reject": "reason"}
+        return Ending(problems=[Said(p.message, causes.get(p.file, "")) for p in problems])
+
+    return str(folder), work
+
+
+def drop(desk: Desk) -> str:
+    return desk.rendered("verify")
+
+
+def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
+    if not (files := uploads("file")):
+        raise refusal("", "choose a file first")
+
+    def work() -> Ending:
+        progress.step("Verifying")
+        contents, problems, rerun = (
+            document_contents(Path(files[0].name), files[0].content),
+            list[Problem](),
+            None,
+        )
+        found = verifying.verify_contents(contents, current_trust())
+        with collecting(problems):
+            rerun = recomputed(contents, desk.registry)
+        shown = {"found": _in_words(found), "rerun": rerun, "problems": problems, "name": files[0].name}
+        if rerun:
+            shown |= {
+                "conclusion": record_words.rerun_conclusion(rerun),
+                "sections": record_words.rerun_sections(rerun),
+            }
+        return Ending(html=desk.rendered("verified", **shown))
+
+    return sha256(files[0].content), work

@@ -1,0 +1,102 @@
+"""The execution file beside a protocol, as plain keys that a form can change."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from protocol_runner.errors import InputError, Problem
+from protocol_runner.files import read_file, replace_file, write_new
+from protocol_runner.page.desk import Desk
+from protocol_runner.protocol import nodes
+from protocol_runner.protocol.coercion import BOOLEANS
+from protocol_runner.protocol.model import Execution, Protocol
+from protocol_runner.workflows.loading import execution_of, load_execution
+
+
+@dataclass(frozen=True)
+class ExecutionFile:
+    path: Path
+
+    @classmethod
+    def beside(cls, desk: Desk, protocol: Path) -> "ExecutionFile":
+        """Several protocols can share a folder."""
+        return cls(desk.own(protocol.with_name(f"{protocol.stem}.execution.yaml".removeprefix("protocol."))))
+
+    @property
+    def if_present(self) -> Path | None:
+        return self.path if self.path.exists() else None
+
+    def loaded(self, protocol: Protocol) -> Execution:
+        return load_execution(self.if_present, protocol)
+
+    def keys(self) -> dict[str, Any]:
+        """Every value is text, as it was typed."""
+        if not self.if_present:
+            return {}
+        root, problems = nodes.parse(
+            nodes.decode(read_file(self.path, nodes.MAX_BYTES), str(self.path)), str(self.path)
+        )
+        if problems or not isinstance(root, nodes.Mapping):
+            raise InputError(problems or [root.place.problem("this file must hold keys and values")])
+        return dict(_plain(root))
+
+    def save(self, keys: dict[str, Any], protocol: Protocol) -> list[str]:
+        """Only if the protocol accepts it. Gives what the user should be told."""
+        content, notes = written(keys), []
+        execution_of(content, self.path, protocol)
+        if self.if_present:
+            if written(self.keys()) == content:
+                return []
+            if (old := self.path.read_bytes()) != written(self.keys()):
+                copies = (self.path.with_name(f"{self.path.name}.{number}.bak") for number in count(1))
+                write_new(
+                    copy := next(path for path in copies if not (path.exists() or path.is_symlink())), old
+                )
+                notes.append(f"The page keeps no comments, so the file as it was written is now {copy.name}.")
+        elif content == written({}):
+            return []
+        replace_file(self.path, content)
+        return notes
+
+
+def written(keys: dict[str, Any]) -> bytes:
+    given = {"format": 1} | {key: value for key, value in keys.items() if value and key != "format"}
+    if isinstance(observations := given.get("observations"), dict):
+        given["observations"] = {test: _with_a_boolean(entry) for test, entry in observations.items()}
+    return yaml.safe_dump(given, sort_keys=False, allow_unicode=True, width=1_000_000).encode()
+
+
+def _with_a_boolean(entry: Any) -> Any:
+    if isinstance(entry, dict) and str(entry.get("conforms")).lower() in BOOLEANS:
+        return entry | {"conforms": BOOLEANS[str(entry["conforms"]).lower()]}
+    return entry
+
+
+def _plain(node: nodes.Node) -> Any:
+    if isinstance(node, nodes.Mapping):
+        return {key: _plain(value) for key, (_, value) in node.entries.items()}
+    return node.text if isinstance(node, nodes.Scalar) else list(map(_plain, node.items))
+
+
+def key_path_of(problem: Problem, content: bytes) -> list[str]:
+    """The keys and positions that lead to the problem's line."""
+    root = nodes.parse(nodes.decode(content, ""), "")[0]
+    line, column = problem.line or 0, problem.column or 0
+    return max(
+        ((at, -len(path), path) for at, path in _starts(root, []) if at <= (line, column)), default=(0, 0, [])
+    )[2]
+
+
+def _starts(node: nodes.Node, path: list[str]) -> Iterator[tuple[tuple[int, int], list[str]]]:
+    inner: list[tuple[str, nodes.Node, nodes.Node]] = []
+    if isinstance(node, nodes.Mapping):
+        inner = [(name, key, value) for name, (key, value) in node.entries.items()]
+    elif isinstance(node, nodes.Sequence):
+        inner = [(str(index), item, item) for index, item in enumerate(node.items)]
+    for name, start, value in inner:
+        yield (start.place.line or 0, start.place.column or 0), [*path, name]
+        yield from _starts(value, [*path, name])

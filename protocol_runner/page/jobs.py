@@ -1,0 +1,85 @@
+"""Work that goes on while the page answers. A form that is sent twice starts it once."""
+
+import contextvars
+import os
+import secrets
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from protocol_runner import progress
+from protocol_runner.errors import Problem, fault, problems_of
+
+_MOST_KEPT = 200
+
+
+@dataclass(frozen=True)
+class Said:
+    """`cause` names the field that it is about, or is empty for the whole form."""
+
+    text: str
+    cause: str = ""
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`goto` is where the browser goes next, and there the rest is shown."""
+
+    goto: str = ""
+    notes: Sequence[str] = ()
+    problems: Sequence[Said] = ()
+    html: str = ""
+
+
+@dataclass
+class Job:
+    subject: str
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    doing: str = "Starting"
+    ending: Ending | None = None
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self._by_form: dict[str, Job] = {}
+        self._lock = threading.Lock()
+
+    def start(self, form: str, subject: str, work: Callable[[], Ending]) -> Job:
+        """`form` is one showing of a form, which can succeed once. A `subject` has one job at a time."""
+        with self._lock:
+            earlier = self._by_form.get(form)
+            if earlier and not (earlier.ending and (earlier.ending.problems or earlier.ending.html)):
+                return earlier
+            if self.at_work_on(subject):
+                busy = Said("other work on this is still going on; try again when it has ended")
+                job = Job("", ending=Ending(problems=[busy]))
+            else:
+                job = Job(subject)
+                threading.Thread(
+                    target=contextvars.copy_context().run, args=(_do, job, work), daemon=True
+                ).start()
+            self._by_form = dict(list(self._by_form.items())[-_MOST_KEPT:]) | {form: job}
+            return job
+
+    def get(self, job_id: str) -> Job | None:
+        return next((job for job in self._by_form.values() if job.id == job_id), None)
+
+    def at_work_on(self, subject: str) -> Job | None:
+        return next(
+            (job for job in self._by_form.values() if job.subject == subject and not job.ending), None
+        )
+
+
+def explained(error: Exception) -> Sequence[Problem]:
+    if not (problems := problems_of(error)) and os.environ.get("PROTOCOL_RUNNER_DEBUG"):
+        traceback.print_exception(error)
+    return problems or [fault(error)]
+
+
+def _do(job: Job, work: Callable[[], Ending]) -> None:
+    try:
+        with progress.told_to(lambda doing: setattr(job, "doing", doing)):
+            job.ending = work()
+    except Exception as error:
+        job.ending = Ending(problems=[Said(str(problem)) for problem in explained(error)])

@@ -1,0 +1,74 @@
+"""Files that the browser sends."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import IO, Any
+
+import flask
+
+from protocol_runner.files import MEGABYTE, is_a_device, safe_name, write_new
+from protocol_runner.page.desk import Desk
+
+LARGEST_UPLOAD = 100 * MEGABYTE
+
+
+class InMemoryRequest(flask.Request):
+    max_content_length = LARGEST_UPLOAD
+    max_form_memory_size = 5 * MEGABYTE
+    max_form_parts = 10_000
+
+    def _get_file_stream(self, *arguments: Any, **keywords: Any) -> IO[bytes]:
+        """Never a temporary file, for this may be a key."""
+        return io.BytesIO()
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+
+
+def uploads(key: str) -> list[Upload]:
+    files = (file for file in flask.request.files.getlist(key) if file.filename)
+    return [Upload(re.split(r"[\\/]", file.filename or "")[-1], file.read()) for file in files]
+
+
+class Shelf:
+    """Keeps uploads beside a protocol. It replaces no file."""
+
+    def __init__(self, desk: Desk, folder: Path) -> None:
+        self._desk, self._folder, self.added = desk, folder, list[Path]()
+
+    def keep(self, upload: Upload, subfolder: str) -> str:
+        """Its path from the protocol's folder."""
+        written = Path(upload.name.replace("\0", ""))
+        # A name can be a label, by `files_to`, so it is changed only if it must be.
+        is_harmless = re.fullmatch(r"\w[\w ()+-]{0,60}", written.stem) and not is_a_device(written.stem)
+        stem = written.stem if is_harmless else safe_name(written.stem or "file")
+        suffix = f".{safe_name(written.suffix[1:])}" if written.suffix[1:] else ""
+        self._desk.own(self._folder / subfolder).mkdir(exist_ok=True)
+        for number in count(1):
+            path = self._desk.own(self._folder / subfolder / f"{stem}{f'-{number}' * (number > 1)}{suffix}")
+            if not path.exists():
+                write_new(path, upload.content)
+                self.added.append(path)
+            if path.is_file() and path.read_bytes() == upload.content:
+                break
+        return f"{subfolder}/{path.name}"
+
+
+@contextmanager
+def shelf_beside(desk: Desk, protocol: Path) -> Iterator[Shelf]:
+    """What it was given is taken away again if the work is refused."""
+    shelf = Shelf(desk, protocol.parent)
+    try:
+        yield shelf
+    except Exception:
+        for path in shelf.added:
+            path.unlink()
+        raise

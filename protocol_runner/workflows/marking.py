@@ -1,0 +1,168 @@
+"""A table's files as grids, with what the reader makes of each row and cell. It evaluates no test."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from protocol_runner.data.cells.text import text_of
+from protocol_runner.data.formulas.demands import Demands
+from protocol_runner.data.grids.grid import Grid
+from protocol_runner.data.grids.opening import Opened
+from protocol_runner.data.grids.stored import Stored, fetch
+from protocol_runner.data.shapes.sources import read_table
+from protocol_runner.data.study import Study, read_study, sources_in_use
+from protocol_runner.data.tables.reading import Part, Ranges
+from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.errors import InputError, Problem, collecting
+from protocol_runner.methods.registry import Registry
+from protocol_runner.protocol.model import Execution, Protocol, Source
+from protocol_runner.text import name_key
+
+# Of a long table: its first rows, and so many of the later ones that are not plainly used.
+_FIRST_ROWS, _LATER_ROWS, _MOST_COLUMNS, _MOST_SHEETS = 200, 200, 60, 20
+
+
+@dataclass
+class MarkedRow:
+    """`marks` has one for each cell. `label` is what would name it in `keep_rows` or `skip_rows`."""
+
+    number: int
+    cells: list[str]
+    mark: str = "unread"
+    marks: list[str] = field(default_factory=list)
+    why: str = ""
+    label: str = ""
+    problems: list[Problem] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class MarkedSheet:
+    file: str
+    sheet: str | None
+    grid: Grid
+    rows: list[MarkedRow]
+    total: int
+
+
+@dataclass
+class MarkedTable:
+    """`problems` are those that belong to no row that is shown."""
+
+    source: Source
+    columns: Sequence[str]
+    sheets: list[MarkedSheet] = field(default_factory=list)
+    notes: Sequence[str] = ()
+    problems: list[Problem] = field(default_factory=list)
+
+
+def marked_tables(
+    protocol: Protocol, execution: Execution, registry: Registry
+) -> tuple[list[MarkedTable], list[Problem]]:
+    """With the problems that belong to no one table."""
+    wanted = Demands.of(protocol, execution, registry).wanted
+    tables, stored, problems, study = [], {}, list[Problem](), None
+    for name, source in sources_in_use(protocol, execution, registry).items():
+        tables.append(marked := MarkedTable(source, list(wanted[name].columns)))
+        with collecting(marked.problems):
+            stored[name] = fetch(source, Path(source.place.file).parent)
+    if len(stored) == len(tables):
+        with collecting(problems):
+            study = read_study(protocol, execution, stored, registry)
+    for marked in (table for table in tables if table.source.name in stored):
+        _mark(marked, stored[marked.source.name], wanted[marked.source.name], study, problems)
+    own = [*(p for t in tables for p in t.problems), *(p for t in tables for p in _beside_rows(t))]
+    return tables, [problem for problem in problems if problem not in own]
+
+
+def _beside_rows(table: MarkedTable) -> Iterator[Problem]:
+    return (problem for sheet in table.sheets for row in sheet.rows for problem in row.problems)
+
+
+def _mark(
+    marked: MarkedTable, files: Sequence[Stored], wanted: Wanted, study: Study | None, of_all: list[Problem]
+) -> None:
+    source, origins, table = marked.source, {file.origin for file in files}, None
+    problems = [p for p in of_all if p.file in origins or p == source.place.problem(p.message)]
+    with collecting(problems):
+        table = study.as_read[source.name] if study else read_table(files, source, wanted, None)
+    problems = list(dict.fromkeys(problems))
+    opened = [Opened(file, source) for file in files]
+    if table is None:
+        with suppress(InputError):
+            grids = opened[0].candidates(wanted.texts)
+            for grid in grids[: _MOST_SHEETS if opened[0].kind == "workbook" else 1]:
+                marked.sheets.append(_sheet(files[0].origin, grid, [p.line or 0 for p in problems]))
+    else:
+        marked.notes, keys = table.notes, wanted.in_files(source).keys
+        set_aside = dict(_set_aside(table, study)) if study else {}
+        for part in table.reading[:_MOST_SHEETS]:
+            file = files[part.file].origin
+            aside = {row: why for (*where, row), why in set_aside.items() if where == [file, part.cut.sheet]}
+            notable = [
+                *(p.line or 0 for p in problems),
+                *_rows_of([*(d.rows for d in part.doubts), *(s.rows for s in part.skipped)]),
+                *aside,
+            ]
+            marked.sheets.append(sheet := _sheet(file, opened[part.file].grid(part.cut), notable))
+            for row in sheet.rows:
+                _mark_row(row, part, keys, aside.get(row.number))
+    marked.problems += [problem for problem in problems if not _placed(problem, marked.sheets)]
+
+
+def _rows_of(each: Iterable[Ranges]) -> Iterator[int]:
+    for first, last in itertools.chain(*each):
+        yield from range(first, min(last, first + _LATER_ROWS) + 1)
+
+
+def _set_aside(table: Table, study: Study) -> Iterator[tuple[tuple[str, str | None, int], tuple[str, str]]]:
+    name = table.source.name
+    reasons = [(study.unselected(name), ("unselected", "no test selects it"))]
+    reasons += [
+        (e.indices, ("excluded", e.exclusion.reason)) for e in study.exclusions if e.exclusion.data == name
+    ]
+    for indices, why in reasons:
+        for index in indices[: _FIRST_ROWS + _LATER_ROWS].tolist():
+            yield (table.origin(index).file, table.origin(index).sheet, int(table.rows[index])), why
+
+
+def _sheet(file: str, grid: Grid, notable: Iterable[int]) -> MarkedSheet:
+    last_of_the_first = grid.first_row + _FIRST_ROWS - 1
+    later = set(itertools.islice((row for row in notable if row > last_of_the_first), _LATER_ROWS))
+    rows, number = [], grid.first_row - 1
+    for number, cells in enumerate(grid.rows(), grid.first_row):
+        if number <= last_of_the_first or number in later:
+            rows.append(MarkedRow(number, [text_of(cell)[:200] for cell in cells[:_MOST_COLUMNS]]))
+    return MarkedSheet(file, grid.cut.sheet, grid, rows, number - grid.first_row + 1)
+
+
+def _mark_row(row: MarkedRow, part: Part, keys: set[str], aside: tuple[str, str] | None) -> None:
+    def holds(ranges: Ranges) -> bool:
+        return any(first <= row.number <= last for first, last in ranges)
+
+    names = next((block.names for block in part.blocks if holds(block.rows)), ())
+    columns = [name_key(name) for name in (*names, *[""] * len(row.cells))][: len(row.cells)]
+    row.mark = "header" if row.number == part.header else "used" if names else "empty"
+    if aside:
+        row.mark, row.why = aside
+    row.marks = [row.mark if key in keys or not names else "idle" for key in columns]
+    found = [("skipped", skip.columns, skip.reason, "") for skip in part.skipped if holds(skip.rows)]
+    found += [("doubtful", d.columns, d.why, d.label) for d in part.doubts if holds(d.rows) and not aside]
+    for mark, own, why, label in found:
+        row.mark = row.mark if own and mark == "skipped" else mark
+        row.why, row.label = why.replace("{}", "it"), label or row.label
+        meant = set(map(name_key, own))
+        row.marks = [
+            mark if key in meant or not own else old for key, old in zip(columns, row.marks, strict=True)
+        ]
+
+
+def _placed(problem: Problem, sheets: Sequence[MarkedSheet]) -> bool:
+    for sheet in (each for each in sheets if each.file == problem.file and not each.grid.is_transposed):
+        if sheet.sheet is None or problem.message.startswith(f"sheet '{sheet.sheet}'"):
+            for row in (row for row in sheet.rows if row.number == problem.line):
+                row.problems.append(problem)
+                return True
+    return False

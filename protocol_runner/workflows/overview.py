@@ -1,0 +1,136 @@
+"""Every study in a folder and in an archive, with its state and its next step. It verifies nothing."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from protocol_runner.archive.audit import TRAIL_FILE
+from protocol_runner.archive.glance import Glance, glances
+from protocol_runner.archive.store import Store
+from protocol_runner.confinement import is_within
+from protocol_runner.errors import InputError
+from protocol_runner.files import read_file, sha256
+from protocol_runner.protocol import nodes
+
+_HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`hashes` are of the file's bytes and of its text."""
+
+    id: str
+    version: str
+    title: str
+    hashes: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`step` is what to do next: to `record` if it is "sign" or "read", and else to the protocol."""
+
+    state: str
+    words: str
+    step: str
+    record: Glance | None = None
+
+
+@dataclass(frozen=True)
+class Listed:
+    """`path` is None for a study that is only in the archive."""
+
+    heading: Heading
+    path: Path | None
+    store: Path | None
+    standing: Standing
+
+
+def studies(folder: Path, archive: Path) -> list[Listed]:
+    listed = [listed_study(path, archive) for path in _yaml_files(folder) if heading_of(path)]
+    own = {study.store for study in listed}
+    for store in sorted(archive.iterdir()) if archive.is_dir() else ():
+        if store not in own and (study := archived_study(store, archive)):
+            listed.append(study)
+    return sorted(listed, key=lambda study: (study.heading.id.casefold(), str(study.path)))
+
+
+def listed_study(path: Path, archive: Path) -> Listed:
+    heading = heading_of(path) or Heading("", "", "", frozenset())
+    store = Store.of(archive, heading.id).path if heading.id else None
+    return Listed(heading, path, store, standing_of(heading, records_in(store, archive)))
+
+
+def archived_study(store: Path, archive: Path) -> Listed | None:
+    if not (records := [each for each in records_in(store, archive) if each.kind != "qualification"]):
+        return None
+    last = records[-1].protocol
+    heading = Heading(last["id"], last["version"], last["title"], frozenset([last["sha256"]]))
+    return Listed(heading, None, store, standing_of(heading, records))
+
+
+def records_in(store: Path | None, archive: Path) -> list[Glance]:
+    return glances(store) if store and is_within(store / TRAIL_FILE, archive) else []
+
+
+def standing_of(heading: Heading, records: Sequence[Glance]) -> Standing:
+    own = [record for record in records if record.hashes & heading.hashes]
+    if not own:
+        return Standing(
+            "draft", f"Draft, changed since {records[-1].folder.name}" if records else "Draft", "plan"
+        )
+    last = own[-1]
+    subject = "Protocol" if last.kind == "plan" else f"Run ({last.verdict})"
+    if last.retired:
+        return Standing(last.retired, f"{subject} {last.retired}", last.kind, last)
+    if not last.has_a_document:
+        return Standing(
+            "draft" if last.kind == "plan" else "run", f"{subject} has no document", last.kind, last
+        )
+    if awaited := last.awaited:
+        state = "awaiting" if last.kind == "plan" else "run"
+        return Standing(state, f"{subject} awaits the {awaited[0]}", "sign", last)
+    if last.kind == "run":
+        return Standing("signed", f"Signed ({last.verdict})", "read", last)
+    later = records[records.index(last) + 1 :]
+    if any(each.kind == "plan" and each.has_a_document and not each.awaited for each in later):
+        return Standing("superseded", "Superseded by a later text", "plan", last)
+    return Standing("approved", "Approved", "run", last)
+
+
+def _yaml_files(folder: Path) -> Iterator[Path]:
+    for root, folders, names in os.walk(folder):
+        # An archive holds a copy of the protocol in each record.
+        is_archived = TRAIL_FILE in names or "record.json" in names
+        folders[:] = [name for name in sorted(folders) if not (is_archived or name.startswith("."))]
+        paths = (Path(root, name) for name in sorted(names) if name.lower().endswith((".yaml", ".yml")))
+        yield from (path for path in paths if not path.is_symlink() or is_within(path, folder))
+
+
+def heading_of(path: Path) -> Heading | None:
+    """None unless it looks like a protocol. One with faults has as much as is legible."""
+    try:
+        return _heading(read_file(path, nodes.MAX_BYTES), path.stem == "protocol")
+    except InputError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _heading(content: bytes, is_named_so: bool) -> Heading | None:
+    text = nodes.decode(content, "")
+    if not (tests := _HAS_TESTS.search(text)) and not is_named_so:
+        return None
+    found: dict[str, str] = {}
+    # What stands above the tests is nearly always enough, and far quicker to read.
+    for part in (text[: tests.start()] if tests else "", text):
+        with suppress(InputError):
+            if len(found) < 3 and isinstance(root := nodes.parse(part, "")[0], nodes.Mapping):
+                values = {
+                    key: root.entries[key][1] for key in ("id", "version", "title") if key in root.entries
+                }
+                found = {key: value.text for key, value in values.items() if isinstance(value, nodes.Scalar)}
+    hashes = frozenset([sha256(content), sha256(text.encode())])
+    return Heading(found.get("id", ""), found.get("version", ""), found.get("title", ""), hashes)
