@@ -23,8 +23,11 @@ def tables(desk: Desk) -> str:
     protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
     execution = file.loaded(protocol)
     marked, problems = marked_tables(protocol, execution, desk.registry)
+    awaited = [each for each in protocol.formulas.given(execution.constants).of(None) if not each.formula]
+    problems = [p for p in problems if not any(p == each.place.problem(p.message) for each in awaited)]
     return desk.rendered(
         "data",
+        awaited=[each.name for each in awaited],
         **heading(desk, path),
         tables=marked,
         problems=problems,

@@ -3,9 +3,11 @@
 import json
 import os
 import shutil
+import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -87,6 +89,13 @@ def test_each_kind_of_install_gives_the_same_report(bench, built, kind):
     assert before_provenance(installed) == before_provenance(own)
 
     if kind == "wheel":
+        with subprocess.Popen([command, "open", "--no-browser"], stdout=subprocess.PIPE, text=True) as page:
+            try:
+                address, direct = page.stdout.readline().strip(), build_opener(ProxyHandler({}))
+                assert b"MT-2026-014" in direct.open(address).read()
+                assert b"addEventListener" in direct.open(f"{address}page.js").read()
+            finally:
+                page.terminate()
         assert "have the hashes that the installer recorded" in succeeds(
             command, "qualify", "--formats", "json"
         )
