@@ -50,11 +50,14 @@ def _with_the_common_keys(schema: str) -> dict[str, Any]:
     return joined
 
 
-def for_information(schema: Schema) -> Schema:
-    """A test that decides nothing may name a criterion and give it no limits."""
+def for_deciding(schema: Schema) -> Schema:
+    """Only a test that decides nothing may name a criterion and give it no limits."""
     if "properties" not in (criteria := schema["properties"].get("criteria", {})):
         return schema
-    each = {name: {**limits, "minProperties": 0} for name, limits in criteria["properties"].items()}
+    each = {
+        name: definition("limits") if own == definition("limits_if_any") else own
+        for name, own in criteria["properties"].items()
+    }
     return {**schema, "properties": {**schema["properties"], "criteria": {**criteria, "properties": each}}}
 
 

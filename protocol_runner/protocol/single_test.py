@@ -96,7 +96,7 @@ class TestReader:
         if (method.name, informs) not in self._schemas:
             # Of the keys that every test has, many are refused for one method or another.
             schema = schemas.for_method(method) | {"x-offered": list(method.schema.get("properties", ()))}
-            self._schemas[method.name, informs] = schemas.for_information(schema) if informs else schema
+            self._schemas[method.name, informs] = schema if informs else schemas.for_deciding(schema)
         return self._schemas[method.name, informs]
 
     def _with_limits_calculated(self, written: dict[str, Any], faulty: set[Any]) -> dict[str, Any]:

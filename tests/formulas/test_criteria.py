@@ -93,6 +93,14 @@ def test_a_test_for_information_is_no_part_of_the_verdict(bench):
     )
 
 
+def test_only_a_test_for_information_may_name_a_criterion_without_limits():
+    line = "method: linearity, x: X, y: A, criteria: {slope: {}}"
+    table = "X,A\n1,3\n2,4\n3,7\n"
+    assert "give lower, upper or both" in refused(loaded, text_of(tests=[line]))
+    found = result(None, table, f"{line}, decides: false", "method: mean, sample: A, limits: {upper: 99}")
+    assert [(check.estimate, check.verdict) for check in found.checks] == [(pytest.approx(2), None)]
+
+
 def every_example(change):
     examples = (dict(REGISTRY.get(name).schema["examples"][0]) for name in REGISTRY.names())
     tests = [change(test) for test in examples if test.keys() & {"limits", "margin", "criteria"}]
