@@ -3,6 +3,7 @@
 import bisect
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -58,17 +59,25 @@ class TextRows:
         unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
         for row in filter(self._is_an_uncut_row, unlike):
             panel.doubts[row] = Doubtful(panel.texts(row)[0], _UNCUT, can_be_kept=False)
-        for row in unlike:
-            if panel.worded[row] and could_be_a_finding(text := panel.texts(row)[0]) and self._is_text(row):
-                panel.doubts.setdefault(
-                    row, Doubtful(text, "it stands apart like a note, but reads like a result")
-                )
+        for row in filter(self._could_be_a_finding, unlike):
+            why = "it stands apart like a note, but reads like a result"
+            panel.doubts.setdefault(row, Doubtful(panel.texts(row)[0], why))
         unlike = [row for row in unlike if row not in panel.doubts]
         for row in sorted({*self._titles, *unlike}):
             if row in self._titles or self._is_text(row):
                 self._classify(row)
         self._skip_what_follows_a_note()
         self._find_headings([row for row, why in panel.skipped.items() if why is Why.TITLE])
+
+    def _could_be_a_finding(self, row: int) -> bool:
+        if not self._panel.worded[row]:
+            return False
+        text = self._panel.texts(row)[0]
+        return could_be_a_finding(text) and name_key(text) not in self._names and self._is_text(row)
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return {name_key(column.name) for column in self._panel.columns}
 
     def _skip_what_follows_a_note(self) -> None:
         """Such as a table of something else, which has nothing where the results stand."""
@@ -146,7 +155,6 @@ class TextRows:
         """Among Cork, Basel and Pune, a name without a result is only a missing result."""
         panel, codes = self._panel, label.column.codes
         near = self._results[max(0, (at := int(np.searchsorted(self._results, row))) - 20) : at + 20]
-        names = {name_key(column.name) for column in panel.columns}
         return bool(
             label.in_a_series[[above, below]].any()
             or codes[below] == codes[self._results[0]] != codes[above]
@@ -154,7 +162,7 @@ class TextRows:
             or len(set(codes[near].tolist())) <= len(near) / 2
             or any(other.in_a_series[below] and not other.form[row] for other in panel.labels)
             or word_in(label.text(row))
-            or names.intersection(map(name_key, panel.texts(row)))
+            or self._names.intersection(map(name_key, panel.texts(row)))
         )
 
     def _classify(self, row: int) -> None:
@@ -217,5 +225,4 @@ class TextRows:
         panel, texts = self._panel, self._panel.texts(row)
         if len(texts) < 2 or texts[0].endswith(":"):
             return False
-        names = {name_key(column.name) for column in panel.columns}
-        return bool(names.intersection(map(name_key, texts)) or panel.worded[row])
+        return bool(self._names.intersection(map(name_key, texts)) or panel.worded[row])
