@@ -134,10 +134,10 @@ def test_the_documents_state_what_is_expected_and_what_was_obtained(bench):
     bench.write("d.csv", FULL)
     test = f"{TEST}, by: Run, expect: {{n: 6, levels: {{Run: 2, Level: [Low, High]}}}}"
     bench.write("protocol.yaml", protocol_text(test, source="d.csv"))
-    stated = "6 results in each sample, for each Run. Run: at least 2 levels. Level: Low and High."
+    stated = "6 results in each sample, for each Run; at least 2 levels of Run; Level Low and High."
     assert stated in html_text(bench.make("plan") / "protocol.html")
     first_page = html_text(bench.make() / "report.html").partition("Test 1.")[0]
-    assert "n: 6 results, for each Run" in first_page
+    assert "· 6 results, for each Run" in first_page
     bench.write("d.csv", HOLE)
     bench("run", "protocol.yaml", "--formats", "html")
     first_page = html_text(bench.path / "runs/P-1/run-0002/report.html").partition("Test 1.")[0]

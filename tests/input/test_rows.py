@@ -327,8 +327,8 @@ def test_remedies_in_the_execution_file_add_to_the_protocol_and_every_skip_is_sh
     bench.write("later/execution.yaml", "format: 1\ndata: {d: {keep_rows: [Retest]}}\n")
     ended = bench("run", "protocol.yaml", "--execution", "later/execution.yaml", "--formats", "html")
     first_page = html_text(bench.path / "runs/P-1/run-0001/report.html").partition("Test 1.")[0]
+    assert "n 3, mean 1193.67" in first_page
     for shown in (ended.out, first_page):
-        assert "1,111" in shown or "1111" in shown
         assert "row 2 (above the header): Volume | 10" in shown
         assert "row 6 (summary row): Mean | 1.235" in shown
         assert "row 7 (named in skip_rows): NLT | 1.000" in shown

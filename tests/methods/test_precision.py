@@ -120,7 +120,7 @@ def test_a_profile_is_judged_by_its_interval_and_claims_no_confidence(bench):
     test = "method: accuracy_profile, sample: Y, run: B, level: A, coverage: 90%, limits: {upper: 101}"
     bench.write("protocol.yaml", protocol_text(test, source="d.csv"))
     text = html_text(bench.make() / "report.html")
-    assert ("5 of 5 checks fail" in text, "90% of results, on average" in text, "% confidence" in text) == (
+    assert ("Failed: test 1." in text, "90% of results, on average" in text, "% confidence" in text) == (
         True,
         True,
         False,

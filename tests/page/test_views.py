@@ -68,8 +68,8 @@ def test_each_row_and_cell_is_marked(bench, visitor):
 
 def test_a_refused_cell_is_shown_in_its_row_however_far_down(bench, visitor):
     bench.write("protocol.yaml", protocol_text(COLUMN, source="d.csv"))
-    bench.write("d.csv", "No,Y\n" + "".join(f"{n},{'1..2' if n == 700 else n % 7}\n" for n in range(1, 900)))
-    assert "701 700 1..2 Refused row 701, column 'Y': '1..2' is not a number" in visitor.text("data", **HERE)
+    bench.write("d.csv", "No,Y\n" + "".join(f"{n},{'1.x' if n == 700 else n % 7}\n" for n in range(1, 900)))
+    assert "701 700 1.x Refused row 701, column 'Y': '1.x' is not a number" in visitor.text("data", **HERE)
 
 
 def test_a_file_without_the_columns_is_still_shown(bench, visitor):

@@ -117,7 +117,9 @@ def test_a_setting_that_the_execution_file_changes_is_shown_with_what_it_does(be
     )
     assert bench("rerun", report, "--json").json["status"] == "identical"
     bench.write("e.yaml", "format: 1\ndata: {d: ./d.csv}\n")
-    assert "Warning" not in bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json").out
+    assert (
+        "changes how" not in bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json").out
+    )
 
 
 def test_an_execution_file_cannot_change_what_is_stacked(bench):

@@ -6,14 +6,14 @@ from dataclasses import replace
 import pytest
 
 from protocol_runner.protocol.model import Signatory
-from protocol_runner.workflows import publishing, studies
+from protocol_runner.workflows import plan_and_run, publishing
 
 
 def forged(bench, command, change):
     """A document from a program that was changed to write what its user wants."""
     bench.example()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(studies, "publish", lambda made, output: publishing.publish(change(made), output))
+        patch.setattr(plan_and_run, "publish", lambda made, output: publishing.publish(change(made), output))
         patch.setattr("protocol_runner.workflows.sealing.confirmed", lambda content: content)
         return next(bench.make(command).glob("*.html"))
 
@@ -52,8 +52,10 @@ def test_an_approval_of_another_text_proves_nothing(bench, people):
     bench.sign_all(bench.make("plan"), people)
     approval = []
     with pytest.MonkeyPatch.context() as patch:
-        real = studies.approval_of
-        patch.setattr(studies, "approval_of", lambda *given: approval.append(real(*given)) or approval[0])
+        real = plan_and_run.approval_of
+        patch.setattr(
+            plan_and_run, "approval_of", lambda *given: approval.append(real(*given)) or approval[0]
+        )
         genuine = bench.make()
         bench.edit("protocol.yaml", "margin: 2", "margin: 9")
         assert [bench.status_of(folder) for folder in (genuine, bench.make())] == ["valid", "untrusted"]
