@@ -39,7 +39,7 @@ def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
     )
     y_axis = _relabelled(y_axis, figure.y_ticks)
     y_title = wrapped(figure.y_label, height + 26, 4)
-    side_labels = [(mark.value, wrapped(mark.label, width / 5)) for mark in across if mark.label]
+    side_labels = [(mark.value, wrapped(mark.label, max(width / 5, 54))) for mark in across if mark.label]
     left = len(y_title) * LINE_HEIGHT + y_axis.widest_label + 11
     right = width - 8 - max((text_width(line) for _, lines in side_labels for line in lines), default=0)
     x_axis = _relabelled(

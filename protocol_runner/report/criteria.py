@@ -68,8 +68,8 @@ def _calculated_limits(test: Test) -> str:
     """A margin or a limit with its formula, and with its value once that is known."""
     limits = list(named_calculated_limits(test))
     lines = [
-        f"{wording.sentence_case(' '.join(path).replace('_', ' '))}: {limit.formula}"
-        + ("." if limit.awaits or "/" in limit.text else f", which is {typed(limit)}.")
+        f"{wording.sentence_case(' '.join(key for key in path if key != 'limits').replace('_', ' '))}: "
+        f"{limit.formula}" + ("." if limit.awaits or "/" in limit.text else f", which is {typed(limit)}.")
         for path, limit in limits
     ]
     if not all(limit.is_fixed for _, limit in limits):

@@ -177,7 +177,8 @@ def _assumptions(result: TestResult) -> str | None:
         error = max(row.simulation_error or 0 for row in result.plan.table[:1])
         how = (
             f"The probabilities come from {result.plan.trials:,} simulated studies each, "
-            f"so the sample size is approximate. The simulation SE is {notation.fixed(error, 4)}."
+            "so the sample size is approximate. The simulation SE is "
+            f"{notation.fixed(max(error, 0.0001), 4)}."
         )
     elif result.test.plan.get("approach") == "normal":
         how = "The probabilities are the normal approximation, which is too hopeful for small samples."

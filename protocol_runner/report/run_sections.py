@@ -1,9 +1,8 @@
 """A report's account of each test: what a signer needs for the body, and the rest for the appendix."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from markupsafe import Markup
 
@@ -98,13 +97,20 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
     )
     evaluated = [part for part in result.parts if part.evaluated]
     means = working.descriptive_statistics(evaluated, test.descriptive_confidence)
+    tables = list(working.method_tables(result, printed))
     if _is_simple(result):
         body = _simple_body(result)
+        if not isinstance(means, Grid) and any(len(part.descriptions) > 1 for part in result.parts):
+            tables[:0] = _samples(result)
     else:
         main = [chart(own.pop(0), LARGE)] if own and figures[0][1] == number else []
-        body = _full_body(result, main, means if isinstance(means, Grid) else None, printed)
+        # Counts and lives have no mean, and the method's own last table says what was found.
+        found = (
+            tables.pop() if tables and not means and not any(p.descriptions for p in result.parts) else None
+        )
+        body = _full_body(result, main, means if isinstance(means, Grid) else found, printed)
         means = None if isinstance(means, Grid) else means
-    notes = _by_subject(plain(finding.message) for finding in result.diagnostics if not finding.warns)
+    notes = working.in_brief(plain(finding.message) for finding in result.diagnostics if not finding.warns)
     left_in = result.with_excluded and result.with_excluded.checks
     return RunSection(
         number,
@@ -113,7 +119,7 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
         test.group or "",
         *wording.badge(result, result),
         summary=list(without_repeats(summary_lines(result, shown), shown)),
-        summary_note=f"And {counted(more, 'more check')}." if more else "",
+        summary_note=f"and {counted(more, 'more check')}" if more else "",
         size=obtained_size(result),
         reason=textwrap.shorten(plain(result.reason or ""), _LONGEST_REASON, placeholder=" …"),
         body=body,
@@ -124,22 +130,12 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
                 *filter(None, [means]),
                 *working.working(result.checks, test.criterion),
                 *([checks_table("With the excluded results left in", result, left_in)] if left_in else []),
-                *working.method_tables(result, printed),
+                *tables,
             ],
             facts([("Diagnostics", notes), ("Figures", " ".join(about_figures))]),
         ],
         figures=[chart(replace(figure, title=f"Test {number}: {figure.title}"), SMALL) for figure in own],
     )
-
-
-def _by_subject(messages: Iterable[str]) -> str:
-    """Those that begin alike, up to a colon, say that beginning once."""
-    said = []
-    for subject, own in groupby((text.rpartition(": ") for text in messages), key=lambda parts: parts[0]):
-        findings = [finding for _, _, finding in own]
-        joined = "; ".join(finding.rstrip(".") for finding in findings)
-        said += [f"{subject}: {joined}."] if subject else findings
-    return " ".join(said)
 
 
 def _warnings(result: TestResult) -> list[str]:
@@ -150,9 +146,10 @@ def _simple_body(result: TestResult) -> Body:
     checks = with_limits(result.checks)
     data = {}
     for part in result.parts:
-        several = len(part.descriptions) > 1
-        said = [f"{f'{about.label}: ' * several}{working.described(about)}" for about in part.descriptions]
-        data[group_name(part.group.by)] = "; ".join(said) or f"n\xa0{' and '.join(map(str, part.sizes))}"
+        sizes = f"n\xa0{' and '.join(map(str, part.sizes))}"
+        data[group_name(part.group.by)] = (
+            working.described(part.descriptions[0]) if len(part.descriptions) == 1 else sizes
+        )
     lines = without_repeats(summary_lines(result, checks), checks)
     rows = [
         (line, data.pop(group_name(check.by), "") * (not result.test.is_observed))
@@ -162,7 +159,9 @@ def _simple_body(result: TestResult) -> Body:
     return Body(plain(wording.conclusion(result)) if result.reason else "", blocks, _warnings(result), rows)
 
 
-def _full_body(result: TestResult, main: list[Drawing], means: Grid | None, printed: Printed) -> Body:
+def _full_body(
+    result: TestResult, main: list[Drawing], means: working.Block | None, printed: Printed
+) -> Body:
     checks = with_limits(result.checks)
     conclusion = [plain(wording.conclusion(result))]
     if result.test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:

@@ -49,6 +49,8 @@ _PHRASES = {
     "block_df": "{} df for the blocks",
     "censor_time": "stopped at {}",
     "allocation": "a test group {} times the reference group",
+    "where": "the rows of {}",
+    "table": "from the table “{}”",
     "path": "from {}",
     "sql": "the query {}",
     "url_env": "the database named by the variable {}",

@@ -74,13 +74,18 @@ def checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> Gri
     lines = summary_lines(result, checks)
     columns = {
         "Check": [wording.check_name(check, checks) for check in checks],
-        "Limits": [wording.limits_text(check.limits, check.parameter.unit) or ABSENT for check in checks],
+        "Limits": list(map(_limits, checks)),
         "Estimate": [line.estimate for line in lines],
         "Interval": [line.interval or ABSENT for line in lines],
         "Verdict": [line.verdict_word for line in lines],
         "Meaning": [line.outcome for line in lines],
     }
     return grid(title, list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _limits(check: Check) -> str:
+    side = f"{next(iter(check.limits.given)).title()} " if len(check.limits.given) == 1 else ""
+    return side + wording.limits_text(check.limits, check.parameter.unit) or ABSENT
 
 
 def with_excluded_text(result: TestResult) -> str:

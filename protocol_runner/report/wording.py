@@ -3,7 +3,7 @@
 A pass under `producer_risk` must never read as proof, so each rule has its own words.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.declarations import Parameter
@@ -224,25 +224,26 @@ def _evidence(check: Check, rule: Rule) -> str:
     return f"{subject} {interval_name(interval)}, {interval_text(check, notation)}, {relation} {limits}"
 
 
-def implied_text(implied: Iterable[Implied], write: Callable[[float], str]) -> str | None:
-    """For a criterion that does not control the consumer's risk, what it lets through."""
+def implied_values(implied: Iterable[Implied], write: Callable[[float], str]) -> Iterator[tuple[str, str]]:
+    """Where the consumer's risk is not controlled: each fate, and the true values that have it."""
     by_target: dict[float, list[Implied]] = {}
     for value in implied:
         by_target.setdefault(value.pass_probability, []).append(value)
-    parts = []
     for target, values in by_target.items():
         accepts = target > 0.5
-        fate = (
+        found = listed((write(value.true_value) for value in values if value.true_value is not None), "or")
+        yield (
             f"{'pass' if accepts else 'be rejected'} with probability "
-            f"{percent(target if accepts else 1 - target)}"
+            f"{percent(target if accepts else 1 - target)}",
+            found if values[0].exact or not found else f"about {found}",
         )
-        found = [write(value.true_value) for value in values if value.true_value is not None]
-        about = "" if values[0].exact else "about "
-        parts.append(
-            f"a true value of {about}{listed(found, 'or')} would {fate}"
-            if found
-            else f"no true value would {fate}"
-        )
+
+
+def implied_text(implied: Iterable[Implied], write: Callable[[float], str]) -> str | None:
+    parts = (
+        f"a true value of {found} would {fate}" if found else f"no true value would {fate}"
+        for fate, found in implied_values(implied, write)
+    )
     return " and ".join(parts) or None
 
 

@@ -1,7 +1,8 @@
 """What a reader needs to redo a test by hand, closely set: short lists as sentences, long ones as tables."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -18,6 +19,8 @@ from protocol_runner.results.model import Check, Description, Part, TestResult
 Block: TypeAlias = Grid | tuple[str, str]
 
 MOST_IN_A_SENTENCE = 3
+# Like "Lot A: no outlier is indicated (Grubbs G = 1.5, p = 0.4)."
+_DIAGNOSTIC = re.compile(r"(?:(.*): )?(.*?)( \([^()]*\))?\.?", re.DOTALL)
 _MOST_COLUMNS = 8
 _WORDS = {
     "se": "SE",
@@ -171,8 +174,8 @@ def _quantities(check: Check, usual: notation.Notation, criterion: Criterion) ->
     if check.working.compared:
         yield "As compared with the limits:", check.working.compared
     yield from _one_sided_tests(check, criterion)
-    if check.implied and (lets := wording.check_implications(check)):
-        yield "At this size and spread:", lets
+    for fate, values in wording.implied_values(check.implied, usual.quantity):
+        yield f"True value that would {fate}:", values or "none"
 
 
 def _one_sided_tests(check: Check, criterion: Criterion) -> Iterator[tuple[str, str]]:
@@ -208,3 +211,18 @@ def method_tables(result: TestResult, printed: Printed) -> Iterator[Block]:
             )
         else:
             yield replace(shown, note=note)
+
+
+def in_brief(messages: Iterable[str]) -> str:
+    """Diagnostics say once what they share: the finding if there are many samples, or else the sample."""
+    parts = [found.groups(default="") for text in messages if (found := _DIAGNOSTIC.fullmatch(text))]
+    is_by_finding = len({subject for subject, _, _ in parts}) > MOST_IN_A_SENTENCE
+    joined: dict[str, list[str]] = {}
+    for subject, finding, figures in parts:
+        if subject and is_by_finding:
+            joined.setdefault(wording.sentence_case(finding), []).append(
+                subject.replace(": ", ", ") + figures
+            )
+        else:
+            joined.setdefault(subject or finding + figures, []).extend([finding + figures] * bool(subject))
+    return " ".join(f"{lead}: {'; '.join(own)}." if own else f"{lead}." for lead, own in joined.items())

@@ -65,8 +65,10 @@ class EachResult(Method):
         ends = [order[0], order[-1]]
         if outside.any() and not outside[ends].any():
             ends[-1] = outside.argmax()
+        unit = "" if not test.unit else "%" if test.unit == "%" else f" {test.unit}"
         return [
-            Estimate(sample.values[i], conforms=bool(inside[i]), words=_shown(sample, i, 6)) for i in ends
+            Estimate(sample.values[i], conforms=bool(inside[i]), words=_shown(sample, i, 6) + unit)
+            for i in ends
         ]
 
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
