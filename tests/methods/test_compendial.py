@@ -1,6 +1,7 @@
 """Shelf life, the staged tests and the guidelines' f2, at their edges."""
 
 import math
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from statsmodels.stats.anova import anova_lm
 
 from protocol_runner.data.samples import Sample
 from protocol_runner.methods.probability import all_checks_pass
-from tests.helpers import REGISTRY, check_of, loaded, plan_of, protocol_text, refused, result_of
+from tests.helpers import REGISTRY, ROOT, check_of, loaded, plan_of, protocol_text, refused, result_of
 
 
 def written(values):
@@ -314,3 +315,13 @@ def test_times_that_may_not_be_months_warn(column, last, warns):
         f"method: shelf_life, sample: Y, time: {column}, specification: {{lower: 95}}, limits: {{lower: 12}}"
     )
     assert ("other_unit" in codes_of(result_of(test, table=table))) == warns
+
+
+def test_a_rerun_says_why_f2_no_longer_passes(bench):
+    shutil.copytree(ROOT / "tests/stored/before-f2-rules", bench.path, dirs_exist_ok=True)
+    ended = bench("rerun", "runs/F2-1/run-0001", "--json")
+    [estimate] = (d for d in ended.json["differences"] if d["path"].endswith("estimate"))
+    # The means differ by 14, 13 and 5 at the times that count, and by 0, 1 and 0 at the others.
+    f2 = [50 * math.log10(100 / math.sqrt(1 + squares)) for squares in (391 / 6, 390 / 3)]
+    assert [estimate["first"], estimate["second"]] == pytest.approx(f2)
+    assert (ended.status, "f2: a time zero" in ended.json["corrections"][0]) == (1, True)
