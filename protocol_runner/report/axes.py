@@ -66,9 +66,14 @@ def numeric_axis(
     low, high = 0.0 if from_zero else low - padding, high + padding
     exponent = math.floor(math.log10((high - low) / 10))
     steps = [Decimal(first).scaleb(power) for power in range(exponent, exponent + 3) for first in (1, 2, 5)]
+    axis = Axis(low, high, {})
     for step in (step for step in steps if step >= 1 or not whole or high - low < 1.5):
         multiples = range(math.ceil(Decimal(low) / step), math.floor(Decimal(high) / step) + 1)
         values = [float(multiple * step) for multiple in multiples]
+        if len(values) < 2 <= len(axis.ticks):
+            # One tick is no scale.
+            first, *_, last = axis.ticks.items()
+            return Axis(low, high, dict([first, last]))
         axis = Axis(low, high, dict(zip(values, _labels(values, -step.adjusted()), strict=True)))
         if length * float(step) / (high - low) >= (24 if vertical else max(34, axis.widest_label + 12)):
             break

@@ -1,6 +1,7 @@
 import itertools
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -48,3 +49,10 @@ def test_an_axis_has_distinct_ticks_that_do_not_collide(start, size, narrowness,
     assert [float(label.replace("−", "-")) for label in axis.ticks.values()] == pytest.approx(
         list(axis.ticks), rel=1e-12, abs=0
     )
+
+
+def test_an_axis_has_two_ticks_however_short_it_is():
+    random = np.random.default_rng(1)
+    for low, span, length in random.uniform([-200, 0.01, 30], [200, 50, 300], (500, 3)):
+        axis = numeric_axis(low, low + span, length, vertical=length < 100)
+        assert len([tick for tick in axis.ticks if axis.low <= tick <= axis.high]) >= 2
