@@ -13,7 +13,7 @@ MOST_ROWS = 500
 
 Facts: TypeAlias = Sequence[tuple[str, str]]
 
-_NUMERIC = re.compile(r"([<>] ?|from |up to )?[-−+]?[\d.,∞]+(e[-−+]?\d+)?%?( to \S+)?|–|")
+_NUMERIC = re.compile(r"([<>] ?|from |up to )?[-−+]?[\d.,∞]+(e[-−+]?\d+)?%?( (to|or) \S+)?|–|")
 _HASH_WIDTH = 335.0
 _BUNDLE = 8
 _KEY = re.compile(r"`([^`\n]{1,60})`")
@@ -48,27 +48,26 @@ class Grid:
     @property
     def widths(self) -> list[float]:
         """In percent of the page. Told these, the PDF engine need not try out every cell."""
-        least, most = [], []
-        for index, (header, style) in enumerate(zip(self.headers, self.styles, strict=True)):
-            cells = {line for row in self.rows for line in row[index].split("\n")}
-            longest = sorted(cells, key=len)[-5:]
-            if style == "hash":
-                least.append(_HASH_WIDTH)
-                most.append(_HASH_WIDTH)
-                continue
-            unbroken = style.startswith("number") or "unbroken" in style
-            words = [
-                *header.split(),
-                *(longest if unbroken else (word for cell in longest for word in cell.split())),
-            ]
-            least.append(
-                _PADDING + min(max(map(text_width, words), default=0), _LONGEST_WORD * (1 + unbroken))
-            )
-            most.append(max(least[-1], _PADDING + min(max(map(text_width, [header, *longest])), _PAGE_WIDTH)))
-        room, wanted = _PAGE_WIDTH - sum(least), sum(most) - sum(least)
-        share = min(1.0, max(0.0, room / wanted)) if wanted else 0.0
-        widths = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+        needs = list(map(self._needs, range(len(self.headers))))
+        widths = [least for least, _, _ in needs]
+        # What room is left goes to the cells first, and then to the headers.
+        for wishes in ([cells for _, cells, _ in needs], [max(each) for each in needs]):
+            room, wanted = _PAGE_WIDTH - sum(widths), sum(wishes) - sum(widths)
+            share = min(1.0, max(0.0, room / wanted)) if wanted else 0.0
+            widths = [low + share * (high - low) for low, high in zip(widths, wishes, strict=True)]
         return [round(100 * width / sum(widths), 2) for width in widths]
+
+    def _needs(self, index: int) -> tuple[float, float, float]:
+        """A column's least width, and those at which no cell and no header is broken."""
+        header, style = self.headers[index], self.styles[index]
+        if style == "hash":
+            return _HASH_WIDTH, _HASH_WIDTH, _HASH_WIDTH
+        longest = sorted({line for row in self.rows for line in row[index].split("\n")}, key=len)[-5:]
+        unbroken = style.startswith("number") or "unbroken" in style
+        words = [*header.split(), *(longest if unbroken else " ".join(longest).split())]
+        least = _PADDING + min(max(map(text_width, words), default=0), _LONGEST_WORD * (1 + unbroken))
+        cells = _PADDING + min(max(map(text_width, longest), default=0), _PAGE_WIDTH)
+        return least, max(least, cells), _PADDING + min(text_width(header), _PAGE_WIDTH)
 
 
 def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> Grid:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from protocol_runner.data.samples.groups import group_name
@@ -98,6 +98,15 @@ def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Block | 
     return ("Means", " ".join(said)) if said else None
 
 
+@dataclass(frozen=True, eq=False)
+class _Number:
+    value: float
+    unit: str | None = None
+
+    def __str__(self) -> str:
+        return with_unit(significant(self.value), self.unit)
+
+
 def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
     checks = [
         check for check in checks if check.estimate is not None and (check.statistics or not check.found)
@@ -107,7 +116,11 @@ def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
         for c, n in zip(checks, notation.Notation.shared(checks), strict=True)
     ]
     shared = (
-        {name: value for name, value in each[0].items() if all(own.get(name) == value for own in each)}
+        {
+            name: value
+            for name, value in each[0].items()
+            if all(str(own.get(name)) == str(value) for own in each)
+        }
         if each
         else {}
     )
@@ -118,11 +131,9 @@ def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
     if len(each) > MOST_IN_A_SENTENCE and names:
         across = math.ceil(len(names) / math.ceil(len(names) / _MOST_COLUMNS))
         for some in (names[start : start + across] for start in range(0, len(names), across)):
-            rows = [
-                [label, *(own.get(name, ABSENT) for name in some)]
-                for label, own in zip(labels, each, strict=True)
-            ]
-            yield grid("", ["Check", *some], rows)
+            columns = [_column([own.get(name, ABSENT) for own in each]) for name in some]
+            headers = ["Check", *(name.rstrip(":") for name in some)]
+            yield grid("", headers, list(zip(labels, *columns, strict=True)))
     else:
         for label, own in zip(labels, each, strict=True):
             yield from (
@@ -132,7 +143,15 @@ def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
             )
 
 
-def _sentence(quantities: dict[str, str]) -> str:
+def _column(entries: Sequence[str | _Number]) -> list[str]:
+    """Its numbers have the same decimals."""
+    decimals = notation.column_decimals([x.value for x in entries if isinstance(x, _Number)], 6)
+    return [
+        x if isinstance(x, str) else with_unit(notation.fixed(x.value, decimals), x.unit) for x in entries
+    ]
+
+
+def _sentence(quantities: dict[str, str | _Number]) -> str:
     return (
         "; ".join(
             f"{name}{' ' if name.endswith(':') else ' = '}{value}" for name, value in quantities.items()
@@ -141,7 +160,9 @@ def _sentence(quantities: dict[str, str]) -> str:
     )
 
 
-def _quantities(check: Check, usual: notation.Notation, criterion: Criterion) -> Iterator[tuple[str, str]]:
+def _quantities(
+    check: Check, usual: notation.Notation, criterion: Criterion
+) -> Iterator[tuple[str, str | _Number]]:
     assert check.estimate is not None
     precise, unit = replace(usual, decimals=usual.decimals + 2 * (not usual.is_exact)), check.parameter.unit
     yield "Estimate", precise.quantity(check.estimate)
@@ -150,8 +171,8 @@ def _quantities(check: Check, usual: notation.Notation, criterion: Criterion) ->
             " ".join(_WORDS.get(word, word) for word in key.split("_"))
         )
         has_the_unit = key in _IN_THE_ESTIMATES_UNIT and not (unit or "").startswith("per ")
-        yield name, with_unit(significant(value), unit if has_the_unit else None)
-    yield from ((name, significant(value)) for name, value in check.working.steps.items())
+        yield name, _Number(value, unit if has_the_unit else None)
+    yield from ((name, _Number(value)) for name, value in check.working.steps.items())
     if check.interval:
         level = check.interval.confidence
         name = f"Interval at {notation.percent(level)} confidence" if level else "Expectation interval"
@@ -159,7 +180,7 @@ def _quantities(check: Check, usual: notation.Notation, criterion: Criterion) ->
     name = check.working.statistic_name
     is_the_estimate = name in ("estimate", "mean")
     if not is_the_estimate and check.statistic not in (None, check.estimate, *check.statistics.values()):
-        yield wording.sentence_case(name), significant(check.statistic or 0)
+        yield wording.sentence_case(name), _Number(check.statistic or 0)
     if check.critical and (criterion.rule is not Rule.SAMPLE_BASED or not is_the_estimate):
         (low, high), write = check.critical, precise.number if is_the_estimate else significant
         sides = [
@@ -217,12 +238,14 @@ def in_brief(messages: Iterable[str]) -> str:
     """Diagnostics say once what they share: the finding if there are many samples, or else the sample."""
     parts = [found.groups(default="") for text in messages if (found := _DIAGNOSTIC.fullmatch(text))]
     is_by_finding = len({subject for subject, _, _ in parts}) > MOST_IN_A_SENTENCE
+    # A subject is a group and then a sample. If there is only one sample, the group says enough.
+    split = [subject.partition(": ") for subject, _, _ in parts if ": " in subject]
+    has_one_sample = len({sample for _, _, sample in split}) == 1 and not any("(" in g for g, _, _ in split)
     joined: dict[str, list[str]] = {}
     for subject, finding, figures in parts:
         if subject and is_by_finding:
-            joined.setdefault(wording.sentence_case(finding), []).append(
-                subject.replace(": ", ", ") + figures
-            )
+            name = subject.partition(": ")[0] if has_one_sample else subject
+            joined.setdefault(wording.sentence_case(finding), []).append(name + figures)
         else:
             joined.setdefault(subject or finding + figures, []).extend([finding + figures] * bool(subject))
     return " ".join(f"{lead}: {'; '.join(own)}." if own else f"{lead}." for lead, own in joined.items())

@@ -39,3 +39,14 @@ def test_simple_checks_are_rows_under_their_group_without_what_took_no_effect(be
 def test_three_results_raise_no_warning_about_their_shape(bench):
     text = report_of(bench, MEAN.replace("1, 2, 4", "1, 1.0001, 4"))
     assert "Warnings 0" in text
+
+
+def test_the_working_of_many_groups_names_its_sample_once_and_aligns_its_numbers(bench):
+    rows = "".join(f"{lot},QC,{100 + lot * x}\n" for lot in (1, 2, 3, 40) for x in (-2, -1, 0, 0, 1, 2))
+    bench.write("d.csv", f"Lot,Type,Y\n{rows}")
+    test = "method: mean, sample: {column: Y, where: {Type: QC}}, by: Lot, limits: {upper: 200}"
+    bench.write("protocol.yaml", protocol_text(test, source="d.csv"))
+    working = html_text(bench.make() / "report.html").partition("Appendix: working")[2]
+    assert "No outlier is indicated: Lot 1 (Grubbs" in working
+    # The SE is the lot's number over √3.
+    assert re.findall(r" (0\.577\d\d+|23\.094\d+) ", working) == ["0.57735", "23.09401"]
