@@ -68,14 +68,7 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
         later = [candidate for candidate in others if candidate.made > found.made]
         if successor := next(_successors(found, later, archived, trails), None):
             return found.approval(ApprovalState.SUPERSEDED, f"{successor} has superseded it."), []
-        doubt = next(
-            (
-                f"A later text is signed in every role, but {c.objection}"
-                for c in later
-                if not c.plan.roll.awaited
-            ),
-            None,
-        )
+        doubt = next(_doubts(found, own, later), None)
         return found.approval(ApprovalState.APPROVED, doubt), list(_evidence(found.plan))
     if changed := [c for c in offered if c in others and not c.objection]:
         found = max(changed, key=lambda candidate: candidate.made)
@@ -86,6 +79,14 @@ def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[A
         return found.approval(ApprovalState.CHANGED, note), []
     relevant = offered if given else own
     return (replace(_NONE_FOUND, note=relevant[-1].objection) if relevant else _NONE_FOUND), []
+
+
+def _doubts(found: _Candidate, own: list[_Candidate], later: list[_Candidate]) -> Iterator[str]:
+    """What speaks against an approval, and does not end it."""
+    for candidate in (c for c in later if not c.plan.roll.awaited):
+        yield f"A later text is signed in every role, but {candidate.objection}"
+    for candidate in (c for c in own if c.made > found.made and c.plan.roll.rejection):
+        yield f"The same text was planned again, and {candidate.objection} Only `withdraw` ends an approval."
 
 
 def _candidates(
