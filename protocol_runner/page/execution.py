@@ -1,15 +1,18 @@
 """The form for what was learnt during the work, and the run."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from flask import request
 
+from protocol_runner.archive.glance import glances
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import sha256
+from protocol_runner.page import misfits
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import ExecutionFile, key_path_of, written
 from protocol_runner.page.execution_form import Filled
@@ -18,17 +21,24 @@ from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
-from protocol_runner.text import name_key
+from protocol_runner.text import listed, name_key, quoted
 from protocol_runner.workflows import plan_and_run
 from protocol_runner.workflows.approval import approval_of
 from protocol_runner.workflows.loading import load_protocol
+
+_CHANGED = "this has changed since it was shown; open the page again in another tab to see how"
+_SEE_THE_DATA = (
+    "The run was refused. Under Data you can see each table's rows, and say how they are to be read."
+)
 
 
 def form(desk: Desk) -> str:
     path = desk.protocol(request.args["protocol"])
     protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
-    # A file with faults is not shown as a form, which would drop what it could not show.
-    execution, keys = file.loaded(protocol), file.keys()
+    try:
+        execution, keys = file.loaded(protocol), file.keys()
+    except InputError as error:
+        return misfits.shown(desk, path, "execution", error)
     store = Store(desk.store(Store.of(desk.archive, protocol.id).path.name))
     approval = approval_of(protocol, store, None)[0] if not desk.jobs.at_work_on(str(path)) else None
     given = {name_key(name): value for name, value in keys.get("constants", {}).items()}
@@ -39,10 +49,26 @@ def form(desk: Desk) -> str:
         execution=execution,
         file=file.path.name,
         stamp=_stamp_of(keys),
+        notes=list(_notes(file, keys, store)),
         constants=[(name, given.get(name_key(name), "")) for name in _open_constants(protocol)],
         observed=[test for test in protocol.tests if test.is_observed],
         approval=approval and (approval.state, APPROVAL_WORDS[approval.state], approval_lines(approval)),
     )
+
+
+def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[str]:
+    if other := file.unused_namesake:
+        yield f"{other.name} lies beside this protocol, and is not used. To use it, name it {file.path.name}."
+    for run in [each.folder for each in glances(store.path) if each.kind == "run"][-1:]:
+        with suppress(InputError):
+            used = ExecutionFile(run / "inputs" / "execution.yaml").keys()
+            if same := [key for key in _entered(keys) if keys[key] == used.get(key)]:
+                yield f"Still as in {run.name}: the {listed(same)}. Check that they hold for the next run."
+
+
+def _entered(keys: dict[str, Any]) -> dict[str, Any]:
+    """What the form would replace."""
+    return {key: value for key, value in keys.items() if key not in ("data", "format")}
 
 
 def _open_constants(protocol: Protocol) -> list[str]:
@@ -50,10 +76,7 @@ def _open_constants(protocol: Protocol) -> list[str]:
 
 
 def _stamp_of(keys: dict[str, Any]) -> str:
-    """Of what the form would replace."""
-    return sha256(
-        json.dumps({key: value for key, value in keys.items() if key not in ("data", "format")}).encode()
-    )
+    return sha256(json.dumps(_entered(keys)).encode())
 
 
 def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
@@ -63,11 +86,10 @@ def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
 
     def work() -> Ending:
         protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+        if protocol.sha256 != fields.get("text"):
+            raise refusal(path, _CHANGED)
         if _stamp_of(keys := file.keys()) != fields.get("stamp"):
-            raise refusal(
-                file.path,
-                "this has changed since it was shown; open the page again in another tab to see how",
-            )
+            raise refusal(file.path, _CHANGED)
         content = b""
         try:
             with shelf_beside(desk, path) as shelf:
@@ -89,6 +111,7 @@ def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 protocol, desk.output_for(protocol.id, "Run"), desk.registry, file.if_present
             )
             return Ending(desk.url("record", record=desk.record_name(outcome.folder)), notes)
+        notes += [_SEE_THE_DATA] * any(p.file not in (protocol.file, str(file.path)) for p in problems)
         return Ending(here, notes, [_about_the_run(problem, file.path, protocol) for problem in problems])
 
     return str(path), work
@@ -97,6 +120,11 @@ def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
 def _about_the_form(problem: Problem, file: Path, content: bytes, filled: Filled) -> Said:
     if problem.file == str(file):
         return Said(problem.message, filled.cause_of(key_path_of(problem, content)))
+    # A formula of the protocol may be the first to object to what was typed for a constant.
+    if named := [
+        path for path in filled.causes if path[0] == "constants" and quoted(path[1]) in problem.message
+    ]:
+        return Said(problem.message, filled.cause_of(named[0]))
     # The form's own refusals name a row where others name a file.
     return Said(str(problem)) if content else Said(problem.message, problem.file)
 

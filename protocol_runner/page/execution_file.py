@@ -1,6 +1,7 @@
 """The execution file beside a protocol, as plain keys that a form can change."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -44,6 +45,39 @@ class ExecutionFile:
             raise InputError(problems or [root.place.problem("this file must hold keys and values")])
         return dict(_plain(root))
 
+    @property
+    def unused_namesake(self) -> Path | None:
+        """One that a person wrote under the usual name, and that no other protocol here would use."""
+        usual = self.path.with_name("execution.yaml")
+        is_claimed = usual == self.path or any(self.path.parent.glob("protocol.y*ml"))
+        return usual if usual.exists() and not is_claimed else None
+
+    def mend(self, protocol: Protocol) -> str:
+        """Leaves out each entry that the protocol refuses. Gives what the user should be told."""
+
+        def fits(key: str, value: Any) -> bool:
+            with suppress(InputError):
+                return bool(execution_of(written({key: value}), self.path, protocol))
+            return False
+
+        def fitting(key: str, value: Any) -> Any:
+            if isinstance(value, dict):
+                return {name: entry for name, entry in value.items() if fits(key, {name: entry})}
+            return [entry for entry in value if fits(key, [entry])] if isinstance(value, list) else value
+
+        keys = {}
+        with suppress(InputError):
+            keys = {key: fitting(key, value) for key, value in self.keys().items()}
+        copy = self._copied()
+        replace_file(self.path, written({key: value for key, value in keys.items() if fits(key, value)}))
+        return f"The file as it was is now {copy.name}."
+
+    def _copied(self) -> Path:
+        copies = (self.path.with_name(f"{self.path.name}.{number}.bak") for number in count(1))
+        copy = next(path for path in copies if not (path.exists() or path.is_symlink()))
+        write_new(copy, read_file(self.path))
+        return copy
+
     def save(self, keys: dict[str, Any], protocol: Protocol) -> list[str]:
         """Only if the protocol accepts it. Gives what the user should be told."""
         content, notes = written(keys), []
@@ -51,11 +85,8 @@ class ExecutionFile:
         if self.if_present:
             if written(self.keys()) == content:
                 return []
-            if (old := self.path.read_bytes()) != written(self.keys()):
-                copies = (self.path.with_name(f"{self.path.name}.{number}.bak") for number in count(1))
-                write_new(
-                    copy := next(path for path in copies if not (path.exists() or path.is_symlink())), old
-                )
+            if self.path.read_bytes() != written(self.keys()):
+                copy = self._copied()
                 notes.append(f"The page keeps no comments, so the file as it was written is now {copy.name}.")
         elif content == written({}):
             return []

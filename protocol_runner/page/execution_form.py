@@ -86,7 +86,7 @@ class Filled:
 
     def _exclusion(self, row: str) -> dict[str, Any]:
         lines = {
-            column: text.split("\n")
+            column: [line.strip() for line in text.split("\n") if line.strip()]
             for column, text in self._pairs(f"{row}.where", "column", "value").items()
         }
         where = {column: labels if len(labels) > 1 else labels[0] for column, labels in lines.items()}

@@ -15,6 +15,7 @@ from protocol_runner.files import MEGABYTE, is_a_device, safe_name, write_new
 from protocol_runner.page.desk import Desk
 
 LARGEST_UPLOAD = 100 * MEGABYTE
+_HARMLESS = re.compile(r"\w[\w ()+.,#&=-]{0,80}")
 
 
 class InMemoryRequest(flask.Request):
@@ -48,18 +49,19 @@ class Shelf:
         """Its path from the protocol's folder."""
         written = Path(upload.name.replace("\0", ""))
         # A name can be a label, by `files_to`, so it is changed only if it must be.
-        is_harmless = re.fullmatch(r"\w[\w ()+-]{0,60}", written.stem) and not is_a_device(written.stem)
+        is_harmless = _HARMLESS.fullmatch(written.stem) and not is_a_device(written.stem.partition(".")[0])
         stem = written.stem if is_harmless else safe_name(written.stem or "file")
         suffix = f".{safe_name(written.suffix[1:])}" if written.suffix[1:] else ""
-        self._desk.own(self._folder / subfolder).mkdir(exist_ok=True)
         for number in count(1):
-            path = self._desk.own(self._folder / subfolder / f"{stem}{f'-{number}' * (number > 1)}{suffix}")
-            if not path.exists():
+            name = f"{subfolder}/{f'{number}/' * (number > 1)}{stem}{suffix}"
+            path = self._desk.own(self._folder / name)
+            if not (path.exists() or (number > 1 and path.parent.is_file())):
+                path.parent.mkdir(exist_ok=True)
                 write_new(path, upload.content)
                 self.added.append(path)
             if path.is_file() and path.read_bytes() == upload.content:
                 break
-        return f"{subfolder}/{path.name}"
+        return name
 
 
 @contextmanager

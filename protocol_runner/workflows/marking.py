@@ -1,19 +1,22 @@
 """A table's files as grids, with what the reader makes of each row and cell. It evaluates no test."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.formulas.demands import Demands
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored, fetch
-from protocol_runner.data.shapes.sources import read_table
+from protocol_runner.data.shapes.sources import read_table, told_apart
 from protocol_runner.data.study import Study, read_study, sources_in_use
 from protocol_runner.data.tables.reading import Part, Ranges
+from protocol_runner.data.tables.rows.remedies import is_named
 from protocol_runner.data.tables.table import Table
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Problem, collecting
@@ -27,7 +30,10 @@ _FIRST_ROWS, _LATER_ROWS, _MOST_COLUMNS, _MOST_SHEETS = 200, 200, 60, 20
 
 @dataclass
 class MarkedRow:
-    """`marks` has one for each cell. `label` is what would name it in `keep_rows` or `skip_rows`."""
+    """`marks` has one for each cell.
+
+    `label` is what would name it in `keep_rows` or `skip_rows`: alone, or with its block if `in_a_block`.
+    """
 
     number: int
     cells: list[str]
@@ -35,6 +41,7 @@ class MarkedRow:
     marks: list[str] = field(default_factory=list)
     why: str = ""
     label: str = ""
+    in_a_block: bool = False
     problems: list[Problem] = field(default_factory=list)
 
 
@@ -49,11 +56,12 @@ class MarkedSheet:
 
 @dataclass
 class MarkedTable:
-    """`problems` are those that belong to no row that is shown."""
+    """`problems` are those that belong to no row that is shown. `sheet_names` are all that its file has."""
 
     source: Source
     columns: Sequence[str]
     sheets: list[MarkedSheet] = field(default_factory=list)
+    sheet_names: Sequence[str] = ()
     notes: Sequence[str] = ()
     problems: list[Problem] = field(default_factory=list)
 
@@ -90,13 +98,19 @@ def _mark(
         table = study.as_read[source.name] if study else read_table(files, source, wanted, None)
     problems = list(dict.fromkeys(problems))
     opened = [Opened(file, source) for file in files]
+    keys = wanted.in_files(source).keys
+    with suppress(InputError):
+        marked.sheet_names = opened[0].sheet_names
     if table is None:
         with suppress(InputError):
             grids = opened[0].candidates(wanted.texts)
-            for grid in grids[: _MOST_SHEETS if opened[0].kind == "workbook" else 1]:
+            if opened[0].kind != "workbook":
+                grids = [max(grids, key=lambda grid: _fit(grid, keys))]
+            for grid in grids[:_MOST_SHEETS]:
                 marked.sheets.append(_sheet(files[0].origin, grid, [p.line or 0 for p in problems]))
     else:
-        marked.notes, keys = table.notes, wanted.in_files(source).keys
+        marked.notes = table.notes
+        labels = Counter(d.label for part in table.reading for d in part.doubts for _ in _rows_of([d.rows]))
         set_aside = dict(_set_aside(table, study)) if study else {}
         for part in table.reading[:_MOST_SHEETS]:
             file = files[part.file].origin
@@ -107,9 +121,28 @@ def _mark(
                 *aside,
             ]
             marked.sheets.append(sheet := _sheet(file, opened[part.file].grid(part.cut), notable))
+            origin = Origin(file, part.cut.sheet, told_apart(part, files, source), {}, source.transposed)
+            faulty = {problem.line for problem in problems if problem.file == file}
             for row in sheet.rows:
                 _mark_row(row, part, keys, aside.get(row.number))
+                _name_row(row, origin.place(row.number), labels, row.number in faulty)
     marked.problems += [problem for problem in problems if not _placed(problem, marked.sheets)]
+
+
+def _fit(grid: Grid, keys: set[str]) -> tuple[int, int]:
+    """Of one way to cut a text: how many of the wanted names it sets apart, and then how many cells."""
+    with suppress(InputError):
+        cells = [name_key(text_of(c)) for row in itertools.islice(grid.rows(), _FIRST_ROWS) for c in row]
+        return len(keys.intersection(cells)), len(cells) * (grid.cut.delimiter != " ")
+    return -1, 0
+
+
+def _name_row(row: MarkedRow, place: str, labels: Counter[str], is_faulty: bool) -> None:
+    """By its place, where its label would take other rows with it."""
+    is_shared = bool(row.label) and labels[row.label] > 1
+    row.in_a_block = is_shared and not is_named(row.cells, [row.label])
+    if (is_shared and not row.in_a_block) or (is_faulty and row.mark == "used"):
+        row.label = place
 
 
 def _rows_of(each: Iterable[Ranges]) -> Iterator[int]:

@@ -9,6 +9,7 @@ const STATUSES = {
   valid: "Verified", untrusted: "A signer is not trusted", altered: "ALTERED", unsigned: "No signed document",
   rejected: "Verified as rejected", withdrawn: "Verified as withdrawn", archive_damaged: "Archive damaged",
 };
+const SOUND = ["valid", "rejected", "withdrawn", "unsigned"];
 // With it the server knows a form that is sent twice.
 const visit = crypto.randomUUID();
 let isBusy = false;
@@ -63,7 +64,9 @@ function act(ending, form) {
   if (!ending.goto) return show(ending, form);
   isUnsaved = false;
   isBusy = true;
-  location.assign(`${ending.goto}&job=${ending.id}`);
+  const next = new URL(ending.goto, location);
+  next.searchParams.set("job", ending.id);
+  location.assign(next);
 }
 
 document.addEventListener("submit", async (event) => {
@@ -113,6 +116,14 @@ document.addEventListener("click", ({ target }) => {
   }
 });
 
+// What the audit trail says is no longer the last word.
+function castDoubt(check) {
+  const around = check.closest("tr, .heading");
+  around.querySelector(".state").className = "state";
+  const link = Object.assign(document.createElement("a"), { href: check.dataset.record, textContent: "See what is wrong" });
+  around.querySelector(".step")?.replaceChildren(link);
+}
+
 // One at a time, and only what is in sight, so that a long list costs nothing.
 let verifying = Promise.resolve();
 const inSight = new Set();
@@ -126,6 +137,7 @@ const sight = new IntersectionObserver((entries) => {
       const status = await fetch(target.dataset.status).then((answer) => answer.text(), () => "");
       target.textContent = STATUSES[status] ?? "Could not be verified";
       target.classList.add(status in STATUSES ? status : "altered");
+      if (!SOUND.includes(status)) castDoubt(target);
     });
   }
 });
@@ -140,11 +152,19 @@ async function follow({ dataset }) {
 }
 all("[data-follow]").forEach(follow);
 
+// Each grid opens at the first row that needs a decision.
+for (const sheet of all(".sheet")) {
+  const row = sheet.querySelector("tr.faulty, tr.doubtful");
+  if (row) sheet.scrollTop = row.offsetTop - sheet.clientHeight / 2;
+}
+
 async function resume() {
   const here = new URL(location);
   const form = document.querySelector("form") ?? document.getElementById("notes");
   const [ended, atWork] = [here.searchParams.get("job"), document.body.dataset.atWork];
   if (!ended && !atWork) return;
+  const changed = document.querySelector("form:target");
+  changed?.querySelector("h2").after(document.getElementById("notes"));
   here.searchParams.delete("job");
   history.replaceState(null, "", here);
   const ending = await endingOf(fetch(`${document.body.dataset.jobUrl}?id=${encodeURIComponent(ended ?? atWork)}`));

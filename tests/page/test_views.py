@@ -32,7 +32,7 @@ def test_the_list_follows_a_study_and_verifies_nothing(bench, visitor, people, m
     assert state().startswith("Approved Not yet verified")
     run = bench.make()
     bench.sign(run, "author", people["author"])
-    assert state().startswith("Run (pass) awaits the reviewer")
+    assert state().startswith("Run (pass) awaits the reviewer Not yet")
     bench.sign(run, "reviewer", people["reviewer"], "--reject", "Wrong lot")
     assert state().startswith("Run (pass) rejected")
     bench.sign_all(bench.make(), people)
@@ -88,7 +88,7 @@ def test_a_new_file_replaces_nothing_and_clears_what_was_said_of_the_old(bench, 
     ):
         assert visitor.post("data", {"table": "assay", **fields}, **HERE)["problems"] == []
     assert yaml.safe_load((bench.path / "execution.yaml").read_text())["data"] == {
-        "assay": {"path": "data/a-2.xlsx"}
+        "assay": {"path": "data/2/a.xlsx"}
     }
     assert (bench.path / "data/a.xlsx").read_bytes().startswith(b"PK")
 
@@ -105,9 +105,9 @@ def test_a_written_execution_file_loses_nothing(bench, visitor):
 
 def test_a_form_does_not_overwrite_a_newer_file(bench, visitor):
     bench.write("protocol.yaml", protocol_text(MEAN))
-    stamp = visitor.hidden("stamp", "execution", **HERE)
+    stamps = visitor.stamps()
     bench.write("execution.yaml", "format: 1\nconclusion: Theirs\n")
-    [said] = visitor.post("execution", {"stamp": stamp, "conclusion": "Mine"}, **HERE)["problems"]
+    [said] = visitor.post("execution", stamps | {"conclusion": "Mine"}, **HERE)["problems"]
     assert "changed since" in said["text"]
     assert "Theirs" in (bench.path / "execution.yaml").read_text()
 
@@ -133,6 +133,7 @@ def test_typed_text_comes_back_as_it_was_typed(text):
         ),
         ({"deviations.3.id": "", "deviations.5.id": "D-1"}, "deviations.5", "missing"),
         ({"constants.0.name": "Purity", "constants.0.value": "=1"}, "constants.0", "plain value"),
+        ({"constants.0.name": "Purity", "constants.0.value": "0.998 g"}, "constants.0", "is text"),
         ({"details.2.label": "Instrument"}, "details.2", "give both"),
         (
             {"attachments.1.title": "Trace", "attachments.1.file": ("t.png", b"\x89PNG\r\n\x1a\nx")},

@@ -76,8 +76,10 @@ class Visitor:
         return self.ending_of(self.start(action, fields, **query))
 
     def execute(self, fields):
-        stamp = self.hidden("stamp", "execution", protocol="protocol.yaml")
-        return self.post("execution", {"stamp": stamp, **fields}, protocol="protocol.yaml")
+        return self.post("execution", self.stamps() | fields, protocol="protocol.yaml")
+
+    def stamps(self):
+        return {name: self.hidden(name, "execution", protocol="protocol.yaml") for name in ("stamp", "text")}
 
     def sign(self, record, key, state=None, **fields):
         given = {"role": "author", "passphrase": PASSPHRASE, "key": (key.name, key.read_bytes())}

@@ -27,6 +27,10 @@ class Opened:
     def _sheets(self) -> list[Grid]:
         return workbook.grids(self.stored.content, self.stored.origin)
 
+    @property
+    def sheet_names(self) -> list[str]:
+        return [str(sheet.cut.sheet) for sheet in self._sheets] if self.kind == "workbook" else []
+
     def candidates(self, expected: Collection[str]) -> list[Grid]:
         """Every way in which the file might hold a table. The `expected` texts reveal a code page."""
         content, file, source = self.stored.content, self.stored.origin, self._source

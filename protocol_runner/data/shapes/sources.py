@@ -61,7 +61,7 @@ def _afresh(files: Sequence[Stored], source: Source, wanted: Wanted) -> Iterator
             name = stored.file_name if len(files) > 1 or source.files_to else ""
             part = Part(number, header.grid.cut, header.row, (), name=name, idle_keys=tuple(idle))
             own = wanted if wanted.columns else Wanted.as_words(header.names, source.place)
-            yield proposed(header, part, stored.origin, _told_apart(part, files, source), source, own)
+            yield proposed(header, part, stored.origin, told_apart(part, files, source), source, own)
 
 
 def _idle_keys(opened: Opened, source: Source) -> list[str]:
@@ -78,10 +78,10 @@ def _followed(files: Sequence[Stored], source: Source, recorded: Mapping[str, An
         for part in map(Part.of, entry.get("reading", ())):
             if part.file >= len(opened):
                 raise refusal(files[0].origin, "a file of this table is not stored; use an intact copy")
-            yield Extract.recorded(opened[part.file], part, _told_apart(part, files, source))
+            yield Extract.recorded(opened[part.file], part, told_apart(part, files, source))
 
 
-def _told_apart(part: Part, files: Sequence[Stored], source: Source) -> str:
+def told_apart(part: Part, files: Sequence[Stored], source: Source) -> str:
     """What must stand before a row's number to say which row it is."""
     sheet = f"sheet {part.cut.sheet}" if part.cut.sheet and len(source.sheet) > 1 else ""
     return f"{part.name * (len(files) > 1)} {sheet}".strip()
