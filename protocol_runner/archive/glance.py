@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import TRAIL_FILE
 from protocol_runner.archive.folders import DOCUMENTS, kind_and_number
-from protocol_runner.results.record import RECORD_FILE
+from protocol_runner.results.record import RECORD_FILE, ApprovalState
 
 
 @dataclass
@@ -26,16 +28,34 @@ class Glance:
     is_complete: bool = False
     retired: str | None = None
 
+    @cached_property
+    def _record(self) -> Any:
+        with suppress(OSError, ValueError):
+            return json.loads((self.folder / RECORD_FILE).read_bytes())
+        return None
+
     @property
     def awaited(self) -> list[str]:
-        try:
-            roles = [
-                str(each["role"])
-                for each in json.loads((self.folder / RECORD_FILE).read_bytes())["signatories"]
-            ]
-        except (OSError, ValueError, KeyError, TypeError):
-            roles = ["signatures"]
-        return [] if self.is_complete else [role for role in roles if role not in self.signed]
+        if self.is_complete:
+            return []
+        roles = ["signatures"]
+        with suppress(KeyError, TypeError):
+            roles = [str(each["role"]) for each in self._record["signatories"]]
+        return [role for role in roles if role not in self.signed]
+
+    @property
+    def was_approved(self) -> bool:
+        with suppress(KeyError, TypeError):
+            return bool(self._record["approval"]["state"] == ApprovalState.APPROVED)
+        return False
+
+    @property
+    def attachments(self) -> dict[str, str]:
+        """The hash of each of its protocol's, by its path there."""
+        with suppress(KeyError, TypeError):
+            own = (each for each in self._record["inputs"] if each["role"] == "protocol_attachment")
+            return {str(each["origin"]): str(each["sha256"]) for each in own}
+        return {}
 
 
 def glances(store: Path) -> list[Glance]:

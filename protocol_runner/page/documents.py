@@ -8,33 +8,36 @@ from flask import Response, request
 
 from protocol_runner import progress
 from protocol_runner.archive.folders import DOCUMENTS
+from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.frames import history_rows, sandboxed
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.page.uploads import uploads
-from protocol_runner.results.record import meaning_of, printed_time
+from protocol_runner.results.record import RECORD_FILE, meaning_of, printed_time
 from protocol_runner.signing import keys
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows import cautions, overview, record_words, signatures, verifying
-from protocol_runner.workflows.contents import archived_folder, document_contents, open_contents
+from protocol_runner.workflows.contents import Contents, document_contents, open_contents
 from protocol_runner.workflows.rerunning import recomputed
+
+_NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since have been rejected or withdrawn."
 
 
 def record(desk: Desk) -> str:
     folder = desk.record(request.args["record"])
     contents = open_contents(folder)
-    found = verifying.verify_contents(contents, current_trust(), archived_folder(folder))
+    found = verifying.verify_contents(contents, current_trust(), Store.holding(folder))
     can_be_signed = found.status in ("valid", "untrusted") and found.awaited
-    same = (study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent)
+    same = [study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent]
     return desk.rendered(
         "record",
         name=desk.record_name(folder),
         folder=folder,
         record=contents.record if found.intact else None,
-        study=next(same, None),
-        found=_in_words(found),
+        study=max(same, key=lambda study: folder in (each.folder for each in study.own), default=None),
+        found=_in_words(found, _supersession(desk, folder)),
         state=contents.state,
         documents={path.name: sha256(document.content) for path, document in contents.documents.items()},
         roles=[(role, meaning_of(role)) for role in found.awaited] if can_be_signed else [],
@@ -45,8 +48,26 @@ def record(desk: Desk) -> str:
     )
 
 
-def _in_words(found: verifying.Verification) -> dict[str, Any]:
+def _supersession(desk: Desk, folder: Path) -> str:
+    records = overview.records_in(folder.parent, desk.archive)
+    own = (overview.standing_of(each, records) for each in records if each.folder == folder)
+    return "".join(f"{each.words}, it approves no further run." for each in own if each.state == "superseded")
+
+
+def _archived(desk: Desk, contents: Contents) -> Path | None:
+    """The folder of the same record, if the opened archive has it."""
+    if contents.problems or not contents.record:
+        return None
+    store = Store(desk.store(Store.of(desk.archive, contents.record["protocol"]["id"]).path.name))
+    entries = (
+        store.read(lambda trail: trail.about(sha256(contents.files[RECORD_FILE]))) if store.exists else []
+    )
+    return store.path / entries[0]["folder"] if entries else None
+
+
+def _in_words(found: verifying.Verification, caveat: str) -> dict[str, Any]:
     return {
+        "caveat": caveat,
         "status": found.status,
         "conclusion": record_words.CONCLUSIONS[found.status].replace("reasons above", "reasons given"),
         "advice": record_words.HOW_TO_TRUST
@@ -124,10 +145,17 @@ def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
             list[Problem](),
             None,
         )
-        found = verifying.verify_contents(contents, current_trust())
+        folder = _archived(desk, contents)
+        found = verifying.verify_contents(contents, current_trust(), Store(folder.parent) if folder else None)
+        caveat = _supersession(desk, folder) if folder else _NOT_IN_THE_ARCHIVE * found.intact
         with collecting(problems):
             rerun = recomputed(contents, desk.registry)
-        shown = {"found": _in_words(found), "rerun": rerun, "problems": problems, "name": files[0].name}
+        shown = {
+            "found": _in_words(found, caveat),
+            "rerun": rerun,
+            "problems": problems,
+            "name": files[0].name,
+        }
         if rerun:
             shown |= {
                 "conclusion": record_words.rerun_conclusion(rerun),

@@ -103,10 +103,8 @@ def records(desk: Desk) -> str:
         raise refusal("", "there is no such study in the archive; choose one under Studies")
     store = shown["study"].store and desk.store(shown["study"].store.name)
     trail, problems = checked(Store(store)) if store and store.is_dir() else (Trail(), [])
-    each = [
-        (record, overview.standing_of(overview.Heading("", "", "", frozenset(record.hashes)), [record]))
-        for record in reversed(overview.records_in(store, desk.archive))
-    ]
+    found = overview.records_in(store, desk.archive)
+    each = [(record, overview.standing_of(record, found)) for record in reversed(found)]
     return desk.rendered(
         "records", **shown, records=each, history=history_rows(trail.entries), problems=problems
     )

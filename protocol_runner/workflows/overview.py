@@ -11,11 +11,12 @@ from pathlib import Path
 from protocol_runner.archive.audit import TRAIL_FILE
 from protocol_runner.archive.glance import Glance, glances
 from protocol_runner.archive.store import Store
-from protocol_runner.confinement import is_within
-from protocol_runner.errors import InputError
+from protocol_runner.confinement import is_within, require_within_reach
+from protocol_runner.errors import InputError, Place
 from protocol_runner.files import read_file, sha256
 from protocol_runner.protocol import nodes
 
+_MOST_OTHERS = 3
 _HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")
 
 
@@ -41,12 +42,17 @@ class Standing:
 
 @dataclass(frozen=True)
 class Listed:
-    """`path` is None for a study that is only in the archive."""
+    """`path` is None for a study that is only in the archive.
+
+    `own` are the records of this very text. `others` are those that matter besides the one in `standing`.
+    """
 
     heading: Heading
     path: Path | None
     store: Path | None
     standing: Standing
+    own: Sequence[Glance]
+    others: Sequence[Standing]
 
 
 def studies(folder: Path, archive: Path) -> list[Listed]:
@@ -61,7 +67,7 @@ def studies(folder: Path, archive: Path) -> list[Listed]:
 def listed_study(path: Path, archive: Path) -> Listed:
     heading = heading_of(path) or Heading("", "", "", frozenset())
     store = Store.of(archive, heading.id).path if heading.id else None
-    return Listed(heading, path, store, standing_of(heading, records_in(store, archive)))
+    return _listed(heading, path, store, records_in(store, archive))
 
 
 def archived_study(store: Path, archive: Path) -> Listed | None:
@@ -69,36 +75,75 @@ def archived_study(store: Path, archive: Path) -> Listed | None:
         return None
     last = records[-1].protocol
     heading = Heading(last["id"], last["version"], last["title"], frozenset([last["sha256"]]))
-    return Listed(heading, None, store, standing_of(heading, records))
+    return _listed(heading, None, store, records)
 
 
 def records_in(store: Path | None, archive: Path) -> list[Glance]:
     return glances(store) if store and is_within(store / TRAIL_FILE, archive) else []
 
 
-def standing_of(heading: Heading, records: Sequence[Glance]) -> Standing:
-    own = [record for record in records if record.hashes & heading.hashes]
-    if not own:
-        return Standing(
-            "draft", f"Draft, changed since {records[-1].folder.name}" if records else "Draft", "plan"
+def _listed(heading: Heading, path: Path | None, store: Path | None, records: Sequence[Glance]) -> Listed:
+    own = [each for each in records if each.hashes & heading.hashes and _has_its_attachments(each, path)]
+    # Once a text is approved, planning it again takes nothing from that.
+    is_approved = any(_is_an_approval(each) and not each.retired for each in own)
+    telling = [
+        each
+        for each in own
+        if not is_approved or each.kind != "plan" or (_is_an_approval(each) and not each.retired)
+    ]
+    changed = f"Draft, changed since {records[-1].folder.name}" if records else "Draft"
+    standing = standing_of(telling[-1], records) if telling else Standing("draft", changed, "plan")
+    later = own[own.index(telling[-1]) + 1 :] if telling else []
+    others = [
+        standing_of(each, records)
+        for each in records
+        if each is not standing.record
+        and (each in later or (each.has_a_document and not each.retired and each.awaited))
+    ]
+    return Listed(heading, path, store, standing, own, others[-_MOST_OTHERS:])
+
+
+def standing_of(record: Glance, records: Sequence[Glance]) -> Standing:
+    subject = "Protocol" if record.kind == "plan" else f"Run ({record.verdict})"
+    if record.retired:
+        return Standing(record.retired, f"{subject} {record.retired}", record.kind, record)
+    if not record.has_a_document:
+        state = "draft" if record.kind == "plan" else "run"
+        return Standing(state, f"{subject} has no document", record.kind, record)
+    caveat = ", not approved before execution" * (record.kind == "run" and not record.was_approved)
+    if awaited := record.awaited:
+        state = "awaiting" if record.kind == "plan" else "run"
+        return Standing(state, f"{subject} awaits the {awaited[0]}{caveat}", "sign", record)
+    if record.kind == "run":
+        return Standing("signed", f"Signed ({record.verdict}){caveat}", "read", record)
+    for later in records[records.index(record) + 1 :]:
+        if _is_an_approval(later) and later.protocol["sha256"] != record.protocol["sha256"]:
+            return Standing("superseded", f"Superseded by {later.folder.name}", "plan", record)
+    return Standing("approved", "Approved", "run", record)
+
+
+def _is_an_approval(record: Glance) -> bool:
+    return record.kind == "plan" and record.has_a_document and not record.awaited
+
+
+def _has_its_attachments(record: Glance, protocol: Path | None) -> bool:
+    if protocol is None or len(record.hashes) == 1:
+        return True
+    with suppress(InputError, OSError, ValueError):
+        files = {
+            protocol.parent / name.replace("\\", "/"): digest for name, digest in record.attachments.items()
+        }
+        for file in files:
+            require_within_reach(file, Place(str(file)))
+        return all(
+            _hash_of(file.resolve(), file.stat().st_mtime_ns) == digest for file, digest in files.items()
         )
-    last = own[-1]
-    subject = "Protocol" if last.kind == "plan" else f"Run ({last.verdict})"
-    if last.retired:
-        return Standing(last.retired, f"{subject} {last.retired}", last.kind, last)
-    if not last.has_a_document:
-        return Standing(
-            "draft" if last.kind == "plan" else "run", f"{subject} has no document", last.kind, last
-        )
-    if awaited := last.awaited:
-        state = "awaiting" if last.kind == "plan" else "run"
-        return Standing(state, f"{subject} awaits the {awaited[0]}", "sign", last)
-    if last.kind == "run":
-        return Standing("signed", f"Signed ({last.verdict})", "read", last)
-    later = records[records.index(last) + 1 :]
-    if any(each.kind == "plan" and each.has_a_document and not each.awaited for each in later):
-        return Standing("superseded", "Superseded by a later text", "plan", last)
-    return Standing("approved", "Approved", "run", last)
+    return False
+
+
+@lru_cache(maxsize=4096)
+def _hash_of(file: Path, changed_at: int) -> str:
+    return sha256(read_file(file))
 
 
 def _yaml_files(folder: Path) -> Iterator[Path]:

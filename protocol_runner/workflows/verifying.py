@@ -91,14 +91,13 @@ def verify(path: Path, trust: Trust) -> Verification:
         trail, (opened, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
         entries = [entry for entry in trail.entries if entry["event"] in STATEMENTS]
         return _verification(opened, problems, entries, trust, None)
-    return verify_contents(open_contents(path), trust, archived_folder(path))
+    archived = archived_folder(path)
+    return verify_contents(open_contents(path), trust, archived[0] if archived else None)
 
 
-def verify_contents(
-    contents: Contents, trust: Trust, archived: tuple[Store, Path] | None = None
-) -> Verification:
-    # A document that is verified alone, where it lies in its archive, has the fate of its folder.
-    fate = contents.retirements(contents.trail or archived[0].read(lambda trail: trail)) if archived else []
+def verify_contents(contents: Contents, trust: Trust, store: Store | None) -> Verification:
+    # A document that is verified alone has the fate of its folder, if its archive is at hand.
+    fate = contents.retirements(contents.trail or store.read(lambda trail: trail)) if store else []
     entries = [*(contents.trail or Trail()).of("acknowledge"), *fate]
     return _verification([contents], contents.problems, entries, trust, contents)
 
