@@ -1,6 +1,8 @@
 """Whether a column has decimal points or decimal commas."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import depends_on_mark, evident_mark, is_number
@@ -8,21 +10,31 @@ from protocol_runner.data.grids.delimited import ONE_COLUMN
 from protocol_runner.data.grids.grid import Cut
 
 
-def decimal_mark(key: str, columns: Mapping[str, Column], results: Collection[str], cut: Cut) -> str | None:
-    """The column's own evidence comes first, then that of the other results, then that of the rest."""
-    shapes = columns[key].figures
-    if mark := evident_mark(shapes):
-        return mark
-    if not any(map(depends_on_mark, shapes)):
-        return "."
-    evidence = {evident_mark(other.figures) for name, other in columns.items() if name in results} - {None}
-    if not evidence:
-        numeric = (other for other in columns.values() if all(map(is_number, other.shapes)))
+@dataclass(frozen=True)
+class DecimalMarks:
+    columns: Mapping[str, Column]
+    results: Collection[str]
+    cut: Cut
+
+    def of(self, key: str) -> str | None:
+        """The column's own evidence comes first, then that of the other results, then that of the rest."""
+        shapes = self.columns[key].figures
+        if mark := evident_mark(shapes):
+            return mark
+        if not any(map(depends_on_mark, shapes)):
+            return "."
+        if len(self._evidence) == 1:
+            return next(iter(self._evidence))
+        points_only = not any("," in text for text in shapes)
+        writes_points = self.cut.form in ("rows", "aligned") or self.cut.delimiter in (",", " ", ONE_COLUMN)
+        return "." if points_only and writes_points and not self._evidence else None
+
+    @cached_property
+    def _evidence(self) -> set[str | None]:
+        results = (column for name, column in self.columns.items() if name in self.results)
+        if evidence := {evident_mark(column.figures) for column in results} - {None}:
+            return evidence
+        numeric = (column for column in self.columns.values() if all(map(is_number, column.shapes)))
         # In a file with semicolons a label like 1.1 does not prove that points are decimal.
-        unproven = {None, "." if cut.delimiter == ";" else None}
-        evidence = {evident_mark(other.shapes) for other in numeric} - unproven
-    if len(evidence) == 1:
-        return evidence.pop()
-    points_only = not any("," in text for text in shapes)
-    writes_points = cut.form in ("rows", "aligned") or cut.delimiter in (",", " ", ONE_COLUMN)
-    return "." if points_only and writes_points and not evidence else None
+        unproven = {None, "." if self.cut.delimiter == ";" else None}
+        return {evident_mark(column.shapes) for column in numeric} - unproven

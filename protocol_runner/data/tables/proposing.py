@@ -15,7 +15,7 @@ from protocol_runner.data.tables.cutting_errors import (
     require_whole_labels,
     require_whole_results,
 )
-from protocol_runner.data.tables.decimal_marks import decimal_mark
+from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.header import Header, require_columns
 from protocol_runner.data.tables.reading import Part
@@ -53,18 +53,19 @@ def proposed(header: Header, part: Part, file: str, name: str, source: Source, w
         if cut.delimiter == ",":
             require_whole_results(layout.columns, source, wanted, Place(file, begins))
     names = [column.name for key, column in extract.columns.items() if key in wanted.results]
+    marks = DecimalMarks(extract.columns, wanted.results, cut)
     extract.part = replace(
         part,
         doubts=(*part.doubts, *beside),
         units=tuple(stated_units(extract, wanted)),
-        decimal={name: _decimal_mark(name, extract, source, wanted) for name in names},
+        decimal={name: source.decimal or _decimal_mark(name, extract, marks) for name in names},
     )
     return extract
 
 
-def _decimal_mark(name: str, extract: Extract, source: Source, wanted: Wanted) -> str:
+def _decimal_mark(name: str, extract: Extract, marks: DecimalMarks) -> str:
     key = name_key(name)
-    if mark := source.decimal or decimal_mark(key, extract.columns, wanted.results, extract.part.cut):
+    if mark := marks.of(key):
         return mark
     column = extract.columns[key]
     ambiguous = np.array(

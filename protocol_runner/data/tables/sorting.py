@@ -10,7 +10,7 @@ import numpy as np
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.grids.body import Body
-from protocol_runner.data.tables.decimal_marks import decimal_mark
+from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.header import Header
 from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_of
 from protocol_runner.data.tables.rows.panel import Heading, Panel, Surroundings
@@ -64,9 +64,10 @@ class Sorting:
         self._skipped[Why.HEADER, ()] += (self._body.first + row for row in section.header)
         columns = section.columns(self._body)
         named = {name_key(column.name): column for column in columns if column.name}
+        evident = DecimalMarks(named, self._wanted.results, self._body.grid.cut)
         marks = {
             key: self._source.decimal
-            or decimal_mark(key, named, self._wanted.results, self._body.grid.cut)
+            or evident.of(key)
             or ("," if "," in "".join(named[key].shapes) else ".")
             for key in self._wanted.results
         }
