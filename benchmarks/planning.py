@@ -72,9 +72,12 @@ def probabilities() -> None:
 
 
 def search() -> None:
+    """With unequal groups, since for equal ones a guess spares a small n any search."""
     found = []
     for sd in (2, 2000):
-        required = partial(protocol_runner.required_n, "mean_difference", true_value=0, sd=sd, margin=1)
+        required = partial(
+            protocol_runner.required_n, "mean_difference", true_value=0, sd=sd, margin=1, allocation=2
+        )
         found.append((required(), min(timeit.repeat(required, number=1, repeat=20))))
     (small, quick), (large, slow) = found
     detail = (
@@ -82,7 +85,7 @@ def search() -> None:
         "the goal is the ratio of log n"
     )
     report(
-        "Time of a search for a huge n, over a small one",
+        "Time of a search for a huge n, over a small one, with unequal groups",
         slow / quick,
         round(math.log(large) / math.log(small), 1),
         detail,

@@ -55,7 +55,7 @@ def small_commands() -> None:
     compare_times("`check`", *now_and_then([*RUNNER, "check", protocol], 15), 1)
     for formats in ("json", "html", ALL_FORMATS):
         compare_times(
-            f"20 pairs to {formats.upper().replace(',', ', ')}", *now_and_then(run(protocol, formats), 7), 1
+            f"20 pairs to {formats.upper().replace(',', ', ')}", *now_and_then(run(protocol, formats), 15), 1
         )
 
 

@@ -1,9 +1,7 @@
 """Runs many protocols, in this process or in several, with a progress bar on a terminal."""
 
-import multiprocessing
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache
@@ -96,6 +94,9 @@ def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[Finishe
     with ExitStack() as stack:
         results: Iterator[Finished] = map(batch.run, paths)
         if min(jobs, len(paths)) > 1:
+            import multiprocessing
+            from concurrent.futures import ProcessPoolExecutor
+
             # Spawned, as on Windows and macOS, so that every system behaves alike.
             pool = ProcessPoolExecutor(min(jobs, len(paths)), multiprocessing.get_context("spawn"))
             stack.callback(pool.shutdown, cancel_futures=True)

@@ -1,10 +1,10 @@
 """Finds methods by name: the built-in ones, and those that other distributions register."""
 
 import importlib
-import pkgutil
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import metadata
+from pathlib import Path
 
 from protocol_runner import bundled
 from protocol_runner.errors import refusal
@@ -74,10 +74,9 @@ def _built_in() -> dict[str, str]:
     """A subject's folder also holds what its methods share. Only a method has a schema."""
     schemas = {path.name.partition(".")[0] for path in (bundled.folder("schemas") / "methods").iterdir()}
     return {
-        module.name: f"{catalogue.__name__}.{subject.name}.{module.name}:METHOD"
-        for subject in pkgutil.iter_modules(catalogue.__path__)
-        for module in pkgutil.iter_modules([f"{catalogue.__path__[0]}/{subject.name}"])
-        if module.name in schemas
+        path.stem: f"{catalogue.__name__}.{path.parent.name}.{path.stem}:METHOD"
+        for path in Path(catalogue.__path__[0]).glob("*/*.py")
+        if path.stem in schemas
     }
 
 

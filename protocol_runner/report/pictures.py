@@ -6,7 +6,6 @@ import warnings
 from pathlib import PurePath
 
 from protocol_runner.errors import Place
-from protocol_runner.report.attached_svg import inert_svg
 from protocol_runner.text import quoted
 
 _RASTER = {".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp"}
@@ -17,6 +16,8 @@ _LONGEST_SIDE = 2000
 
 def picture_of(path: str, content: bytes, place: Place) -> str | None:
     """A data address, or None for a file that is no picture. One that is damaged is refused."""
+    from protocol_runner.report.attached_svg import inert_svg
+
     suffix = PurePath(path).suffix.lower()
     try:
         if not content:

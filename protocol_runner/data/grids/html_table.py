@@ -8,21 +8,12 @@ from protocol_runner.data.grids.grid import Cut, Grid
 from protocol_runner.data.grids.looks import Look, Run, look_of_text
 from protocol_runner.errors import refusal
 
-_START = re.compile(
-    rb"\s*<(?:\?xml[^>]*>\s*<)?(?:!doctype html|!--|html|head|meta|body|table|style|div)\b", re.I
-)
 _LINE_ENDS = {"br", "p", "div", "caption", "li", "table", *(f"h{level}" for level in range(1, 7))}
 _UNSEEN = {"script", "style", "title", "xml"}
 _VOID = {"br", "hr", "img", "meta", "link", "col", "input", "wbr"}
 _STRUCK = re.compile(r"line-through", re.IGNORECASE)
 _SHIFTED = re.compile(r"vertical-align\s*:\s*(super|sub)", re.IGNORECASE)
 _MOST_SPANNED = 1000
-
-
-def is_html(text: bytes) -> bool:
-    return bool(_START.match(text) or text.lstrip()[:4] == b"<!--") and bool(
-        re.search(rb"<t[dh]\b", text, re.I)
-    )
 
 
 def grid(text: bytes, cut: Cut, file: str) -> Grid:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
-from protocol_runner.data.grids import aligned, delimited, html_table, other_files, rows, workbook
+from protocol_runner.data.grids import aligned, delimited, other_files, rows, workbook
 from protocol_runner.data.grids.decoding import decoded, encoding_of
 from protocol_runner.data.grids.grid import Cut, Grid
 from protocol_runner.data.grids.stored import Stored
@@ -49,7 +49,7 @@ class Opened:
         if other and b"\0" in content[:100_000]:
             raise refusal(file, other_files.advice(other))
         text, cut = decoded(content, encoding, file), Cut("delimited", None, encoding, assumed)
-        if html_table.is_html(text):
+        if other_files.is_html(text):
             cuts = [replace(cut, form="html")]
         elif other := other or other_files.kind_of(text):
             raise refusal(file, other_files.advice(other))
@@ -76,6 +76,8 @@ class Opened:
 
 def _text_grid(text: bytes, cut: Cut, file: str) -> Grid:
     if cut.form == "html":
+        from protocol_runner.data.grids import html_table
+
         return html_table.grid(text, cut, file)
     return aligned.grid(text, cut) if cut.form == "aligned" else delimited.grid(text, cut, file)
 

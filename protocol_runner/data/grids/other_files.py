@@ -1,4 +1,4 @@
-"""Names the kinds of file that hold no table that can be read."""
+"""Tells what a file is by its beginning: a web page with a table, or something with no table to read."""
 
 import re
 
@@ -13,7 +13,15 @@ _KINDS = {
     rb"\s*<(?:\?xml|!DOCTYPE|html)": "an XML document or a web page with no table",
     rb'\s*(?:\[\s*)?\{\s*"': "JSON",
 }
+_WEB_PAGE = re.compile(
+    rb"\s*<(?:\?xml[^>]*>\s*<)?(?:!doctype html|!--|html|head|meta|body|table|style|div)\b", re.I
+)
 _PACKAGES = {"word/document.xml": "a Word document", "xl/workbook.bin": "a binary workbook (.xlsb)"}
+
+
+def is_html(text: bytes) -> bool:
+    begins_so = _WEB_PAGE.match(text) or text.lstrip()[:4] == b"<!--"
+    return bool(begins_so and re.search(rb"<t[dh]\b", text, re.I))
 
 
 def kind_of(content: bytes) -> str | None:
