@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -101,7 +101,7 @@ def read_trail(folder: Path) -> Trail:
         start, end, line = end, end + len(written), written.removesuffix(b"\n").removesuffix(b"\r")
         if written.endswith(b"\r\n") and _CONVERTED not in problems:
             problems.append(_CONVERTED)
-        if (entry := read_json(line, "audit")) is None or not written.endswith(b"\n"):
+        if (entry := _entry_of(line)) is None or not written.endswith(b"\n"):
             problems.append(f"line {number} of {TRAIL_FILE} is damaged")
             continue
         body = {key: value for key, value in entry.items() if key != "hash"}
@@ -124,6 +124,16 @@ def read_trail(folder: Path) -> Trail:
         problems.append(f"{TRAIL_FILE} does not end where {HEAD_FILE} says: a line was removed or changed")
         length, head = _noted_head(noted, length)
     return Trail(content, entries, length, head, problems)
+
+
+def _entry_of(line: bytes) -> dict[str, Any] | None:
+    return dict(json.loads(line)) if _is_an_entry(line) else None
+
+
+@lru_cache(maxsize=10_000)
+def _is_an_entry(line: bytes) -> bool:
+    """One command reads a trail several times."""
+    return read_json(line, "audit") is not None
 
 
 def _noted_head(noted: bytes, length: int) -> tuple[int, str | None]:

@@ -39,8 +39,13 @@ def loose_path(embedded_name: str) -> str:
 
 def contents(folder: Path, expected: Iterable[str] = ()) -> dict[str, bytes]:
     """The files of the record, by their paths within the folder. `expected` are those that a trail names."""
-    present = set(_paths_in(folder))
-    record = RECORD_FILE in present and read_record({RECORD_FILE: read_file(folder / RECORD_FILE)})
+    present, expected = set(_paths_in(folder)), set(expected)
+    # Reading the record is slow, and only files that no trail names need it.
+    record = (
+        RECORD_FILE in present
+        and not present <= expected
+        and read_record({RECORD_FILE: read_file(folder / RECORD_FILE)})
+    )
     if record:
         documents = (name for name in DOCUMENTS if name.startswith(DOCUMENT_STEM[record["kind"]]))
         own = {RECORD_FILE, *documents, *map(loose_path, recorded_hashes(record))}

@@ -1,6 +1,8 @@
 """Holds an audit trail against the folders that it describes."""
 
+import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import contents, folder_name, numbered_folders
 from protocol_runner.archive.store import Store
 from protocol_runner.results.reading import difference, read_record
+from protocol_runner.results.record import RECORD_FILE
 
 _INTERRUPTED = "a change may have been interrupted; the next plan, run, sign or import finishes it"
 
@@ -34,10 +37,15 @@ def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iter
         if mismatch := difference(files.get(path), digest):
             yield f"by the audit trail, {name}/{path} {mismatch}"
     yield from (f"{name}/{path} is not in the audit trail" for path in sorted(files.keys() - expected.keys()))
-    if name not in trail.acknowledged_folders and (record := read_record(files)):
-        entry = next(entry for entry in trail.entries if entry.get("folder") == name)
-        if not _agree(record, entry):
-            yield f"the audit trail and the record of {name} disagree"
+    if name in trail.acknowledged_folders:
+        return
+    entry = next(entry for entry in trail.entries if entry.get("folder") == name)
+    # Validating a record is slow, and is needed only before an accusation.
+    with suppress(ValueError, RecursionError, KeyError, TypeError):
+        if _agree(json.loads(files[RECORD_FILE]), entry):
+            return
+    if read_record(files):
+        yield f"the audit trail and the record of {name} disagree"
 
 
 def _agree(record: Mapping[str, Any], entry: Mapping[str, Any]) -> bool:
