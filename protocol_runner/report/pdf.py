@@ -69,9 +69,7 @@ def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
     with _ONE_AT_A_TIME, _at_work(), _missing_glyphs() as missing:
         document = _laid_out(html)
         progress.step(f"Writing {len(document.pages)} pages")
-        content = document.write_pdf(
-            pdf_variant="pdf/a-3b", attachments=attachments, finisher=_compress_quickly
-        )
+        content = document.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments, finisher=_finish)
     boxes = [
         _box(number, page.height, corners)
         for number, page in enumerate(document.pages)
@@ -86,10 +84,12 @@ def spelt_out(html: str, characters: Iterable[str]) -> str:
     return html.translate({ord(character): f"[U+{ord(character):04X}]" for character in characters})
 
 
-def _compress_quickly(document: Any, pdf: Any) -> None:
-    """WeasyPrint compresses at the highest level, which takes seconds for a large table."""
-    for stream in pdf.objects:
-        if getattr(stream, "extra", {}).get("Type") == "/EmbeddedFile":
+def _finish(document: Any, pdf: Any) -> None:
+    for stream in (each for each in pdf.objects if hasattr(each, "extra")):
+        # WeasyPrint asks for its pictures to be smoothed, which PDF/A forbids.
+        stream.extra.pop("Interpolate", None)
+        # It also compresses at the highest level, which takes seconds for a large table.
+        if stream.extra.get("Type") == "/EmbeddedFile":
             stream.stream, stream.compress = [zlib.compress(b"".join(stream.stream), 2)], False
             stream.extra["Filter"] = "/FlateDecode"
 
