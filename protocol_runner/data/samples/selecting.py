@@ -122,7 +122,7 @@ class Selector:
         for key, selection in need.samples.items():
             whole = complete[pair_keys[key]]
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
-            group.used[key] = used = present[key][whole]
+            group.used[key] = used = present[key][whole].astype(np.int32)
             for name in self.test.expect.levels if self.test.expect else ():
                 group.levels[name, key] = self._table(selection).labels(name).take(used).present()
             if not need.outcomes:
@@ -155,7 +155,7 @@ class Selector:
         table, column = self._table(selection), str(selection.column)
         for name, value in group.by.items():
             chosen = chosen & table.labels(name).among((value,))
-        group.reached.append((table.source.name, np.flatnonzero(chosen)))
+        group.reached.append((table.source.name, np.flatnonzero(chosen).astype(np.int32)))
         self._leave_out(selection, EXCLUDED, np.flatnonzero(chosen & ~self._kept(selection)), group)
         indices = np.flatnonzero(chosen & self._kept(selection))
         if need.outcomes:

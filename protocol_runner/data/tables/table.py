@@ -242,9 +242,10 @@ class Table:
 
     def checked_results(self, name: str, indices: Integers) -> Results:
         """Of these rows. Text that is no number, no bound and no missing result is refused."""
-        if (found := self._checked.get(name)) is None:
-            found = self._checked[name] = self.results(name)
-        found = found if len(indices) == len(self.rows) else found.take(indices)
+        found = self._checked.get(name) or self.results(name)
+        if len(indices) != len(self.rows):
+            # Kept for the other groups.
+            self._checked[name], found = found, found.take(indices)
         if found.unreadable.any():
             raise self.refusal(
                 indices[found.unreadable], name, lambda index: self._why_no_number(index, name)
