@@ -60,7 +60,7 @@ def change(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 entry, notes = _undecided(entry), list(_removed_exclusions(keys, table))
             keys["data"] = {name: own for name, own in (keys["data"] | {table: entry}).items() if own}
             notes += file.save(keys, protocol)
-        return Ending(f"{desk.url('data', protocol=desk.name_of(path))}#{quote(table)}", notes)
+        return Ending(f"{desk.url('data', protocol=desk.name_of(path))}#table-{quote(table)}", notes)
 
     return str(path), work
 

@@ -7,7 +7,7 @@ import re
 import openpyxl
 import yaml
 
-from tests.helpers import protocol_text
+from tests.helpers import HEAD, protocol_text
 
 EACH = "method: each_result, sample: Y, limits: {lower: 98, upper: 102}"
 HERE = {"protocol": "protocol.yaml"}
@@ -107,3 +107,13 @@ def test_a_refused_file_is_shown_in_its_columns(bench, visitor):
     bench.write("protocol.yaml", protocol_text(EACH))
     choose(visitor, file=("a.csv", b"Vial,Area\nVial 1,99\nVial 2,98\n"))
     assert re.search(r">Vial 2</td>\s*<td[^>]*>98<", visitor.get("data", **HERE).text)
+
+
+def test_a_table_may_have_the_name_of_a_part_of_the_page(bench, served, browser):
+    tests = "tests: [{id: t, data: result, method: each_result, sample: Y, limits: {upper: 102}}]"
+    bench.write("protocol.yaml", f"{HEAD}data: {{result: {{}}}}\n{tests}\n")
+    (page := browser.new_page()).goto(f"{served}data?protocol=protocol.yaml")
+    page.set_input_files("[type=file]", {"name": "a.csv", "mimeType": "text/csv", "buffer": b"Y\n99.5\n"})
+    page.locator("td.used").wait_for(timeout=8000)
+    page.wait_for_load_state("networkidle")
+    assert page.locator("td.used").all_inner_texts() == ["99.5"]
