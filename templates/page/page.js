@@ -163,7 +163,8 @@ async function resume() {
   const form = document.querySelector("form") ?? document.getElementById("notes");
   const [ended, atWork] = [here.searchParams.get("job"), document.body.dataset.atWork];
   if (!ended && !atWork) return;
-  const changed = document.querySelector("form:target");
+  // `:target` matches nothing yet.
+  const changed = document.getElementById(decodeURIComponent(here.hash.slice(1)));
   changed?.querySelector("h2").after(document.getElementById("notes"));
   here.searchParams.delete("job");
   history.replaceState(null, "", here);

@@ -109,7 +109,7 @@ def test_a_refused_file_is_shown_in_its_columns(bench, visitor):
     assert re.search(r">Vial 2</td>\s*<td[^>]*>98<", visitor.get("data", **HERE).text)
 
 
-def test_a_table_may_have_the_name_of_a_part_of_the_page(bench, served, browser):
+def test_a_table_of_any_name_shows_its_cells_and_the_notes_on_its_change(bench, served, browser):
     tests = "tests: [{id: t, data: result, method: each_result, sample: Y, limits: {upper: 102}}]"
     bench.write("protocol.yaml", f"{HEAD}data: {{result: {{}}}}\n{tests}\n")
     (page := browser.new_page()).goto(f"{served}data?protocol=protocol.yaml")
@@ -117,3 +117,4 @@ def test_a_table_may_have_the_name_of_a_part_of_the_page(bench, served, browser)
     page.locator("td.used").wait_for(timeout=8000)
     page.wait_for_load_state("networkidle")
     assert page.locator("td.used").all_inner_texts() == ["99.5"]
+    assert page.locator("form #notes").count() == 1
