@@ -120,8 +120,9 @@ def test_a_profile_is_judged_by_its_interval_and_claims_no_confidence(bench):
     test = "method: accuracy_profile, sample: Y, run: B, level: A, coverage: 90%, limits: {upper: 101}"
     bench.write("protocol.yaml", protocol_text(test, source="d.csv"))
     text = html_text(bench.make() / "report.html")
-    assert ("Failed: test 1." in text, "90% of results, on average" in text, "% confidence" in text) == (
-        True,
+    rows = text.partition("No risk is controlled.")[2].partition("Justification.")[0]
+    assert (rows.count(" Fail "), "90% of results, on average" in text, "% confidence" in text) == (
+        5,
         True,
         False,
     )

@@ -117,9 +117,8 @@ def test_a_setting_that_the_execution_file_changes_is_shown_with_what_it_does(be
     )
     assert bench("rerun", report, "--json").json["status"] == "identical"
     bench.write("e.yaml", "format: 1\ndata: {d: ./d.csv}\n")
-    assert (
-        "changes how" not in bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json").out
-    )
+    lines = bench("run", "protocol.yaml", "--execution", "e.yaml", "--formats", "json").out.splitlines()
+    assert [line for line in lines if "Warning" in line] == ["Warning, t1: Outside the limits: 90 (row 5)."]
 
 
 def test_an_execution_file_cannot_change_what_is_stacked(bench):
