@@ -94,3 +94,7 @@ def label_key(text: str) -> str:
     if number := _DECIMAL.fullmatch(key):
         return f"{number[1]}.{number[2] or number[3]}".rstrip("0").rstrip(".")
     return key
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"

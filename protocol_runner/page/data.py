@@ -14,6 +14,7 @@ from protocol_runner.page.execution_file import ExecutionFile
 from protocol_runner.page.jobs import Ending
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
+from protocol_runner.protocol.model import as_tuple
 from protocol_runner.text import listed
 from protocol_runner.workflows.loading import load_protocol
 from protocol_runner.workflows.marking import marked_tables
@@ -67,7 +68,7 @@ def change(desk: Desk) -> tuple[str, Callable[[], Ending]]:
 
 def _changed(entry: dict[str, Any], form: Mapping[str, str], paths: list[str]) -> dict[str, Any]:
     if decisions := [key for key in _ABOUT_ROWS if key in form]:
-        return entry | {key: [*_listed(entry.get(key)), form[key]] for key in decisions}
+        return entry | {key: [*as_tuple(entry.get(key) or ()), form[key]] for key in decisions}
     if choices := [key for key in _ABOUT_THE_FILE if key in form]:
         return entry | {key: form[key] for key in choices}
     if paths:
@@ -85,12 +86,8 @@ def _removed_exclusions(keys: dict[str, Any], table: str) -> Iterator[str]:
     """Takes them out of the keys, and says each in full."""
     for entry in [each for each in keys.get("exclusions") or () if each["data"] == table]:
         keys["exclusions"].remove(entry)
-        rows = "; ".join(f"{column} {listed(_listed(labels))}" for column, labels in entry["where"].items())
+        rows = "; ".join(f"{column} {listed(as_tuple(labels))}" for column, labels in entry["where"].items())
         yield (
             f"The exclusion of {rows} ({entry['reason']}) was made for the earlier file, and is removed. "
             "If it holds for this one, enter it again under Execution."
         )
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value] if value else []

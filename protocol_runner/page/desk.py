@@ -76,6 +76,9 @@ class Desk:
                 )
         return store
 
+    def store_of(self, protocol_id: str) -> Store:
+        return Store(self.store(Store.of(self.archive, protocol_id).path.name))
+
     def record(self, name: str) -> Path:
         store, _, number = name.partition("/")
         if not (kind_and_number(number) and (folder := self.store(store) / number).is_dir()):
@@ -84,5 +87,5 @@ class Desk:
 
     def output_for(self, protocol_id: str | None, doing: str) -> Output:
         if protocol_id:
-            self.store(Store.of(self.archive, protocol_id).path.name)
+            self.store_of(protocol_id)
         return Output(self.archive, command=[f"protocol-runner open, then “{doing}” on its page"])

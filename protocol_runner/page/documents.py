@@ -58,7 +58,7 @@ def _archived(desk: Desk, contents: Contents) -> Path | None:
     """The folder of the same record, if the opened archive has it."""
     if contents.problems or not contents.record:
         return None
-    store = Store(desk.store(Store.of(desk.archive, contents.record["protocol"]["id"]).path.name))
+    store = desk.store_of(contents.record["protocol"]["id"])
     entries = (
         store.read(lambda trail: trail.about(sha256(contents.files[RECORD_FILE]))) if store.exists else []
     )

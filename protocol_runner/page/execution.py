@@ -8,6 +8,7 @@ from typing import Any
 
 from flask import request
 
+from protocol_runner.archive.folders import loose_path
 from protocol_runner.archive.glance import glances
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
@@ -39,7 +40,7 @@ def form(desk: Desk) -> str:
         execution, keys = file.loaded(protocol), file.keys()
     except InputError as error:
         return misfits.shown(desk, path, "execution", error)
-    store = Store(desk.store(Store.of(desk.archive, protocol.id).path.name))
+    store = desk.store_of(protocol.id)
     approval = approval_of(protocol, store, None)[0] if not desk.jobs.at_work_on(str(path)) else None
     given = {name_key(name): value for name, value in keys.get("constants", {}).items()}
     return desk.rendered(
@@ -61,7 +62,7 @@ def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[
         yield f"{other.name} lies beside this protocol, and is not used. To use it, name it {file.path.name}."
     for run in [each.folder for each in glances(store.path) if each.kind == "run"][-1:]:
         with suppress(InputError):
-            used = ExecutionFile(run / "inputs" / "execution.yaml").keys()
+            used = ExecutionFile(run / loose_path("execution.yaml")).keys()
             if same := [key for key in _entered(keys) if keys[key] == used.get(key)]:
                 yield f"Still as in {run.name}: the {listed(same)}. Check that they hold for the next run."
 

@@ -83,9 +83,9 @@ class ExecutionFile:
         content, notes = written(keys), []
         execution_of(content, self.path, protocol)
         if self.if_present:
-            if written(self.keys()) == content:
+            if (as_it_is := written(self.keys())) == content:
                 return []
-            if self.path.read_bytes() != written(self.keys()):
+            if self.path.read_bytes() != as_it_is:
                 copy = self._copied()
                 notes.append(f"The page keeps no comments, so the file as it was written is now {copy.name}.")
         elif content == written({}):

@@ -9,6 +9,7 @@ from protocol_runner.methods.exhibits import Entry, Probability
 from protocol_runner.numerics.decimals import as_decimal, round_half_up
 from protocol_runner.protocol.model import Calculated, Limits, Typed
 from protocol_runner.results.model import Check, Interval
+from protocol_runner.text import with_unit
 
 ABSENT = "–"
 
@@ -149,7 +150,3 @@ class Notation:
 
     def span(self, interval: Interval) -> str:
         return f"{self.number(interval.lower)} to {self.number(interval.upper)}"
-
-
-def with_unit(text: str, unit: str | None) -> str:
-    return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"

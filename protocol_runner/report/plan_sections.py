@@ -16,7 +16,7 @@ from protocol_runner.report.settings import in_words
 from protocol_runner.results.curves import plan_figures
 from protocol_runner.results.model import Plan, TestResult
 from protocol_runner.results.planning import Planner
-from protocol_runner.text import counted, listed
+from protocol_runner.text import counted, listed, with_unit
 
 _NOT_ASSUMPTIONS = ("true_value", "n", "compare_n", "at", "dropout")
 
@@ -122,7 +122,7 @@ def _value(result: TestResult, value: float, unit: bool = True) -> str:
         gap = min(abs(value - limit) for limit in limits.given.values()) * 10**shift
         digits = 2 if result.plan and result.plan.trials else 3
         text = notation.fixed(value, notation.decimals_for(gap, digits), shift) + "%" * limits.in_percent
-    return notation.with_unit(text, parameter.unit if unit else None)
+    return with_unit(text, parameter.unit if unit else None)
 
 
 def _sentences(result: TestResult, plan: Plan) -> Iterator[str]:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Criterion, Limits, Rule
-from protocol_runner.report.notation import Notation, percent, typed, with_unit
+from protocol_runner.report.notation import Notation, percent, typed
 from protocol_runner.results.model import Check, Implied, Interval, TestResult, Verdict
-from protocol_runner.text import counted, listed
+from protocol_runner.text import counted, listed, with_unit
 
 VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error", None: "No verdict"}
 NO_EVIDENCE = "no evidence that the limits are exceeded"

@@ -12,8 +12,9 @@ from protocol_runner.protocol.model import Criterion, Rule
 from protocol_runner.report import notation, wording
 from protocol_runner.report.blocks import Grid, grid, grid_of
 from protocol_runner.report.figures import Printed
-from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant, with_unit
+from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant
 from protocol_runner.results.model import Check, Description, Part, TestResult
+from protocol_runner.text import with_unit
 
 # A sentence has its label.
 Block: TypeAlias = Grid | tuple[str, str]

@@ -44,15 +44,19 @@ def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
             )
 
 
+def attachment_path(owner: Path, written: str, place: Place) -> Path:
+    require_within_reach(file := owner.parent / written.replace("\\", "/"), place)
+    return file
+
+
 class _Beside:
     """Fetches the attachments of one file."""
 
     def __init__(self, owner: Path) -> None:
-        self._folder, self._size = owner.parent, 0
+        self._owner, self._size = owner, 0
 
     def __call__(self, path: str, place: Place) -> bytes:
-        require_within_reach(file := self._folder / path.replace("\\", "/"), place)
-        content = read_file(file, LARGEST_ATTACHMENT, place)
+        content = read_file(attachment_path(self._owner, path, place), LARGEST_ATTACHMENT, place)
         self._size += len(content)
         if self._size > ALL_ATTACHMENTS:
             raise place.refusal(

@@ -11,10 +11,11 @@ from pathlib import Path
 from protocol_runner.archive.audit import TRAIL_FILE
 from protocol_runner.archive.glance import Glance, glances
 from protocol_runner.archive.store import Store
-from protocol_runner.confinement import is_within, require_within_reach
+from protocol_runner.confinement import is_within
 from protocol_runner.errors import InputError, Place
 from protocol_runner.files import read_file, sha256
 from protocol_runner.protocol import nodes
+from protocol_runner.workflows.loading import attachment_path
 
 _MOST_OTHERS = 3
 _HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")
@@ -85,12 +86,8 @@ def records_in(store: Path | None, archive: Path) -> list[Glance]:
 def _listed(heading: Heading, path: Path | None, store: Path | None, records: Sequence[Glance]) -> Listed:
     own = [each for each in records if each.hashes & heading.hashes and _has_its_attachments(each, path)]
     # Once a text is approved, planning it again takes nothing from that.
-    is_approved = any(_is_an_approval(each) and not each.retired for each in own)
-    telling = [
-        each
-        for each in own
-        if not is_approved or each.kind != "plan" or (_is_an_approval(each) and not each.retired)
-    ]
+    approvals = [each for each in own if _is_an_approval(each) and not each.retired]
+    telling = [each for each in own if each.kind != "plan" or each in approvals] if approvals else own
     changed = f"Draft, changed since {records[-1].folder.name}" if records else "Draft"
     standing = standing_of(telling[-1], records) if telling else Standing("draft", changed, "plan")
     later = own[own.index(telling[-1]) + 1 :] if telling else []
@@ -130,11 +127,10 @@ def _has_its_attachments(record: Glance, protocol: Path | None) -> bool:
     if protocol is None or len(record.hashes) == 1:
         return True
     with suppress(InputError, OSError, ValueError):
+        place = Place(str(protocol))
         files = {
-            protocol.parent / name.replace("\\", "/"): digest for name, digest in record.attachments.items()
+            attachment_path(protocol, name, place): digest for name, digest in record.attachments.items()
         }
-        for file in files:
-            require_within_reach(file, Place(str(file)))
         return all(
             _hash_of(file.resolve(), file.stat().st_mtime_ns) == digest for file, digest in files.items()
         )

@@ -17,7 +17,7 @@ from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import as_decimal
 from protocol_runner.protocol.declarations import Need, Parameter
 from protocol_runner.protocol.model import Rule, Test
-from protocol_runner.text import listed, quoted
+from protocol_runner.text import listed, quoted, with_unit
 
 
 class EachResult(Method):
@@ -65,9 +65,10 @@ class EachResult(Method):
         ends = [order[0], order[-1]]
         if outside.any() and not outside[ends].any():
             ends[-1] = outside.argmax()
-        unit = "" if not test.unit else "%" if test.unit == "%" else f" {test.unit}"
         return [
-            Estimate(sample.values[i], conforms=bool(inside[i]), words=_shown(sample, i, 6) + unit)
+            Estimate(
+                sample.values[i], conforms=bool(inside[i]), words=with_unit(_shown(sample, i, 6), test.unit)
+            )
             for i in ends
         ]
 
