@@ -1,0 +1,53 @@
+"""A protocol after validation. Nothing here changes once it is built."""
+
+from protocol_runner.protocol.model.criterion import Calculated, Criterion, Limits, Rule, Typed
+from protocol_runner.protocol.model.execution import Deviation, Exclusion, Execution, Observation
+from protocol_runner.protocol.model.protocol import (
+    DEFAULT_SIGNATORIES,
+    Attachment,
+    Protocol,
+    Revision,
+    Section,
+    Signatory,
+)
+from protocol_runner.protocol.model.source import Source, Stack
+from protocol_runner.protocol.model.test import (
+    Expectation,
+    KeyPath,
+    OtherLimits,
+    Places,
+    Selection,
+    Test,
+    Where,
+    as_tuple,
+    as_where,
+)
+
+__all__ = [
+    "DEFAULT_SIGNATORIES",
+    "Attachment",
+    "Calculated",
+    "Criterion",
+    "Deviation",
+    "Exclusion",
+    "Execution",
+    "Expectation",
+    "KeyPath",
+    "Limits",
+    "Observation",
+    "OtherLimits",
+    "Places",
+    "Protocol",
+    "Revision",
+    "Rule",
+    "Section",
+    "Selection",
+    "Signatory",
+    "Source",
+    "Stack",
+    "Test",
+    "Typed",
+    "Where",
+    "as_tuple",
+    "as_where",
+]

@@ -1,0 +1,64 @@
+"""The whole protocol, as it is approved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from protocol_runner.formulas.book import Book
+from protocol_runner.protocol.model.source import Source
+from protocol_runner.protocol.model.test import Test
+
+
+@dataclass(frozen=True)
+class Signatory:
+    role: str
+    name: str | None = None
+
+
+DEFAULT_SIGNATORIES = (Signatory("author"), Signatory("reviewer"), Signatory("approver"))
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    markdown: str = ""
+
+
+@dataclass(frozen=True)
+class Revision:
+    version: str
+    date: str
+    change: str
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """`path` is as written."""
+
+    path: str
+    title: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """`sha256` is the hash of its text, and of its attachments if it has any."""
+
+    id: str
+    version: str
+    title: str
+    purpose: str | None
+    scope: str | None
+    details: Mapping[str, str]
+    references: tuple[str, ...]
+    sections: tuple[Section, ...]
+    signatories: tuple[Signatory, ...]
+    require_approval: bool
+    sources: Mapping[str, Source]
+    tests: tuple[Test, ...]
+    sha256: str
+    file: str
+    content: bytes = field(repr=False)
+    formulas: Book = field(default_factory=Book, repr=False, compare=False)
+    revisions: tuple[Revision, ...] = ()
+    attachments: tuple[Attachment, ...] = ()

@@ -1,0 +1,61 @@
+"""Where a table comes from, and how it is to be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from protocol_runner.errors import Place
+
+
+@dataclass(frozen=True)
+class Stack:
+    columns: tuple[str, ...]
+    names_to: str
+    values_to: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table comes from, and how to read it. With `substitute`, its path is not the protocol's."""
+
+    name: str
+    place: Place
+    path: tuple[str, ...] = ()
+    sheet: tuple[str, ...] = ()
+    range: str | None = None
+    header_row: int | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    missing_values: tuple[str, ...] = ()
+    missing: str = "list"
+    summary_rows: str = "detect"
+    empty_labels: str = "refuse"
+    sha256: str | None = None
+    sql: str | None = None
+    url_env: str | None = None
+    keep_rows: tuple[str, ...] = ()
+    skip_rows: tuple[str, ...] = ()
+    files_to: str | None = None
+    sheets_to: str | None = None
+    titles_to: str | None = None
+    transposed: bool = False
+    columns: tuple[str, ...] = ()
+    header_rows: int = 1
+    stack: Stack | None = None
+    bounds: Mapping[str, str] = field(default_factory=dict)
+    substitute: bool = False
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keys that are not at their default, as a protocol would write them."""
+        unset = Source(self.name, self.place, substitute=self.substitute)
+        keys = {key: value for key, value in vars(self).items() if value != getattr(unset, key)}
+        keys |= {key: keys[key][0] for key in ("path", "sheet") if len(keys.get(key, ())) == 1}
+        return keys | ({"stack": vars(self.stack)} if self.stack else {})
+
+    @property
+    def added_columns(self) -> list[str]:
+        """Those that its keys make, and that its files do not have."""
+        stacked = [self.stack.names_to, self.stack.values_to] if self.stack else []
+        return [name for name in (self.files_to, self.sheets_to, self.titles_to, *stacked) if name]

@@ -1,0 +1,179 @@
+"""One test: its samples, the design that it expects, and its limits for each group."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+from protocol_runner.errors import Place
+from protocol_runner.formulas.tree import Formula
+from protocol_runner.protocol.model.criterion import Criterion, Limits
+from protocol_runner.text import counted, label_key, listed, name_key
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+Where: TypeAlias = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where each key stands in a file."""
+
+    known: Mapping[KeyPath, Place]
+    prefix: KeyPath = ()
+
+    def __call__(self, *path: str | int) -> Place:
+        """The key's place, or that of the nearest key above it that was written."""
+        full = (*self.prefix, *path)
+        while full not in self.known:
+            full = full[:-1]
+        return self.known[full]
+
+    def under(self, *path: str | int) -> "Places":
+        return Places(self.known, (*self.prefix, *path))
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One sample as the protocol gives it: a column, written values, or a summary."""
+
+    place: Place
+    column: str | None = None
+    data: str | None = None
+    where: Where = field(default_factory=dict)
+    event: str | None = None
+    average_by: tuple[str, ...] = ()
+    values: tuple[Any, ...] | None = None
+    summary: Mapping[str, float] | None = None
+    conditions: tuple[Formula, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """A column's name, with what limits it."""
+        parts = [f"{column}: {listed(values, 'or')}" for column, values in self.where.items()]
+        parts += [str(condition)[1:].strip() for condition in self.conditions]
+        parts += [f"means by {listed(self.average_by)}"] if self.average_by else []
+        return f"{self.column} ({'; '.join(parts)})" if parts else str(self.column)
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The design that a test's data must have. A level is its exact labels, or their least number."""
+
+    fewest: int | None = None
+    most: int | None = None
+    levels: Mapping[str, tuple[str, ...] | int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any]) -> "Expectation":
+        n = written.get("n", {})
+        fewest, most = (n, n) if isinstance(n, int) else (n.get("lower"), n.get("upper"))
+        levels = written.get("levels", {})
+        return cls(fewest, most, {name: k if isinstance(k, int) else tuple(k) for name, k in levels.items()})
+
+    def admits(self, n: int) -> bool:
+        return (self.fewest or 0) <= n <= (self.most or n)
+
+    @property
+    def size(self) -> str:
+        """Like "6 results" or "at least 6 results". Empty if any number will do."""
+        if self.most is None:
+            return "" if self.fewest is None else f"at least {counted(self.fewest, 'result')}"
+        start = "at most " if self.fewest is None else f"{self.fewest:,} to " * (self.fewest != self.most)
+        return start + counted(self.most, "result")
+
+    @property
+    def labels(self) -> Where:
+        return {name: labels for name, labels in self.levels.items() if isinstance(labels, tuple)}
+
+
+@dataclass(frozen=True)
+class OtherLimits:
+    """For some groups. `stated` has the `limits` or the `margin` that they were written as."""
+
+    where: Where
+    stated: Mapping[str, Any]
+    limits: Limits
+
+    def holds_for(self, by: Mapping[str, str]) -> bool:
+        labels = {name_key(column): label_key(label) for column, label in by.items()}
+        return all(labels.get(name_key(name)) in set(map(label_key, own)) for name, own in self.where.items())
+
+
+@dataclass(frozen=True)
+class Test:
+    """One test. `options` has its method's keys, with their defaults filled in.
+
+    `stated` has its `limits` or its `margin`. With `is_observed`, a person judges it.
+    """
+
+    __test__ = False  # Tells pytest that this is no test class.
+
+    id: str
+    title: str | None
+    method: str
+    criterion: Criterion
+    options: Mapping[str, Any]
+    unit: str | None
+    justification: str | None
+    data: str | None
+    by: tuple[str, ...]
+    pair_by: tuple[str, ...]
+    assumptions_alpha: float
+    descriptive_confidence: float
+    plan: Mapping[str, Any] | None
+    place: Places = field(repr=False, compare=False)
+    expect: Expectation | None = None
+    stated: Mapping[str, Any] = field(default_factory=dict)
+    limits_for: tuple[OtherLimits, ...] = ()
+    where: Mapping[str, Any] | Formula | None = None
+    decides: bool = True
+    bounds_as: str | None = None
+    procedure: str | None = None
+    is_observed: bool = False
+    states_its_rule: bool = True
+    group: str | None = None
+
+    def for_group(self, by: Mapping[str, str]) -> "Test":
+        """With the limits of that combination of its `by` columns."""
+        other = next((other for other in self.limits_for if other.holds_for(by)), None)
+        return replace(self, criterion=replace(self.criterion, limits=other.limits)) if other else self
+
+    def selection(self, key: str) -> Selection:
+        """The sample written under one of the method's keys."""
+        written, place = self.options[key], self.place(key)
+        if isinstance(written, str):
+            return self.column(written, key)
+        if "values" in written:
+            return Selection(place, values=tuple(written["values"]))
+        if "column" not in written:
+            return Selection(place, summary=written)
+        return self.column(written["column"], key)
+
+    def column(self, name: str, key: str) -> Selection:
+        """A column named under `key`, limited by the test's `where` and by any that stands there."""
+        written = self.options[key] if isinstance(self.options[key], dict) else {}
+        filters = [each for each in (self.where, written.get("where")) if each]
+        return Selection(
+            self.place(key),
+            name,
+            written.get("data", self.data),
+            _in_all([as_where(each) for each in filters if not isinstance(each, Formula)]),
+            written.get("event"),
+            as_tuple(written.get("average_by", ())),
+            conditions=tuple(each for each in filters if isinstance(each, Formula)),
+        )
+
+
+def as_tuple(one_or_many: Any) -> tuple[Any, ...]:
+    return tuple(one_or_many) if isinstance(one_or_many, list | tuple) else (one_or_many,)
+
+
+def as_where(written: Mapping[str, Any]) -> Where:
+    return {column: as_tuple(values) for column, values in written.items()}
+
+
+def _in_all(filters: list[Where]) -> Where:
+    both: dict[str, tuple[str, ...]] = {}
+    for column, labels in (item for where in filters for item in where.items()):
+        keys = set(map(label_key, both.get(column, labels)))
+        both[column] = tuple(label for label in labels if label_key(label) in keys)
+    return both
