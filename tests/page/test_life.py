@@ -50,6 +50,7 @@ class Person:
 
     def looks(self, name):
         """Also at a tablet's width. PAGE_PICTURES names a folder for screenshots."""
+        self.page.wait_for_load_state()
         for width in (768, 1280):
             self.page.set_viewport_size({"width": width, "height": 800})
             assert self.page.evaluate("document.documentElement.scrollWidth") <= width
