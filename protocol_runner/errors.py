@@ -3,6 +3,18 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from enum import StrEnum
+
+
+class ProblemCode(StrEnum):
+    """The kind of a problem, for programs. These words never change."""
+
+    COARSE_ROUNDING = "coarse_rounding"
+    SELF_COMPARISON = "self_comparison"
+    CV_WITHOUT_PERCENT = "cv_without_percent"
+    MIXED_UNITS = "mixed_units"
+    AMBIGUOUS_NAME = "ambiguous_name"
+    AMBIGUOUS_KEY = "ambiguous_key"
 
 
 @dataclass(frozen=True)
@@ -13,6 +25,7 @@ class Problem:
     line: int | None
     column: int | None
     message: str
+    code: ProblemCode | None = None
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
@@ -25,11 +38,11 @@ class Place:
     line: int | None = None
     column: int | None = None
 
-    def problem(self, message: str) -> Problem:
-        return Problem(self.file, self.line, self.column, message)
+    def problem(self, message: str, code: ProblemCode | None = None) -> Problem:
+        return Problem(self.file, self.line, self.column, message, code)
 
-    def refusal(self, message: str) -> "InputError":
-        return InputError([self.problem(message)])
+    def refusal(self, message: str, code: ProblemCode | None = None) -> "InputError":
+        return InputError([self.problem(message, code)])
 
 
 class InputError(Exception):

@@ -10,6 +10,7 @@ from protocol_runner import progress
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.demands import Demands, limit_nodes
+from protocol_runner.data.formulas.limits import calculated_limit
 from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
@@ -111,10 +112,7 @@ class Study:
         require_one_scale(self.demands.of_tests[test.id], calculator)
         return Selected(
             Selector(test, calculator).groups(needs),
-            {
-                f: Calculated(f, calculator.single(n), book.is_a_percentage(n), False)
-                for f, n in limits.items()
-            },
+            {formula: calculated_limit(formula, node, calculator) for formula, node in limits.items()},
             uses,
             test.bounds_as,
             bool(self.demands.of_tests[test.id]),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
 
-from protocol_runner.errors import InputError, Place, Problem
+from protocol_runner.errors import InputError, Place, Problem, ProblemCode
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 LINES = ("slope", "intercept")
@@ -94,8 +94,11 @@ class Node:
     def number(self) -> Fraction:
         return Fraction(self.word.rstrip("%")) / (100 if self.word.endswith("%") else 1)
 
-    def refusal(self, message: str) -> InputError:
-        return self.formula.refusal(self.start, message)
+    def problem(self, message: str, code: ProblemCode | None = None) -> Problem:
+        return self.formula.place_of(self.start).problem(message, code)
+
+    def refusal(self, message: str, code: ProblemCode | None = None) -> InputError:
+        return InputError([self.problem(message, code)])
 
     def wants(self, want: Kind) -> list[tuple["Node", Kind]]:
         """Its parts, each with the kind that it must give if this is to give `want`."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from protocol_runner.errors import ProblemCode
 from protocol_runner.numerics.sample_size import Sizes
 from protocol_runner.protocol.model import Limits, Rule, Selection, Test
 from protocol_runner.text import quoted, suggestion
@@ -89,6 +90,7 @@ class Objection:
 
     key: str
     message: str
+    code: ProblemCode | None = None
 
 
 class Declared(typing.Protocol):

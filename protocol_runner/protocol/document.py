@@ -1,9 +1,9 @@
 """One YAML file on its way in, with every problem found so far."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
-from protocol_runner.errors import InputError, Problem
+from protocol_runner.errors import InputError, Problem, ProblemCode
 from protocol_runner.files import sha256
 from protocol_runner.protocol import nodes
 from protocol_runner.protocol.coercion import Coercion, Schema
@@ -14,7 +14,10 @@ _MOST_PROBLEMS = 200
 
 
 class Document:
-    def __init__(self, content: bytes, file: str) -> None:
+    """Problems with a code among `overlooked` are not reported."""
+
+    def __init__(self, content: bytes, file: str, overlooked: Collection[ProblemCode] = ()) -> None:
+        self._overlooked = overlooked
         text = nodes.decode(content, file)
         self.sha256 = sha256(text.encode())
         root, problems = nodes.parse(text, file)
@@ -39,8 +42,11 @@ class Document:
                 faulty.add(failure.meant)
         return {key: inner for key, inner in value.items() if key not in faulty}, faulty
 
+    def overlooks(self, code: ProblemCode | None) -> bool:
+        return code in self._overlooked
+
     def report(self, problems: Iterable[Problem]) -> None:
-        self._problems += problems
+        self._problems += [problem for problem in problems if not self.overlooks(problem.code)]
         if len(self._problems) > _MOST_PROBLEMS:
             del self._problems[_MOST_PROBLEMS:]
             last = self._problems[-1]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from protocol_runner.numerics.decimals import round_half_up
+from protocol_runner.errors import ProblemCode
 from protocol_runner.protocol.declarations import Declared, Objection, Percent, Scale
 from protocol_runner.protocol.model import Calculated, Limits, Rule, Test, Typed
 
@@ -30,14 +30,19 @@ def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
 def _beside(centre: int, sign: int, margin: Calculated) -> Calculated:
     value = float(centre + sign * Decimal(repr(float(margin))))
     awaiting = f"{centre or ''}{' +−'[sign]}({margin.text})"
-    return Calculated(margin.formula, value, margin.is_percent, margin.is_fixed, awaiting)
+    return Calculated(
+        margin.formula, value, margin.is_percent, margin.is_fixed, awaiting, margin.typed_places
+    )
 
 
 def on_scale(value: Typed, scale: Scale) -> Typed:
     if scale.percent is not Percent.AS_TYPED or not value.is_percent:
         return value
     if isinstance(value, Calculated):
-        return Calculated(value.formula, float(value.decimal.scaleb(2)), False, value.is_fixed)
+        in_hundredths = float(value.decimal.scaleb(2))
+        return Calculated(
+            value.formula, in_hundredths, False, value.is_fixed, typed_places=value.typed_places - 2
+        )
     return Typed(value.text.rstrip("%"))
 
 
@@ -104,19 +109,28 @@ def rounding_objection(test: Test, method: Declared) -> Objection | None:
         return None
     if any(each.statement for each in method.parameters(test)) and not method.schema.get("x-rounds"):
         return Objection("decimals", "this test has nothing that `decimals` could round; remove it")
-    limits, *others = {parameter.limits for parameter in method.parameters(test)}
-    if others or limits is None:
+    limits, *others = (parameter.limits for parameter in method.parameters(test))
+    if limits is None or any(other != limits for other in others):
         return Objection("decimals", "one `decimals` cannot suit checks with different limits; remove it")
-    for each in (limits, *(other.limits for other in test.limits_for)):
+    for each in (limits, *filter(None, others), *(other.limits for other in test.limits_for)):
         places = replace(test.criterion, limits=each).places
         if each.in_percent != limits.in_percent:
             return Objection(
                 "decimals", "one `decimals` cannot suit limits with and without %; write all alike"
             )
         for limit in (limit for limit in each.given.values() if not math.isnan(limit)):
-            if round_half_up(limit.decimal, places or 0) != limit.decimal:
-                remedy = "round() the limit too" if isinstance(limit, Calculated) else "raise it"
-                return Objection(
-                    "decimals", f"this rounds more coarsely than the limit {limit.text} is written; {remedy}"
-                )
+            if limit.places > (places or 0):
+                return _too_coarse(limit)
     return None
+
+
+def _too_coarse(limit: Typed) -> Objection:
+    written = limit.places - 2 * limit.is_percent
+    remedy = f"write `decimals: {written}`, or write the limit with fewer decimals"
+    if isinstance(limit, Calculated) and limit.places > limit.typed_places:
+        remedy = "round() the limit too"
+    return Objection(
+        "decimals",
+        f"this rounds more coarsely than the limit {limit.text} is written; {remedy}",
+        ProblemCode.COARSE_ROUNDING,
+    )

@@ -1,9 +1,9 @@
 """Reads a protocol. Either returns a whole one or reports every problem."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
-from protocol_runner.errors import InputError, Place, Problem
+from protocol_runner.errors import InputError, Place, Problem, ProblemCode
 from protocol_runner.files import sha256
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
@@ -27,9 +27,17 @@ _IDENTITY = ("id", "version", "title")
 
 
 def read_protocol(
-    content: bytes, file: str, catalogue: Catalogue, fetch: Fetch = nothing_to_fetch
+    content: bytes,
+    file: str,
+    catalogue: Catalogue,
+    fetch: Fetch = nothing_to_fetch,
+    overlooked: Collection[ProblemCode] = (),
 ) -> Protocol:
-    document = Document(content, file)
+    """Returns the protocol, or raises InputError with all of its problems.
+
+    A stored protocol must still open, so `overlooked` names the problems that its release did not refuse.
+    """
+    document = Document(content, file, overlooked)
     keys, faulty = document.read(document.root, schemas.frame())
     sources = read_sources(keys.get("data", {}), document)
     book = None if faulty & {"data", "constants"} else read_book(keys, document)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from protocol_runner.errors import ProblemCode
 from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.decimal_places import typed_places
 from protocol_runner.formulas.evaluation import Evaluator
 from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.declarations import Declared, Objection
@@ -33,7 +35,9 @@ def limit_of(formula: Formula, book: Book | None, table: str | None) -> Calculat
         return Calculated(formula, math.nan, in_percent=False, is_fixed=True)
     node = book.limit(formula, table)
     value = Evaluator(book).single(node) if (is_fixed := book.is_fixed(node)) else math.nan
-    return Calculated(formula, value, book.is_a_percentage(node), is_fixed)
+    return Calculated(
+        formula, value, book.is_a_percentage(node), is_fixed, typed_places=typed_places(node, book)
+    )
 
 
 def calculated_limits(test: Test) -> list[Calculated]:
@@ -80,6 +84,8 @@ def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) 
         *method.objections(test),
         *filter(None, [rounding_objection(test, method)]),
     ]
+    if any(each.code is ProblemCode.COARSE_ROUNDING for each in objections):
+        test = replace(test, rounds_too_coarsely=True)
     reasons = (f"a calculated limit cannot serve: {each.message.partition(';')[0]}" for each in objections)
     return test, next(reasons, None)
 

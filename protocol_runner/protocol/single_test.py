@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from protocol_runner.errors import InputError
+from protocol_runner.errors import InputError, ProblemCode
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.coercion import BOOLEANS, Schema
@@ -83,11 +83,18 @@ class TestReader:
             if not objections or {objection.key for objection in objections} <= {"limits", "margin"}:
                 test = self._with_samples_checked(test, written, method, objections)
         if not faulty and not objections and (unfit := rounding_objection(test, method)):
-            objections += [unfit] if "decimals" in written else []
-            test = replace(test, criterion=replace(test.criterion, decimals=None))
+            if "decimals" in written and not self.document.overlooks(unfit.code):
+                objections.append(unfit)
+            test = replace(
+                test,
+                criterion=replace(test.criterion, decimals=None),
+                rounds_too_coarsely=unfit.code is ProblemCode.COARSE_ROUNDING,
+            )
         if test.plan is not None and not faulty and not objections:
             objections += plan_objections(test, test.plan, method)
-        self.document.report(place(objection.key).problem(objection.message) for objection in objections)
+        self.document.report(
+            place(objection.key).problem(objection.message, objection.code) for objection in objections
+        )
         return test
 
     def _schema(self, method: Declared, node: nodes.Mapping) -> Schema:

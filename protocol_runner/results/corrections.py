@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from protocol_runner.errors import ProblemCode
 from protocol_runner.methods.catalogue.means.blocks import plans_a_crossover
 from protocol_runner.protocol.model import Rule
 from protocol_runner.results.model import TestResult
@@ -10,9 +11,12 @@ from protocol_runner.results.model import TestResult
 
 @dataclass(frozen=True)
 class Correction:
+    """With `refuses`, what used to give a wrong result is now a problem with that code."""
+
     methods: tuple[str, ...]
     text: str
     concerns: Callable[[TestResult], object] = lambda result: True
+    refuses: ProblemCode | None = None
 
 
 def _was_averaged(result: TestResult) -> bool:
@@ -58,7 +62,18 @@ CORRECTIONS = (
             check.statistics.get("times_used") != len(result.test.options["times"]) for check in result.checks
         ),
     ),
+    Correction(
+        (),
+        "a limit has the decimals that were typed, trailing zeros included, and results keep as many",
+        lambda result: result.test.rounds_too_coarsely,
+        ProblemCode.COARSE_ROUNDING,
+    ),
 )
+
+
+def refused_since(known: int) -> list[ProblemCode]:
+    """Returns the problems that a release with this many corrections did not yet refuse."""
+    return [correction.refuses for correction in CORRECTIONS[known:] if correction.refuses]
 
 
 def corrections_since(known: int, result: TestResult) -> Iterator[str]:

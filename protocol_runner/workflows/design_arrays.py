@@ -97,6 +97,13 @@ def _as_json(keys: Mapping[str, Any]) -> str:
     return json.dumps(keys, default=lambda value: np.asarray(value).tolist())
 
 
+def _without_trailing_zeros(value: Any) -> Any:
+    """Python writes the float 98 as 98.0, but nobody typed that decimal."""
+    if isinstance(value, Mapping):
+        return {key: _without_trailing_zeros(inner) for key, inner in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
 class _Reader:
     """Reads tests that differ only in their plan's numbers. Once one is valid, only those are checked."""
 
@@ -132,10 +139,10 @@ class _Reader:
             "plan": {key: value for key, value in given.items() if key in self._in_plan},
         }
         try:
-            return read_test(_as_json(written).encode(), _ARGUMENTS, self._registry)
+            return read_test(_as_json(_without_trailing_zeros(written)).encode(), _ARGUMENTS, self._registry)
         except InputError as error:
             raise InputError(
-                Problem(_ARGUMENTS, None, None, problem.message) for problem in error.problems
+                Problem(_ARGUMENTS, None, None, problem.message, problem.code) for problem in error.problems
             ) from None
 
 

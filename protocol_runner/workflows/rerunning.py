@@ -23,7 +23,7 @@ from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution
 from protocol_runner.protocol.nodes import decode
 from protocol_runner.results.comparing import ABSENT, Difference, differences
-from protocol_runner.results.corrections import corrections_since
+from protocol_runner.results.corrections import corrections_since, refused_since
 from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
@@ -126,11 +126,14 @@ def rerun(path: Path, registry: Registry) -> Rerun:
 
 def recomputed(contents: Contents, registry: Registry) -> Rerun:
     original, path = _Study.of(contents), contents.path
+    known_corrections = original.record.get("corrections", 0)
+    overlooked = refused_since(known_corrections)
     protocol = read_protocol(
         original.inputs["protocol", None],
         "the stored protocol",
         registry,
         original.fetch("protocol_attachment"),
+        overlooked,
     )
     reading = list[str]()
     if original.record["kind"] == "plan":
@@ -175,7 +178,7 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
             f"{test.id}: {text}"
             for test in results.tests
             if any(d.material and d.path.startswith(f"tests[{test.id}]") for d in found)
-            for text in corrections_since(original.record.get("corrections", 0), test)
+            for text in corrections_since(known_corrections, test)
         ],
     )
 

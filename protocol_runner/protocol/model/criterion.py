@@ -30,8 +30,17 @@ class Typed(float):
         return _decimal(self.text)
 
     @property
+    def places(self) -> int:
+        """The decimal places that it was typed with. Trailing zeros count: 0.10 has two, and 2.0% three."""
+        return _places(self.decimal)
+
+    @property
     def is_percent(self) -> bool:
         return self.text.endswith("%")
+
+
+def _places(number: Decimal) -> int:
+    return max(0, -int(number.as_tuple().exponent))
 
 
 def _decimal(text: str) -> Decimal:
@@ -39,24 +48,44 @@ def _decimal(text: str) -> Decimal:
 
 
 class Calculated(Typed):
-    """A limit that a formula gives. While it awaits the data it is NaN, and its text is the formula."""
+    """A limit that a formula gives. While it awaits the data it is NaN, and its text is the formula.
+
+    `typed_places` are those of the constant or the cell that the formula passes on unchanged.
+    """
 
     formula: Formula
     is_fixed: bool
+    typed_places: int
     _in_percent: bool
 
     def __new__(
-        cls, formula: Formula, value: float, in_percent: bool, is_fixed: bool, awaiting: str = ""
+        cls,
+        formula: Formula,
+        value: float,
+        in_percent: bool,
+        is_fixed: bool,
+        awaiting: str = "",
+        typed_places: int = 0,
     ) -> "Calculated":
         number = float.__new__(cls, value)
         number.formula, number.is_fixed, number._in_percent = formula, is_fixed, in_percent
+        number.typed_places = typed_places
         shown = Decimal(f"{value * (100 if in_percent else 1):.7g}")
+        if math.isfinite(value) and (missing_zeros := typed_places - 2 * in_percent - _places(shown)) > 0:
+            shown = Decimal(f"{shown:.{_places(shown) + missing_zeros}f}")
         as_typed = number.awaits or (not awaiting and re.fullmatch(r"= ?\d+ ?/ ?\d+", str(formula)))
         number.text = (awaiting or str(formula)[1:].strip()) if as_typed else f"{shown:f}{'%' * in_percent}"
         return number
 
     def __reduce__(self) -> Any:
-        return Calculated, (self.formula, float(self), self._in_percent, self.is_fixed, self.text)
+        return Calculated, (
+            self.formula,
+            float(self),
+            self._in_percent,
+            self.is_fixed,
+            self.text,
+            self.typed_places,
+        )
 
     @property
     def awaits(self) -> bool:
@@ -65,6 +94,10 @@ class Calculated(Typed):
     @property
     def decimal(self) -> Decimal:
         return as_decimal(self)
+
+    @property
+    def places(self) -> int:
+        return max(self.typed_places, _places(self.decimal.normalize()))
 
     @property
     def is_percent(self) -> bool:

@@ -102,7 +102,8 @@ class OtherLimits:
 class Test:
     """One test. `options` has its method's keys, with their defaults filled in.
 
-    `stated` has its `limits` or its `margin`. With `is_observed`, a person judges it.
+    `stated` has its `limits` or its `margin`. With `is_observed`, a person judges it. With
+    `rounds_too_coarsely`, it was given fewer `decimals` than a limit has, and they do not apply.
     """
 
     __test__ = False  # Tells pytest that this is no test class.
@@ -131,6 +132,7 @@ class Test:
     is_observed: bool = False
     states_its_rule: bool = True
     group: str | None = None
+    rounds_too_coarsely: bool = False
 
     def for_group(self, by: Mapping[str, str]) -> "Test":
         """With the limits of that combination of its `by` columns."""

@@ -1,0 +1,43 @@
+"""Finds the decimal places with which a formula's value was typed, as the two of a limit of 0.10."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.tree import Node
+
+_PASS_A_VALUE_ON = ("only", "min", "max", "abs")
+
+
+def typed_places(node: Node, book: Book, of_column: Callable[[Node, Node], int] | None = None) -> int:
+    """Returns the most places of any number that the formula passes on unchanged. Arithmetic gives 0.
+
+    `of_column(column, summary)` gives the places of the cells that a summary takes from a column.
+    """
+    places = 0
+    waiting: list[tuple[Node, Node | None]] = [(node, None)]
+    seen = set[Node]()
+    while waiting:
+        part, summary = waiting.pop()
+        if part in seen:
+            continue
+        seen.add(part)
+        if part.op == "number":
+            places = max(places, places_in(part.word))
+        elif part.op == "round" and part.args[1].op == "number":
+            places = max(places, int(part.args[1].number))
+        elif part.op == "column" and summary and of_column:
+            places = max(places, of_column(part, summary))
+        elif part.definition in book.trees and part.definition:
+            waiting.append((book.trees[part.definition], summary))
+        elif part.op == "if":
+            waiting += [(branch, summary) for branch in part.args[1:]]
+        elif part.op in _PASS_A_VALUE_ON or (part.op in ("+", "-") and len(part.args) == 1):
+            waiting.append((part.args[0], part if part.table else summary))
+    return places
+
+
+def places_in(number: str) -> int:
+    """Returns the decimal places of a number as it was typed. As a fraction, 2.0% has three."""
+    exponent = int(Decimal(number.removesuffix("%")).as_tuple().exponent)
+    return max(0, 2 * number.endswith("%") - exponent)
