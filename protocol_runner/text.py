@@ -96,5 +96,17 @@ def label_key(text: str) -> str:
     return key
 
 
+def label_keys(texts: list[str]) -> list[str]:
+    """Returns `label_key` of each text. Most columns need no work on single texts, which is far quicker."""
+    joined = "\0".join(texts)
+    normalised = name_key(joined)
+    keys = texts if normalised == joined else normalised.split("\0")
+    if len(keys) != len(texts):
+        return list(map(label_key, texts))
+    if "." not in normalised and "," not in normalised:
+        return keys
+    return [label_key(key) if _DECIMAL.fullmatch(key) else key for key in keys]
+
+
 def with_unit(text: str, unit: str | None) -> str:
     return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"

@@ -140,7 +140,7 @@ def _as_understood(study: "Study") -> Iterator[str]:
         yield from (f"    {note}" for note in read.notes)
         yield from (f"    Skipped, {row.place} ({row.reason}): {row.text}" for row in read.skipped)
         if len(unselected := study.unselected(name)):
-            yield f"    No test selects {read.places(unselected)}."
+            yield f"    No test selects {read.row_names(unselected)}."
     for test, groups in study.groups.items():
         for group in groups:
             yield f"  Test {test}" + "".join(f", {column} {value}" for column, value in group.by.items())
@@ -151,7 +151,7 @@ def _as_understood(study: "Study") -> Iterator[str]:
             )
             yield from (f"    not evaluated: {why}" for why in filter(None, [study.selected[test].refusal]))
             for left in group.left_out:
-                places = study.tables[left.data].places(left.indices)
+                places = study.tables[left.data].row_names(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"
 
 

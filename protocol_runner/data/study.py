@@ -16,6 +16,7 @@ from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.picking import matching, possibly_meeting
+from protocol_runner.data.samples.row_ids import require_row_ids
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.selecting import Selector
 from protocol_runner.data.samples.summarised import questions_about, require_clear_names, require_one_scale
@@ -211,6 +212,11 @@ def _selected(
         with collecting(problems):
             rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
             exclusions.append(Excluded(exclusion, np.flatnonzero(rows)))
+    for table in tables.values():
+        with collecting(problems):
+            require_row_ids(table, np.ones(len(table.rows), dtype=bool))
+    if problems:
+        raise InputError(problems)
     study, questions = Study(demands, tables, exclusions), list[Question]()
     for test in tests:
         with collecting(problems):

@@ -1,6 +1,6 @@
 """Reads `constants` and each table's `calculate`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from protocol_runner.errors import InputError, Problem, collecting
@@ -8,7 +8,7 @@ from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import Definition, Formula
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import as_tuple
-from protocol_runner.text import quoted, suggestion
+from protocol_runner.text import name_key, quoted, suggestion
 
 
 def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
@@ -22,11 +22,24 @@ def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
             own = {"formula": entry} if isinstance(entry, Formula) else entry
             place = document.place("data", table, "calculate", name)
             definitions.append(Definition(name, place, own["formula"], table, as_tuple(own.get("by", ()))))
+    document.report(_calculated_ids(keys.get("data", {}), document))
     try:
         return Book(definitions, list(keys.get("data", ())))
     except InputError as error:
         document.report(error.problems)
         return None
+
+
+def _calculated_ids(sources: Mapping[str, Any], document: Document) -> Iterator[Problem]:
+    for table, source in sources.items():
+        if not isinstance(source, dict):
+            continue
+        calculated = set(map(name_key, source.get("calculate", ())))
+        for name in as_tuple(source.get("row_id", ())):
+            if name_key(name) in calculated:
+                yield document.place("data", table, "row_id").problem(
+                    f"{quoted(name)} is calculated; identify a row by the file's own columns"
+                )
 
 
 def read_given_constants(written: Mapping[str, Any], book: Book, document: Document) -> dict[str, Definition]:

@@ -76,6 +76,7 @@ def _changed_meanings(
         changed = {
             "stack": source.stack not in (None, planned.stack),
             "bounds": source.bounds not in ({}, planned.bounds),
+            "row_id": source.row_id not in ((), planned.row_id),
             "calculate": isinstance(written[name], dict) and "calculate" in written[name],
         }
         for key in (key for key, is_changed in changed.items() if is_changed):

@@ -8,7 +8,7 @@ from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import Places, Source, Stack, as_tuple
 from protocol_runner.text import name_key, quoted
 
-_LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows")
+_LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows", "row_id")
 _FOR_FILES_ONLY = (
     "sheet",
     "range",
@@ -40,7 +40,7 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
 
 def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
     stacked = source.stack.columns if source.stack else ()
-    columns = (source.added_columns, source.columns, stacked)
+    columns = (source.added_columns, source.columns, stacked, source.row_id)
     for what, names in (*(("column", names) for names in columns), ("sheet", source.sheet)):
         keys = ["".join(name.split()).casefold() for name in names]
         for name in {name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1}:

@@ -87,7 +87,7 @@ def exclusions_table(study: Study) -> Grid | None:
 
 
 def _row(table: Table, index: int) -> str:
-    return str(table.rows[index]) if table.is_plain else table.place(index)
+    return str(table.rows[index]) if table.is_plain and not table.source.row_id else table.row_name(index)
 
 
 def _values(table: Table, index: int) -> str:

@@ -59,6 +59,7 @@ _PHRASES = {
     "titles_to": "titles in the column {}",
     "names_to": "their names in {}",
     "values_to": "their values in {}",
+    "row_id": "each row identified by {}",
     "missing: refuse": "missing results refused",
     "sha256": "SHA-256 {}",
 }

@@ -106,7 +106,7 @@ def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[Findin
             yield Finding(
                 left.reason.replace(" ", "_"),
                 f"{counted(len(left.indices), left.reason)} left out of {left.column}: table {left.data}, "
-                f"{tables[left.data].places(left.indices)}.",
+                f"{tables[left.data].row_names(left.indices)}.",
             )
 
 
@@ -147,7 +147,7 @@ def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
                 Finding(
                     "unselected_rows",
                     f"No test selects {counted(len(indices), 'row')} of the table {name}, "
-                    f"with {listed(labels)} ({table.places(indices)}). "
+                    f"with {listed(labels)} ({table.row_names(indices)}). "
                     "Check that no label is mistyped.",
                 ),
             )

@@ -37,7 +37,7 @@ def _about_missing_cells(test: Test, study: Study) -> Iterator[Finding]:
             yield Finding(
                 "missing_result",
                 f"{use.node} leaves out {counted(len(indices), 'row')} with a missing cell: table "
-                f"{use.node.table}, {table.places(indices)}.",
+                f"{use.node.table}, {table.row_names(indices)}.",
             )
 
 

@@ -42,8 +42,8 @@ def about_a_table(table: Table) -> Iterator[Finding]:
                 "bound_dropped",
                 f"In the table {name}, missing_values drops "
                 f"{listed(map(quoted, column.take(dropped).texts))} "
-                f"from {column.name} ({table.places(dropped)}). A result below or above a value is a result: "
-                "give it under `bounds`.",
+                f"from {column.name} ({table.row_names(dropped)}). A result below or above a value is a "
+                "result: give it under `bounds`.",
             )
     idle = {key for part in table.reading for key in part.idle_keys}
     if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:

@@ -1,7 +1,7 @@
 """Where a value stood in the file that it came from."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,7 +19,8 @@ class Origin:
 
     `part` tells that sheet or file from the others of its table, if there are others. `columns` has
     each column's position and its name there, by `name_key`. Where columns were stacked, `replicate`
-    is the key of the one that a value is from.
+    is the key of the one that a value is from. `id_of` gives the id of the row with a number, if the table
+    has `row_id`.
     """
 
     file: str
@@ -28,6 +29,7 @@ class Origin:
     columns: Mapping[str, tuple[int, str]]
     transposed: bool = False
     replicate: str | None = None
+    id_of: Callable[[int], str] | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -41,6 +43,14 @@ class Origin:
     def place(self, row: int) -> str:
         spot = f"cell {self.cell(row, self.columns[self.replicate][0])}" if self.replicate else self.line(row)
         return f"{self.part} {spot}".lstrip()
+
+    def name(self, row: int) -> str:
+        """Returns a row as people know it: by its id if it has one, and then by its place."""
+        row_id = self._id(row)
+        return f"{row_id} in {self.place(row)}" if row_id else self.place(row)
+
+    def _id(self, row: int) -> str:
+        return self.id_of(row) if self.id_of else ""
 
     def rows_named(self, places: Iterable[str]) -> Iterator[int]:
         """The opposite of `place`."""
@@ -57,7 +67,7 @@ class Origin:
         )
 
     def problem(self, row: int, key: str | None, message: str) -> Problem:
-        parts = [f"sheet {quoted(self.sheet)}"] if self.sheet else []
+        parts = list(filter(None, [self._id(row), self.sheet and f"sheet {quoted(self.sheet)}"]))
         if key is None or key not in self.columns:
             line = None if self.transposed else row
             return Problem(self.file, line, None, f"{', '.join([*parts, self.line(row)])}: {message}")

@@ -42,7 +42,7 @@ class Calculator(Evaluator):
         return ~self.excluded.get(table, np.zeros(len(self.tables[table].rows), dtype=bool))
 
     def row_named(self, table: str, index: int) -> str:
-        return f"{self.tables[table].place(index)} of the table {table}"
+        return f"{self.tables[table].row_name(index)} of the table {table}"
 
     def column(self, node: Node, want: Kind) -> Values:
         if (key := (node.table, name_key(node.word), want)) not in self._columns:

@@ -41,6 +41,7 @@ class Demands:
                 _want(node, kind, wanted)
         for table, own in wanted.items():
             own.leave_out(definition.name for definition in book.of(table))
+            own.add_row_id(protocol.sources[table])
         return cls(book, needs, of_tests, every, dict(wanted))
 
     def behind(self, test: str) -> list[Node]:

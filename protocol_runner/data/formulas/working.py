@@ -50,7 +50,7 @@ class Working:
         return self.of_a_formula(self._calculator.book.trees[definition], kind, definition.table, index)
 
     def of_a_formula(self, node: Node, kind: Kind, table: str | None, index: int = 0) -> Worked:
-        row = self._calculator.tables[table].place(index) if table else ""
+        row = self._calculator.tables[table].row_name(index) if table else ""
         return Worked(
             row, self._line(node, kind, table, index), list(self._summaries(node, kind, table, index))
         )
@@ -103,7 +103,7 @@ class Working:
             return
         sentences = [f"{said}{terms}."]
         sentences += (
-            f"In {source.place(rows[0])}, {arg} is {self._line(arg, kind, node.table, rows[0])}."
+            f"In {source.row_name(rows[0])}, {arg} is {self._line(arg, kind, node.table, rows[0])}."
             for arg, kind in args
             if arg.args and arg.op not in SUMMARIES
         )
@@ -129,7 +129,7 @@ class Working:
 
 def _rows_named(table: Table, indices: Integers) -> str:
     if not table.is_plain or len(indices) < 3:
-        return table.places(indices)
+        return table.row_names(indices)
     runs = ranges_of(table.rows[indices])
     return f"rows {listed(f'{first} to {last}' if last > first else first for first, last in runs)}"
 

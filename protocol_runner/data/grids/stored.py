@@ -43,25 +43,28 @@ class Stored:
 Files: TypeAlias = Mapping[str, Sequence[Stored]]
 
 
+# These say what the results are, so the execution file can only repeat them.
+_FIXED_BY_THE_PROTOCOL = ("bounds", "row_id")
+# The execution file adds to these, and the protocol's other settings stay.
+_ADDED_TO = ("keep_rows", "skip_rows")
+# The tests name the columns that these keys make.
+_KEPT_UNLESS_GIVEN = ("files_to", "sheets_to", "titles_to", "stack")
+
+
 def overridden(planned: Source, actual: Source | None) -> Source:
-    """The execution file says where the data are and how to read them, but cannot lift what was approved."""
+    """Returns the protocol's source as the execution file changes it. It cannot lift what was approved."""
     if actual is None:
         return planned
-    named: dict[str, Any] = {
-        key: (*getattr(planned, key), *getattr(actual, key)) for key in ("keep_rows", "skip_rows")
-    }
-    if replace(actual, path=(), keep_rows=(), skip_rows=(), bounds={}) != Source(actual.name, actual.place):
+    keys: dict[str, Any] = {key: (*getattr(planned, key), *getattr(actual, key)) for key in _ADDED_TO}
+    if actual.settings.keys() - {"path", *_ADDED_TO, *_FIXED_BY_THE_PROTOCOL}:
+        keys |= {key: getattr(planned, key) for key in _FIXED_BY_THE_PROTOCOL}
+        keys |= {key: getattr(actual, key) or getattr(planned, key) for key in _KEPT_UNLESS_GIVEN}
         missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
-        # The tests name the columns that these keys make.
-        for key in ("files_to", "sheets_to", "titles_to", "stack", "bounds"):
-            named[key] = getattr(actual, key) or getattr(planned, key)
-        return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing, **named)
-    if not actual.path and (actual.keep_rows or actual.skip_rows):
-        return replace(planned, **named)
+        return replace(actual, sha256=planned.sha256 or actual.sha256, missing=missing, **keys)
+    if not actual.path and actual.settings:
+        return replace(planned, **keys)
     is_another = actual.path != planned.path
-    return replace(
-        planned, path=actual.path, url_env=None, place=actual.place, substitute=is_another, **named
-    )
+    return replace(planned, path=actual.path, url_env=None, place=actual.place, substitute=is_another, **keys)
 
 
 def changes_the_query(planned: Source, actual: Source) -> bool:

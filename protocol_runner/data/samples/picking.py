@@ -72,7 +72,7 @@ def meeting(selection: Selection, calculator: Calculator, chosen: Flags, matters
         calculator.faults.require_none(truth.faults[possible & matters])
         if len(unknown := np.flatnonzero(possible & matters & truth.missing)):
             raise node.refusal(
-                f"in '{table.file}', {table.places(unknown)}, a result lacks a cell that this condition "
+                f"in '{table.file}', {table.row_names(unknown)}, a result lacks a cell that this condition "
                 "needs; "
                 "fill it in, exclude the row, or for a label set `empty_labels`"
             )

@@ -96,7 +96,7 @@ class Sample:
         if self.rows is None:
             return f"result {index + 1}"
         row = int(self.rows[index])
-        return f"row {row}" if self.origins is None else str(self.origins[index].place(row))
+        return f"row {row}" if self.origins is None else str(self.origins[index].name(row))
 
     def placed_like(self, *samples: "Sample") -> "Sample":
         """For values that are calculated from those samples' results, one from each."""

@@ -90,7 +90,7 @@ class Selector:
                 if one.column is None or other.column is None or one.data != other.data:
                     continue
                 if name_key(one.column) == name_key(other.column) and (chosen[key] & chosen[other_key]).any():
-                    place = self._table(one).place(int((chosen[key] & chosen[other_key]).argmax()))
+                    place = self._table(one).row_name(int((chosen[key] & chosen[other_key]).argmax()))
                     raise other.place.refusal(
                         f"two samples of this test both hold the result in {place}; give each its own "
                         "column or its own `where`"

@@ -74,8 +74,8 @@ def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:
             )
     if use.missing.any() and table.source.missing == "refuse":
         raise node.refusal(
-            f"{node} lacks a value in {table.places(np.flatnonzero(use.missing))} of '{table.file}', which "
-            "`missing: refuse` forbids; supply it"
+            f"{node} lacks a value in {table.row_names(np.flatnonzero(use.missing))} of '{table.file}', "
+            "which `missing: refuse` forbids; supply it"
         )
     for column in (column for column in columns if name_key(column) in table.commas):
         table.require_percentages_alike(column, use.entered)

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -28,10 +28,11 @@ from protocol_runner.data.tables.reading import Block, Doubt, Reading
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import label_key, listed, name_key, numbered, quoted
+from protocol_runner.text import label_key, listed, name_key, numbered, one_line, quoted
 
 _MOST_CELLS_NAMED = 10
 _MOST_PLACES = 20
+_LONGEST_ID = 80
 _FRACTION = re.compile(r"-?\d+\.\d+")
 _MOST_ROWS_FOR_LABELS = 20_000
 _DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+")
@@ -92,13 +93,15 @@ class Table:
     _numbers: dict[tuple[str, str], Results] = field(default_factory=dict, init=False)
     _checked: dict[str, Results] = field(default_factory=dict, init=False)
     _labels: dict[str, Labels] = field(default_factory=dict, init=False)
+    _filled_down: dict[str, Column] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
         return self.columns[name_key(name)]
 
     def origin(self, index: int) -> Origin:
-        """Of the whole row in its file."""
-        return self.segments[int(self.segment[index])].origin
+        """Returns where the whole row stands in its file."""
+        origin: Origin = self._row_origins[int(self.segment[index])]
+        return origin
 
     def row_place(self, index: int) -> str:
         return self.origin(index).place(int(self.rows[index]))
@@ -107,32 +110,73 @@ class Table:
     def _replicates(self) -> list[str | None]:
         return [name_key(name) for name in self.source.stack.columns] if self.source.stack else [None]
 
-    def place(self, index: int) -> str:
-        """Its row, or in a stacked table the cell of its value."""
+    def _origin_of_a_value(self, index: int) -> Origin:
         origin: Origin = self._origins[self.segment[index], index % len(self._replicates)]
-        return origin.place(int(self.rows[index]))
+        return origin
+
+    def place(self, index: int) -> str:
+        """Returns its row in the file, or in a stacked table the cell of its value."""
+        return self._origin_of_a_value(index).place(int(self.rows[index]))
+
+    def row_name(self, index: int) -> str:
+        """Returns its id, if the table has `row_id`, and then its place."""
+        return self._origin_of_a_value(index).name(int(self.rows[index]))
+
+    def row_id(self, index: int) -> str:
+        """Returns a text like "Lot K2, Vial 1", which is empty without `row_id`."""
+        cells = ((name, self.label_cells(name).text(index)) for name in self.source.row_id)
+        return ", ".join(f"{name} {one_line(text)[:_LONGEST_ID]}" for name, text in cells if text)
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether a row's number says where it is."""
         return not self.source.stack and all(segment.origin.is_plain for segment in self.segments)
 
-    def places(self, indices: Integers) -> str:
-        if self.is_plain:
+    def row_names(self, indices: Integers) -> str:
+        """Names the first few of these rows, and counts the rest."""
+        if self.is_plain and not self.source.row_id:
             return numbered("row", self.rows[indices].tolist())
-        named = [self.place(index) for index in indices[:_MOST_PLACES].tolist()]
-        return listed([*named, *[""] * (len(indices) - len(named))], limit=_MOST_PLACES)
+        named = [self.row_name(index) for index in indices[:_MOST_PLACES].tolist()]
+        if len(self.source.row_id) < 2:
+            return listed([*named, *[""] * (len(indices) - len(named))], limit=_MOST_PLACES)
+        # An id of several columns has commas of its own.
+        more = [f"and {len(indices) - len(named):,} more"] if len(indices) > len(named) else []
+        return "; ".join([*named, *more])
 
     def origins(self, indices: Integers) -> Origins | None:
-        return (
-            None if self.is_plain else self._origins[self.segment[indices], indices % len(self._replicates)]
-        )
+        if self.is_plain and not self.source.row_id:
+            return None
+        if self._origins.size == 1:
+            return np.broadcast_to(self._origins[0], len(indices))
+        return self._origins[self.segment[indices], indices % len(self._replicates)]
+
+    @cached_property
+    def _row_origins(self) -> list[Origin]:
+        """By segment."""
+        return [self._with_ids(segment.origin, number, 0) for number, segment in enumerate(self.segments)]
 
     @cached_property
     def _origins(self) -> Origins:
         """By segment and replicate."""
-        each = [[replace(s.origin, replicate=key) for key in self._replicates] for s in self.segments]
+        each = [
+            [
+                self._with_ids(replace(segment.origin, replicate=key), number, at)
+                for at, key in enumerate(self._replicates)
+            ]
+            for number, segment in enumerate(self.segments)
+        ]
         return np.array(each, dtype=object)
+
+    def _with_ids(self, origin: Origin, segment: int, replicate: int) -> Origin:
+        return (
+            replace(origin, id_of=partial(self._id_in, segment, replicate)) if self.source.row_id else origin
+        )
+
+    def _id_in(self, segment: int, replicate: int, row: int) -> str:
+        """A title or a header has a number in the file too, but no id."""
+        start, end = np.searchsorted(self.segment, np.array([segment, segment + 1], self.segment.dtype))
+        index = int(start + np.searchsorted(self.rows[start:end], row))
+        return self.row_id(index + replicate) if index < end and self.rows[index] == row else ""
 
     def content(self, index: int) -> str:
         return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
@@ -176,12 +220,19 @@ class Table:
         if name not in self._labels:
             column = self.column(name)
             self._require_one_spelling(column)
-            codes = column.codes.astype(np.int64)
-            if self.source.empty_labels == "fill_down":
-                is_own = column.filled | (np.diff(self.segment, prepend=-1) != 0)
-                codes = codes[np.maximum.accumulate(np.where(is_own, np.arange(len(codes)), 0))]
-            self._labels[name] = Labels.of(column.texts).take(codes)
+            self._labels[name] = Labels.of(column.texts).take(self.label_cells(name).codes.astype(np.int64))
         return self._labels[name]
+
+    def label_cells(self, name: str) -> Column:
+        """Returns a column of labels. Under `fill_down`, an empty cell repeats the one above it."""
+        column = self.column(name)
+        if self.source.empty_labels != "fill_down":
+            return column
+        if name not in self._filled_down:
+            is_own = column.filled | (np.diff(self.segment, prepend=-1) != 0)
+            above = np.maximum.accumulate(np.where(is_own, np.arange(len(is_own)), 0))
+            self._filled_down[name] = column.take_again(above)
+        return self._filled_down[name]
 
     @cached_property
     def shared_labels(self) -> dict[str, Labels]:

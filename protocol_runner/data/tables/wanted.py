@@ -15,6 +15,7 @@ class Wanted:
 
     `results` hold results, which in `outcomes` are words. `by` split a test into groups, `factors`
     are groups that a method fits, and `named` has the labels that the protocol names in each column.
+    `row_id` has the columns that identify a row.
     """
 
     columns: dict[str, Place] = field(default_factory=dict)
@@ -23,6 +24,7 @@ class Wanted:
     by: set[str] = field(default_factory=set)
     factors: set[str] = field(default_factory=set)
     named: dict[str, set[str]] = field(default_factory=dict)
+    row_id: list[str] = field(default_factory=list)
 
     @classmethod
     def as_words(cls, names: list[str], place: Place) -> "Wanted":
@@ -57,6 +59,7 @@ class Wanted:
             self,
             columns=columns | dict.fromkeys(stacked, source.place),
             results=self.results - values | replicates,
+            row_id=[key for key in self.row_id if key not in added],
             outcomes=self.outcomes - values | (replicates if values <= self.outcomes else set()),
         )
 
@@ -65,6 +68,12 @@ class Wanted:
             self.columns.setdefault(column, place)
         for column, labels in where.items():
             self.named.setdefault(name_key(column), set()).update(labels)
+
+    def add_row_id(self, source: Source) -> None:
+        self.add(source.place, source.row_id, {})
+        self.row_id = list(map(name_key, source.row_id))
+        if not self.results:
+            self.results, self.outcomes = set(self.row_id[-1:]), set(self.row_id[-1:])
 
     def add_sample(self, test: Test, need: Need, selection: Selection) -> list[str]:
         """Returns the columns that it names."""

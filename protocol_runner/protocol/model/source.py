@@ -44,6 +44,7 @@ class Source:
     header_rows: int = 1
     stack: Stack | None = None
     bounds: Mapping[str, str] = field(default_factory=dict)
+    row_id: tuple[str, ...] = ()
     substitute: bool = False
 
     @property

@@ -1,0 +1,76 @@
+"""Refuses a table in which a row has no id, or the id of another row."""
+
+import numpy as np
+
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.cells.hashes import row_hashes
+from protocol_runner.data.samples.doubts import Doubtful, about_rows
+from protocol_runner.data.tables.table import Table
+from protocol_runner.errors import InputError
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import label_key, label_keys, listed
+
+
+def require_row_ids(table: Table, rows: Flags) -> None:
+    """Checks the ids of these rows. The replicates of one stacked row share its id."""
+    names = list(table.source.row_id)
+    if not names:
+        return
+    columns = [table.label_cells(name) for name in names]
+    _require_filled(table, columns, rows)
+    if stack := table.source.stack:
+        columns.append(table.column(stack.names_to))
+    hashes = row_hashes(columns, label_keys)[rows]
+    in_order = np.sort(hashes)
+    if len(repeated := in_order[1:][in_order[1:] == in_order[:-1]]):
+        _require_distinct(table, columns, np.flatnonzero(rows)[np.isin(hashes, repeated)])
+
+
+def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
+    empty = [rows & ~column.filled for column in columns]
+    may_be_partly_empty = table.source.empty_labels == "keep"
+    if may_be_partly_empty and not np.all(empty, axis=0).any():
+        return
+    for column, is_empty in zip(columns, empty, strict=True):
+        if not is_empty.any():
+            continue
+        _require_no_doubt(table, is_empty)
+        raise table.refusal(
+            np.flatnonzero(is_empty),
+            column.name,
+            "this cell is empty, and `row_id` needs it to identify the row; fill it in, or for merged "
+            "cells set `empty_labels: fill_down`",
+        )
+
+
+def _require_distinct(table: Table, columns: list[Column], suspects: Integers) -> None:
+    """Rows with equal hashes are compared in full."""
+    first_with: dict[tuple[str, ...], int] = {}
+    original_of: dict[int, int] = {}
+    for index in suspects.tolist():
+        first = first_with.setdefault(tuple(label_key(column.text(index)) for column in columns), index)
+        if first != index:
+            original_of[index] = first
+    if original_of:
+        _require_no_doubt(table, np.isin(np.arange(len(table.rows)), suspects))
+        raise _repeated(table, original_of)
+
+
+def _repeated(table: Table, original_of: dict[int, int]) -> InputError:
+    stack = table.source.stack
+    one_for_each_row = [index for index in original_of if not stack or index % len(stack.columns) == 0]
+    return table.refusal(
+        np.array(one_for_each_row or list(original_of)),
+        "",
+        lambda index: (
+            f"{table.row_place(original_of[index])} has the same {listed(table.source.row_id)}; if a row was "
+            "pasted twice or over another, restore the data, and if these rows are different, give each "
+            "its own id"
+        ),
+    )
+
+
+def _require_no_doubt(table: Table, rows: Flags) -> None:
+    """A row that may be a summary or a limit has no id, and that is not what is wrong with it."""
+    if questions := [question for key in table.commas for question in about_rows(table, key, rows)]:
+        raise Doubtful(questions)
