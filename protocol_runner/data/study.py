@@ -20,9 +20,11 @@ from protocol_runner.data.samples.row_ids import require_row_ids
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.selecting import Selector
 from protocol_runner.data.samples.summarised import questions_about, require_clear_names, require_one_scale
+from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError, Problem, collecting
+from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.declarations import Catalogue, Need
@@ -66,23 +68,20 @@ class Selected:
 
 @dataclass(eq=False)
 class Study:
-    """`selected` is by test id."""
+    """`filtered` has the tables once their own `where` is applied. `selected` is by test id."""
 
     demands: Demands
     as_read: Mapping[str, Table]
+    filtered: Mapping[str, Table]
     exclusions: Sequence[Excluded]
     selected: dict[str, Selected] = field(default_factory=dict)
     _calculators: dict[tuple[bool, str | None], Calculator] = field(default_factory=dict)
 
     def calculator(self, bounds_as: str | None = None, excluding: bool = True) -> Calculator:
         if (excluding, bounds_as) not in self._calculators:
-            excluded: dict[str, Flags] = {}
-            for each in self.exclusions if excluding else ():
-                name = each.exclusion.data
-                excluded.setdefault(name, np.zeros(len(self.as_read[name].rows), dtype=bool))[
-                    each.indices
-                ] = True
-            calculator = Calculator(self.demands.book, self.as_read, excluded, bounds_as)
+            names = {each.exclusion.data for each in self.exclusions} if excluding else set()
+            excluded = {name: _excluded_rows(self.as_read[name], self.exclusions) for name in names}
+            calculator = Calculator(self.demands.book, self.filtered, excluded, bounds_as)
             calculator.prepare(self.demands.every)
             self._calculators[excluding, bounds_as] = calculator
         return self._calculators[excluding, bounds_as]
@@ -147,7 +146,7 @@ class Study:
     def unselected(self, name: str) -> Integers:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]
-        stray = np.any([table.columns[key].filled for key in table.commas], axis=0) & ~self.reached(name)
+        stray = table.has_result() & table.in_study() & ~self.reached(name)
         return np.flatnonzero(stray & self.calculator().kept(name))
 
 
@@ -206,18 +205,9 @@ def _selected(
     tests: Sequence[Test], execution: Execution, tables: dict[str, Table], demands: Demands
 ) -> Study:
     require_clear_names(demands, tables)
-    problems: list[Problem] = []
-    exclusions = []
-    for exclusion in execution.exclusions:
-        with collecting(problems):
-            rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
-            exclusions.append(Excluded(exclusion, np.flatnonzero(rows)))
-    for table in tables.values():
-        with collecting(problems):
-            require_row_ids(table, np.ones(len(table.rows), dtype=bool))
-    if problems:
-        raise InputError(problems)
-    study, questions = Study(demands, tables, exclusions), list[Question]()
+    exclusions = _matched_exclusions(execution.exclusions, tables)
+    study = Study(demands, tables, _with_rows_settled(tables, exclusions, demands.book), exclusions)
+    problems, questions = list[Problem](), list[Question]()
     for test in tests:
         with collecting(problems):
             try:
@@ -232,6 +222,42 @@ def _selected(
     if problems or questions:
         raise InputError([*Doubtful(questions).problems, *problems])
     return study
+
+
+def _matched_exclusions(exclusions: Sequence[Exclusion], tables: Mapping[str, Table]) -> list[Excluded]:
+    """An exclusion may name a row outside the table's `where`, such as one with a mistyped label."""
+    problems: list[Problem] = []
+    matched = []
+    for exclusion in exclusions:
+        with collecting(problems):
+            rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
+            matched.append(Excluded(exclusion, np.flatnonzero(rows)))
+    if problems:
+        raise InputError(problems)
+    return matched
+
+
+def _excluded_rows(table: Table, exclusions: Sequence[Excluded]) -> Flags:
+    excluded = np.zeros(len(table.rows), dtype=bool)
+    for each in exclusions:
+        if each.exclusion.data == table.source.name:
+            excluded[each.indices] = True
+    return excluded
+
+
+def _with_rows_settled(
+    tables: Mapping[str, Table], exclusions: Sequence[Excluded], book: Book
+) -> dict[str, Table]:
+    """Applies each table's `where` and checks its `row_id`."""
+    problems: list[Problem] = []
+    settled = {}
+    for name, table in tables.items():
+        with collecting(problems):
+            settled[name] = filtered(table, book, _excluded_rows(table, exclusions))
+            require_row_ids(settled[name], settled[name].in_study())
+    if problems:
+        raise InputError(problems)
+    return settled
 
 
 def _observed(observation: Observation) -> Selected:

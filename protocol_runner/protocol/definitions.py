@@ -1,14 +1,14 @@
 """Reads `constants` and each table's `calculate`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.formulas.book import Book
-from protocol_runner.formulas.tree import Definition, Formula
+from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Node
 from protocol_runner.protocol.document import Document
-from protocol_runner.protocol.model import as_tuple
-from protocol_runner.text import name_key, quoted, suggestion
+from protocol_runner.protocol.model import Places, Source, as_tuple
+from protocol_runner.text import quoted, suggestion
 
 
 def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
@@ -22,7 +22,6 @@ def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
             own = {"formula": entry} if isinstance(entry, Formula) else entry
             place = document.place("data", table, "calculate", name)
             definitions.append(Definition(name, place, own["formula"], table, as_tuple(own.get("by", ()))))
-    document.report(_calculated_ids(keys.get("data", {}), document))
     try:
         return Book(definitions, list(keys.get("data", ())))
     except InputError as error:
@@ -30,16 +29,29 @@ def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
         return None
 
 
-def _calculated_ids(sources: Mapping[str, Any], document: Document) -> Iterator[Problem]:
-    for table, source in sources.items():
-        if not isinstance(source, dict):
-            continue
-        calculated = set(map(name_key, source.get("calculate", ())))
-        for name in as_tuple(source.get("row_id", ())):
-            if name_key(name) in calculated:
-                yield document.place("data", table, "row_id").problem(
-                    f"{quoted(name)} is calculated; identify a row by the file's own columns"
-                )
+def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:
+    """Returns what is wrong with the keys of a table that apply before its formulas."""
+    problems = [
+        place(key).problem(
+            f"{quoted(name)} is calculated, and `{key}` needs the file's own columns; name one"
+        )
+        for key, names in (("row_id", source.row_id), ("where", source.where))
+        for name in names
+        if book.find(source.name, name)
+    ]
+    if source.condition:
+        with collecting(problems):
+            _require_own_cells(book.condition(source.condition, source.name), book)
+    return problems
+
+
+def _require_own_cells(condition: Node, book: Book) -> None:
+    for part in book.behind([condition]):
+        if part.op in SUMMARIES or (part.definition and part.definition.table):
+            raise condition.refusal(
+                f"a table's `where` applies before its formulas, so it cannot use {quoted(part)}; use the "
+                "row's own cells and constants, or move the condition to the `where` of a test"
+            )
 
 
 def read_given_constants(written: Mapping[str, Any], book: Book, document: Document) -> dict[str, Definition]:

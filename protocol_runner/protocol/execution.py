@@ -76,6 +76,7 @@ def _changed_meanings(
         changed = {
             "stack": source.stack not in (None, planned.stack),
             "bounds": source.bounds not in ({}, planned.bounds),
+            "where": source.settings.get("where") not in (None, planned.settings.get("where")),
             "row_id": source.row_id not in ((), planned.row_id),
             "calculate": isinstance(written[name], dict) and "calculate" in written[name],
         }

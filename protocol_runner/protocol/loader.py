@@ -9,7 +9,7 @@ from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.declarations import Catalogue
-from protocol_runner.protocol.definitions import read_book
+from protocol_runner.protocol.definitions import read_book, source_problems
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.model import (
     DEFAULT_SIGNATORIES,
@@ -41,6 +41,8 @@ def read_protocol(
     keys, faulty = document.read(document.root, schemas.frame())
     sources = read_sources(keys.get("data", {}), document)
     book = None if faulty & {"data", "constants"} else read_book(keys, document)
+    for name, source in sources.items():
+        document.report(source_problems(source, book, document.place.under("data", name)) if book else ())
     known = None if faulty & {"data", "defaults"} else sources
     reader = TestReader(document, catalogue, keys.get("defaults", {}), known, book)
     listed = document.root.entries["tests"][1] if "tests" in keys else None

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from protocol_runner.errors import Problem
+from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.document import Document
-from protocol_runner.protocol.model import Places, Source, Stack, as_tuple
+from protocol_runner.protocol.model import Places, Source, Stack, as_tuple, as_where
 from protocol_runner.text import name_key, quoted
 
 _LISTS = ("columns", "path", "sheet", "missing_values", "keep_rows", "skip_rows", "row_id")
@@ -31,6 +32,9 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
         keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}
+        if isinstance(keys.get("where"), Formula):
+            keys["condition"] = keys.pop("where")
+        keys["where"] = as_where(keys.get("where", {}))
         if stack := keys.get("stack"):
             keys["stack"] = Stack(tuple(stack["columns"]), stack["names_to"], stack["values_to"])
         sources[name] = source = Source(name, place(), **keys)

@@ -12,7 +12,7 @@ from protocol_runner.data.study import Study
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
-from protocol_runner.report.blocks import MOST_ROWS, Grid, grid
+from protocol_runner.report.blocks import MOST_ROWS, Grid, grid, plain
 from protocol_runner.report.calculations import calculated_cells
 from protocol_runner.text import listed, name_key
 
@@ -43,7 +43,7 @@ def data_sections(study: Study) -> Iterator[DataSection]:
         is_one_unnamed_file = (
             len(table.reading) == 1 and table.reading[0].cut.form != "rows" and not table.reading[0].name
         )
-        notes = [*[f"From {PurePath(table.file).name}."] * is_one_unnamed_file, *table.notes]
+        notes = [*[f"From {PurePath(table.file).name}."] * is_one_unnamed_file, *map(plain, table.notes)]
         if table.source.sql and any(part.cut.form == "rows" for part in table.reading):
             notes.append(f"Query: {table.source.sql}")
         if reached.sum() > MOST_ROWS:

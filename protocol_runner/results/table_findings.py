@@ -37,7 +37,7 @@ def about_a_table(table: Table) -> Iterator[Finding]:
         )
     words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
     for column in (table.columns[key] for key in table.commas if words):
-        if len(dropped := np.flatnonzero(column.holding(words))):
+        if len(dropped := np.flatnonzero(column.holding(words) & table.in_study())):
             yield Finding(
                 "bound_dropped",
                 f"In the table {name}, missing_values drops "

@@ -70,7 +70,10 @@ class Calculator(Evaluator):
         return self.faults.marked(_as_values(cells), cells.unreadable, partial(table.why_no_number, name))
 
     def summary(self, node: Node, want: Kind, table: str | None) -> Values:
-        self.uses[node] = use = Use.of(node, want, self, self.kept(str(node.table)))
+        source = self.tables[str(node.table)]
+        at_hand = self.tables[str(node.keys[0][0].table)] if node.keys else source
+        use = Use.of(node, want, self, self.kept(str(node.table)), source.in_study(), at_hand.in_study())
+        self.uses[node] = use
         return use.values(self, table)
 
     def condition(self, node: Node, table: str) -> Values:

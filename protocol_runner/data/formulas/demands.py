@@ -36,12 +36,18 @@ class Demands:
             wanted[exclusion.data].add(exclusion.place, [], exclusion.where)
         every = _with_the_unused([demand for own in of_tests.values() for demand in own], book, {*wanted})
         used = ((book.trees[each], kind) for each, kinds in book.wants(every).items() for kind in kinds)
-        for top, want in (*every, *used):
+        tables = {*wanted, *(node.table for node in book.behind(node for node, _ in every))}
+        filters = [
+            (book.condition(source.condition, name), Kind.TRUTH)
+            for name, source in protocol.sources.items()
+            if source.condition and name in tables
+        ]
+        for top, want in (*every, *used, *filters):
             for node, kind in top.walk(want):
                 _want(node, kind, wanted)
         for table, own in wanted.items():
             own.leave_out(definition.name for definition in book.of(table))
-            own.add_row_id(protocol.sources[table])
+            own.add_keys_of(protocol.sources[table])
         return cls(book, needs, of_tests, every, dict(wanted))
 
     def behind(self, test: str) -> list[Node]:

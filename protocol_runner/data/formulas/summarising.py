@@ -23,6 +23,7 @@ class Use:
     """
 
     node: Node
+    in_study: Flags
     chosen: Flags
     kept: Flags
     missing: Flags
@@ -31,11 +32,14 @@ class Use:
     groups: Integers
     own_groups: Integers
     keys: list[Values]
+    own_in_study: Flags
     unlabelled: Flags
     summary: Summary
 
     @classmethod
-    def of(cls, node: Node, want: Kind, evaluator: Evaluator, kept: Flags) -> "Use":
+    def of(
+        cls, node: Node, want: Kind, evaluator: Evaluator, kept: Flags, in_study: Flags, own_in_study: Flags
+    ) -> "Use":
         size = len(kept)
         args = [evaluator.values(arg, kind, node.table) for arg, kind in node.wants(want)[: len(node.args)]]
         condition = Values(Precise.of(1.0))
@@ -46,7 +50,7 @@ class Use:
             for side in (0, 1)
         )
         own_groups, groups = _groups(own, other, size)
-        chosen = np.broadcast_to(condition.high != 0, size)
+        chosen = (condition.high != 0) & in_study
         state = condition.after(*args)
         unlabelled = (
             chosen
@@ -67,20 +71,38 @@ class Use:
             args = [arg.take(entered) if len(entered) else Values(MISSING) for arg in args]
         summary = Summary(node.op, args, groups[entered], count)
         missing = chosen & kept & state.missing
-        return cls(node, chosen, kept, missing, entered, faults, groups, own_groups, own, unlabelled, summary)
+        return cls(
+            node,
+            in_study,
+            chosen,
+            kept,
+            missing,
+            entered,
+            faults,
+            groups,
+            own_groups,
+            own,
+            own_in_study,
+            unlabelled,
+            summary,
+        )
 
     @property
     def reached(self) -> Flags:
         """The chosen rows whose group some row at hand has."""
-        return np.asarray(
-            self.chosen & (np.bincount(self.own_groups, minlength=self.summary.count) > 0)[self.groups]
-        )
+        return np.asarray(self.chosen & self.needed_groups[self.groups])
+
+    @property
+    def needed_groups(self) -> Flags:
+        """For each group, whether some row at hand belongs to it and to the study."""
+        own = self.own_groups[self.own_in_study] if self.keys else self.own_groups
+        return np.bincount(own, minlength=self.summary.count) > 0
 
     def values(self, evaluator: Evaluator, table: str | None) -> Values:
         """A group whose rows are all missing or excluded is missing. One that has no rows is a fault."""
         node, summary, own = self.node, self.summary, self.own_groups
         refuse = functools.partial(evaluator.refused, node, table if node.keys else None)
-        has_rows = np.bincount(self.groups, minlength=summary.count) > 0
+        has_rows = np.bincount(self.groups[self.in_study], minlength=summary.count) > 0
         has_chosen = np.bincount(self.groups[self.chosen], minlength=summary.count) > 0
         values = summary.values
         if node.op != "count":

@@ -41,6 +41,7 @@ class Working:
             for each in calculator.book.of(name)
         }
         merit = (np.sum(list(has_value.values()), axis=0) * 2 + preferred) * calculator.kept(name)
+        merit *= calculator.tables[name].in_study()
         for definition in (each for each, flags in has_value.items() if flags.any()):
             worked[definition] = self.of(definition, int(np.argmax((merit + 1) * has_value[definition])))
         return worked

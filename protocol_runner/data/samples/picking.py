@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.samples.doubts import Doubtful, about_rows
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place
 from protocol_runner.formulas.tree import Node
@@ -15,14 +16,18 @@ from protocol_runner.text import listed, quoted
 
 
 def matching(table: Table, where: Where, place: Place, or_unlabelled: bool = False) -> Flags:
-    """Every value asked for must exist, or a mistyped one would quietly shrink the sample."""
-    chosen = np.ones(len(table.rows), dtype=bool)
+    """Returns the rows of the study that have these labels.
+
+    Every label asked for must exist, or a mistyped one would quietly shrink the sample.
+    """
+    chosen, in_study = table.in_study(), table.in_study()
+    rows = f"row of '{table.file}'" + ("" if in_study.all() else " within the table's `where`")
     for column, values in where.items():
         labels = table.labels(column)
-        if absent := [value for value in values if not labels.among((value,)).any()]:
-            there = listed(map(quoted, labels.present())) or "no values"
+        if absent := [value for value in values if not (labels.among((value,)) & in_study).any()]:
+            there = listed(map(quoted, labels.take(np.flatnonzero(in_study)).present())) or "no values"
             raise place.refusal(
-                f"no row of '{table.file}' has {listed(map(quoted, absent), 'or')} in the column "
+                f"no {rows} has {listed(map(quoted, absent), 'or')} in the column "
                 f"{quoted(column)}; it has {there}"
             )
         chosen &= labels.among((*values, *[""] * (or_unlabelled and table.source.empty_labels != "keep")))
@@ -30,7 +35,7 @@ def matching(table: Table, where: Where, place: Place, or_unlabelled: bool = Fal
         there = "; ".join(
             f"{quoted(column)} has {listed(map(quoted, table.labels(column).present()))}" for column in where
         )
-        raise place.refusal(f"no row of '{table.file}' has all of these values at once ({there})")
+        raise place.refusal(f"no {rows} has all of these values at once ({there})")
     return chosen
 
 
@@ -39,7 +44,7 @@ def require_labels(table: Table, where: Where, grouping: Iterable[str], has_resu
     if table.source.empty_labels == "keep":
         return
     blank = {column: table.labels(column).among(("",)) for column in (*where, *grouping)}
-    possible = has_result.copy()
+    possible = has_result & table.in_study()
     for column, values in where.items():
         possible &= table.labels(column).among(values) | blank[column]
     for column, is_blank in blank.items():
@@ -51,6 +56,12 @@ def require_labels(table: Table, where: Where, grouping: Iterable[str], has_resu
                 "this row has a result but no label; fill it in, or set `empty_labels` to fill_down (for "
                 "merged cells) or to keep",
             )
+
+
+def require_no_doubt(table: Table, rows: Flags) -> None:
+    """Refuses the doubtful ones among these rows. A summary lacks labels, but that is not its fault."""
+    if questions := [question for key in table.commas for question in about_rows(table, key, rows)]:
+        raise Doubtful(questions)
 
 
 def _conditions(selection: Selection, calculator: Calculator) -> Iterator[tuple[Node, Values]]:

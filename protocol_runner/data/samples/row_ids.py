@@ -4,7 +4,7 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.hashes import row_hashes
-from protocol_runner.data.samples.doubts import Doubtful, about_rows
+from protocol_runner.data.samples.picking import require_no_doubt
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -34,7 +34,7 @@ def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
     for column, is_empty in zip(columns, empty, strict=True):
         if not is_empty.any():
             continue
-        _require_no_doubt(table, is_empty)
+        require_no_doubt(table, is_empty)
         raise table.refusal(
             np.flatnonzero(is_empty),
             column.name,
@@ -52,7 +52,7 @@ def _require_distinct(table: Table, columns: list[Column], suspects: Integers) -
         if first != index:
             original_of[index] = first
     if original_of:
-        _require_no_doubt(table, np.isin(np.arange(len(table.rows)), suspects))
+        require_no_doubt(table, np.isin(np.arange(len(table.rows)), suspects))
         raise _repeated(table, original_of)
 
 
@@ -68,9 +68,3 @@ def _repeated(table: Table, original_of: dict[int, int]) -> InputError:
             "its own id"
         ),
     )
-
-
-def _require_no_doubt(table: Table, rows: Flags) -> None:
-    """A row that may be a summary or a limit has no id, and that is not what is wrong with it."""
-    if questions := [question for key in table.commas for question in about_rows(table, key, rows)]:
-        raise Doubtful(questions)

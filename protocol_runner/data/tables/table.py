@@ -73,7 +73,7 @@ class Table:
 
     For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
     column of results, `commas` flags the rows in which its decimal mark is a comma, and `units` has any
-    unit that the table states for them.
+    unit that the table states for them. `outside_where` flags the rows that the table's `where` leaves out.
     """
 
     source: Source
@@ -90,6 +90,7 @@ class Table:
     notes: tuple[str, ...]
     skipped: tuple[Skipped, ...]
     doubts: tuple[Doubted, ...]
+    outside_where: Flags | None = None
     _numbers: dict[tuple[str, str], Results] = field(default_factory=dict, init=False)
     _checked: dict[str, Results] = field(default_factory=dict, init=False)
     _labels: dict[str, Labels] = field(default_factory=dict, init=False)
@@ -97,6 +98,10 @@ class Table:
 
     def column(self, name: str) -> Column:
         return self.columns[name_key(name)]
+
+    def in_study(self) -> Flags:
+        """Returns new flags for the rows that belong to the study, whether or not they are excluded."""
+        return np.ones(len(self.rows), dtype=bool) if self.outside_where is None else ~self.outside_where
 
     def origin(self, index: int) -> Origin:
         """Returns where the whole row stands in its file."""
@@ -262,6 +267,10 @@ class Table:
 
     def filled(self, name: str) -> Flags:
         return self.column(name).filled
+
+    def has_result(self) -> Flags:
+        """Returns the rows that have a cell in any column of results."""
+        return np.asarray(np.any([self.filled(key) for key in self.commas], axis=0))
 
     def inputs(self, name: str) -> list[str]:
         """The file's columns that a row's value in this column comes from."""

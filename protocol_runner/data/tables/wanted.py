@@ -69,8 +69,9 @@ class Wanted:
         for column, labels in where.items():
             self.named.setdefault(name_key(column), set()).update(labels)
 
-    def add_row_id(self, source: Source) -> None:
-        self.add(source.place, source.row_id, {})
+    def add_keys_of(self, source: Source) -> None:
+        """Adds the columns that the table's own keys name."""
+        self.add(source.place, source.row_id, source.where)
         self.row_id = list(map(name_key, source.row_id))
         if not self.results:
             self.results, self.outcomes = set(self.row_id[-1:]), set(self.row_id[-1:])

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from protocol_runner.errors import Place
+from protocol_runner.formulas.tree import Formula
+from protocol_runner.protocol.model.test import Where
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,10 @@ class Stack:
 
 @dataclass(frozen=True)
 class Source:
-    """Where a table comes from, and how to read it. With `substitute`, its path is not the protocol's."""
+    """Where a table comes from, and how to read it. With `substitute`, its path is not the protocol's.
+
+    The key `where` is `where` if it names labels, and `condition` if it is a formula.
+    """
 
     name: str
     place: Place
@@ -45,6 +50,8 @@ class Source:
     stack: Stack | None = None
     bounds: Mapping[str, str] = field(default_factory=dict)
     row_id: tuple[str, ...] = ()
+    where: Where = field(default_factory=dict)
+    condition: Formula | None = None
     substitute: bool = False
 
     @property
@@ -53,6 +60,8 @@ class Source:
         unset = Source(self.name, self.place, substitute=self.substitute)
         keys = {key: value for key, value in vars(self).items() if value != getattr(unset, key)}
         keys |= {key: keys[key][0] for key in ("path", "sheet") if len(keys.get(key, ())) == 1}
+        if condition := keys.pop("condition", None):
+            keys["where"] = str(condition)
         return keys | ({"stack": vars(self.stack)} if self.stack else {})
 
     @property
