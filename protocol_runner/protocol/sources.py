@@ -44,7 +44,13 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
 
 def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
     stacked = source.stack.columns if source.stack else ()
-    columns = (source.added_columns, source.columns, stacked, source.row_id)
+    columns = (
+        [*source.added_columns, *source.rename.values()],
+        source.columns,
+        stacked,
+        source.row_id,
+        [*source.rename],
+    )
     for what, names in (*(("column", names) for names in columns), ("sheet", source.sheet)):
         keys = ["".join(name.split()).casefold() for name in names]
         for name in {name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1}:

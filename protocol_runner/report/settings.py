@@ -60,13 +60,14 @@ _PHRASES = {
     "names_to": "their names in {}",
     "values_to": "their values in {}",
     "row_id": "each row identified by {}",
+    "rename": "columns renamed from {}",
     "missing: refuse": "missing results refused",
     "sha256": "SHA-256 {}",
 }
 _WORDS = {"sd": "SD", "cv": "CV", "df": "df", "ev": "in eV", "celsius": "temperature in °C"}
 _VALUES = {"weibull": "Weibull", "kaplan_meier": "Kaplan–Meier", "satterthwaite": "Satterthwaite"}
 # The keys under these are the user's own.
-_NAMED_BY_USERS = ("factors", "targets", "tolerable_offset", "where", "bounds")
+_NAMED_BY_USERS = ("factors", "targets", "tolerable_offset", "where", "bounds", "empty_means")
 _CHOICES = ("approach", "model", "distribution", "p_method", "assume", "error_variance_ratio", "empty_labels")
 
 
@@ -85,6 +86,8 @@ def _phrases(settings: Mapping[str, Any]) -> Iterator[str]:
 
 def _value(key: str, value: Any) -> str:
     if isinstance(value, Mapping):
+        if key == "rename":
+            return listed((f"{old} to {new}" for old, new in value.items()), limit=MOST_ROWS)
         if key in _NAMED_BY_USERS:
             return listed((f"{name} ({written(inner)})" for name, inner in value.items()), limit=MOST_ROWS)
         if value.keys() == {"lower", "upper"}:

@@ -64,7 +64,7 @@ def about_a_table(table: Table) -> Iterator[Finding]:
 def _replicates_left(table: Table) -> list[str]:
     stacked = table.source.stack.columns if table.source.stack else ()
     stems, used = set(filter(is_series, map(stem_of, stacked))), {*map(name_key, stacked), *table.commas}
-    names = dict.fromkeys(name for segment in table.segments for name in segment.block.names) if stems else ()
+    names = [name for name in table.column_names if name not in table.source.added_columns] if stems else ()
     return [name for name in names if stem_of(name) in stems and name_key(name) not in used]
 
 
@@ -96,4 +96,6 @@ def about_a_changed_source(
 
 
 def _shown(setting: object) -> str:
+    if isinstance(setting, dict):
+        return f"{{{', '.join(f'{key}: {_shown(value)}' for key, value in setting.items())}}}"
     return "none" if setting is None else listed(setting) if isinstance(setting, tuple) else str(setting)

@@ -14,7 +14,7 @@ from protocol_runner.data.cells.text import MAX_BYTES
 from protocol_runner.data.grids import rows, sql
 from protocol_runner.files import MEGABYTE, read_file, sha256
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import quoted
+from protocol_runner.text import name_key, quoted
 
 MAX_FILES = 5000
 
@@ -56,7 +56,8 @@ def overridden(planned: Source, actual: Source | None) -> Source:
     if actual is None:
         return planned
     keys: dict[str, Any] = {key: (*getattr(planned, key), *getattr(actual, key)) for key in _ADDED_TO}
-    if actual.settings.keys() - {"path", *_ADDED_TO, *_FIXED_BY_THE_PROTOCOL}:
+    keys["rename"] = _with_other_names(planned.rename, actual.rename)
+    if actual.settings.keys() - {"path", "rename", *_ADDED_TO, *_FIXED_BY_THE_PROTOCOL}:
         keys |= {key: getattr(planned, key) for key in _FIXED_BY_THE_PROTOCOL}
         keys |= {key: getattr(actual, key) or getattr(planned, key) for key in _KEPT_UNLESS_GIVEN}
         missing = "refuse" if "refuse" in (planned.missing, actual.missing) else "list"
@@ -65,6 +66,14 @@ def overridden(planned: Source, actual: Source | None) -> Source:
         return replace(planned, **keys)
     is_another = actual.path != planned.path
     return replace(planned, path=actual.path, url_env=None, place=actual.place, substitute=is_another, **keys)
+
+
+def _with_other_names(planned: Mapping[str, str], actual: Mapping[str, str]) -> dict[str, str]:
+    """Returns the protocol's `rename` with the entries of the execution file in the place of its own."""
+    taken = {*map(name_key, actual), *map(name_key, actual.values())}
+    return {old: new for old, new in planned.items() if taken.isdisjoint(map(name_key, (old, new)))} | dict(
+        actual
+    )
 
 
 def changes_the_query(planned: Source, actual: Source) -> bool:

@@ -28,9 +28,8 @@ def require_clear_names(demands: Demands, tables: dict[str, Table]) -> None:
 
 def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
     for name, table in tables.items():
-        names = {n for segment in table.segments for n in segment.block.names} | {*table.source.added_columns}
         for definition in (*book.of(name), *book.constants_in.get(name, ())):
-            if name_key(definition.name) in map(name_key, names):
+            if name_key(definition.name) in map(name_key, table.column_names):
                 yield definition.place.problem(
                     f"'{table.file}' has a column {quoted(definition.name)} too; give this another name"
                 )

@@ -6,6 +6,7 @@ from typing import Any
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.joining import joined
+from protocol_runner.data.shapes.renaming import with_renamed_columns
 from protocol_runner.data.shapes.stacking import with_stacked_columns
 from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.header import find_header, on_sheet
@@ -32,6 +33,8 @@ def read_table(
         if not in_files.keys <= extract.columns.keys():
             raise refusal(extract.file, "the reading that is recorded lacks a column; use an intact copy")
     table = joined(extracts or list(_afresh(files, source, in_files)), files, source, in_files)
+    if source.rename:
+        table = with_renamed_columns(table)
     return with_stacked_columns(table, source.stack) if source.stack else table
 
 

@@ -99,6 +99,13 @@ class Table:
     def column(self, name: str) -> Column:
         return self.columns[name_key(name)]
 
+    @cached_property
+    def column_names(self) -> list[str]:
+        """The names of all its columns, used or not, as the protocol calls them."""
+        new_names = {name_key(old): new for old, new in self.source.rename.items()}
+        in_file = dict.fromkeys(name for segment in self.segments for name in segment.block.names)
+        return [*(new_names.get(name_key(name), name) for name in in_file), *self.source.added_columns]
+
     def in_study(self) -> Flags:
         """Returns new flags for the rows that belong to the study, whether or not they are excluded."""
         return np.ones(len(self.rows), dtype=bool) if self.outside_where is None else ~self.outside_where

@@ -55,12 +55,35 @@ class Wanted:
                     f"{quoted(source.stack.values_to)}, with `where: {{{source.stack.names_to}: {name}}}`"
                 )
         columns = {name: place for name, place in self.columns.items() if name_key(name) not in added}
-        return replace(
+        before_stacking = replace(
             self,
             columns=columns | dict.fromkeys(stacked, source.place),
             results=self.results - values | replicates,
             row_id=[key for key in self.row_id if key not in added],
             outcomes=self.outcomes - values | (replicates if values <= self.outcomes else set()),
+        )
+        return before_stacking._before_renaming(source)
+
+    def _before_renaming(self, source: Source) -> "Wanted":
+        for old, new in source.rename.items():
+            if name_key(old) in self.keys:
+                place = next(place for name, place in self.columns.items() if name_key(name) == name_key(old))
+                raise place.refusal(
+                    f"`rename` calls the column {quoted(old)} {quoted(new)}; use that name here"
+                )
+        old_keys = {name_key(new): name_key(old) for old, new in source.rename.items()}
+
+        def in_file(keys: Iterable[str]) -> list[str]:
+            return [old_keys.get(key, key) for key in keys]
+
+        return Wanted(
+            columns={source.name_in_file(name): place for name, place in self.columns.items()},
+            results=set(in_file(self.results)),
+            outcomes=set(in_file(self.outcomes)),
+            by=set(in_file(self.by)),
+            factors=set(in_file(self.factors)),
+            named=dict(zip(in_file(self.named), self.named.values(), strict=True)),
+            row_id=in_file(self.row_id),
         )
 
     def add(self, place: Place, columns: Iterable[str], where: Where) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from protocol_runner.errors import Place
 from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.model.test import Where
+from protocol_runner.text import name_key
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Source:
     row_id: tuple[str, ...] = ()
     where: Where = field(default_factory=dict)
     condition: Formula | None = None
+    rename: Mapping[str, str] = field(default_factory=dict)
     substitute: bool = False
 
     @property
@@ -63,6 +65,10 @@ class Source:
         if condition := keys.pop("condition", None):
             keys["where"] = str(condition)
         return keys | ({"stack": vars(self.stack)} if self.stack else {})
+
+    def name_in_file(self, name: str) -> str:
+        """Returns the file's name for a column that the protocol calls `name`."""
+        return next((old for old, new in self.rename.items() if name_key(new) == name_key(name)), name)
 
     @property
     def added_columns(self) -> list[str]:
