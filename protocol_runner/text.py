@@ -108,5 +108,13 @@ def label_keys(texts: list[str]) -> list[str]:
     return [label_key(key) if _DECIMAL.fullmatch(key) else key for key in keys]
 
 
+def bound_sign(side: int, inclusive: bool = False) -> str:
+    """Returns the sign to print before a bound. `side` is negative for below, and 0 for a plain number."""
+    if not side:
+        return ""
+    below, above = ("≤", "≥") if inclusive else ("<", ">")
+    return below if side < 0 else above
+
+
 def with_unit(text: str, unit: str | None) -> str:
     return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"

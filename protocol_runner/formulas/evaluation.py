@@ -8,8 +8,8 @@ import numpy as np
 
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.book import Book
-from protocol_runner.formulas.operations import LENIENT, STRICT
-from protocol_runner.formulas.tree import SUMMARIES, Definition, Kind, Node
+from protocol_runner.formulas.operations import LENIENT, STRICT, compared
+from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Definition, Kind, Node
 from protocol_runner.formulas.values import Faults, Values, Words
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.numerics.precise import Precise
@@ -33,6 +33,10 @@ class Evaluator:
 
     def row_named(self, table: str, index: int) -> str:
         raise NotImplementedError
+
+    def has_inclusive_bounds(self, node: Node) -> bool:
+        """Returns whether a bound that the formula gives may equal its limit, as ≤0.05 may."""
+        return False
 
     def single(self, node: Node) -> float:
         """The value of a limit."""
@@ -88,7 +92,10 @@ class Evaluator:
             empty = Precise.of(self.words.codes([""]))
             operands = [replace(each, numbers=empty.where(each.missing, each.numbers)) for each in operands]
         refuse = partial(self.refused, node, table)
-        result = STRICT[node.op](refuse, *operands)
+        if node.op in COMPARISONS and self.has_inclusive_bounds(node):
+            result = compared(refuse, *operands, op=node.op, inclusive=True)
+        else:
+            result = STRICT[node.op](refuse, *operands)
         if (odd := ~(np.abs(result.high) < LARGEST)).any():
             for operand in operands:
                 odd = odd & ~np.isnan(operand.high)

@@ -64,11 +64,15 @@ def _raised(refuse: Refuse, a: Values, b: Values) -> Values:
     return refuse(power, (a.high < 0) & is_a_root, f"takes a root of a negative number{_UNDEFINED}")
 
 
-def _compared(refuse: Refuse, a: Values, b: Values, op: str) -> Values:
-    difference = _added(refuse, a, b, sign=-1)
+def compared(refuse: Refuse, *operands: Values, op: str, inclusive: bool = False) -> Values:
+    """Compares two operands. With `inclusive`, a result may equal its bound, which can leave it open."""
+    difference = _added(refuse, *operands, sign=-1)
     sign = np.where(difference.sides == 0, np.sign(difference.high), difference.sides)
-    truth = Values(Precise.of(np.isin(sign, _SIGNS[op]))).after(difference)
-    return refuse(truth, difference.sides * difference.high < 0, UNKNOWN)
+    holds = np.isin(sign, _SIGNS[op])
+    is_open = difference.sides * difference.high < 0
+    if inclusive:
+        is_open = is_open | ((difference.high == 0) & (holds != (0 in _SIGNS[op])))
+    return refuse(Values(Precise.of(holds)).after(difference), is_open, UNKNOWN)
 
 
 def _absolute(refuse: Refuse, a: Values) -> Values:
@@ -114,7 +118,7 @@ STRICT: Mapping[str, Callable[..., Values]] = {
     "*": _multiplied,
     "/": _divided,
     "^": _raised,
-    **{op: partial(_compared, op=op) for op in _SIGNS},
+    **{op: partial(compared, op=op) for op in _SIGNS},
     "abs": _absolute,
     "sqrt": _root,
     "exp": _exponential,

@@ -12,7 +12,7 @@ from protocol_runner.errors import InputError, Problem
 from protocol_runner.formulas.tree import Kind
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
 from protocol_runner.numerics.precise import MISSING, Precise, taken
-from protocol_runner.text import counted, label_key
+from protocol_runner.text import bound_sign, counted, label_key
 
 # A bound's side is negative if the value is below it and positive if above. With this size, the value is
 # also known to have the bound's own sign, as a concentration below its reporting limit has.
@@ -114,13 +114,13 @@ class Words:
     def codes(self, texts: Iterable[str]) -> Floats:
         return np.fromiter(map(self._code, texts), np.float64)
 
-    def shown(self, value: float, side: int, kind: Kind, digits: int = 15) -> str:
+    def shown(self, value: float, side: int, kind: Kind, digits: int = 15, inclusive: bool = False) -> str:
         if not math.isfinite(value):
             return ""
         if kind is not Kind.NUMBER:
             return self.texts[int(value)]
         number = f"{value:.{15 if abs(value) >= 10**digits else digits}g}"
-        return f"{'<' if side < 0 else '>' if side else ''}{number}"
+        return bound_sign(side, inclusive) + number
 
     def _code(self, text: str) -> int:
         code = self._codes.setdefault(label_key(text), len(self.texts))

@@ -5,8 +5,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from protocol_runner.data.formulas.working import Worked, Working
 from protocol_runner.data.study import Study
 from protocol_runner.formulas.book import Book
@@ -14,7 +12,7 @@ from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.report.notation import ABSENT, column_decimals, fixed
-from protocol_runner.text import listed
+from protocol_runner.text import bound_sign, listed
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,9 @@ def calculated_cells(study: Study, table: str, indices: Integers) -> dict[str, l
         calculator = study.calculator(bounds_as)
         values, kind = calculator.as_worked_out(definition)
         values = values.for_rows(len(calculator.tables[table].rows)).take(indices)
-        numbers, signs = values.numbers.nearest.tolist(), np.array(["", ">", "<"])[np.sign(values.sides)]
+        inclusive = calculator.has_inclusive_bounds(calculator.book.trees[definition])
+        numbers = values.numbers.nearest.tolist()
+        signs = [bound_sign(side, inclusive) for side in values.sides.tolist()]
         decimals = column_decimals(numbers, 6)
         columns[definition.name + _with_bounds(bounds_as)] = [
             ABSENT

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable
 from protocol_runner.data.cells.units import split_unit
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
-_SIDES = {"<": -1, "＜": -1, ">": 1, "＞": 1}
+_BELOW, _ABOVE = "<＜≤≦⩽", ">＞≥≧⩾"
+_SIDES = dict.fromkeys(_BELOW, -1) | dict.fromkeys(_ABOVE, 1)
+_INCLUSIVE_SIGNS = ("<=", ">=", *_BELOW[2:], *_ABOVE[2:])
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
@@ -37,9 +39,14 @@ READERS = {".": _reader(".", ","), ",": _reader(",", ".")}
 
 
 def split_bound(text: str) -> tuple[int, str]:
-    """−1 and the limit for a text like <0.05, 1 for one like >300, and else 0 and the whole text."""
+    """Returns −1 and the limit for <0.05 or ≤0.05, 1 and the limit for >300, and else 0 and the text."""
     side = _SIDES.get(text[:1], 0)
-    return side, text[1:].lstrip() if side else text
+    return side, text[1:].removeprefix("=").lstrip() if side else text
+
+
+def is_inclusive_bound(text: str) -> bool:
+    """Returns whether the result may equal its bound, as in ≤0.05."""
+    return text.startswith(_INCLUSIVE_SIGNS)
 
 
 def is_number(text: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.numbers import READERS, is_number, split_bound
+from protocol_runner.data.cells.numbers import READERS, is_inclusive_bound, is_number, split_bound
 from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.numerics.arrays import Flags, Floats, Integers
@@ -16,6 +16,7 @@ from protocol_runner.text import name_key
 _SHARE_OF_THE_LIMIT = {"limit": 1.0, "half": 0.5, "zero": 0.0}
 _LIKE_A_BOUND = re.compile(
     r"=?[<>≤≥‹›≦≧⩽⩾].*|t[nm]tc|[ab]?[lu]?lo[dq]|[ab](lq|ql)|b[dr]l|nd|notdetect.*|n[ml]t\d.*"
+    r"|undet.*|noc[qt]|noamp.*|neg(ative)?|nopeak|notfound|traces?"
     r"|uncountable|confluent.*|spreader|(over|under)(range|flow|load.*|grow.*)?"
     r"|(below|above|(less|more|greater)than|too(numerous|many)).*"
 )
@@ -23,18 +24,27 @@ _LIKE_A_BOUND = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """A bound has its limit as its value, and a side of −1 for below or 1 for above. Missing is NaN."""
+    """A bound has its limit as its value, and a side of −1 for below or 1 for above. Missing is NaN.
+
+    `inclusive` says whether any of the bounds may equal its limit, as ≤0.05 may. All are then taken so.
+    """
 
     values: Floats
     sides: Integers
     unreadable: Flags
+    inclusive: bool = False
 
     def take(self, indices: Integers) -> "Results":
-        return Results(self.values.take(indices), self.sides.take(indices), self.unreadable.take(indices))
+        return Results(
+            self.values.take(indices), self.sides.take(indices), self.unreadable.take(indices), self.inclusive
+        )
 
     def where(self, kept: Flags, other: "Results") -> "Results":
         return Results(
-            *(np.where(kept, *both) for both in zip(vars(self).values(), vars(other).values(), strict=True))
+            np.where(kept, self.values, other.values),
+            np.where(kept, self.sides, other.sides),
+            np.where(kept, self.unreadable, other.unreadable),
+            self.inclusive or other.inclusive,
         )
 
     def counted_as(self, bounds_as: str | None) -> "Results":
@@ -42,7 +52,7 @@ class Results:
             return self
         below = self.sides < 0
         values = np.where(below, self.values * _SHARE_OF_THE_LIMIT[bounds_as], self.values)
-        return Results(values, np.where(below, 0, self.sides), self.unreadable)
+        return Results(values, np.where(below, 0, self.sides), self.unreadable, self.inclusive)
 
 
 def looks_like_a_bound(text: str) -> bool:
@@ -64,15 +74,17 @@ def results_in(
     values[np.isin(values, coded) | odd] = np.nan
     if column.has_units:
         values[[name_key(text) in missing for text in column.texts]] = np.nan
+    inclusive = False
     for code in np.flatnonzero(odd).tolist():
         key = name_key(column.texts[code])
-        side, limit = split_bound(meant.get(key, column.texts[code]))
+        side, limit = split_bound(bound := meant.get(key, column.texts[code]))
         number = READERS["." if key in meant else mark](split_unit(limit)[0]) if side else None
         if key in missing and key not in meant:
             odd[code] = False
         elif number is not None and not _is_out_of_range(np.array(number)):
             values[code], sides[code], odd[code] = number, side, False
-    return Results(values, sides, odd)
+            inclusive |= is_inclusive_bound(bound)
+    return Results(values, sides, odd, inclusive)
 
 
 def _is_out_of_range(values: Floats) -> Flags:

@@ -86,7 +86,12 @@ class CalculatedTable(Table):
                 "`each_result` with `one_of`"
             )
         self.require_values(name, indices)
-        cells = Results(values.numbers.nearest, np.sign(values.sides), np.broadcast_to(False, len(self.rows)))
+        cells = Results(
+            values.numbers.nearest,
+            np.sign(values.sides),
+            np.broadcast_to(False, len(self.rows)),
+            inclusive=self.evaluator.has_inclusive_bounds(self.evaluator.book.trees[definition]),
+        )
         cells = cells.take(indices)
         for column in self.inputs(name):
             self.require_percentages_alike(column, indices[~np.isnan(cells.values)])

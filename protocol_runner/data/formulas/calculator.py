@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from protocol_runner.data.cells.numbers import is_inclusive_bound
 from protocol_runner.data.cells.results import Results
 from protocol_runner.data.formulas.calculated import CalculatedTable
 from protocol_runner.data.formulas.summarising import Use
@@ -35,6 +36,7 @@ class Calculator(Evaluator):
         }
         self.excluded, self.bounds_as = excluded, bounds_as
         self.uses: dict[Node, Use] = {}
+        self._with_inclusive_bounds: set[tuple[str | None, str]] = set()
         self._conditions: dict[Node, Values] = {}
         self._columns: dict[tuple[str | None, str, Kind], Values] = {}
 
@@ -52,6 +54,12 @@ class Calculator(Evaluator):
             )
         return self._columns[key]
 
+    def has_inclusive_bounds(self, node: Node) -> bool:
+        return bool(self._with_inclusive_bounds) and any(
+            part.op == "column" and (part.table, name_key(part.word)) in self._with_inclusive_bounds
+            for part in self.book.behind([node])
+        )
+
     def _text(self, table: Table, name: str) -> Values:
         labels = table.labels(name)
         codes = self.words.codes(labels.names)
@@ -62,11 +70,18 @@ class Calculator(Evaluator):
     def _number(self, table: Table, name: str, want: Kind) -> Values:
         cells = table.results(name) if want is Kind.NUMBER else table.numbers_among_labels(name)
         cells = cells.counted_as(self.bounds_as)
+        if cells.inclusive:
+            self._with_inclusive_bounds.add((table.source.name, name_key(name)))
         if want is Kind.OPEN:
             # A label is there, and equals no number.
-            return _as_values(
-                Results(np.where(cells.unreadable, LARGEST / 7, cells.values), cells.sides, cells.unreadable)
+            is_a_label = cells.unreadable
+            if cells.inclusive:
+                is_a_label = is_a_label | table.label_cells(name).where(is_inclusive_bound)
+            values, sides = (
+                np.where(is_a_label, LARGEST / 7, cells.values),
+                np.where(is_a_label, 0, cells.sides),
             )
+            return _as_values(Results(values, sides, is_a_label))
         return self.faults.marked(_as_values(cells), cells.unreadable, partial(table.why_no_number, name))
 
     def summary(self, node: Node, want: Kind, table: str | None) -> Values:

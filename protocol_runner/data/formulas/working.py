@@ -60,7 +60,7 @@ class Working:
         result, text, at = self._shown(node, kind, table, index), "", node.start
         for part, want in _on_the_row(node, kind):
             shown = self._shown(part, want, table, index)
-            text += node.formula.text[at : part.start] + (f"({shown})" if shown[0] in "-<>" else shown)
+            text += node.formula.text[at : part.start] + (f"({shown})" if shown[0] in "-<>≤≥" else shown)
             at = part.end
         text = " ".join((text + node.formula.text[at : node.end]).split())
         return (
@@ -82,7 +82,13 @@ class Working:
         was_typed = node.op == "column" or (node.definition and calculator.book.is_plain(node.definition))
         digits = 15 if was_typed else _DIGITS
         kind = Kind.NUMBER if want is Kind.OPEN else want
-        shown = calculator.words.shown(float(one.numbers.nearest[0]), int(one.sides[0]), kind, digits)
+        shown = calculator.words.shown(
+            float(one.numbers.nearest[0]),
+            int(one.sides[0]),
+            kind,
+            digits,
+            calculator.has_inclusive_bounds(node),
+        )
         return "(none)" if not shown else f'"{shown}"' if kind is Kind.TEXT else shown
 
     def _summaries(self, node: Node, kind: Kind, table: str | None, index: int) -> Iterator[str]:

@@ -22,6 +22,7 @@ class Sample:
     replicates that were averaged, where there were any. `whereabouts` also names the file or the cell.
     `other_labels` are the columns of its table that the test makes no use of. Where a method takes
     bounds, `sides` is −1 for a result that is below its value, 1 for one above it, and else 0.
+    With `inclusive`, such a result may also equal its value.
     """
 
     label: str
@@ -36,6 +37,7 @@ class Sample:
     replicates: "Replicates | None" = field(default=None, repr=False)
     other_labels: Mapping[str, Labels] = field(default_factory=dict, repr=False)
     sides: Integers | None = field(default=None, repr=False)
+    inclusive: bool = field(default=False, repr=False)
 
     @classmethod
     def of(cls, label: str, values: Real) -> "Sample":

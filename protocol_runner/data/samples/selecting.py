@@ -224,6 +224,7 @@ class Selector:
             label,
             Numbers.of(found.values),
             sides=found.sides if found.sides.any() else None,
+            inclusive=found.inclusive,
             failed=_failed(table, selection.event, indices) if selection.event else None,
             labels={name: table.labels(name).take(indices) for name in need.labels},
             rows=rows,

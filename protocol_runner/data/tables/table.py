@@ -350,15 +350,18 @@ class Table:
             return "{} is too large or too small to work with; change the unit"
         if is_number(text):
             return f"{{}} does not fit the {MARKS[mark]} of this column; write all alike, or set `decimal`"
-        if looks_like_a_bound(whole):
-            return (
-                "{} is not a number, and may be a bound; give its value under the table's `bounds` in the "
-                'protocol, like `bounds: {"<LOQ": "<0.05", TNTC: ">300"}`'
-            )
         if is_date(text):
             return "{} is a date where a number belongs; retype the result in a cell formatted as a number"
+        as_a_bound = (
+            "give its value under the table's `bounds` in the protocol, like "
+            '`bounds: {"<LOQ": "<0.05", Undetermined: ">40"}`'
+        )
+        if looks_like_a_bound(whole):
+            return f"{{}} is not a number, and may be a bound; {as_a_bound}"
+        row = json.dumps(self.row_place(index), ensure_ascii=False)
+        # `missing_values` comes last: it would drop a result that fails.
         return (
-            "{} is not a number; correct it, or if it means that there is no result, list it under "
-            "`missing_values` (and if this row is no part of the table, "
-            f"set `skip_rows: [{json.dumps(self.row_place(index), ensure_ascii=False)}]`)"
+            f"{{}} is not a number; if it stands for a result below or above a value, {as_a_bound}. "
+            "Otherwise correct it, or if there is no result at all, list it under `missing_values` (and if "
+            f"this row is no part of the table, set `skip_rows: [{row}]`)"
         )

@@ -17,7 +17,7 @@ from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import as_decimal
 from protocol_runner.protocol.declarations import Need, Parameter
 from protocol_runner.protocol.model import Rule, Test
-from protocol_runner.text import listed, quoted, with_unit
+from protocol_runner.text import bound_sign, listed, quoted, with_unit
 
 
 class EachResult(Method):
@@ -129,10 +129,16 @@ def _settled(test: Test, sample: Sample) -> tuple[Flags, Flags]:
     low, high = accepted_range(test.criterion)
     low, high = (float(as_decimal(edge)) for edge in (low, high))
     values = np.array([float(as_decimal(value)) for value in distinct.tolist()])[which]
-    cases = [sample.sides < 0, sample.sides > 0]
+    is_below, is_above = sample.sides < 0, sample.sides > 0
+    # A result that may equal its bound gets the verdict of that value at best.
+    could_pass = inside if sample.inclusive else np.zeros_like(inside)
+    could_fail = ~inside if sample.inclusive else np.zeros_like(inside)
+    all_inside = np.where(is_below, (values <= high) & (low == -np.inf), (values >= low) & (high == np.inf))
+    all_outside = np.where(is_below, values <= low, values >= high)
+    is_a_bound = is_below | is_above
     return (
-        np.select(cases, [(values <= high) & (low == -np.inf), (values >= low) & (high == np.inf)], inside),
-        np.select(cases, [values <= low, values >= high], ~inside),
+        np.where(is_a_bound, all_inside & ~could_fail, inside),
+        np.where(is_a_bound, all_outside & ~could_pass, ~inside),
     )
 
 
@@ -146,7 +152,7 @@ def _shown(sample: Sample, index: int, digits: int = 15) -> str:
     if sample.outcomes is not None:
         return quoted(sample.outcomes.names[sample.outcomes.codes[index]])
     side = 0 if sample.sides is None else sample.sides[index]
-    return f"{'<' if side < 0 else '>' if side else ''}{sample.values[index]:.{digits}g}"
+    return f"{bound_sign(side, sample.inclusive)}{sample.values[index]:.{digits}g}"
 
 
 def _named(sample: Sample, indices: Integers) -> str:
