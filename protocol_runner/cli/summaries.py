@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.summary import summary_lines, with_limits
 from protocol_runner.report.wording import is_inconclusive_within
@@ -38,6 +39,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
 
 def closing_lines(outcome: Outcome) -> Iterator[str]:
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
+        yield from empty_cells_in_words(table)
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
             yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"
     yield from (f"Warning: {message}" for message in outcome.results.prominent_warnings)

@@ -35,7 +35,11 @@ def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:
         place(key).problem(
             f"{quoted(name)} is calculated, and `{key}` needs the file's own columns; name one"
         )
-        for key, names in (("row_id", source.row_id), ("where", source.where))
+        for key, names in (
+            ("row_id", source.row_id),
+            ("where", source.where),
+            ("empty_means", source.empty_means),
+        )
         for name in names
         if book.find(source.name, name)
     ]

@@ -77,6 +77,7 @@ def _changed_meanings(
             "stack": source.stack not in (None, planned.stack),
             "bounds": source.bounds not in ({}, planned.bounds),
             "where": source.settings.get("where") not in (None, planned.settings.get("where")),
+            "empty_means": source.empty_means not in ({}, planned.empty_means),
             "row_id": source.row_id not in ((), planned.row_id),
             "calculate": isinstance(written[name], dict) and "calculate" in written[name],
         }

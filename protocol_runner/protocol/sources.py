@@ -50,6 +50,7 @@ def _repeated_names(source: Source, place: Places) -> Iterator[Problem]:
         stacked,
         source.row_id,
         [*source.rename],
+        [*source.empty_means],
     )
     for what, names in (*(("column", names) for names in columns), ("sheet", source.sheet)):
         keys = ["".join(name.split()).casefold() for name in names]

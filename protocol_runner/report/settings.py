@@ -61,6 +61,7 @@ _PHRASES = {
     "values_to": "their values in {}",
     "row_id": "each row identified by {}",
     "rename": "columns renamed from {}",
+    "empty_means": "an empty cell is a bound in {}",
     "missing: refuse": "missing results refused",
     "sha256": "SHA-256 {}",
 }

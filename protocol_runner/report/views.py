@@ -5,6 +5,7 @@ from dataclasses import astuple
 from typing import Any, TypeVar
 
 from protocol_runner import progress
+from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
 from protocol_runner.protocol.model import Protocol, Rule, Signatory, Source
 from protocol_runner.report import provenance, wording
 from protocol_runner.report.attachments import attachments
@@ -145,6 +146,9 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
         "execution_details": list(execution.details.items()),
         "skipped": list(skipped_figures(results.study)),
         "about_tables": list(map(plain, results.prominent_warnings)),
+        "empty_cells": [
+            line for table in results.study.tables.values() for line in empty_cells_in_words(table)
+        ],
         "data": list(data_sections(results.study)),
         "exclusions": exclusions_table(results.study),
         "deviations": grid("Deviations", ["Deviation", "Description", "Impact"], deviations)

@@ -44,7 +44,7 @@ Files: TypeAlias = Mapping[str, Sequence[Stored]]
 
 
 # These say what the results are, so the execution file can only repeat them.
-_FIXED_BY_THE_PROTOCOL = ("bounds", "row_id", "where", "condition")
+_FIXED_BY_THE_PROTOCOL = ("bounds", "row_id", "where", "condition", "empty_means")
 # The execution file adds to these, and the protocol's other settings stay.
 _ADDED_TO = ("keep_rows", "skip_rows")
 # The tests name the columns that these keys make.

@@ -5,6 +5,7 @@ from typing import Any
 
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.shapes.empty_cells import require_labelled_rows
 from protocol_runner.data.shapes.joining import joined
 from protocol_runner.data.shapes.renaming import with_renamed_columns
 from protocol_runner.data.shapes.stacking import with_stacked_columns
@@ -33,6 +34,7 @@ def read_table(
         if not in_files.keys <= extract.columns.keys():
             raise refusal(extract.file, "the reading that is recorded lacks a column; use an intact copy")
     table = joined(extracts or list(_afresh(files, source, in_files)), files, source, in_files)
+    require_labelled_rows(table)
     if source.rename:
         table = with_renamed_columns(table)
     return with_stacked_columns(table, source.stack) if source.stack else table

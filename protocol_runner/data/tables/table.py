@@ -273,7 +273,14 @@ class Table:
                 )
 
     def filled(self, name: str) -> Flags:
+        """Returns the rows that have something in this column. Under `empty_means`, every row has."""
+        if self.source.meaning_of_empty(name):
+            return np.ones(len(self.rows), dtype=bool)
         return self.column(name).filled
+
+    def empty_results(self, name: str) -> Flags:
+        """Returns the rows whose cell in this column is empty or NA."""
+        return ~self.column(name).filled | self.column(name).holding(ALWAYS_MISSING)
 
     def has_result(self) -> Flags:
         """Returns the rows that have a cell in any column of results."""
@@ -289,22 +296,25 @@ class Table:
     def results(self, name: str) -> Results:
         """Of every row."""
         column, commas = self.column(name), self.commas[name_key(name)]
-        found = self._read(column, "," if commas.all() else ".").take(column.codes)
+        if_empty = self.source.meaning_of_empty(name)
+        found = self._read(column, "," if commas.all() else ".", if_empty).take(column.codes)
         if commas.any() and not commas.all():
-            return self._read(column, ",").take(column.codes).where(commas, found)
+            return self._read(column, ",", if_empty).take(column.codes).where(commas, found)
         return found
 
     def numbers_among_labels(self, name: str) -> Results:
-        if name_key(name) in self.commas and self.source.empty_labels != "fill_down":
+        is_filled_down = self.source.empty_labels == "fill_down" and not self.source.meaning_of_empty(name)
+        if name_key(name) in self.commas and not is_filled_down:
             return self.results(name)
         labels = self.labels(name)
         column = Column.of(f"{name} as labels", labels.names)
         mark = self.source.decimal or evident_mark(column.figures) or "."
         return self._read(column, mark).take(column.codes[labels.codes])
 
-    def _read(self, column: Column, mark: str) -> Results:
+    def _read(self, column: Column, mark: str, if_empty: str | None = None) -> Results:
         if (key := (column.name, mark)) not in self._numbers:
-            self._numbers[key] = results_in(column, mark, self.source.missing_values, self.source.bounds)
+            words = {**(dict.fromkeys(ALWAYS_MISSING, if_empty) if if_empty else {}), **self.source.bounds}
+            self._numbers[key] = results_in(column, mark, self.source.missing_values, words)
         return self._numbers[key]
 
     def checked_results(self, name: str, indices: Integers) -> Results:

@@ -94,7 +94,8 @@ class Wanted:
 
     def add_keys_of(self, source: Source) -> None:
         """Adds the columns that the table's own keys name."""
-        self.add(source.place, source.row_id, source.where)
+        self.add(source.place, [*source.row_id, *source.empty_means], source.where)
+        self.results.update(map(name_key, source.empty_means))
         self.row_id = list(map(name_key, source.row_id))
         if not self.results:
             self.results, self.outcomes = set(self.row_id[-1:]), set(self.row_id[-1:])

@@ -54,6 +54,7 @@ class Source:
     where: Where = field(default_factory=dict)
     condition: Formula | None = None
     rename: Mapping[str, str] = field(default_factory=dict)
+    empty_means: Mapping[str, str] = field(default_factory=dict)
     substitute: bool = False
 
     @property
@@ -65,6 +66,12 @@ class Source:
         if condition := keys.pop("condition", None):
             keys["where"] = str(condition)
         return keys | ({"stack": vars(self.stack)} if self.stack else {})
+
+    def meaning_of_empty(self, column: str) -> str | None:
+        """Returns the bound that an empty cell of this column stands for, if it stands for one."""
+        return next(
+            (bound for name, bound in self.empty_means.items() if name_key(name) == name_key(column)), None
+        )
 
     def name_in_file(self, name: str) -> str:
         """Returns the file's name for a column that the protocol calls `name`."""
