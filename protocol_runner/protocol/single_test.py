@@ -159,7 +159,13 @@ class TestReader:
 
 
 def _expectation_objections(expect: Expectation, has_columns: bool) -> Iterator[Objection]:
-    if expect.fewest and not expect.admits(expect.fewest):
+    if expect.may_exclude is not None and (expect.fewest is None or expect.fewest != expect.most):
+        yield Objection(
+            "expect", "`may_exclude` needs the exact number of results; write it like {n: 6, may_exclude: 1}"
+        )
+    elif expect.may_exclude and expect.may_exclude >= (expect.fewest or 0):
+        yield Objection("expect", "`may_exclude` would leave no result; make it less than `n`")
+    elif expect.fewest and not expect.admits(expect.fewest):
         yield Objection("expect", f"lower ({expect.fewest}) exceeds upper ({expect.most}); are they swapped?")
     if expect.levels and not has_columns:
         yield Objection("expect", "levels are labels in a table, and no sample is a column; remove `levels`")

@@ -122,7 +122,11 @@ def _expected_data(test: Test) -> str | None:
     if (expect := test.expect) is None:
         return None
     each = f", for each {listed(test.by)}" if test.by else ""
-    parts = [f"{wording.sentence_case(expect.size)} in each sample{each}"] if expect.size else []
+    parts = (
+        [f"{wording.sentence_case(expect.size)} in each sample{each}{expect.allowance}"]
+        if expect.size
+        else []
+    )
     parts += [
         f"at least {counted(k, 'level')} of {column}"
         if isinstance(k, int)

@@ -90,10 +90,17 @@ def _wrong(column: str, wanted: tuple[str, ...] | int, found: Mapping[str, str])
 
 def _wrong_sizes(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:
     wrong = dict.fromkeys(
-        f"{sample.n:,} in {sample.label}" + (f" for {group_name(group.by)}" if group.by else "")
+        _size_found(group, key)
         for group in groups
-        for sample in group.samples.values()
-        if not expect.admits(sample.n)
+        for key, sample in group.samples.items()
+        if not expect.admits(sample.n, group.excluded.get(key, 0))
     )
     if wrong:
-        yield f"expected {expect.size}, found {listed(wrong, limit=_MOST_NAMED)}"
+        yield f"expected {expect.size}{expect.allowance}, found {listed(wrong, limit=_MOST_NAMED)}"
+
+
+def _size_found(group: Group, key: str) -> str:
+    sample, excluded = group.samples[key], group.excluded.get(key)
+    besides = f" and {excluded:,} excluded" if excluded else ""
+    of_group = f" for {group_name(group.by)}" if group.by else ""
+    return f"{sample.n:,}{besides} in {sample.label}{of_group}"

@@ -24,8 +24,9 @@ class Group:
     """The samples for one combination of the test's `by` columns.
 
     `reached` has the rows of each table that were selected, and `used` those of each sample.
-    `units` has the unit that each sample's cells
-    show, and `levels` the labels of the results used, by column of `expect` and by sample.
+    `units` has the unit that each sample's cells show, and `levels` the labels of the results used, by
+    column of `expect` and by sample. Under `may_exclude`, `excluded` counts the results that each sample
+    has lost to exclusions.
     """
 
     by: Mapping[str, str]
@@ -35,6 +36,7 @@ class Group:
     units: dict[str, str] = field(default_factory=dict)
     levels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     used: dict[str, Integers] = field(default_factory=dict)
+    excluded: dict[str, int] = field(default_factory=dict)
 
 
 def group_name(by: Mapping[str, str]) -> str:

@@ -129,6 +129,31 @@ class Selector:
                 group.units[key] = unit_of(self._table(selection), str(selection.column), used)
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None
             group.samples[key] = self._sample(selection, need, used, pairs)
+        if self.test.expect and self.test.expect.may_exclude is not None:
+            group.excluded.update(dict.fromkeys(need.samples, self._lost_to_exclusions(need, chosen, group)))
+
+    def _lost_to_exclusions(self, need: Need, chosen: Mapping[str, Flags], group: Group) -> int:
+        """Counts as `expect` does: a pair is one result, and so are replicates that are averaged."""
+        used, excluded = set[tuple[object, ...]](), set[tuple[object, ...]]()
+        for key, selection in need.samples.items():
+            rows = self._in_group(selection, chosen[key], group) & ~self._kept(selection)
+            excluded |= self._result_keys(selection, need, np.flatnonzero(rows))
+            used |= self._result_keys(selection, need, group.used[key]) if rows.any() else set()
+        return len(excluded - used)
+
+    def _result_keys(self, selection: Selection, need: Need, indices: Integers) -> set[tuple[object, ...]]:
+        names = self.test.pair_by or (selection.average_by and (*selection.average_by, *need.labels))
+        if not names:
+            return {(index,) for index in indices.tolist()}
+        columns = [self._table(selection).labels(name) for name in names]
+        return {
+            tuple(label_key(each.names[each.codes[index]]) for each in columns) for index in indices.tolist()
+        }
+
+    def _in_group(self, selection: Selection, chosen: Flags, group: Group) -> Flags:
+        for name, value in group.by.items():
+            chosen = chosen & self._table(selection).labels(name).among((value,))
+        return chosen
 
     def _require_each_result_once(self, need: Need, present: Mapping[str, Integers]) -> None:
         """`stack` repeats the columns that it leaves alone. That is right only beside the stacked values."""
@@ -153,8 +178,7 @@ class Selector:
     def _present(self, selection: Selection, need: Need, chosen: Flags, group: Group) -> Integers:
         """The rows of this group that have a result and are not excluded."""
         table, column = self._table(selection), str(selection.column)
-        for name, value in group.by.items():
-            chosen = chosen & table.labels(name).among((value,))
+        chosen = self._in_group(selection, chosen, group)
         group.reached.append((table.source.name, np.flatnonzero(chosen).astype(np.int32)))
         self._leave_out(selection, EXCLUDED, np.flatnonzero(chosen & ~self._kept(selection)), group)
         indices = np.flatnonzero(chosen & self._kept(selection))

@@ -56,21 +56,30 @@ class Selection:
 
 @dataclass(frozen=True)
 class Expectation:
-    """The design that a test's data must have. A level is its exact labels, or their least number."""
+    """The design that a test's data must have. A level is its exact labels, or their least number.
+
+    With `may_exclude`, that many of the expected results may be excluded, and no more.
+    """
 
     fewest: int | None = None
     most: int | None = None
     levels: Mapping[str, tuple[str, ...] | int] = field(default_factory=dict)
+    may_exclude: int | None = None
 
     @classmethod
     def of(cls, written: Mapping[str, Any]) -> "Expectation":
         n = written.get("n", {})
         fewest, most = (n, n) if isinstance(n, int) else (n.get("lower"), n.get("upper"))
-        levels = written.get("levels", {})
-        return cls(fewest, most, {name: k if isinstance(k, int) else tuple(k) for name, k in levels.items()})
+        levels = {
+            name: k if isinstance(k, int) else tuple(k) for name, k in written.get("levels", {}).items()
+        }
+        return cls(fewest, most, levels, written.get("may_exclude"))
 
-    def admits(self, n: int) -> bool:
-        return (self.fewest or 0) <= n <= (self.most or n)
+    def admits(self, n: int, excluded: int = 0) -> bool:
+        """Returns whether `n` results that are used, beside those that are excluded, meet the design."""
+        if self.may_exclude is None or self.fewest is None:
+            return (self.fewest or 0) <= n <= (self.most or n)
+        return excluded <= self.may_exclude and n <= self.fewest <= n + excluded
 
     @property
     def size(self) -> str:
@@ -79,6 +88,11 @@ class Expectation:
             return "" if self.fewest is None else f"at least {counted(self.fewest, 'result')}"
         start = "at most " if self.fewest is None else f"{self.fewest:,} to " * (self.fewest != self.most)
         return start + counted(self.most, "result")
+
+    @property
+    def allowance(self) -> str:
+        """Like ", of which 1 may be excluded". Empty without `may_exclude`."""
+        return "" if self.may_exclude is None else f", of which {self.may_exclude or 'none'} may be excluded"
 
     @property
     def labels(self) -> Where:
