@@ -116,5 +116,18 @@ def bound_sign(side: int, inclusive: bool = False) -> str:
     return below if side < 0 else above
 
 
+def about_a_comma(number: str) -> str:
+    """Returns the end of a sentence that says how to write a number that was typed with a comma."""
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}%?", number):
+        whole, fraction = number.replace(",", ""), number.replace(",", ".")
+        return (
+            f"could have a thousands separator or a decimal comma; write {whole} if the comma separates "
+            f"thousands, or {fraction} if it is the decimal mark"
+        )
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?%?", number):
+        return f"has thousands separators; write {number.replace(',', '')}"
+    return "has a decimal comma; write a point instead"
+
+
 def with_unit(text: str, unit: str | None) -> str:
     return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"

@@ -6,14 +6,13 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from protocol_runner.formulas.tree import Formula, Node
-from protocol_runner.text import quoted
+from protocol_runner.text import about_a_comma, quoted
 
 if TYPE_CHECKING:
     from lark import Lark
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 64
-DECIMAL_COMMA = "has a decimal comma; write a point, or put a space after the comma between two arguments"
 
 _GRAMMAR = r"""
 ?start: _EQUALS either
@@ -48,6 +47,7 @@ _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "<>", "−": "-", "–": "-", "×
 _PLAIN_NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?%?")
 _IN_QUOTES_OR_BRACKETS = re.compile(r'"[^"]*"|\[[^\]]*\]')
 _COMMA_IN_A_NUMBER = re.compile(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])")
+_NUMBER_WITH_COMMAS = re.compile(r"[0-9]+,[0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 # By what stands where the parser stopped.
 _REMEDIES = (
     (r";", "put a comma between arguments, and a point in numbers"),
@@ -84,8 +84,8 @@ def parse(formula: Formula) -> Node:
         number = re.sub(r"\s+%$", "%", text.strip()).replace("−", "-")
         if _PLAIN_NUMBER.fullmatch(number):
             return _checked_number(Node("number", formula, 0, len(text), word=number))
-        if _COMMA_IN_A_NUMBER.fullmatch(number.strip("-+%")):
-            raise formula.refusal(0, f"{quoted(text)} has a decimal comma; write a point instead")
+        if _NUMBER_WITH_COMMAS.fullmatch(number.strip("-+%")):
+            raise formula.refusal(0, f"{quoted(text)} {about_a_comma(number)}")
         return Node("text", formula, 0, len(text), word=text)
     if len(text) > MAX_LENGTH:
         raise formula.refusal(
@@ -111,7 +111,8 @@ def _bare(formula: Formula) -> str:
 def refuse_a_decimal_comma(formula: Formula, start: int = 0, end: int = MAX_LENGTH) -> None:
     """For a formula that is wrong as it stands, or whose other commas have a space after them."""
     if found := _COMMA_IN_A_NUMBER.search(_bare(formula), start, end):
-        raise formula.refusal(found.start(), f"{quoted(found[0])} {DECIMAL_COMMA}")
+        remedy = f"{about_a_comma(found[0])}, or put a space after the comma between two arguments"
+        raise formula.refusal(found.start(), f"{quoted(found[0])} {remedy}")
 
 
 def _syntax_message(formula: Formula, offset: int) -> str:

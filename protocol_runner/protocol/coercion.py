@@ -16,7 +16,7 @@ from protocol_runner.protocol.nodes import (
     could_be_decimal_comma,
     follows_bare_comma,
 )
-from protocol_runner.text import quoted
+from protocol_runner.text import about_a_comma, quoted
 
 Schema: TypeAlias = AnyMapping[str, Any]
 
@@ -128,7 +128,7 @@ class Coercion:
 
 def _why_no_number(text: str, schema: Schema) -> str:
     if re.fullmatch(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?%?", text):
-        return f"{_DECIMAL_COMMA}, and no thousands separator"
+        return about_a_comma(text) + (", and no thousands separator" if "." in text else "")
     if any(quote in text for quote in _CURLY_QUOTES):
         return "has curly quotes, as a word processor types them; remove them"
     if text.lower().lstrip("+-.") in ("nan", "inf", "infinity"):
