@@ -25,6 +25,7 @@ from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.constants import range_problems
 from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.declarations import Catalogue, Need
@@ -208,6 +209,8 @@ def _selected(
     exclusions = _matched_exclusions(execution.exclusions, tables)
     study = Study(demands, tables, _with_rows_settled(tables, exclusions, demands.book), exclusions)
     problems, questions = list[Problem](), list[Question]()
+    if ranged := [constant for constant in demands.book.of(None) if constant.range]:
+        problems += range_problems(ranged, study.calculator())
     for test in tests:
         with collecting(problems):
             try:

@@ -63,7 +63,10 @@ class Book:
     def given(self, values: Mapping[str, Definition]) -> "Book":
         """With the constants that an execution file gives."""
         filled = {self.find(None, name): value for name, value in values.items()}
-        definitions = (replace(filled[d], name=d.name) if d in filled else d for d in self.definitions)
+        definitions = (
+            replace(each, formula=filled[each].formula, place=filled[each].place) if each in filled else each
+            for each in self.definitions
+        )
         return Book(definitions, self.tables) if values else self
 
     def condition(self, formula: Formula, table: str) -> Node:

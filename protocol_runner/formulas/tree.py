@@ -54,6 +54,15 @@ class Formula:
         return found
 
 
+@dataclass(frozen=True)
+class AllowedRange:
+    """The values that a constant may have. `text` says so in words, like "from 0.9 to 1"."""
+
+    lower: float
+    upper: float
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Definition:
     """A calculated column of `table`, or a constant. One without a formula awaits the execution file."""
@@ -63,6 +72,9 @@ class Definition:
     formula: Formula | None
     table: str | None = None
     by: tuple[str, ...] = ()
+    unit: str = ""
+    description: str = ""
+    range: AllowedRange | None = None
 
 
 @dataclass(frozen=True, eq=False)

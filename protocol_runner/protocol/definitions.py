@@ -5,28 +5,51 @@ from typing import Any
 
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.formulas.book import Book
-from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Node
+from protocol_runner.formulas.constants import fixed_range_problems
+from protocol_runner.formulas.tree import SUMMARIES, AllowedRange, Definition, Formula, Node
 from protocol_runner.protocol.document import Document
-from protocol_runner.protocol.model import Places, Source, as_tuple
+from protocol_runner.protocol.model import Limits, Places, Source, as_tuple
 from protocol_runner.text import quoted, suggestion
 
 
 def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
     """None if any definition is wrong."""
-    definitions = [
-        Definition(name, document.place("constants", name), formula)
-        for name, formula in keys.get("constants", {}).items()
-    ]
+    definitions = [_constant(name, entry, document) for name, entry in keys.get("constants", {}).items()]
     for table, source in keys.get("data", {}).items():
         for name, entry in source.get("calculate", {}).items() if isinstance(source, dict) else ():
             own = {"formula": entry} if isinstance(entry, Formula) else entry
             place = document.place("data", table, "calculate", name)
             definitions.append(Definition(name, place, own["formula"], table, as_tuple(own.get("by", ()))))
     try:
-        return Book(definitions, list(keys.get("data", ())))
+        book = Book(definitions, list(keys.get("data", ())))
     except InputError as error:
         document.report(error.problems)
         return None
+    document.report(fixed_range_problems(book))
+    return book
+
+
+def _constant(name: str, entry: Any, document: Document) -> Definition:
+    keys = entry if isinstance(entry, dict) else {"value": entry}
+    allowed = _allowed_range(Limits.of(keys["range"])) if "range" in keys else None
+    if allowed and allowed.lower > allowed.upper:
+        place = document.place("constants", name, "range")
+        document.report([place.problem("lower must not be greater than upper; are they swapped?")])
+        allowed = None
+    return Definition(
+        name,
+        document.place("constants", name),
+        keys.get("value"),
+        unit=keys.get("unit", ""),
+        description=keys.get("description", "").strip(),
+        range=allowed,
+    )
+
+
+def _allowed_range(ends: Limits) -> AllowedRange:
+    words = {("lower", "upper"): "from {} to {}", ("lower",): "at least {}", ("upper",): "at most {}"}
+    text = words[tuple(ends.given)].format(*(end.text for end in ends.given.values()))
+    return AllowedRange(ends.low, ends.high, text)
 
 
 def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:
@@ -71,11 +94,16 @@ def read_given_constants(written: Mapping[str, Any], book: Book, document: Docum
             why = f"{quoted(constant.name)} is given twice; keep one"
         elif value is None or not value.text or value.text.startswith("="):
             why = f"{quoted(name)} needs a plain value here; a calculation belongs in the protocol"
+        elif constant.unit.startswith("%") and value.text.endswith("%"):
+            why = (
+                f"the unit of {quoted(name)} is {constant.unit} already, and {value.text} would be read as a "
+                "fraction; write the number without its %"
+            )
         else:
             given[constant.name] = Definition(constant.name, place, value)
             continue
         problems.append(place.problem(why))
     with collecting(problems):
-        book.given(given)
+        problems += fixed_range_problems(book.given(given)) if given else []
     document.report(problems)
     return given

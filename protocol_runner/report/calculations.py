@@ -12,7 +12,7 @@ from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.report.notation import ABSENT, column_decimals, fixed
-from protocol_runner.text import bound_sign, listed
+from protocol_runner.text import bound_sign, listed, with_unit
 
 
 @dataclass(frozen=True)
@@ -64,13 +64,25 @@ def _with_bounds(bounds_as: str | None) -> str:
 
 
 def _constant(constant: Definition, approved: Book, worked: Worked | None) -> Entry:
-    fixed = approved.find(None, constant.name)
-    remark = "" if fixed and fixed.formula else "From the execution file"
-    formula = str(constant.formula or "")
-    if formula.endswith("%") and not worked and approved.is_plain(constant):
-        remark = f"{remark}{'. ' * bool(remark)}In formulas it is a fraction: 98% is 0.98"
+    formula, is_plain = str(constant.formula or ""), approved.is_plain(constant)
+    is_a_fraction = is_plain and formula.endswith("%")
+    unit = "" if is_a_fraction and constant.unit.startswith("%") else constant.unit
+    in_the_protocol = approved.find(None, constant.name)
+    remarks = [constant.description.rstrip(".")]
+    if not (in_the_protocol and in_the_protocol.formula):
+        remarks.append("From the execution file")
+    if unit and not (formula and is_plain):
+        remarks.append(f"The unit is {unit}")
+    if constant.range:
+        remarks.append(f"It must be {with_unit(constant.range.text, unit)}")
+    if is_a_fraction:
+        remarks.append("In formulas it is a fraction: 98% is 0.98")
     return Entry(
-        constant.name, formula, remark, worked.line if worked else "", worked.summaries if worked else ()
+        constant.name,
+        with_unit(formula, unit) if formula and is_plain else formula,
+        ". ".join(filter(None, remarks)),
+        with_unit(worked.line, unit) if worked else "",
+        worked.summaries if worked else (),
     )
 
 
