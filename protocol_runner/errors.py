@@ -77,6 +77,12 @@ def refusal(file: object, message: str) -> InputError:
     return Place(str(file)).refusal(message)
 
 
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raises InputError if there are any problems."""
+    if found := list(problems):
+        raise InputError(found)
+
+
 def problems_of(error: Exception) -> tuple[Problem, ...]:
     """Empty if it is a fault of the program."""
     if isinstance(error, InputError):

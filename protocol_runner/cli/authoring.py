@@ -149,7 +149,9 @@ def _as_understood(study: "Study") -> Iterator[str]:
                 for key, s in group.samples.items()
                 if study.needs[test]
             )
-            yield from (f"    not evaluated: {why}" for why in filter(None, [study.selected[test].refusal]))
+            yield from (
+                f"    not evaluated: {why.message}" for why in filter(None, [study.selected[test].refusal])
+            )
             for left in group.left_out:
                 places = study.tables[left.data].row_names(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"

@@ -1,6 +1,6 @@
 """All the data of one run: its tables, its exclusions, its calculations and each test's samples."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,8 @@ from protocol_runner.data.formulas.limits import calculated_limit
 from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
+from protocol_runner.data.samples.formula_checks import formula_problems
+from protocol_runner.data.samples.formula_units import UnitCheck
 from protocol_runner.data.samples.groups import EXCLUDED, Group
 from protocol_runner.data.samples.picking import matching, possibly_meeting
 from protocol_runner.data.samples.row_ids import require_row_ids
@@ -23,11 +25,12 @@ from protocol_runner.data.samples.summarised import questions_about, require_cle
 from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
-from protocol_runner.errors import InputError, Problem, collecting
+from protocol_runner.errors import InputError, Problem, ProblemCode, collecting, refuse
 from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.constants import range_problems
 from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.protocol.cv_limits import cv_limit_objections
 from protocol_runner.protocol.declarations import Catalogue, Need
 from protocol_runner.protocol.model import (
     Calculated,
@@ -51,7 +54,8 @@ class Excluded:
 class Selected:
     """What one test gets: its samples, its calculated limits, and the summaries that went into them.
 
-    A test for information has a `refusal` where another would stop the study.
+    A test for information has a `refusal` where another would stop the study. So has a test of a stored
+    run whose release did not yet refuse that problem.
     """
 
     groups: list[Group]
@@ -59,7 +63,7 @@ class Selected:
     uses: Sequence[Use] = ()
     bounds_as: str | None = None
     calculates: bool = False
-    refusal: str | None = None
+    refusal: Problem | None = None
 
     @property
     def feels_exclusions(self) -> bool:
@@ -75,6 +79,7 @@ class Study:
     as_read: Mapping[str, Table]
     filtered: Mapping[str, Table]
     exclusions: Sequence[Excluded]
+    overlooked: Collection[ProblemCode] = ()
     selected: dict[str, Selected] = field(default_factory=dict)
     _calculators: dict[tuple[bool, str | None], Calculator] = field(default_factory=dict)
 
@@ -107,12 +112,23 @@ class Study:
             calculator.values(node, Kind.NUMBER, None)
         for selection in (selection for need in needs for selection in need.samples.values()):
             possibly_meeting(selection, calculator)
-        uses = list(calculator.uses_among(self.demands.behind(test.id)))
+        nodes, method = self.demands.behind(test.id), self.demands.methods[test.id]
+        uses = list(calculator.uses_among(nodes))
         if questions := [question for use in uses for question in questions_about(use, calculator)]:
             raise Doubtful(questions)
         require_one_scale(self.demands.of_tests[test.id], calculator)
+        refuse(formula_problems(nodes, uses, calculator, self.demands.format))
+        if self.demands.format.cv_limits_need_percent:
+            refuse(
+                test.place(each.key).problem(each.message, each.code)
+                for each in cv_limit_objections(test, method, book)
+            )
+        groups = Selector(test, calculator).groups(needs)
+        units = UnitCheck(test, method, needs, self.demands.of_tests[test.id], calculator)
+        for group in groups:
+            units.apply_to(group)
         return Selected(
-            Selector(test, calculator).groups(needs),
+            groups,
             {formula: calculated_limit(formula, node, calculator) for formula, node in limits.items()},
             uses,
             test.bounds_as,
@@ -169,10 +185,12 @@ def read_study(
     stored: Files,
     catalogue: Catalogue,
     recorded: Mapping[str, Any] | None = None,
+    overlooked: Collection[ProblemCode] = (),
 ) -> Study:
     """Reports the problems of all tables, and then of all tests, at once.
 
-    `recorded` is the results.json of a run. Its tables are then read as they were then.
+    `recorded` is the results.json of a run. Its tables are then read as they were then. A problem that
+    is `overlooked` does not stop the study, but leaves the tests that have it without a verdict.
     """
     demands = Demands.of(protocol, execution, catalogue)
     problems = [
@@ -187,9 +205,8 @@ def read_study(
     for name, source in progress.through("Reading table", _sources(protocol, execution, demands).items()):
         with collecting(problems):
             tables[name] = read_table(stored[name], source, demands.wanted[name], recorded)
-    if problems:
-        raise InputError(problems)
-    return _selected(protocol.tests, execution, tables, demands)
+    refuse(problems)
+    return _selected(protocol.tests, execution, tables, demands, overlooked)
 
 
 def reread(
@@ -199,15 +216,21 @@ def reread(
     table = read_table(files, source, study.demands.wanted[source.name], None)
     its_tests = study.tests_of(source.name)
     tests = [test for test in protocol.tests if test.id in its_tests]
-    return _selected(tests, execution, {**study.as_read, source.name: table}, study.demands)
+    return _selected(tests, execution, {**study.as_read, source.name: table}, study.demands, study.overlooked)
 
 
 def _selected(
-    tests: Sequence[Test], execution: Execution, tables: dict[str, Table], demands: Demands
+    tests: Sequence[Test],
+    execution: Execution,
+    tables: dict[str, Table],
+    demands: Demands,
+    overlooked: Collection[ProblemCode],
 ) -> Study:
     require_clear_names(demands, tables)
     exclusions = _matched_exclusions(execution.exclusions, tables)
-    study = Study(demands, tables, _with_rows_settled(tables, exclusions, demands.book), exclusions)
+    study = Study(
+        demands, tables, _with_rows_settled(tables, exclusions, demands.book), exclusions, overlooked
+    )
     problems, questions = list[Problem](), list[Question]()
     if ranged := [constant for constant in demands.book.of(None) if constant.range]:
         problems += range_problems(ranged, study.calculator())
@@ -219,9 +242,9 @@ def _selected(
             except Doubtful as doubtful:
                 questions += doubtful.questions
             except InputError as error:
-                if test.decides:
+                if test.decides and not all(problem.code in overlooked for problem in error.problems):
                     raise
-                study.selected[test.id] = Selected([Group({})], refusal=error.problems[0].message)
+                study.selected[test.id] = Selected([Group({})], refusal=error.problems[0])
     if problems or questions:
         raise InputError([*Doubtful(questions).problems, *problems])
     return study
@@ -235,8 +258,7 @@ def _matched_exclusions(exclusions: Sequence[Exclusion], tables: Mapping[str, Ta
         with collecting(problems):
             rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
             matched.append(Excluded(exclusion, np.flatnonzero(rows)))
-    if problems:
-        raise InputError(problems)
+    refuse(problems)
     return matched
 
 
@@ -258,8 +280,7 @@ def _with_rows_settled(
         with collecting(problems):
             settled[name] = filtered(table, book, _excluded_rows(table, exclusions))
             require_row_ids(settled[name], settled[name].in_study())
-    if problems:
-        raise InputError(problems)
+    refuse(problems)
     return settled
 
 

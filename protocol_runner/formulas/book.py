@@ -14,12 +14,16 @@ from protocol_runner.text import name_key, quoted, suggestion
 
 @dataclass(frozen=True)
 class _Context:
-    """`table` has the row at hand, if there is one. A summary that names no table runs over `usual`."""
+    """`table` has the row at hand, if there is one. A summary that names no table runs over `usual`.
+
+    Inside a summary, `outer` has the tables of the rows that it is worked out for.
+    """
 
     table: str | None
     usual: str | None
     by: tuple[str, ...] = ()
     is_foreign: bool = False
+    outer: tuple[str, ...] = ()
 
 
 class Book:
@@ -89,6 +93,28 @@ class Book:
     def is_a_cv(self, definition: Definition) -> bool:
         return self._scales.is_a_cv(self.trees[definition])
 
+    def gives_a_cv(self, node: Node) -> bool:
+        return self._scales.is_a_cv(node)
+
+    def origins_of(self, node: Node) -> Iterator[Node]:
+        """Yields the parts whose value it passes on unchanged, through names and the branches of `if`."""
+        waiting, seen = [node], set[Node]()
+        while waiting:
+            if (part := waiting.pop()) in seen:
+                continue
+            seen.add(part)
+            if part.definition and part.definition in self.trees:
+                waiting.append(self.trees[part.definition])
+            elif part.op == "if":
+                waiting += part.args[1:]
+            else:
+                yield part
+
+    def every_part(self) -> Iterator[Node]:
+        """Yields each part of every formula: the definitions, and the conditions and limits read so far."""
+        for top in (*self.trees.values(), *self._bound.values()):
+            yield from (part for part, _ in top.walk())
+
     def behind(self, nodes: Iterable[Node], on_their_row: bool = False) -> Iterator[Node]:
         """Every part of these, and of all definitions that they use."""
         waiting, seen = list(nodes), set[Definition]()
@@ -156,7 +182,8 @@ class Book:
                 for name in context.by
             )
             node = replace(node, table=table, keys=keys)
-            context = _Context(table, table, context.by, is_foreign=table != context.usual)
+            outer = (*context.outer, *filter(None, [context.table]))
+            context = _Context(table, table, context.by, table != context.usual, outer)
         return replace(node, args=tuple(self._resolved(arg, context) for arg in node.args))
 
     def _table_of(self, summary: Node, context: _Context) -> str:
@@ -185,7 +212,8 @@ class Book:
     def _name(self, node: Node, context: _Context) -> Node:
         if not node.table and (constant := self.find(None, node.word)):
             self.constants_in.setdefault(None if context.is_foreign else context.table, []).append(constant)
-            return replace(node, op="defined", definition=constant)
+            in_reach = (str(context.table), *context.outer) if context.is_foreign else ()
+            return replace(node, op="defined", definition=constant, tables_in_reach=in_reach)
         if node.table and self._table_named(node) != context.table:
             raise node.refusal(
                 f"{node} is a whole column; put it in a summary, such as mean({node}), or only({node}) "
@@ -204,7 +232,7 @@ class Book:
                 f"write {context.table}.{node}, and match rows with `by`"
             )
         column = self.column(node.word, context.table, node.formula, node.start, node.end)
-        return replace(column, in_brackets=node.in_brackets)
+        return replace(column, in_brackets=node.in_brackets, names_its_table=bool(node.table))
 
 
 def _names(nodes: Iterable[Node]) -> Iterator[Node]:

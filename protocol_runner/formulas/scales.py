@@ -1,11 +1,11 @@
-"""Refuses to compare or add what is on two scales: 98% and 99.5, or grams and milligrams."""
+"""Refuses to compare or add a fraction, such as 98%, and a number in percent, such as 99.5."""
 
 from collections.abc import Callable, Mapping
 
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Node
 from protocol_runner.text import quoted
 
-# Any other scale is a unit, and the empty one is unknown.
+# The empty scale is unknown.
 IN_PERCENT = "%"
 _FRACTION, _CV, _TIMES_100 = "a fraction", "a CV", "multiplied by 100"
 KEEP_THEIR_SCALE = ("abs", "round", "mean", "sd", "median", "min", "max", "sum", "only", "intercept")
@@ -20,7 +20,8 @@ class Scales:
         self._of_column = of_column
         self._known: dict[Definition, str] = {}
         for definition, node in trees.items():
-            self._known[definition] = self.of(node)
+            # The value 99.5 with the unit % is a percentage, as in a column.
+            self._known[definition] = self.of(node) or (IN_PERCENT if definition.unit.startswith("%") else "")
 
     def is_a_fraction(self, node: Node) -> bool:
         return self.of(node) in (_FRACTION, _CV)
@@ -79,19 +80,6 @@ def _shared(node: Node, parts: tuple[Node, ...], scales: list[str]) -> str:
             f"{quoted(known[_FRACTION])} is a fraction (98% is 0.98), but {quoted(large)} is in percent "
             "(99.5% is 99.5) or was multiplied by 100; put both on one scale: write the number "
             "without its %, or divide the other by 100"
-        )
-    if (
-        len(units := [(unit, part) for unit, part in known.items() if unit not in (_FRACTION, _TIMES_100)])
-        > 1
-    ):
-        (one, first), (other, second) = units
-        raise node.refusal(
-            f"{quoted(first)} is in {one} and {quoted(second)} in {other}; no unit is converted, so multiply "
-            "one by its factor"
-        )
-    for part in (part for part in plain if part.number >= 1 and _CV in scales and node.op in COMPARISONS):
-        raise part.refusal(
-            f"cv gives a fraction, so {part} would mean {part.number * 100}%; did you mean {part}%?"
         )
     # As in Amount / Nominal - 1, where the 100 was a flask's volume.
     is_a_ratio = is_a_sum and _TIMES_100 in scales and any(part.number == 1 for part in plain)

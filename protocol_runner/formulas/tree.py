@@ -83,7 +83,8 @@ class Node:
 
     Binding makes a name a "column" of a file, or "defined" with its `definition`. It also gives the `table`
     of a column or a summary, and a summary its `condition` and its `keys`: for each column of `by`, that
-    of the row at hand and that of the summary's rows.
+    of the row at hand and that of the summary's rows. For a constant in a summary of another table,
+    `tables_in_reach` are those whose columns its name could also mean.
     """
 
     op: str
@@ -94,6 +95,8 @@ class Node:
     word: str = ""
     table: str | None = None
     in_brackets: bool = False
+    names_its_table: bool = False
+    tables_in_reach: tuple[str, ...] = ()
     kind: Kind = Kind.OPEN
     definition: Definition | None = None
     condition: "Node | None" = None
@@ -105,6 +108,16 @@ class Node:
     @property
     def number(self) -> Fraction:
         return Fraction(self.word.rstrip("%")) / (100 if self.word.endswith("%") else 1)
+
+    @property
+    def table_at_hand(self) -> str | None:
+        """The table whose rows it has a value for. None if it has one value for all."""
+        for part in self.on_its_row():
+            if part.op not in SUMMARIES and part.table:
+                return part.table
+            if part.keys:
+                return part.keys[0][0].table
+        return None
 
     def problem(self, message: str, code: ProblemCode | None = None) -> Problem:
         return self.formula.place_of(self.start).problem(message, code)

@@ -85,6 +85,9 @@ class Coercion:
             return node.text
         if schema.get("x-constant") and node.plain and node.text in _NULLS:
             return None
+        # Only the word counts: a side that is merely empty may be one that was forgotten.
+        if "null" in types and node.plain and node.text == "null":
+            return None
         if (schema.get("x-constant") and not node.cut_by_comment) or (
             schema.get("x-formula") and node.text.lstrip().startswith("=")
         ):

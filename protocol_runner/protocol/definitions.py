@@ -1,13 +1,17 @@
 """Reads `constants` and each table's `calculate`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.constants import fixed_range_problems
+from protocol_runner.formulas.cv_limits import cv_limit_problems, fixed_value
+from protocol_runner.formulas.self_comparisons import self_comparisons
 from protocol_runner.formulas.tree import SUMMARIES, AllowedRange, Definition, Formula, Node
 from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.model import Limits, Places, Source, as_tuple
 from protocol_runner.text import quoted, suggestion
 
@@ -50,6 +54,13 @@ def _allowed_range(ends: Limits) -> AllowedRange:
     words = {("lower", "upper"): "from {} to {}", ("lower",): "at least {}", ("upper",): "at most {}"}
     text = words[tuple(ends.given)].format(*(end.text for end in ends.given.values()))
     return AllowedRange(ends.low, ends.high, text)
+
+
+def formula_problems(book: Book, file_format: Format) -> Iterator[Problem]:
+    """Yields what can be found wrong with the comparisons of all formulas before there are any data."""
+    parts = list(book.every_part())
+    yield from self_comparisons(parts, book)
+    yield from cv_limit_problems(parts, book, partial(fixed_value, book), file_format.cv_limits_need_percent)
 
 
 def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:

@@ -22,7 +22,7 @@ class Document:
         self.sha256 = sha256(text.encode())
         root, problems = nodes.parse(text, file)
         if not isinstance(root, nodes.Mapping):
-            raise root.place.refusal("this file must hold keys and values, starting with `format: 1`")
+            raise root.place.refusal("this file must hold keys and values, starting with `format: 2`")
         self.root = root
         self._coercion = Coercion(root, nodes.lines_of(text))
         self._problems = self._coercion.problems

@@ -9,8 +9,9 @@ from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.declarations import Catalogue
-from protocol_runner.protocol.definitions import read_book, source_problems
+from protocol_runner.protocol.definitions import formula_problems, read_book, source_problems
 from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.formats import FIRST_FORMAT, FORMATS
 from protocol_runner.protocol.model import (
     DEFAULT_SIGNATORIES,
     Protocol,
@@ -44,7 +45,8 @@ def read_protocol(
     for name, source in sources.items():
         document.report(source_problems(source, book, document.place.under("data", name)) if book else ())
     known = None if faulty & {"data", "defaults"} else sources
-    reader = TestReader(document, catalogue, keys.get("defaults", {}), known, book)
+    file_format = FORMATS.get(keys.get("format", 0), FIRST_FORMAT)
+    reader = TestReader(document, catalogue, keys.get("defaults", {}), known, book, file_format)
     listed = document.root.entries["tests"][1] if "tests" in keys else None
     read = [
         reader.read(node, ("tests", index))
@@ -67,6 +69,7 @@ def read_protocol(
         document.report(
             [tests[0].place("decides").problem("at least one test must decide; remove a `decides`")]
         )
+    document.report(formula_problems(book, file_format) if book else ())
     attachments = read_attachments(keys, document.place, document, fetch)
     document.refuse_if_faulty()
     assert book is not None
@@ -89,6 +92,7 @@ def read_protocol(
         formulas=book,
         revisions=tuple(Revision(**entry) for entry in keys.get("revisions", ())),
         attachments=attachments,
+        format=file_format,
     )
 
 
@@ -106,9 +110,9 @@ def _signatories(keys: Mapping[str, Any]) -> tuple[Signatory, ...]:
 
 
 def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:
-    """One test on its own, whose tables need not be declared."""
+    """Reads one test on its own, whose tables need not be declared. Python gives a CV as a plain number."""
     document = Document(content, file)
-    test = TestReader(document, catalogue, {}, None, Book()).read(document.root, ())
+    test = TestReader(document, catalogue, {}, None, Book(), FIRST_FORMAT).read(document.root, ())
     document.refuse_if_faulty()
     assert test is not None
     return test

@@ -55,8 +55,7 @@ def named_calculated_limits(test: Test) -> Iterator[tuple[tuple[str, ...], Calcu
 
     yield from within({**test.stated, **test.options}, ())
     for other in test.limits_for:
-        groups = listed(f"{column} {listed(labels, 'or')}" for column, labels in other.where.items())
-        yield from within(other.stated, (f"for {groups},",))
+        yield from within(other.stated, (f"for {other.groups},",))
 
 
 def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) -> tuple[Test, str | None]:
@@ -100,5 +99,21 @@ def other_limits_objections(test: Test, method: Declared) -> Iterator[Objection]
         if strangers := [name for name in other.where if name_key(name) not in map(name_key, test.by)]:
             names = listed(map(quoted, strangers))
             yield Objection("limits_for", f"`limits_for` chooses among the groups of `by`; add {names} there")
+        if other.open_sides and not other.limits.given:
+            yield Objection(
+                "limits_for", f"this leaves {other.groups} with no limit at all; give one side a limit"
+            )
         for objection in limit_objections(other.stated, method.scale(test.options), test.criterion.rule):
             yield replace(objection, key="limits_for")
+
+
+def sides_left_out(test: Test) -> Iterator[tuple[str, str]]:
+    """Yields a cause and a remedy for each side that `limits` has and an entry of `limits_for` lacks."""
+    for other in test.limits_for:
+        for side, limit in test.criterion.limits.given.items():
+            if side not in other.limits.given and side not in other.open_sides:
+                yield (
+                    f"`limits_for` gives {other.groups} no {side} limit, so the {side} limit of "
+                    f"{limit.text} does not apply there",
+                    f"give that entry its {side} limit too, or write `{side}: null` if it is to have none",
+                )

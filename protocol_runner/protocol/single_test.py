@@ -8,8 +8,10 @@ from protocol_runner.errors import InputError, ProblemCode
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.coercion import BOOLEANS, Schema
+from protocol_runner.protocol.cv_limits import cv_limit_objections
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need, Objection, Scale, unknown_method
 from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.limits import (
     limit_objections,
     on_scale,
@@ -35,6 +37,7 @@ from protocol_runner.protocol.settling import (
     calculated_limits,
     limit_of,
     other_limits_objections,
+    sides_left_out,
     with_limits,
 )
 from protocol_runner.text import listed
@@ -53,8 +56,9 @@ class TestReader:
         defaults: Mapping[str, Any],
         sources: Collection[str] | None,
         book: Book | None,
+        file_format: Format,
     ) -> None:
-        self.book = book
+        self.book, self.format = book, file_format
         self.document, self.catalogue, self.defaults, self.sources = document, catalogue, defaults, sources
         self._common = schemas.definition("test")
         self._schemas: dict[tuple[str, bool], Schema] = {}
@@ -90,12 +94,22 @@ class TestReader:
                 criterion=replace(test.criterion, decimals=None),
                 rounds_too_coarsely=unfit.code is ProblemCode.COARSE_ROUNDING,
             )
+        if not faulty and not objections:
+            objections += self._format_objections(test, method)
         if test.plan is not None and not faulty and not objections:
             objections += plan_objections(test, test.plan, method)
         self.document.report(
             place(objection.key).problem(objection.message, objection.code) for objection in objections
         )
         return test
+
+    def _format_objections(self, test: Test, method: Declared) -> Iterator[Objection]:
+        if self.format.other_limits_need_both_sides:
+            yield from (
+                Objection("limits_for", f"{cause}; {remedy}") for cause, remedy in sides_left_out(test)
+            )
+        if self.format.cv_limits_need_percent:
+            yield from cv_limit_objections(test, method, self.book)
 
     def _schema(self, method: Declared, node: nodes.Mapping) -> Schema:
         decides = node.entries["decides"][1] if "decides" in node.entries else None
@@ -216,10 +230,7 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         place=place,
         expect=Expectation.of(common["expect"]) if "expect" in common else None,
         stated=_stated(keys),
-        limits_for=tuple(
-            OtherLimits(as_where(other["where"]), _stated(other), read_limits(other, scale))
-            for other in common.get("limits_for", ())
-        ),
+        limits_for=tuple(_other_limits(other, scale) for other in common.get("limits_for", ())),
         where=common.get("where"),
         decides=common.get("decides", True),
         bounds_as=common.get("bounds_as"),
@@ -227,6 +238,14 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         group=common.get("group"),
         is_observed=method.schema.get("x-observed", False),
     )
+
+
+def _other_limits(entry: Mapping[str, Any], scale: Scale) -> OtherLimits:
+    stated, sides = _stated(entry), entry.get("limits", {})
+    if "limits" in stated:
+        stated["limits"] = {side: limit for side, limit in sides.items() if limit is not None}
+    open_sides = tuple(side for side, limit in sides.items() if limit is None)
+    return OtherLimits(as_where(entry["where"]), stated, read_limits(stated, scale), open_sides)
 
 
 def _stated(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping
 
 from protocol_runner.methods.method import Method
-from protocol_runner.protocol.model import Rule, Selection, Test, Where
+from protocol_runner.protocol.model import Rule, Selection, Test
 from protocol_runner.protocol.settling import named_calculated_limits
 from protocol_runner.report import wording
 from protocol_runner.report.blocks import MOST_ROWS, Facts, facts
@@ -28,13 +28,9 @@ def criteria_of(result: TestResult) -> list[tuple[str, str]]:
     each = f", for each {listed(test.by)}" if test.by else ""
     usual = [(wording.sentence_case(listed(names)) + each, criterion) for criterion, names in labels.items()]
     return usual + [
-        (f"But for {_groups(other.where)}", wording.criterion_text(result, parameters[0], other.limits))
+        (f"But for {other.groups}", wording.criterion_text(result, parameters[0], other.limits))
         for other in test.limits_for
     ]
-
-
-def _groups(where: Where) -> str:
-    return listed(f"{column} {listed(labels, 'or')}" for column, labels in where.items())
 
 
 def rule_of(result: TestResult) -> str:

@@ -23,6 +23,10 @@ def _was_averaged(result: TestResult) -> bool:
     return any(sample.replicates for part in result.parts for sample in part.group.samples.values())
 
 
+def _refusal(code: ProblemCode, text: str) -> Correction:
+    return Correction((), text, lambda result: result.refused_as is code, code)
+
+
 CORRECTIONS = (
     Correction(
         ("agreement",),
@@ -68,6 +72,15 @@ CORRECTIONS = (
         lambda result: result.test.rounds_too_coarsely,
         ProblemCode.COARSE_ROUNDING,
     ),
+    _refusal(ProblemCode.SELF_COMPARISON, "a summary that compares a column with itself is refused"),
+    _refusal(
+        ProblemCode.CV_WITHOUT_PERCENT, "a limit of 1 or more on a CV is refused unless it has a % sign"
+    ),
+    _refusal(
+        ProblemCode.MIXED_UNITS, "two units in a formula, a condition, a comparison or a limit are refused"
+    ),
+    _refusal(ProblemCode.AMBIGUOUS_NAME, "a constant with the name of another table's column is refused"),
+    _refusal(ProblemCode.AMBIGUOUS_KEY, "a key such as 1.10 that would find 1.1 in another table is refused"),
 )
 
 

@@ -1,6 +1,6 @@
 """Runs every test of a protocol. A test that cannot be evaluated does not stop the others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.study import Study, read_study, reread
-from protocol_runner.errors import InputError, NoSpread, NotEvaluable
+from protocol_runner.errors import InputError, NoSpread, NotEvaluable, ProblemCode
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -50,9 +50,10 @@ def evaluate_protocol(
     registry: Registry,
     recorded: Mapping[str, Any] | None = None,
     as_approved: Files | None = None,
+    overlooked: Collection[ProblemCode] = (),
 ) -> Results:
     """`as_approved` has the rows of the protocol's own query, where the execution file has replaced that."""
-    study = read_study(protocol, execution, stored, registry, recorded)
+    study = read_study(protocol, execution, stored, registry, recorded, overlooked)
     tests = {
         test.id: _evaluated(_planned(test, registry.get(test.method)), study)
         for test in progress.through("Evaluating test", protocol.tests)
@@ -108,8 +109,12 @@ def _planned(test: Test, method: Method) -> TestResult:
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
     selected = study.selected[planned.id]
     if selected.refusal:
-        checks = (unjudged(each, selected.refusal, {}) for each in planned.method.parameters(planned.test))
-        return replace(planned, parts=(Part(selected.groups[0], tuple(checks), (0,)),))
+        checks = (
+            unjudged(each, selected.refusal.message, {}) for each in planned.method.parameters(planned.test)
+        )
+        return replace(
+            planned, parts=(Part(selected.groups[0], tuple(checks), (0,)),), refused_as=selected.refusal.code
+        )
     groups, (test, unfit) = selected.groups, settled(planned.test, planned.method, selected.limits)
     shortfall = unmet(test, groups)
     result = replace(planned, test=test)

@@ -15,6 +15,7 @@ from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
 from protocol_runner.protocol.declarations import RELATIVE_SD
 from protocol_runner.protocol.model import Criterion, Rule, Test
+from protocol_runner.protocol.settling import sides_left_out
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
 from protocol_runner.text import counted, listed, quoted
 
@@ -49,6 +50,8 @@ def unit_of(sample: Sample, test: Test, group: Group) -> str | None:
 
 def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
     yield from method.cautions(test)
+    for cause, remedy in sides_left_out(test):
+        yield Finding("side_left_out", f"{cause}. Please {remedy}.")
     limits = test.criterion.limits
     if (
         method.scale(test.options).centre == 1

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.data.study import Study
+from protocol_runner.errors import ProblemCode
 from protocol_runner.methods.estimate import Range
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -211,6 +212,7 @@ class TestResult:
     findings: tuple[Finding, ...]
     parts: tuple[Part, ...] = field(default=(), repr=False)
     with_excluded: Alternative | None = None
+    refused_as: ProblemCode | None = field(default=None, repr=False)
 
     @property
     def id(self) -> str:

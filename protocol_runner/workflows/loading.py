@@ -8,6 +8,7 @@ from protocol_runner.errors import Place
 from protocol_runner.files import MEGABYTE, read_file
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.execution import read_execution
+from protocol_runner.protocol.formats import LATEST_FORMAT
 from protocol_runner.protocol.loader import read_protocol
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
@@ -35,6 +36,11 @@ def execution_of(content: bytes, path: Path, protocol: Protocol) -> Execution:
 
 def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
     """What is valid, but often not what its author means."""
+    if protocol.format != LATEST_FORMAT:
+        yield (
+            f"this protocol has format {protocol.format.number}, in which a warning about the data does not "
+            "hold back a pass. The manual's page “Format 1” (docs/format-1.md) says how to upgrade it."
+        )
     for test in protocol.tests:
         if registry.get(test.method).schema.get("x-spread") and not test.states_its_rule:
             yield (

@@ -149,7 +149,13 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
         recorded = recorded_reading(original.parsed_results())
         results = evaluate_protocol(
-            protocol, execution, original.tables, registry, recorded, original.stored("as_approved")
+            protocol,
+            execution,
+            original.tables,
+            registry,
+            recorded,
+            original.stored("as_approved"),
+            overlooked,
         )
         reading = list(read_otherwise_today(results, original.tables) if recorded else [_NO_READING])
     again = results_json(results)

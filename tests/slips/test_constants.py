@@ -37,7 +37,7 @@ def test_a_value_within_the_range_is_used(typed, value):
     ]
 
 
-@pytest.mark.parametrize("typed", ["99.8", "0.89", "0.998%", "0.998 mg/mg"])
+@pytest.mark.parametrize("typed", ["99.8", "0.89", "0.998%"])
 def test_a_value_outside_the_range_is_refused_where_it_was_typed(typed):
     said = refused(study, "=X * P", TABLE, constants=PURITY, execution=f"constants: {{P: {typed}}}")
     assert said.startswith("e.yaml:2:13: 'P' must be from 0.9 to 1 mg/mg")

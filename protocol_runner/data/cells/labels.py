@@ -1,5 +1,6 @@
 """Texts that say what a result belongs to."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import label_key
+
+_FRACTION = re.compile(r"-?\d+\.\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,11 @@ class Labels:
             return replace(self, codes=np.concatenate([self.codes, other.codes]))
         both = Labels.of(self.names + other.names)
         return both.take(np.concatenate([self.codes, other.codes + len(self.names)]))
+
+
+def could_be_two_labels(one: str, other: str) -> bool:
+    """For two spellings of one number: 1.1 and 1.10 are one level, or the first and the tenth sample."""
+    return len(one) != len(other) and bool(_FRACTION.fullmatch(label_key(one)))
 
 
 def combinations(columns: list[Labels]) -> Integers:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 # What a row or a column of units is called.
 UNIT_NAMES = ("unit", "units", "uom", "einheit", "unité", "unidad")
@@ -21,6 +22,35 @@ _NO_UNIT = re.compile(
     r"|mio|million|thousand|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[AP]M)(?![^\W\d_])|.*[<>≤≥±;,?!]|.*\*$",
     re.IGNORECASE,
 )
+_NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]{1,40}(?:\([^()]{1,9}\))?)[)\]]")
+_TIME_UNITS = {
+    word: symbol
+    for symbol, words in {
+        "s": ("sec", "second", "seconds"),
+        "min": ("mins", "minute", "minutes"),
+        "h": ("hr", "hrs", "hour", "hours"),
+        "d": ("day", "days"),
+        "wk": ("week", "weeks"),
+        "mo": ("month", "months"),
+        "y": ("yr", "year", "years"),
+    }.items()
+    for word in words
+}
+_TIME_WORD = re.compile(rf"\b(?:{'|'.join(_TIME_UNITS)})\b", re.IGNORECASE | re.ASCII)
+# An amount in one of these is the amount itself.
+_THINGS = (
+    "tablet",
+    "capsule",
+    "vial",
+    "unit",
+    "dose",
+    "swab",
+    "coupon",
+    "plate",
+    "sample",
+    "well",
+    "container",
+)
 
 
 def is_known_unit(text: str) -> bool:
@@ -39,13 +69,30 @@ def split_unit(text: str) -> tuple[str, str]:
     return (found[1], unit) if is_known_unit(unit) or is_a_word else (text, "")
 
 
+def unit_in_name(name: str, other_names: Iterable[str] = ()) -> str:
+    """Returns the unit in a name like Found (mg), or an empty text.
+
+    Where `other_names` show that the brackets hold a label, as in Result (A) beside Result (B), it has none.
+    """
+    found = _NAME_WITH_BRACKETS.fullmatch(name.strip())
+    if not found or not is_known_unit(unit := found[2].strip()):
+        return ""
+    for other in filter(None, map(_NAME_WITH_BRACKETS.fullmatch, map(str.strip, other_names))):
+        if other[1].casefold() == found[1].casefold() and not is_known_unit(other[2]):
+            return ""
+    return unit
+
+
 def canonical_unit(unit: str) -> str:
-    """Equal for two ways to type one unit. Letter case counts, as between mM and mm."""
-    key = re.sub(r"[\s()[\]^]", "", unicodedata.normalize("NFKC", unit))
+    """Returns a text that is equal for two ways to type one unit. Letter case counts, as in mM and mm."""
+    key = _TIME_WORD.sub(lambda word: _TIME_UNITS[word[0].lower()], unicodedata.normalize("NFKC", unit))
+    key = re.sub(r"[\s()[\]^]", "", key)
     return key.replace("μ", "u").replace("mcg", "ug").replace("l", "L").replace("·", "*").replace("−", "-")
 
 
 def is_same_unit(one: str, other: str) -> bool:
-    """A bare % leaves open what it is of."""
-    keys = sorted(map(canonical_unit, (one, other)), key=len)
-    return keys[0] == keys[1] or (keys[0] == "%" and "%" in keys[1])
+    """Returns whether two units agree. A bare % leaves open what it is of, and mg what it is in."""
+    shorter, longer = sorted(map(canonical_unit, (one, other)), key=len)
+    amount, _, thing = longer.rpartition("/")
+    is_per_thing = amount == shorter and thing.casefold() in _THINGS
+    return shorter == longer or is_per_thing or (shorter == "%" and "%" in longer)

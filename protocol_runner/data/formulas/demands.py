@@ -8,7 +8,8 @@ from typing import TypeAlias
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
-from protocol_runner.protocol.declarations import Catalogue, Need
+from protocol_runner.protocol.declarations import Catalogue, Declared, Need
+from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.model import Execution, Protocol, Test
 from protocol_runner.protocol.settling import calculated_limits
 from protocol_runner.text import name_key
@@ -18,18 +19,21 @@ Demand: TypeAlias = tuple[Node, Kind]
 
 @dataclass(frozen=True, eq=False)
 class Demands:
-    """`needs` and `of_tests` are by test id. `every` has what is calculated only to be printed, too."""
+    """`needs`, `of_tests` and `methods` are by test id. `every` also has what is only printed."""
 
     book: Book
     needs: Mapping[str, list[Need]]
     of_tests: Mapping[str, list[Demand]]
     every: list[Demand]
     wanted: Mapping[str, Wanted]
+    methods: Mapping[str, Declared]
+    format: Format
 
     @classmethod
     def of(cls, protocol: Protocol, execution: Execution, catalogue: Catalogue) -> "Demands":
         book = protocol.formulas.given(execution.constants)
-        needs = {test.id: list(catalogue.get(test.method).needs(test)) for test in protocol.tests}
+        methods = {test.id: catalogue.get(test.method) for test in protocol.tests}
+        needs = {test.id: list(methods[test.id].needs(test)) for test in protocol.tests}
         wanted: defaultdict[str, Wanted] = defaultdict(Wanted)
         of_tests = {test.id: list(_of_a_test(test, needs[test.id], book, wanted)) for test in protocol.tests}
         for exclusion in execution.exclusions:
@@ -48,7 +52,7 @@ class Demands:
         for table, own in wanted.items():
             own.leave_out(definition.name for definition in book.of(table))
             own.add_keys_of(protocol.sources[table])
-        return cls(book, needs, of_tests, every, dict(wanted))
+        return cls(book, needs, of_tests, every, dict(wanted), methods, protocol.format)
 
     def behind(self, test: str) -> list[Node]:
         return list(self.book.behind(node for node, _ in self.of_tests[test]))

@@ -1,5 +1,6 @@
 """From tables to the samples of one test. Whatever is left out on the way is listed."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -8,12 +9,14 @@ import numpy as np
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.cells.results import Results
 from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.samples.ambiguities import ambiguous_labels
 from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
 from protocol_runner.data.samples.picking import matching, meeting, possibly_meeting, require_labels
 from protocol_runner.data.samples.sample import Sample
-from protocol_runner.data.samples.units import require_comparable, unit_of
+from protocol_runner.data.samples.units import unit_of
 from protocol_runner.data.tables.table import Table
+from protocol_runner.errors import refuse
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
 from protocol_runner.protocol.declarations import Need
@@ -42,7 +45,6 @@ class Selector:
                     self._read(need, chosen, group)
                 else:
                     group.samples.update({key: _written(key, s, need) for key, s in need.samples.items()})
-            require_comparable(group.units, {key: selection for key, selection, _ in columns})
         return groups
 
     def _table(self, selection: Selection) -> Table:
@@ -208,12 +210,14 @@ class Selector:
             return present
         columns = []
         for name in self.test.pair_by:
-            first, *others = (
-                self._table(s).labels(name).take(present[key]) for key, s in need.samples.items()
-            )
-            for other in others:
-                first = first.joined(other)
-            columns.append(first)
+            each = [
+                (self._table(s), self._table(s).labels(name).take(present[key]))
+                for key, s in need.samples.items()
+            ]
+            for one, other in itertools.pairwise(each):
+                if one[0] is not other[0]:
+                    refuse(ambiguous_labels(name, one, other, self.test.place("pair_by")))
+            columns.append(functools.reduce(Labels.joined, (labels for _, labels in each)))
         ends = np.cumsum([len(indices) for indices in present.values()])
         return dict(zip(present, np.split(combinations(columns), ends[:-1]), strict=True))
 

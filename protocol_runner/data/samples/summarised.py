@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from protocol_runner.data.cells.units import canonical_unit
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.demands import Demand, Demands
 from protocol_runner.data.formulas.summarising import Use
@@ -36,7 +35,7 @@ def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
 
 
 def require_one_scale(demanded: list[Demand], calculator: Calculator) -> None:
-    """As without data, but knowing the % signs and the units in the files."""
+    """As without data, but knowing the % signs in the files."""
     scales = Scales(
         calculator.book.trees if demanded else {}, lambda node: scale_of_a_column(node, calculator)
     )
@@ -51,8 +50,8 @@ def scale_of_a_column(node: Node, calculator: Calculator) -> str:
         return IN_PERCENT
     if name_key(node.word) not in table.commas:
         return ""
-    unit = unit_of(table, node.word, np.flatnonzero(table.filled(node.word))[:1])
-    return IN_PERCENT if "%" in unit else canonical_unit(unit)
+    unit = unit_of(table, node.word, np.flatnonzero(table.filled(node.word) & table.in_study())[:1])
+    return IN_PERCENT if "%" in unit else ""
 
 
 def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:

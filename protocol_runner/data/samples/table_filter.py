@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.samples.formula_units import require_one_unit_in
 from protocol_runner.data.samples.picking import (
     matching,
     meeting,
@@ -35,6 +36,8 @@ def filtered(table: Table, book: Book, excluded: Flags) -> Table:
     labelled = matching(table, source.where, source.place)
     require_no_doubt(table, possible & matters & ~_certain(table, labelled, selection, calculator))
     require_labels(table, source.where, (), matters)
+    for formula in conditions:
+        require_one_unit_in(book.condition(formula, source.name), calculator, ~excluded)
     outside = ~meeting(selection, calculator, labelled, matters)
     note = f"The table's `where` leaves out {counted(int(outside.sum()), 'row')} of {len(outside):,}."
     return replace(table, outside_where=outside, notes=(*table.notes, note))

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from protocol_runner.data.cells.units import is_same_unit
+from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.cells.units import is_known_unit, is_same_unit
 from protocol_runner.data.tables.table import Table
+from protocol_runner.errors import ProblemCode
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Selection
 from protocol_runner.text import name_key, quoted
+
+_COMPARED_WITH = {"found": "added"}
 
 
 def unit_of(table: Table, name: str, indices: Integers) -> str:
@@ -18,6 +22,8 @@ def unit_of(table: Table, name: str, indices: Integers) -> str:
             unit_of(table, each, indices)
         return ""
     column, stated = table.column(name), table.units.get(name_key(name))
+    if stated and len(stated.cells) == 1 and not column.has_units:
+        return stated.texts[0]
     if not (column.has_units or stated) or not len(indices := table.with_figures(name, indices)):
         return ""
     typed = column.units[column.codes[indices]]
@@ -36,8 +42,23 @@ def unit_of(table: Table, name: str, indices: Integers) -> str:
             name,
             f"{{}} has {_named(odd)}, where other results have {_named(usual)}; "
             "no unit is converted, so give them all the same",
+            ProblemCode.MIXED_UNITS,
         )
     return usual
+
+
+def stated_units(table: Table, name: str) -> Labels:
+    """Returns the unit that each row of a file's column shows, which is empty where it shows none."""
+    column, stated = table.label_cells(name), table.units.get(name_key(name))
+    is_a_label = name_key(name) not in table.commas
+    # The a of a label like 2a is no unit.
+    typed = [unit if not is_a_label or is_known_unit(unit) else "" for unit in column.units.tolist()]
+    if column.has_percentages:
+        typed = ["%" if text.endswith("%") else unit for text, unit in zip(column.texts, typed, strict=True)]
+    names, codes = np.unique([*typed, *(stated.texts if stated else [""])], return_inverse=True)
+    own = codes[column.codes]
+    otherwise = codes[len(typed) + (stated.codes if stated else 0)]
+    return Labels(np.where(names[own] == "", otherwise, own), tuple(names.tolist()))
 
 
 def _named(unit: str) -> str:
@@ -45,11 +66,16 @@ def _named(unit: str) -> str:
 
 
 def require_comparable(units: Mapping[str, str], selections: Mapping[str, Selection]) -> None:
-    """Both are by the key of each sample. Those of the test and the reference are compared."""
+    """Refuses two units in samples that a method compares. Both arguments are by the key of each sample."""
     for key, unit in units.items():
-        other = units.get(key.replace("test", "reference", 1)) if key.startswith("test") else None
+        other_key = (
+            key.replace("test", "reference", 1) if key.startswith("test") else _COMPARED_WITH.get(key, "")
+        )
+        other = units.get(other_key)
         if unit and other and not is_same_unit(unit, other):
+            whose = "the reference's" if key.startswith("test") else f"those of `{other_key}`"
             raise selections[key].place.refusal(
-                f"these results are in {quoted(unit)} and the reference's in {quoted(other)}; "
-                "no unit is converted, so give them the same"
+                f"these results are in {quoted(unit)} and {whose} in {quoted(other)}; "
+                "no unit is converted, so give them the same",
+                ProblemCode.MIXED_UNITS,
             )

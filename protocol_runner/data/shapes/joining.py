@@ -1,16 +1,17 @@
 """Puts the parts of a source under one another, matched by the names of their columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
+from protocol_runner.data.cells.units import is_same_unit, unit_in_name
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
 from protocol_runner.data.tables.following import Extract, under_one_another
 from protocol_runner.data.tables.table import Doubted, Segment, Table
 from protocol_runner.data.tables.wanted import Wanted
-from protocol_runner.errors import refusal
+from protocol_runner.errors import ProblemCode, refusal
 from protocol_runner.files import sha256
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Source
@@ -28,15 +29,15 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
     kept = {key: column for key, column in columns.items() if key in used or key in context}
     sizes = [size for extract in extracts for size in extract.sizes]
     hashes = [stored.sha256 for stored in files]
+    in_names = _units_in_names(columns, wanted, source)
+    with_units = {*in_names, *(name_key(unit.column) for e in extracts for unit in e.part.units)}
     return Table(
         source=source,
         file=files[0].origin if len(files) == 1 else f"{files[0].origin} and the files after it",
         sha256=hashes[0] if len(files) == 1 else sha256(" ".join(hashes).encode()),
         columns=kept,
         commas={key: _commas(key, extracts) for key in wanted.results},
-        units={
-            key: _units(key, extracts) for key in {name_key(u.column) for e in extracts for u in e.part.units}
-        },
+        units={key: _units(key, extracts, in_names.get(key, "")) for key in with_units},
         only_results=columns.keys() <= wanted.results,
         rows=np.concatenate([e.rows for e in extracts]) if len(extracts) > 1 else extracts[0].rows,
         segments=tuple(
@@ -74,14 +75,32 @@ def _commas(key: str, extracts: Sequence[Extract]) -> Flags:
     return np.repeat(each, [len(extract.rows) for extract in extracts])
 
 
-def _units(key: str, extracts: Sequence[Extract]) -> Column:
+def _units_in_names(columns: Mapping[str, Column], wanted: Wanted, source: Source) -> dict[str, str]:
+    """By `name_key`, the unit that a header such as Found (mg) states, or else the name under `rename`."""
+    names = [column.name for column in columns.values()]
+    new_names = {name_key(old): new for old, new in source.rename.items()}
+    units = {}
+    for key in wanted.keys & columns.keys():
+        in_file, in_protocol = unit_in_name(columns[key].name, names), unit_in_name(new_names.get(key, ""))
+        if in_file and in_protocol and not is_same_unit(in_file, in_protocol):
+            raise source.place.refusal(
+                f"`rename` would call {quoted(columns[key].name)} {quoted(new_names[key])}, but no unit is "
+                f"converted; export the results in {in_protocol}",
+                ProblemCode.MIXED_UNITS,
+            )
+        if in_file or in_protocol:
+            units[key] = in_file or in_protocol
+    return units
+
+
+def _units(key: str, extracts: Sequence[Extract], in_its_name: str) -> Column:
     each = []
     for extract in extracts:
         stated = [unit for unit in extract.part.units if name_key(unit.column) == key]
         which = np.zeros(len(extract.rows), dtype=np.int32)
         for number, unit in enumerate(stated, 1):
             which[extract.indices_of(unit.rows)] = number
-        each.append(Column.of(key, ["", *(unit.unit for unit in stated)]).take_again(which))
+        each.append(Column.of(key, [in_its_name, *(unit.unit for unit in stated)]).take_again(which))
     return stacked(key, each)
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.cells.labels import Labels, could_be_two_labels
 from protocol_runner.data.cells.numbers import (
     MARKS,
     READERS,
@@ -25,7 +25,7 @@ from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
 from protocol_runner.data.tables.reading import Block, Doubt, Reading
-from protocol_runner.errors import InputError, Problem
+from protocol_runner.errors import InputError, Problem, ProblemCode
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import label_key, listed, name_key, numbered, one_line, quoted
@@ -33,7 +33,6 @@ from protocol_runner.text import label_key, listed, name_key, numbered, one_line
 _MOST_CELLS_NAMED = 10
 _MOST_PLACES = 20
 _LONGEST_ID = 80
-_FRACTION = re.compile(r"-?\d+\.\d+")
 _MOST_ROWS_FOR_LABELS = 20_000
 _DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+")
 _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
@@ -193,7 +192,9 @@ class Table:
     def content(self, index: int) -> str:
         return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
 
-    def refusal(self, indices: Integers, name: str, why: str | Callable[[int], str]) -> InputError:
+    def refusal(
+        self, indices: Integers, name: str, why: str | Callable[[int], str], code: ProblemCode | None = None
+    ) -> InputError:
         """Refuse the first few of these rows. `{}` in `why` stands for the cell's text."""
         problems = [
             self.problem(index, name, why if isinstance(why, str) else why(index))
@@ -201,7 +202,7 @@ class Table:
         ]
         if (more := len(indices) - _MOST_CELLS_NAMED) > 0:
             problems.append(Problem(self.file, None, None, f"and {more:,} more rows like these"))
-        return InputError(problems)
+        return InputError(replace(problem, code=code) for problem in problems)
 
     def problem(self, index: int, name: str | None, why: str) -> Problem:
         message = why.replace("{}", quoted(self.column(name).text(index)), 1) if name else why
@@ -231,7 +232,7 @@ class Table:
     def labels(self, name: str) -> Labels:
         if name not in self._labels:
             column = self.column(name)
-            self._require_one_spelling(column)
+            self._require_one_spelling(name)
             self._labels[name] = Labels.of(column.texts).take(self.label_cells(name).codes.astype(np.int64))
         return self._labels[name]
 
@@ -257,14 +258,18 @@ class Table:
             and not any(map(_DECIMAL.fullmatch, column.texts))
         }
 
-    def _require_one_spelling(self, column: Column) -> None:
-        """1.1 and 1.10 are one level, or the first and the tenth sample."""
-        if not any(map(_TRAILING_ZERO.fullmatch, column.shapes)):
+    def has_trailing_zeros(self, name: str) -> bool:
+        """Returns whether the column has a number like 1.10."""
+        return any(map(_TRAILING_ZERO.fullmatch, self.column(name).shapes))
+
+    def _require_one_spelling(self, name: str) -> None:
+        column = self.column(name)
+        if not self.has_trailing_zeros(name):
             return
         spelling: dict[str, str] = {}
         for text in column.texts:
-            first = spelling.setdefault(key := label_key(text), text)
-            if len(first) != len(text) and _FRACTION.fullmatch(key):
+            first = spelling.setdefault(label_key(text), text)
+            if could_be_two_labels(first, text):
                 raise self.refusal(
                     np.flatnonzero(column.where(text.__eq__))[:1],
                     column.name,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from protocol_runner.formulas.book import Book
+from protocol_runner.protocol.formats import FIRST_FORMAT, Format
 from protocol_runner.protocol.model.source import Source
 from protocol_runner.protocol.model.test import Test
 
@@ -62,3 +63,4 @@ class Protocol:
     formulas: Book = field(default_factory=Book, repr=False, compare=False)
     revisions: tuple[Revision, ...] = ()
     attachments: tuple[Attachment, ...] = ()
+    format: Format = FIRST_FORMAT

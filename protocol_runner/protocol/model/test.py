@@ -101,11 +101,20 @@ class Expectation:
 
 @dataclass(frozen=True)
 class OtherLimits:
-    """For some groups. `stated` has the `limits` or the `margin` that they were written as."""
+    """For some groups. `stated` has the `limits` or the `margin` that they were written as.
+
+    `open_sides` were written as null, to say that these groups have no limit there.
+    """
 
     where: Where
     stated: Mapping[str, Any]
     limits: Limits
+    open_sides: tuple[str, ...] = ()
+
+    @property
+    def groups(self) -> str:
+        """Like "Day 0 and Peak A or B"."""
+        return listed(f"{column} {listed(labels, 'or')}" for column, labels in self.where.items())
 
     def holds_for(self, by: Mapping[str, str]) -> bool:
         labels = {name_key(column): label_key(label) for column, label in by.items()}

@@ -1,0 +1,39 @@
+"""What must hold of a test's formulas once their data are known."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.samples.ambiguities import ambiguous_constants, ambiguous_keys
+from protocol_runner.errors import Problem
+from protocol_runner.formulas.cv_limits import cv_limit_problems
+from protocol_runner.formulas.self_comparisons import self_comparisons
+from protocol_runner.formulas.tree import Kind, Node
+from protocol_runner.protocol.formats import Format
+
+
+def formula_problems(
+    nodes: list[Node], uses: Sequence[Use], calculator: Calculator, file_format: Format
+) -> Iterator[Problem]:
+    """Yields the problems of these parts of formulas, and of the summaries among them."""
+    book = calculator.book
+    # A stored protocol is opened in spite of this, and only the tests that depend on it lose their verdict.
+    yield from self_comparisons(nodes, book)
+    yield from cv_limit_problems(
+        nodes, book, partial(_largest, calculator), file_format.cv_limits_need_percent
+    )
+    yield from ambiguous_constants(nodes, calculator.tables)
+    for use in uses:
+        yield from ambiguous_keys(use, calculator.tables)
+
+
+def _largest(calculator: Calculator, node: Node) -> float | None:
+    table = node.table_at_hand
+    values = calculator.values(node, Kind.NUMBER, table).high
+    if table and len(values) > 1:
+        values = values[calculator.kept(table) & calculator.tables[table].in_study()]
+    values = values[~np.isnan(values)]
+    return float(values.max()) if len(values) else None

@@ -1,0 +1,162 @@
+"""Holds the units of a test's formulas, samples and limits against each other. Nothing is converted."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from protocol_runner.data.cells.labels import Labels
+from protocol_runner.data.cells.units import is_known_unit, is_same_unit, unit_in_name
+from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.demands import Demand, limit_nodes
+from protocol_runner.data.formulas.rows_read import Request, reads_numbers, rows_read
+from protocol_runner.data.samples.groups import Group
+from protocol_runner.data.samples.picking import matching
+from protocol_runner.data.samples.units import require_comparable, stated_units
+from protocol_runner.errors import ProblemCode
+from protocol_runner.formulas.tree import Definition, Formula, Kind, Node
+from protocol_runner.formulas.units import Units
+from protocol_runner.numerics.arrays import Flags
+from protocol_runner.protocol.declarations import Declared, Need
+from protocol_runner.protocol.model import Calculated, Selection, Test
+from protocol_runner.protocol.settling import named_calculated_limits
+from protocol_runner.text import name_key, quoted
+
+ColumnKey = tuple[str, str]
+
+
+class _FormulaUnits:
+    """The units that some formulas meet in the tables."""
+
+    def __init__(self, formulas: list[Node], calculator: Calculator) -> None:
+        self._formulas, self._calculator = formulas, calculator
+        self._stated: dict[ColumnKey, Labels] = {}
+        for node in calculator.book.behind(formulas):
+            if node.op == "column" and (key := _key_of(node)) not in self._stated:
+                table = calculator.tables[key[0]]
+                column = table.column(node.word)
+                if column.has_units or column.has_percentages or key[1] in table.units:
+                    self._stated[key] = stated_units(table, node.word)
+
+    def checked(self, requests: Iterable[Request]) -> Units:
+        """Refuses a column that is read in two units, and two units that a formula compares or adds."""
+        read = rows_read(requests, self._calculator) if self._stated else {}
+        of_columns = {key: self._one_unit(key, rows) for key, rows in read.items() if key in self._stated}
+        units = Units(
+            self._calculator.book,
+            self._formulas,
+            lambda node: of_columns.get(_key_of(node), ""),
+            partial(_stated_unit, self._calculator),
+            _agree_in_formulas,
+        )
+        for node in self._formulas:
+            units.of(node)
+        return units
+
+    def _one_unit(self, key: ColumnKey, rows: Flags) -> str:
+        table, stated = self._calculator.tables[key[0]], self._stated[key]
+        rows = rows & table.label_cells(key[1]).filled
+        counts = np.bincount(stated.codes[rows], minlength=len(stated.names))
+        found = [stated.names[code] for code in np.argsort(-counts, kind="stable") if counts[code]]
+        usual, *others = [unit for unit in found if unit] or [""]
+        for other in others:
+            if not is_same_unit(other, usual):
+                raise table.refusal(
+                    np.flatnonzero(rows & (stated.codes == stated.names.index(other))),
+                    key[1],
+                    f"{{}} is in {other}, and a formula also reads cells of this column in {usual}; no unit "
+                    "is converted, so give them all the same",
+                    ProblemCode.MIXED_UNITS,
+                )
+        return str(usual)
+
+
+def require_one_unit_in(condition: Node, calculator: Calculator, rows: Flags) -> None:
+    """Refuses a table's `where` that reads a column in two units, or compares two units."""
+    _FormulaUnits([condition], calculator).checked([(condition, Kind.TRUTH, rows)])
+
+
+class UnitCheck:
+    """For one test. Each group of its `by` may have units of its own."""
+
+    def __init__(
+        self, test: Test, method: Declared, needs: list[Need], formulas: list[Demand], calculator: Calculator
+    ) -> None:
+        self._test, self._method, self._calculator = test, method, calculator
+        self._formulas = _FormulaUnits([node for node, _ in formulas], calculator)
+        self._selections = {key: each for need in needs for key, each in need.samples.items() if each.column}
+        self._outcomes = {key for need in needs if need.outcomes for key in need.samples}
+        self._limits = limit_nodes(test, calculator.book)
+
+    def apply_to(self, group: Group) -> None:
+        """Gives each calculated sample its unit, and refuses two units where there must be one."""
+        units = self._formulas.checked(self._requests(group))
+        for key, selection in self._selections.items():
+            if (calculated := self._calculated(selection)) and key not in self._outcomes:
+                group.units[key] = units.of(calculated)
+        require_comparable(group.units, self._selections)
+        for formula, expected in self._units_for_limits(group):
+            found = units.of(self._limits[formula])
+            if found and not _agree_in_formulas(found, expected):
+                raise self._limits[formula].refusal(
+                    f"this limit is in {found}, and what the test {quoted(self._test.id)} holds against it "
+                    f"is in {expected}; no unit is converted, so multiply the limit by its factor",
+                    ProblemCode.MIXED_UNITS,
+                )
+
+    def _calculated(self, selection: Selection) -> Node | None:
+        book, table, name = self._calculator.book, str(selection.data), str(selection.column)
+        definition = book.find(table, name)
+        return book.column(name, table, definition.formula) if definition and definition.formula else None
+
+    def _requests(self, group: Group) -> Iterator[Request]:
+        calculator = self._calculator
+        yield from ((node, Kind.NUMBER, None) for node in self._limits.values())
+        for key, selection in self._selections.items():
+            name, table = str(selection.data), calculator.tables[str(selection.data)]
+            candidates = matching(table, selection.where, selection.place) & calculator.kept(name)
+            for column, label in group.by.items():
+                candidates &= table.labels(column).among((label,))
+            conditions = [calculator.book.condition(formula, name) for formula in selection.conditions]
+            for condition in (each for each in conditions if not reads_numbers(each, calculator)):
+                candidates &= calculator.condition(condition, name).high != 0
+            yield from ((condition, Kind.TRUTH, candidates) for condition in conditions)
+
+            used = np.zeros(len(table.rows), dtype=bool)
+            used[group.used.get(key, [])] = True
+            if calculated := self._calculated(selection):
+                yield calculated, Kind.TEXT if key in self._outcomes else Kind.NUMBER, used
+            for column in (*selection.where, *group.by):
+                if labels := self._calculated(replace(selection, column=column)):
+                    yield labels, Kind.TEXT, candidates
+
+    def _units_for_limits(self, group: Group) -> Iterator[tuple[Formula, str]]:
+        """Yields each calculated limit of this group with the unit that it must have, where that is known."""
+        of_results = [unit for key, unit in group.units.items() if unit and key.rpartition(".")[2] != "x"]
+        declared = self._test.unit if self._test.unit and is_known_unit(self._test.unit) else None
+        unit = of_results[0] if of_results else declared
+        test = replace(self._test.for_group(group.by), unit=unit)
+        for parameter in self._method.parameters(test) if self._limits else ():
+            for limit in parameter.limits.given.values() if parameter.limits and parameter.unit else ():
+                if isinstance(limit, Calculated) and limit.formula in self._limits:
+                    yield limit.formula, str(parameter.unit)
+        for path, limit in named_calculated_limits(test):
+            if path[0] == "specification" and unit:
+                yield limit.formula, unit
+
+
+def _key_of(column: Node) -> ColumnKey:
+    return str(column.table), name_key(column.word)
+
+
+def _stated_unit(calculator: Calculator, definition: Definition) -> str:
+    """A constant such as 2% is a fraction, whatever its unit says."""
+    book = calculator.book
+    unit = definition.unit or unit_in_name(definition.name, (each.name for each in book.of(definition.table)))
+    return "" if "%" in unit and book.is_a_percentage(book.trees[definition]) else unit
+
+
+def _agree_in_formulas(one: str, other: str) -> bool:
+    """Percentages of different things are added and compared, as water and assay are in a mass balance."""
+    return is_same_unit(one, other) or ("%" in one and "%" in other)

@@ -1,0 +1,77 @@
+"""Refuses a limit on a CV that lacks its % sign. `cv` gives a fraction, so 2.0 would mean 200%."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from protocol_runner.errors import Problem, ProblemCode
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.scales import hundreds_in
+from protocol_runner.formulas.tree import COMPARISONS, Kind, Node
+from protocol_runner.text import quoted
+
+
+def cv_limit_problems(
+    nodes: Iterable[Node], book: Book, largest: Callable[[Node], float | None], needs_percent: bool
+) -> Iterator[Problem]:
+    """Yields a problem for each limit of 1 or more, or with `needs_percent` for each without a % sign.
+
+    `largest` gives a limit's largest value, or None if that is not known yet.
+    """
+    for node in nodes:
+        for cv, limit in _held_against_each_other(node, book):
+            for number in book.origins_of(limit):
+                if states_a_percentage(number, book) or not (value := largest(number)):
+                    continue
+                if value >= 1 or (needs_percent and node.op in COMPARISONS):
+                    yield limit.problem(_message(cv, limit, value), ProblemCode.CV_WITHOUT_PERCENT)
+
+
+def fixed_value(book: Book, node: Node) -> float | None:
+    """Returns the value of a number that needs no data."""
+    if node.kind is not Kind.NUMBER or not book.is_fixed(node):
+        return None
+    evaluator = Evaluator(book)
+    evaluator.prepare([(node, Kind.NUMBER)])
+    value = float(evaluator.values(node, Kind.NUMBER, None).high[0])
+    return value if value == value else None
+
+
+def states_a_percentage(node: Node, book: Book) -> bool:
+    """Returns whether the formula shows its scale: by a % sign, by dividing by 100, or by being a CV too."""
+    for part in book.behind([node]):
+        if part.op == "number" and part.word.endswith("%"):
+            return True
+        if part.op == "/" and hundreds_in(part.args[1]) > 0:
+            return True
+        if part.op == "*" and any(hundreds_in(factor) < 0 for factor in part.args):
+            return True
+    return is_a_cv(node, book) or any(is_a_cv(arg, book) for arg in node.args)
+
+
+def is_a_cv(node: Node, book: Book) -> bool:
+    """Returns whether it gives a CV as a fraction, by `cv` or as an SD over its mean."""
+    return book.gives_a_cv(node) or any(map(_is_sd_over_mean, book.origins_of(node)))
+
+
+def _is_sd_over_mean(node: Node) -> bool:
+    if node.op != "/" or [arg.op for arg in node.args] != ["sd", "mean"]:
+        return False
+    sd, mean = node.args
+    return str(sd.args[0]) == str(mean.args[0])
+
+
+def _held_against_each_other(node: Node, book: Book) -> Iterator[tuple[Node, Node]]:
+    """Yields a CV with its limit. A limit that is subtracted from a CV is one too, but 1 − CV has none."""
+    if node.op in (*COMPARISONS, "-") and len(node.args) == 2:
+        orders = [node.args] if node.op == "-" else [node.args, node.args[::-1]]
+        yield from ((cv, limit) for cv, limit in orders if is_a_cv(cv, book))
+
+
+def _message(cv: Node, limit: Node, value: float) -> str:
+    cause = f"{quoted(cv)} is a CV as a fraction, so {value:g} would mean {100 * value:g}%"
+    if limit.op == "number":
+        choices = f"{limit}%" if value >= 1 else f"{100 * value:g}% or {limit}%"
+        return f"{cause}; did you mean {choices}?"
+    return (
+        f"{cause}; give {quoted(limit)} with its % sign, or if it is in percent, compare it with 100 * {cv}"
+    )

@@ -1,0 +1,70 @@
+"""Follows each known unit through formulas, and refuses to compare or add two different ones."""
+
+from collections.abc import Callable, Iterable
+
+from protocol_runner.errors import ProblemCode
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.scales import KEEP_THEIR_SCALE
+from protocol_runner.formulas.tree import COMPARISONS, Definition, Node
+from protocol_runner.text import quoted
+
+
+class Units:
+    """The units of some formulas and of all that they use. A unit that is not known is an empty text.
+
+    `of_column` and `of_definition` give the units that are stated, and `agree` says whether two are one.
+    """
+
+    def __init__(
+        self,
+        book: Book,
+        formulas: Iterable[Node],
+        of_column: Callable[[Node], str],
+        of_definition: Callable[[Definition], str],
+        agree: Callable[[str, str], bool],
+    ) -> None:
+        self._of_column, self._agree = of_column, agree
+        self._known: dict[Definition, str] = {}
+        used = {node.definition for node in book.behind(formulas)}
+        for definition in (each for each in book.trees if each in used):
+            self._known[definition] = self._of_a_definition(
+                definition, book.trees[definition], of_definition(definition)
+            )
+
+    def of(self, node: Node) -> str:
+        """Returns the unit of a formula's value. Multiplying or dividing clears it."""
+        units = [self.of(arg) for arg in node.args]
+        if node.condition:
+            self.of(node.condition)
+        if node.op in COMPARISONS:
+            self._shared(node, node.args, units)
+        elif node.op in ("+", "-"):
+            return self._shared(node, node.args, units)
+        elif node.op == "if":
+            return self._shared(node, node.args[1:], units[1:])
+        elif node.op in KEEP_THEIR_SCALE:
+            return units[0]
+        elif node.definition:
+            return self._known.get(node.definition, "")
+        elif node.op == "column":
+            return self._of_column(node)
+        return ""
+
+    def _of_a_definition(self, definition: Definition, formula: Node, stated: str) -> str:
+        unit = self.of(formula)
+        if unit and stated and not self._agree(unit, stated):
+            raise definition.place.refusal(
+                f"{quoted(definition.name)} is said to be in {stated}, but its formula gives {unit}; no unit "
+                "is converted, so multiply by the factor, or correct the unit",
+                ProblemCode.MIXED_UNITS,
+            )
+        return stated or unit
+
+    def _shared(self, node: Node, parts: tuple[Node, ...], units: list[str]) -> str:
+        if len(units) == 2 and all(units) and not self._agree(*units):
+            raise node.refusal(
+                f"{quoted(parts[0])} is in {units[0]} and {quoted(parts[1])} in {units[1]}; no unit is "
+                "converted, so multiply one by its factor",
+                ProblemCode.MIXED_UNITS,
+            )
+        return next(filter(None, units), "")
