@@ -159,7 +159,7 @@ def _as_understood(study: "Study") -> Iterator[str]:
 
 def _as_calculated(protocol: "Protocol", study: "Study") -> Iterator[str]:
     from protocol_runner.report.calculations import calculations
-    from protocol_runner.results.formula_findings import about_formulas
+    from protocol_runner.results.warnings.formulas import about_formulas
 
     for group in calculations(protocol, study):
         yield f"  {group.title}"

@@ -9,7 +9,7 @@ from protocol_runner.report.summary import summary_lines, with_limits
 from protocol_runner.report.wording import is_inconclusive_within
 from protocol_runner.results.model import Results
 from protocol_runner.results.record import RESULTS_FILE
-from protocol_runner.results.table_findings import PROMINENT
+from protocol_runner.results.warnings.tables import PROMINENT
 from protocol_runner.workflows.plan_and_run import Outcome
 
 

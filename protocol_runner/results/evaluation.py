@@ -19,9 +19,7 @@ from protocol_runner.methods.method import Method
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.model import Execution, Protocol, Rule, Test
 from protocol_runner.protocol.settling import settled
-from protocol_runner.results import findings
 from protocol_runner.results.checks import judged, unjudged
-from protocol_runner.results.formula_findings import about_formulas
 from protocol_runner.results.model import (
     OBSERVED_ONLY,
     Alternative,
@@ -35,7 +33,9 @@ from protocol_runner.results.model import (
     verdict_of,
 )
 from protocol_runner.results.planning import NONE_UP_TO, Planner
-from protocol_runner.results.table_findings import about_a_changed_source, about_a_table
+from protocol_runner.results.warnings import general
+from protocol_runner.results.warnings.formulas import about_formulas
+from protocol_runner.results.warnings.tables import about_a_changed_source, about_a_table
 
 
 def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
@@ -58,7 +58,7 @@ def evaluate_protocol(
         test.id: _evaluated(_planned(test, registry.get(test.method)), study)
         for test in progress.through("Evaluating test", protocol.tests)
     }
-    found = list(findings.about_unselected(study))
+    found = list(general.about_unselected(study))
     for name, table in study.tables.items():
         planned = protocol.sources[name]
         files = (as_approved or {}).get(name) if changes_the_query(planned, table.source) else stored[name]
@@ -94,16 +94,14 @@ def _verdict_as_approved(
 
 
 def _planned(test: Test, method: Method) -> TestResult:
-    found = list(findings.about_the_criterion(method, test))
+    found = list(general.about_the_criterion(method, test))
     if test.plan is None:
         return TestResult(test, method, None, tuple(found))
     planner = Planner(method, test, test.plan)
     plan = planner.plan()
     was_searched = plan.required_n is not None or (plan.reason or "").startswith(NONE_UP_TO)
     meets_goal = not was_searched or plan.n in (None, plan.required_n) or bool(planner.meets_goal(plan.n))
-    return TestResult(
-        test, method, plan, (*found, *findings.about_the_plan(plan, test.criterion, meets_goal))
-    )
+    return TestResult(test, method, plan, (*found, *general.about_the_plan(plan, test.criterion, meets_goal)))
 
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
@@ -123,8 +121,8 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
         parts=tuple(_part(result, group, study, shortfall or unfit) for group in groups),
         findings=(
             *planned.findings,
-            *findings.about_the_groups(test, groups),
-            *findings.about_units(test, groups),
+            *general.about_the_groups(test, groups),
+            *general.about_units(test, groups),
             *about_formulas(test, study),
         ),
     )
@@ -172,25 +170,23 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         checks = checks_of(method, test, group)
     part = Part(group, checks, method.sizes_obtained(test, samples))
     found = [
-        *findings.about_left_out(group, study.tables),
-        *findings.about_the_size(
+        *general.about_left_out(group, study.tables),
+        *general.about_the_size(
             None if method.sizes(test).stages else planned.plan, part.sizes, method.counted(test)[0]
         ),
     ]
     if part.evaluated:
         found += [
-            finding for check in part.checks for finding in findings.about_a_check(check, test.criterion)
+            finding for check in part.checks for finding in general.about_a_check(check, test.criterion)
         ]
-        found += (
-            findings.that_matter(method.diagnose(test, samples), method, test) if part.has_working else ()
-        )
+        found += general.that_matter(method.diagnose(test, samples), method, test) if part.has_working else ()
         described = method.described(test, samples) if part.has_working else samples.values()
         confidence = float(test.descriptive_confidence)
         part = replace(
             part,
             descriptions=tuple(
                 replace(
-                    findings.described(s, confidence, part.has_working), unit=findings.unit_of(s, test, group)
+                    general.described(s, confidence, part.has_working), unit=general.unit_of(s, test, group)
                 )
                 for s in described
             ),

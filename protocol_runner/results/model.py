@@ -12,7 +12,7 @@ from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Execution, Limits, Protocol, Test
-from protocol_runner.results.table_findings import PROMINENT
+from protocol_runner.results.warnings.tables import PROMINENT
 
 OBSERVED_ONLY = "The estimate is the observed value. These results give no spread to draw an interval from."
 

@@ -10,7 +10,7 @@ from protocol_runner.data.study import Study
 from protocol_runner.formulas.tree import SUMMARIES, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.protocol.model import Test
-from protocol_runner.results.percent_findings import about_percentages
+from protocol_runner.results.warnings.percentages import about_percentages
 from protocol_runner.text import counted, listed, nearest, quoted
 
 
