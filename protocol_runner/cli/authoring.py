@@ -16,6 +16,7 @@ from protocol_runner.text import counted
 
 if TYPE_CHECKING:
     from protocol_runner.data.study import Study
+    from protocol_runner.methods.registry import Registry
     from protocol_runner.protocol.model import Protocol
 
 _FIRST_TEMPLATE = "lab-transfer"
@@ -120,7 +121,7 @@ def check(
                 from protocol_runner.workflows.inputs import fetch_data
 
                 study = read_study(protocol, actual, fetch_data(protocol, actual, data, registry), registry)
-                lines += [*_as_understood(study), *_as_calculated(protocol, study)]
+                lines += [*_as_understood(study), *_as_calculated(protocol, study, registry)]
         except InputError as error:
             print_problems(error.problems, as_json)
             status = Exit.REFUSED
@@ -157,19 +158,21 @@ def _as_understood(study: "Study") -> Iterator[str]:
                 yield f"    left out of {left.column} ({left.reason}): {places}"
 
 
-def _as_calculated(protocol: "Protocol", study: "Study") -> Iterator[str]:
+def _as_calculated(protocol: "Protocol", study: "Study", registry: "Registry") -> Iterator[str]:
     from protocol_runner.report.calculations import calculations
-    from protocol_runner.results.warnings.formulas import about_formulas
+    from protocol_runner.results.warnings.study import StudyWarnings
 
     for group in calculations(protocol, study):
         yield f"  {group.title}"
         for entry in group.entries:
             yield f"    {entry.name}: {entry.formula}"
             yield from (f"      {line}" for line in (entry.worked, *entry.notes) if line)
+    warnings = StudyWarnings(protocol.tests, study)
     for test in protocol.tests:
         for formula, limit in study.selected[test.id].limits.items():
             yield f"  Test {test.id}: the limit {formula} is {limit.text}"
-        yield from (f"  Warning, test {test.id}: {found.message}" for found in about_formulas(test, study))
+        for found in warnings.of(test, registry.get(test.method)):
+            yield f"  Warning, test {test.id}: {found.message}"
 
 
 @click.command(short_help="Write an empty workbook for each table, to fill in.")

@@ -15,7 +15,7 @@ from protocol_runner.methods.registry import Registry
 from protocol_runner.progress import told_to
 from protocol_runner.report import junit
 from protocol_runner.report.provenance import APPROVAL_WORDS
-from protocol_runner.results.model import Verdict
+from protocol_runner.results.model import TestResult, Verdict
 from protocol_runner.text import counted
 from protocol_runner.workflows import plan_and_run
 from protocol_runner.workflows.publishing import Output
@@ -67,26 +67,35 @@ class Batch:
         assert outcome.verdict is not None
         assert outcome.approval is not None
         protocol = outcome.results.protocol
-        warnings = counted(sum(len(test.warnings) for test in outcome.tests), "warning")
+        warnings = counted(outcome.results.warning_count, "warning")
+        (status, word), verdict = _ENDINGS[outcome.verdict], str(outcome.verdict)
+        if outcome.results.is_on_hold:
+            word = verdict = "on hold"
         return Finished(
-            *_ENDINGS[outcome.verdict],
+            status,
+            word,
             suite=junit.suite_of(outcome.results) if self.with_junit else None,
             json=outcome.json,
             heading=f"{protocol.id}: {protocol.title}",
             rows=list(run_rows(outcome)),
             closing=[
                 *closing_lines(outcome),
-                f"Verdict: {outcome.verdict.upper()}, with {warnings}. "
-                f"{APPROVAL_WORDS[outcome.approval.state]}.",
+                f"Verdict: {verdict.upper()}, with {warnings}. {APPROVAL_WORDS[outcome.approval.state]}.",
                 *filter(None, [outcome.approval.document and outcome.approval.note]),
                 *map(str, written_files(outcome)),
             ],
             reasons=[
-                str(test.test.place().problem(f"the test '{test.id}' could not be evaluated: {test.reason}"))
+                str(test.test.place().problem(_without_a_verdict(test)))
                 for test in outcome.tests
                 if test.reason
             ],
         )
+
+
+def _without_a_verdict(test: TestResult) -> str:
+    if test.held_by:
+        return f"the test '{test.id}' is {test.reason}"
+    return f"the test '{test.id}' could not be evaluated: {test.reason}"
 
 
 def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[Finished]:

@@ -19,7 +19,7 @@ from protocol_runner.errors import Problem, fault, problems_of
 from protocol_runner.text import one_line
 
 _MOST_LINES = 200
-_COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "yellow"}
+_COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "yellow", "ON HOLD": "yellow"}
 
 
 class Exit(IntEnum):

@@ -28,7 +28,7 @@ def rerun(path: Path, as_json: bool) -> Exit:
     else:
         for title, lines in record_words.rerun_sections(found).items():
             section(title, lines)
-        for line in found.reading:
+        for line in (*found.reading, *found.added_warnings):
             say(line)
         section("The original is NOT intact", found.problems)
         if not found.problems:

@@ -4,13 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
+from protocol_runner.report.holds import (
+    accept_lines,
+    accepted_warnings,
+    holding_warnings,
+    other_prominent_warnings,
+    rows_left_out,
+    where_accepted,
+)
 from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
 from protocol_runner.report.summary import summary_lines, with_limits
 from protocol_runner.report.wording import is_inconclusive_within
-from protocol_runner.results.model import Results
+from protocol_runner.results.model import Results, is_prominent
 from protocol_runner.results.record import RESULTS_FILE
-from protocol_runner.results.warnings.tables import PROMINENT
+from protocol_runner.text import listed
 from protocol_runner.workflows.plan_and_run import Outcome
+
+_ROWS_SHOWN = 5
 
 
 def written_files(outcome: Outcome) -> list[Path]:
@@ -33,7 +43,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
         for line in summary_lines(test, checks):
             name = f"{test.id}: {line.name}" if len(test.checks) > 1 else test.id
             estimate = f"{line.estimate} ({line.interval})" if line.interval else line.estimate
-            word = "INFO" if line.verdict == "information" else line.verdict.upper()
+            word = "INFO" if line.verdict == "information" else line.verdict_word.upper()
             yield [word, name, estimate, line.outcome.partition(";")[0]]
 
 
@@ -42,9 +52,11 @@ def closing_lines(outcome: Outcome) -> Iterator[str]:
         yield from empty_cells_in_words(table)
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
             yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"
-    yield from (f"Warning: {message}" for message in outcome.results.prominent_warnings)
+    yield from (f"Warning: {message}" for message in other_prominent_warnings(outcome.results))
     for test in outcome.tests:
-        yield from (f"Warning, {test.id}: {w.message}" for w in test.warnings if w.code not in PROMINENT)
+        yield from (f"Warning, {test.id}: {w.message}" for w in test.warnings if not is_prominent(w))
+    yield from _accepted_lines(outcome.results)
+    yield from _hold_lines(outcome.results)
     if any(
         is_inconclusive_within(check, test.test.criterion.rule)
         for test in outcome.tests
@@ -55,3 +67,22 @@ def closing_lines(outcome: Outcome) -> Iterator[str]:
             "results would narrow it. A criterion on the observed value is `rule: sample_based`, "
             "which must be chosen beforehand."
         )
+
+
+def _accepted_lines(results: Results) -> Iterator[str]:
+    for each in accepted_warnings(results):
+        assert each.warning.acceptance is not None
+        yield f"Accepted warning, {listed(each.test_ids)}: {each.warning.message}"
+        yield f"  The reason is given {where_accepted(each.warning.acceptance)}: {each.warning.accepted}"
+
+
+def _hold_lines(results: Results) -> Iterator[str]:
+    if not (warnings := holding_warnings(results)):
+        return
+    assert results.study is not None
+    for each in warnings:
+        yield f"On hold, {listed(each.test_ids)} ({each.warning.code}): {each.warning.message}"
+        yield from (f"  Left out: {row}" for row in rows_left_out(each.warning, results.study, _ROWS_SHOWN))
+        yield f"  {each.remedy}"
+    yield "If the data are right as they are, give your reasons in an execution file, and run again:"
+    yield from (f"  {line}" for line in accept_lines(results))

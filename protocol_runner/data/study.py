@@ -160,6 +160,28 @@ class Study:
             reached |= use.reached
         return reached
 
+    def rows_used(self, test_id: str, name: str) -> Flags:
+        """Returns the rows of a table that enter a test's samples or its summaries."""
+        selected, used = self.selected[test_id], np.zeros(len(self.tables[name].rows), dtype=bool)
+        keys = [
+            key for need in self.needs[test_id] for key, each in need.samples.items() if each.data == name
+        ]
+        for group in selected.groups:
+            for key in group.used.keys() & keys:
+                used[group.used[key]] = True
+        for use in (use for use in selected.uses if use.node.table == name):
+            used |= use.reached & use.kept
+        return used
+
+    def has_bounds(self, test_id: str) -> bool:
+        """Returns whether any table that the test uses has a result below a value, such as <0.05."""
+        tables = (self.as_read[name] for name in self.demands.tables_of(test_id) if name)
+        return any((table.results(key).sides < 0).any() for table in tables for key in table.commas)
+
+    def counting(self, name: str) -> Flags:
+        """Returns the rows of a table that belong to the study and are not excluded."""
+        return self.tables[name].in_study() & self.calculator().kept(name)
+
     def unselected(self, name: str) -> Integers:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]

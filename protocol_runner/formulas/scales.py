@@ -26,6 +26,12 @@ class Scales:
     def is_a_fraction(self, node: Node) -> bool:
         return self.of(node) in (_FRACTION, _CV)
 
+    def is_in_percent(self, node: Node) -> bool:
+        return self.of(node) == IN_PERCENT
+
+    def is_multiplied_by_100(self, node: Node) -> bool:
+        return self.of(node) == _TIMES_100
+
     def is_a_cv(self, node: Node) -> bool:
         return self.of(node) == _CV
 

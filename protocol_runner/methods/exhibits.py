@@ -2,18 +2,36 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal, TypeAlias
 
 from protocol_runner.numerics.arrays import Real
 
 
+class WarningKind(StrEnum):
+    DATA = "data"
+    ASSUMPTION = "assumption"
+
+
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of one diagnostic. It never changes a verdict. `code` is stable, for programs."""
+    """The outcome of one diagnostic. `code` is stable, for programs.
+
+    It never changes a verdict, unless it warns with the code of a data warning, such as `other_unit`.
+    """
 
     code: str
     message: str
     warns: bool = True
+
+    @property
+    def kind(self) -> WarningKind:
+        return WarningKind.ASSUMPTION
+
+    @property
+    def accepted(self) -> str | None:
+        """The reason for which it is accepted. Only a data warning can be."""
+        return None
 
 
 class Probability(float):

@@ -6,6 +6,7 @@ from typing import Any
 from protocol_runner import bundled
 from protocol_runner.errors import Problem
 from protocol_runner.protocol import schemas
+from protocol_runner.protocol.acceptances import acceptances_in_an_execution_file
 from protocol_runner.protocol.attachments import Fetch, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.definitions import read_given_constants
 from protocol_runner.protocol.document import Document
@@ -53,7 +54,8 @@ def read_execution(
     )
     execution = Execution(
         details=keys.get("details", {}),
-        sources=sources,
+        sources={name: source for name, source in sources.items() if not _only_accepts(keys["data"][name])},
+        acceptances=acceptances_in_an_execution_file(keys, protocol, document),
         exclusions=exclusions,
         deviations=tuple(Deviation(**entry) for entry in keys.get("deviations", ())),
         conclusion=keys.get("conclusion"),
@@ -66,6 +68,10 @@ def read_execution(
     )
     document.refuse_if_faulty()
     return execution
+
+
+def _only_accepts(source: Any) -> bool:
+    return isinstance(source, dict) and source.keys() == {"accept"}
 
 
 def _changed_meanings(

@@ -7,6 +7,7 @@ from protocol_runner.errors import InputError, Place, Problem, ProblemCode
 from protocol_runner.files import sha256
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol import nodes, schemas
+from protocol_runner.protocol.acceptances import acceptances_in_a_protocol
 from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.declarations import Catalogue
 from protocol_runner.protocol.definitions import formula_problems, read_book, source_problems
@@ -71,6 +72,7 @@ def read_protocol(
         )
     document.report(formula_problems(book, file_format) if book else ())
     attachments = read_attachments(keys, document.place, document, fetch)
+    acceptances = acceptances_in_a_protocol(keys, tests, document)
     document.refuse_if_faulty()
     assert book is not None
     return Protocol(
@@ -93,6 +95,7 @@ def read_protocol(
         revisions=tuple(Revision(**entry) for entry in keys.get("revisions", ())),
         attachments=attachments,
         format=file_format,
+        acceptances=acceptances,
     )
 
 

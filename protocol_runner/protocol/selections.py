@@ -9,7 +9,7 @@ from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import listed, quoted, suggestion
 
-_COLUMN_KEYS = {"column", "data", "where", "event", "average_by"}
+_COLUMN_KEYS = {"column", "data", "where", "event", "censored", "average_by"}
 # These describe a sample even where the method does not use them.
 _DESCRIPTIVE = {"n", "mean", "sd"}
 
@@ -91,6 +91,8 @@ def _form_problems(written: Any, selection: Selection, need: Need, test: Test) -
     else:
         allowed = {*need.summary, *_DESCRIPTIVE}
         yield from _summary_problems(selection, written, need.summary)
+    if selection.event and selection.censored:
+        yield selection.place.problem("`event` and `censored` say the same in opposite ways; keep one")
     if extra := sorted(keys - allowed):
         yield selection.place.problem(
             f"{listed(map(quoted, extra))} would be ignored in this form of sample; give one of a column, "

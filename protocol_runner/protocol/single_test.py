@@ -43,7 +43,16 @@ from protocol_runner.protocol.settling import (
 from protocol_runner.text import listed
 
 # A plugin may have had a key of its own by this name before every test had it.
-_YIELDED_TO_PLUGINS = {"expect", "where", "limits_for", "decides", "bounds_as", "procedure", "group"}
+_YIELDED_TO_PLUGINS = {
+    "expect",
+    "where",
+    "limits_for",
+    "decides",
+    "bounds_as",
+    "procedure",
+    "group",
+    "accept",
+}
 
 
 class TestReader:
@@ -236,6 +245,7 @@ def _build(keys: Mapping[str, Any], options: Mapping[str, Any], method: Declared
         bounds_as=common.get("bounds_as"),
         procedure=common.get("procedure"),
         group=common.get("group"),
+        accept=common.get("accept", {}),
         is_observed=method.schema.get("x-observed", False),
     )
 

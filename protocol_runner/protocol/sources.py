@@ -29,6 +29,7 @@ def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, So
     for name, entry in written.items():
         keys: dict[str, Any] = {"path": entry} if isinstance(entry, str) else dict(entry)
         keys.pop("calculate", None)
+        keys.pop("accept", None)
         place = document.place.under("data", name)
         document.report(_problems(keys, place))
         keys |= {key: as_tuple(keys[key]) for key in _LISTS if key in keys}

@@ -56,7 +56,16 @@ def reasons_for(test: Test) -> Facts:
             ("Calculated limits", _calculated_limits(test)),
             ("Justification", (test.justification or "The protocol gives none.").strip()),
             ("Bounds", counts_as and f"A result below a value counts as {counts_as}, in formulas too."),
+            ("Accepted beforehand", accepted_beforehand(test.accept)),
         ]
+    )
+
+
+def accepted_beforehand(reasons: Mapping[str, str]) -> str:
+    """Returns a sentence for each data warning that the protocol accepts."""
+    return " ".join(
+        f"The data warning {code} does not hold back a pass, for this reason: “{reason.strip()}”"
+        for code, reason in reasons.items()
     )
 
 
@@ -136,4 +145,6 @@ def _sample(selection: Selection) -> str:
     if selection.column is None:
         return written(selection.summary or selection.values)
     events = f", with the failures in {selection.event}" if selection.event else ""
+    if selection.censored:
+        events = f", with the units that still run in {selection.censored}"
     return f"{selection.label}{events}, from the table “{selection.data}”"

@@ -121,7 +121,9 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
         summary=list(without_repeats(summary_lines(result, shown), shown)),
         summary_note=f"and {counted(more, 'more check')}" if more else "",
         size=obtained_size(result),
-        reason=textwrap.shorten(plain(result.reason or ""), _LONGEST_REASON, placeholder=" …"),
+        reason=textwrap.shorten(
+            plain("" if result.held_by else result.reason or ""), _LONGEST_REASON, placeholder=" …"
+        ),
         body=body,
         procedure=markdown(test.procedure or ""),
         working=[
@@ -139,7 +141,10 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
 
 
 def _warnings(result: TestResult) -> list[str]:
-    return [plain(warning.message) for warning in result.warnings]
+    return [
+        plain(each.message) + (f" Accepted: “{each.accepted}”" if each.accepted else "")
+        for each in result.warnings
+    ]
 
 
 def _simple_body(result: TestResult) -> Body:
@@ -166,7 +171,7 @@ def _full_body(
     conclusion = [plain(wording.conclusion(result))]
     if result.test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:
         conclusion.append("This does not show that the limits are met.")
-    if len(checks) == 1 and (implications := wording.check_implications(checks[0])):
+    if len(checks) == 1 and not result.held_by and (implications := wording.check_implications(checks[0])):
         conclusion.append(f"At this sample size and spread, {implications}.")
     forests = [replace(plot, note=printed.note(plot.note)) for plot in forest_plots(checks)]
     blocks: list[working.Block] = [

@@ -59,6 +59,8 @@ def _line(result: TestResult, check: Check, notation: Notation) -> SummaryLine:
         and (lets := wording.check_implications(check))
     ):
         outcome += f"; {lets}"
+    if result.held_by:
+        outcome = "the criterion is met, but the data are in doubt"
     return SummaryLine(
         wording.check_name(check),
         wording.criterion_text(result, check.parameter, check.limits),
@@ -93,4 +95,6 @@ def with_excluded_text(result: TestResult) -> str:
         return ""
     subject = "the verdict" if result.test.decides else "its own outcome"
     reason = f": {plain(other.reason)}" if other.reason else ""
+    if result.held_by:
+        subject = "the outcome of the calculation"
     return f"With the excluded results left in, {subject} is “{wording.VERDICTS[other.verdict]}”{reason}."

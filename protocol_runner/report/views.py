@@ -11,8 +11,11 @@ from protocol_runner.report import provenance, wording
 from protocol_runner.report.attachments import attachments
 from protocol_runner.report.blocks import grid, plain
 from protocol_runner.report.calculations import calculations
+from protocol_runner.report.criteria import accepted_beforehand
 from protocol_runner.report.data_sections import data_sections, exclusions_table, skipped_figures
 from protocol_runner.report.glossary import glossary
+from protocol_runner.report.hold_notices import accepted_notices, accepted_rows_table, hold_notices
+from protocol_runner.report.holds import other_prominent_warnings
 from protocol_runner.report.notation import ABSENT
 from protocol_runner.report.plan_sections import PlanSection, plan_section
 from protocol_runner.report.prose import markdown
@@ -24,6 +27,7 @@ from protocol_runner.results.serialising import identity_of
 from protocol_runner.text import counted, numbered
 
 _CONTENTS_FROM_TESTS = 3
+_WARNINGS_ON_THE_FIRST_PAGE = 8
 Section = TypeVar("Section", PlanSection, RunSection)
 
 
@@ -90,7 +94,7 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
             )
         ),
         "has_contents": len(protocol.tests) >= _CONTENTS_FROM_TESTS,
-        "warnings": sum(len(test.warnings) for test in results.tests),
+        "warnings": results.warning_count,
         "rule_caveat": _rule_caveat(results),
         "for_information": _tests_where(results, lambda result: not result.test.decides),
         "sections": [(s.title, s.text, markdown(s.markdown)) for s in protocol.sections],
@@ -112,7 +116,7 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
             and any(run.number for run in record.earlier_runs)
             and provenance.earlier_runs_text(record),
             "with_results": _tests_where(results, _has_written_results),
-            "sources": [(name, _source_text(source)) for name, source in protocol.sources.items()],
+            "sources": [(name, _source_text(source, protocol)) for name, source in protocol.sources.items()],
         }
     assert results.verdict is not None
     assert record is not None
@@ -130,7 +134,7 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
         "simple": _in_groups(section for section in sections if section.body.rows),
         "statistical": _in_groups(section for section in sections if not section.body.rows),
         "verdict": results.verdict,
-        "verdict_word": wording.VERDICTS[results.verdict],
+        "verdict_word": wording.ON_HOLD if results.is_on_hold else wording.VERDICTS[results.verdict],
         "verdict_text": _overall(results),
         "approval_state": record.approval.state,
         "approval_words": provenance.APPROVAL_WORDS[record.approval.state],
@@ -139,13 +143,16 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
         "exclusions_count": f"{len(execution.exclusions)}"
         + (f" ({counted(len(excluded_rows), 'row')})" if excluded_rows else ""),
         "exclusions_decide": _tests_where(
-            results, lambda test: test.with_excluded and test.with_excluded.verdict != test.verdict
+            results, lambda test: test.with_excluded and test.with_excluded.verdict != test.verdict_of_checks
         ),
         "warned_tests": f"See the warnings under {warned}." if warned else "There are no warnings.",
         "execution": execution,
         "execution_details": list(execution.details.items()),
         "skipped": list(skipped_figures(results.study)),
-        "about_tables": list(map(plain, results.prominent_warnings)),
+        "about_tables": _first_few(list(map(plain, other_prominent_warnings(results)))),
+        "holds": list(hold_notices(results)),
+        "accepted": list(accepted_notices(results)),
+        "accepted_rows": accepted_rows_table(results),
         "empty_cells": [
             line for table in results.study.tables.values() for line in empty_cells_in_words(table)
         ],
@@ -157,15 +164,32 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
     }
 
 
+def _first_few(messages: list[str]) -> list[str]:
+    if (more := len(messages) - _WARNINGS_ON_THE_FIRST_PAGE) > 0:
+        return [
+            *messages[:_WARNINGS_ON_THE_FIRST_PAGE],
+            f"The tests below have {counted(more, 'more warning')} about the data.",
+        ]
+    return messages
+
+
 def _overall(results: Results) -> str:
     def deciding(verdict: Verdict) -> str:
-        return _tests_where(results, lambda result: result.test.decides and result.verdict is verdict)
+        return _tests_where(
+            results, lambda result: result.test.decides and result.verdict_of_checks is verdict
+        )
 
     total = sum(result.test.decides for result in results.tests)
     others = _tests_where(results, lambda result: not result.test.decides)
     which = " that decide" * bool(others)
     if results.verdict is not Verdict.PASS:
-        outcomes = {"Failed": deciding(Verdict.FAIL), "Could not be evaluated": deciding(Verdict.ERROR)}
+        outcomes = {
+            "Failed": deciding(Verdict.FAIL),
+            "Could not be evaluated": deciding(Verdict.ERROR),
+            "Held back by doubt about the data": _tests_where(
+                results, lambda each: each.test.decides and each.held_by
+            ),
+        }
         said = " ".join(f"{outcome}: {tests}." for outcome, tests in outcomes.items() if tests)
     elif total == 1:
         said = f"The test{which and ' that decides'} passes."
@@ -191,5 +215,7 @@ def _rule_caveat(results: Results) -> str:
     )
 
 
-def _source_text(source: Source) -> str:
-    return in_words(source.settings) or "Given when the protocol is run."
+def _source_text(source: Source, protocol: Protocol) -> str:
+    accepted = {each.code.value: each.reason for each in protocol.acceptances if each.table == source.name}
+    settings = in_words(source.settings) or "Given when the protocol is run."
+    return f"{settings} {accepted_beforehand(accepted)}".strip()

@@ -13,6 +13,7 @@ from protocol_runner.results.model import Check, Implied, Interval, TestResult, 
 from protocol_runner.text import counted, listed, with_unit
 
 VERDICTS = {Verdict.PASS: "Pass", Verdict.FAIL: "Fail", Verdict.ERROR: "Error", None: "No verdict"}
+ON_HOLD = "On hold"
 NO_EVIDENCE = "no evidence that the limits are exceeded"
 HYPOTHESES = {
     Rule.CONSUMER_RISK: "For each limit, H₀ is that the true value is at or beyond it, and H₁ that it is "
@@ -30,6 +31,8 @@ def badge(result: TestResult, judged: Check | TestResult) -> tuple[str, str]:
     """A style and a word. What is only for information must not look like a part of the verdict."""
     if judged.verdict is None or not result.test.decides:
         return "information", "For information"
+    if result.held_by:
+        return Verdict.ERROR, ON_HOLD
     return judged.verdict, VERDICTS[judged.verdict]
 
 
@@ -160,6 +163,11 @@ def _is_inconclusive(check: Check) -> bool:
 
 def conclusion(result: TestResult) -> str:
     checks, rule = [c for c in result.checks if not c.is_idle] or result.checks, result.test.criterion.rule
+    if result.held_by:
+        return (
+            f"This test is {result.reason}. The results that were used meet the criterion, but it cannot "
+            "pass until the doubt about the data is settled."
+        )
     if result.verdict is Verdict.ERROR:
         return f"This test could not be evaluated: {result.reason}."
     if result.test.is_observed:

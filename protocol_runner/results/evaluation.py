@@ -1,6 +1,6 @@
 """Runs every test of a protocol. A test that cannot be evaluated does not stop the others."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,14 +12,15 @@ from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.study import Study, read_study, reread
-from protocol_runner.errors import InputError, NoSpread, NotEvaluable, ProblemCode
+from protocol_runner.errors import InputError, NoSpread, NotEvaluable, ProblemCode, refuse
 from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.methods.registry import Registry
-from protocol_runner.protocol.model import Execution, Protocol, Rule, Test
+from protocol_runner.protocol.model import DataWarningCode, Execution, Protocol, Rule, Test
 from protocol_runner.protocol.settling import settled
 from protocol_runner.results.checks import judged, unjudged
+from protocol_runner.results.holds import as_recorded, unmatched_acceptances, with_acceptances
 from protocol_runner.results.model import (
     OBSERVED_ONLY,
     Alternative,
@@ -34,13 +35,19 @@ from protocol_runner.results.model import (
 )
 from protocol_runner.results.planning import NONE_UP_TO, Planner
 from protocol_runner.results.warnings import general
-from protocol_runner.results.warnings.formulas import about_formulas
-from protocol_runner.results.warnings.tables import about_a_changed_source, about_a_table
+from protocol_runner.results.warnings.rows import about_left_out
+from protocol_runner.results.warnings.study import StudyWarnings
+from protocol_runner.results.warnings.tables import about_a_changed_source
+from protocol_runner.text import listed
+
+_SUBSTITUTIONS = {"limit": "its limit", "half": "half of its limit", "zero": "zero"}
 
 
 def plan_protocol(protocol: Protocol, registry: Registry) -> Results:
+    """Returns the plan of each test. It needs no data."""
     tests = progress.through("Planning test", protocol.tests)
-    return Results(protocol, tuple(_planned(test, registry.get(test.method)) for test in tests))
+    planned = (_planned(test, registry.get(test.method)) for test in tests)
+    return Results(protocol, tuple(with_acceptances(each, protocol.acceptances) for each in planned))
 
 
 def evaluate_protocol(
@@ -52,27 +59,63 @@ def evaluate_protocol(
     as_approved: Files | None = None,
     overlooked: Collection[ProblemCode] = (),
 ) -> Results:
-    """`as_approved` has the rows of the protocol's own query, where the execution file has replaced that."""
+    """Returns the result of each test, or raises InputError if the data cannot be used.
+
+    `as_approved` has the rows of the protocol's own query, where the execution file has replaced that. A
+    rerun gives the `recorded` results.json, whose reading and data warnings are then taken as they are.
+    """
     study = read_study(protocol, execution, stored, registry, recorded, overlooked)
-    tests = {
-        test.id: _evaluated(_planned(test, registry.get(test.method)), study)
-        for test in progress.through("Evaluating test", protocol.tests)
-    }
-    found = list(general.about_unselected(study))
+    warnings = StudyWarnings(protocol.tests, study)
+    tests = {}
+    for test in progress.through("Evaluating test", protocol.tests):
+        result = _evaluated(_planned(test, registry.get(test.method)), study)
+        found = (*warnings.of(result.test, result.method), *_about_substitutions(result, test, study))
+        tests[test.id] = _with_more_findings(result, found)
     for name, table in study.tables.items():
         planned = protocol.sources[name]
         files = (as_approved or {}).get(name) if changes_the_query(planned, table.source) else stored[name]
         verdict = (
             partial(_verdict_as_approved, name, tests, protocol, execution, files, study) if files else None
         )
-        about_it = [
-            *about_a_changed_source(planned, table.source, verdict),
-            *about_a_table(table),
-        ]
-        found += ((test_id, finding) for test_id in study.tests_of(name)[:1] for finding in about_it)
-    for test_id, finding in found:
-        tests[test_id] = replace(tests[test_id], findings=(*tests[test_id].findings, finding))
-    return Results(protocol, tuple(tests.values()), execution, study)
+        changes = list(about_a_changed_source(planned, table.source, verdict))
+        for test_id in study.tests_of(name) if changes else ():
+            tests[test_id] = _with_more_findings(tests[test_id], changes)
+    return Results(protocol, _held(list(tests.values()), protocol, execution, recorded), execution, study)
+
+
+def _with_more_findings(result: TestResult, findings: Iterable[Finding]) -> TestResult:
+    return replace(result, findings=(*result.findings, *findings))
+
+
+def _held(
+    results: list[TestResult], protocol: Protocol, execution: Execution, recorded: Mapping[str, Any] | None
+) -> tuple[TestResult, ...]:
+    acceptances = [*protocol.acceptances, *execution.acceptances]
+    results = [with_acceptances(result, acceptances) for result in results]
+    if recorded:
+        results = [as_recorded(result, recorded, acceptances) for result in results]
+    else:
+        refuse(unmatched_acceptances(results, execution.acceptances))
+    return tuple(replace(each, can_be_held=protocol.format.data_warnings_hold_a_pass) for each in results)
+
+
+def _about_substitutions(result: TestResult, as_written: Test, study: Study) -> Iterator[Finding]:
+    """Yields a warning if the test passes only because of what `bounds_as` makes of a bound."""
+    chosen = as_written.bounds_as
+    if not chosen or result.verdict is not Verdict.PASS or not study.has_bounds(result.id):
+        return
+    failing = []
+    for other in (other for other in _SUBSTITUTIONS if other != chosen):
+        # One that the method cannot use, such as zero under a logarithm, gives an error and is passed over.
+        again = _with_other_data(replace(as_written, bounds_as=other), result.method, study, excluding=True)
+        if any(check.verdict is Verdict.FAIL for check in again.checks):
+            failing.append(_SUBSTITUTIONS[other])
+    if failing:
+        yield Finding(
+            DataWarningCode.SUBSTITUTION_DECIDES,
+            f"The test {result.id} passes when a result below a limit counts as {_SUBSTITUTIONS[chosen]}, "
+            f"but it fails when that counts as {listed(failing, 'or')}.",
+        )
 
 
 def _verdict_as_approved(
@@ -119,16 +162,12 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
     result = replace(
         result,
         parts=tuple(_part(result, group, study, shortfall or unfit) for group in groups),
-        findings=(
-            *planned.findings,
-            *general.about_the_groups(test, groups),
-            *general.about_units(test, groups),
-            *about_formulas(test, study),
-        ),
     )
     if not selected.feels_exclusions:
         return result
-    alternative = _with_excluded(planned, study, bool(shortfall))
+    alternative = _with_other_data(
+        planned.test, planned.method, study, excluding=False, falls_short=bool(shortfall)
+    )
     result = replace(result, with_excluded=alternative)
     if alternative.verdict is result.verdict:
         return result
@@ -170,7 +209,7 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
         checks = checks_of(method, test, group)
     part = Part(group, checks, method.sizes_obtained(test, samples))
     found = [
-        *general.about_left_out(group, study.tables),
+        *about_left_out(group, study.tables),
         *general.about_the_size(
             None if method.sizes(test).stages else planned.plan, part.sizes, method.counted(test)[0]
         ),
@@ -194,14 +233,19 @@ def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None
     return replace(part, findings=tuple(replace(f, message=in_group(group.by, f.message)) for f in found))
 
 
-def _with_excluded(planned: TestResult, study: Study, falls_short: bool) -> Alternative:
-    """Where `expect` is met it is not applied again: a retest would hide what the exclusion does."""
+def _with_other_data(
+    test: Test, method: Method, study: Study, excluding: bool, falls_short: bool = False
+) -> Alternative:
+    """Evaluates a test once more, with the excluded rows left in or with another `bounds_as`.
+
+    Where `expect` is met it is not applied again: a retest would hide what the exclusion does.
+    """
     try:
-        selected = study.select(planned.test, excluding=False)
+        selected = study.select(test, excluding)
     except InputError as error:
         return Alternative(Verdict.ERROR, (), error.problems[0].message.partition(";")[0])
-    groups, (test, unfit) = selected.groups, settled(planned.test, planned.method, selected.limits)
+    groups, (test, unfit) = selected.groups, settled(test, method, selected.limits)
     if reason := unfit or (falls_short and unmet(test, groups)):
         return Alternative(Verdict.ERROR, (), reason)
-    checks = tuple(check for g in groups for check in checks_of(planned.method, test.for_group(g.by), g))
+    checks = tuple(check for g in groups for check in checks_of(method, test.for_group(g.by), g))
     return Alternative(verdict_of(checks), checks, reasons(checks))

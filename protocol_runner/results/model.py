@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 
 from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.data.study import Study
@@ -12,7 +13,9 @@ from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Execution, Limits, Protocol, Test
-from protocol_runner.results.warnings.tables import PROMINENT
+from protocol_runner.results.warnings.data_warning import DataWarning
+from protocol_runner.results.warnings.tables import SOURCE_CHANGED
+from protocol_runner.text import listed
 
 OBSERVED_ONLY = "The estimate is the observed value. These results give no spread to draw an interval from."
 
@@ -202,7 +205,11 @@ class Alternative:
 
 @dataclass(frozen=True)
 class TestResult:
-    """In a plan there are no `parts`, and so no checks and no verdict."""
+    """In a plan there are no `parts`, and so no checks and no verdict.
+
+    With `can_be_held`, a data warning holds back a pass. In a rerun, `added_today` has the data warnings
+    that a new run would have, and `refused_as` the code of a problem that a new run would stop at.
+    """
 
     __test__ = False
 
@@ -213,6 +220,8 @@ class TestResult:
     parts: tuple[Part, ...] = field(default=(), repr=False)
     with_excluded: Alternative | None = None
     refused_as: ProblemCode | None = field(default=None, repr=False)
+    can_be_held: bool = field(default=False, repr=False)
+    added_today: tuple[DataWarning, ...] = field(default=(), repr=False)
 
     @property
     def id(self) -> str:
@@ -224,11 +233,25 @@ class TestResult:
 
     @property
     def verdict(self) -> Verdict | None:
+        return Verdict.ERROR if self.held_by else self.verdict_of_checks
+
+    @property
+    def verdict_of_checks(self) -> Verdict | None:
+        """The verdict that the numbers give, before any data warning."""
         return verdict_of(self.checks) if self.parts else None
+
+    @cached_property
+    def held_by(self) -> tuple[DataWarning, ...]:
+        """The data warnings that hold back its pass."""
+        if not self.can_be_held or self.verdict_of_checks is not Verdict.PASS:
+            return ()
+        return tuple(warning for warning in self.data_warnings if not warning.acceptance)
 
     @property
     def reason(self) -> str | None:
-        return reasons(self.checks)
+        if not (codes := list(dict.fromkeys(warning.code for warning in self.held_by))):
+            return reasons(self.checks)
+        return f"on hold because of the data warning{'s' if len(codes) > 1 else ''} {listed(codes)}"
 
     @property
     def diagnostics(self) -> tuple[Finding, ...]:
@@ -237,6 +260,10 @@ class TestResult:
     @property
     def warnings(self) -> tuple[Finding, ...]:
         return tuple(finding for finding in self.diagnostics if finding.warns)
+
+    @property
+    def data_warnings(self) -> tuple[DataWarning, ...]:
+        return tuple(finding for finding in self.diagnostics if isinstance(finding, DataWarning))
 
 
 @dataclass(frozen=True)
@@ -253,10 +280,27 @@ class Results:
         return decided_by(self.tests) if self.study else None
 
     @property
+    def is_on_hold(self) -> bool:
+        """Whether nothing but data warnings keeps the study from passing."""
+        deciding = [test for test in self.tests if test.test.decides]
+        return self.verdict is Verdict.ERROR and all(t.verdict_of_checks is Verdict.PASS for t in deciding)
+
+    @property
     def prominent_warnings(self) -> list[str]:
-        """Each once, however many tests it is about."""
-        found = (w.message for test in self.tests for w in test.warnings if w.code in PROMINENT)
+        """The messages that a reviewer must not miss. Each comes once, however many tests it is about."""
+        found = (w.message for test in self.tests for w in test.warnings if is_prominent(w))
         return list(dict.fromkeys(found))
+
+    @property
+    def warning_count(self) -> int:
+        """A warning about a table counts once, however many tests have it."""
+        others = sum(not is_prominent(warning) for test in self.tests for warning in test.warnings)
+        return len(self.prominent_warnings) + others
+
+
+def is_prominent(warning: Finding) -> bool:
+    """Returns whether a warning belongs on the first page."""
+    return isinstance(warning, DataWarning) or warning.code == SOURCE_CHANGED
 
 
 def verdict_of(checks: Sequence[Check]) -> Verdict | None:
@@ -265,7 +309,12 @@ def verdict_of(checks: Sequence[Check]) -> Verdict | None:
 
 
 def decided_by(tests: Iterable[TestResult]) -> Verdict:
-    return Verdict.worst(result.verdict or Verdict.ERROR for result in tests if result.test.decides)
+    """Returns the study's verdict. A failure stays one, whatever becomes of the tests that are on hold."""
+    deciding = [result for result in tests if result.test.decides]
+    verdict = Verdict.worst(result.verdict_of_checks or Verdict.ERROR for result in deciding)
+    return (
+        Verdict.ERROR if verdict is Verdict.PASS and any(result.held_by for result in deciding) else verdict
+    )
 
 
 def in_group(by: Mapping[str, str], message: str) -> str:

@@ -97,7 +97,10 @@ def _test(result: TestResult, study: Study | None) -> dict[str, Any]:
         "alpha": test.criterion.alpha,
         "beta": test.criterion.beta,
         "decides": test.decides,
-        "warnings": [{"code": warning.code, "message": warning.message} for warning in result.warnings],
+        "warnings": [
+            {"code": each.code, "message": each.message, "kind": each.kind, "accepted": each.accepted}
+            for each in result.warnings
+        ],
         "plan": result.plan and _plan(result.plan),
     }
     if study is None:

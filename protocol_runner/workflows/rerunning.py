@@ -43,7 +43,8 @@ class Rerun:
     """`status` is "identical", "equal" or "different". `problems` is empty if the original is intact.
 
     `reading` has a line for each table that a new run would refuse or read otherwise, and `corrections` one
-    for each correction since that explains a test's differences.
+    for each correction since that explains a test's differences. `added_warnings` has a line for each data
+    warning that a new run would have, and this one did not.
     """
 
     status: str
@@ -53,6 +54,7 @@ class Rerun:
     problems: list[str]
     reading: list[str]
     corrections: list[str]
+    added_warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -185,6 +187,11 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
             for test in results.tests
             if any(d.material and d.path.startswith(f"tests[{test.id}]") for d in found)
             for text in corrections_since(known_corrections, test)
+        ],
+        [
+            f"Today's release would add the data warning {warning.code} to {test.id}. {warning.message}"
+            for test in results.tests
+            for warning in test.added_today
         ],
     )
 

@@ -170,3 +170,4 @@ def _recomputation(contents: Contents) -> Iterator[str]:
             "differences. Run it again, or `sign --reject` it",
         )
     yield from found.reading
+    yield from found.added_warnings

@@ -21,7 +21,7 @@ def test_a_missing_cell_makes_its_row_missing_and_a_summary_warns():
     assert found.parts[0].group.samples["sample"].values.tolist() == [0.5, 0.5]
     assert [w.message for w in found.warnings] == [
         "mean(o.Area) leaves out 1 row with a missing cell: table o, row 6.",
-        "1 missing result left out of R: table d, row 4.",
+        "1 missing result is left out of R: table d, row 4. There is no value in A.",
     ]
     assert "`missing: refuse` forbids" in refused(
         study, "=mean(A)", "N,A\n1,\n2,3\n", source={"missing": "refuse"}

@@ -66,7 +66,7 @@ def test_a_limit_keeps_its_digits():
         ("A study", "Lot #5", "starts a comment"),
         ("A study", "Assay: transfer", "holds a colon"),
         ("A study", "!!python/object:os.system x", "tag"),
-        ("format: 1", "format: 2", "later release"),
+        ("format: 1", "format: 3", "later release"),
         ("margin: 2\n", "margin: 2\n---\nid: x\n", "second YAML document"),
     ],
 )

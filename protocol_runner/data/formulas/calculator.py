@@ -14,9 +14,12 @@ from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.evaluation import LARGEST, Evaluator
 from protocol_runner.formulas.tree import Kind, Node
 from protocol_runner.formulas.values import SAME_SIGN, Values
-from protocol_runner.numerics.arrays import Flags
+from protocol_runner.numerics.arrays import Flags, Floats
 from protocol_runner.numerics.precise import Precise
 from protocol_runner.text import name_key
+
+# What a label counts as among numbers. No cell can hold it.
+_A_LABEL = LARGEST / 7
 
 
 class Calculator(Evaluator):
@@ -78,7 +81,7 @@ class Calculator(Evaluator):
             if cells.inclusive:
                 is_a_label = is_a_label | table.label_cells(name).where(is_inclusive_bound)
             values, sides = (
-                np.where(is_a_label, LARGEST / 7, cells.values),
+                np.where(is_a_label, _A_LABEL, cells.values),
                 np.where(is_a_label, 0, cells.sides),
             )
             return _as_values(Results(values, sides, is_a_label))
@@ -97,6 +100,14 @@ class Calculator(Evaluator):
                 len(self.tables[table].rows)
             )
         return self._conditions[node]
+
+    def values_in_study(self, node: Node) -> Floats:
+        """Returns the numbers that a formula gives in the rows that count."""
+        table = node.table_at_hand
+        values = self.values(node, Kind.OPEN if node.kind is Kind.OPEN else Kind.NUMBER, table).high
+        if table and len(values) > 1:
+            values = values[self.kept(table) & self.tables[table].in_study()]
+        return values[np.abs(values) < _A_LABEL]
 
     def constants(self) -> dict[str, float | str]:
         """NaN for one that has no value. A bound is text."""

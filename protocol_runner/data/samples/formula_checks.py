@@ -3,15 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
-
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.samples.ambiguities import ambiguous_constants, ambiguous_keys
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.cv_limits import cv_limit_problems
 from protocol_runner.formulas.self_comparisons import self_comparisons
-from protocol_runner.formulas.tree import Kind, Node
+from protocol_runner.formulas.tree import Node
 from protocol_runner.protocol.formats import Format
 
 
@@ -31,9 +29,5 @@ def formula_problems(
 
 
 def _largest(calculator: Calculator, node: Node) -> float | None:
-    table = node.table_at_hand
-    values = calculator.values(node, Kind.NUMBER, table).high
-    if table and len(values) > 1:
-        values = values[calculator.kept(table) & calculator.tables[table].in_study()]
-    values = values[~np.isnan(values)]
+    values = calculator.values_in_study(node)
     return float(values.max()) if len(values) else None

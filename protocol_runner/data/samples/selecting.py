@@ -253,7 +253,7 @@ class Selector:
             Numbers.of(found.values),
             sides=found.sides if found.sides.any() else None,
             inclusive=found.inclusive,
-            failed=_failed(table, selection.event, indices) if selection.event else None,
+            failed=_failed(table, selection, indices) if selection.status_column else None,
             labels={name: table.labels(name).take(indices) for name in need.labels},
             rows=rows,
             origins=origins,
@@ -274,16 +274,18 @@ def _other_labels(table: Table, used: Iterable[str], indices: Integers) -> dict[
     }
 
 
-def _failed(table: Table, column: str, indices: Integers) -> Flags:
+def _failed(table: Table, selection: Selection, indices: Integers) -> Flags:
+    column = str(selection.status_column)
     labels = table.labels(column).take(indices)
-    failed, running = labels.among(("1", "true", "yes")), labels.among(("0", "false", "no"))
-    if not (failed | running).all():
-        raise table.refusal(
-            indices[~(failed | running)],
-            column,
-            "{} is no event; write 1 for a failure and 0 for a running unit",
+    ones, zeros = labels.among(("1", "true", "yes")), labels.among(("0", "false", "no"))
+    if not (ones | zeros).all():
+        meaning = (
+            "1 for a running unit and 0 for a failure"
+            if selection.censored
+            else "1 for a failure and 0 for a running unit"
         )
-    return failed
+        raise table.refusal(indices[~(ones | zeros)], column, f"{{}} is no event; write {meaning}")
+    return zeros if selection.censored else ones
 
 
 def _written(key: str, selection: Selection, need: Need) -> Sample:

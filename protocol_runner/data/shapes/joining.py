@@ -8,6 +8,7 @@ from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.units import is_same_unit, unit_in_name
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
+from protocol_runner.data.shapes.repeats import repeated_run
 from protocol_runner.data.tables.following import Extract, under_one_another
 from protocol_runner.data.tables.table import Doubted, Segment, Table
 from protocol_runner.data.tables.wanted import Wanted
@@ -29,6 +30,9 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
     kept = {key: column for key, column in columns.items() if key in used or key in context}
     sizes = [size for extract in extracts for size in extract.sizes]
     hashes = [stored.sha256 for stored in files]
+    in_files = {
+        key: column for key, column in columns.items() if key not in map(name_key, source.added_columns)
+    }
     in_names = _units_in_names(columns, wanted, source)
     with_units = {*in_names, *(name_key(unit.column) for e in extracts for unit in e.part.units)}
     return Table(
@@ -41,13 +45,17 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
         only_results=columns.keys() <= wanted.results,
         rows=np.concatenate([e.rows for e in extracts]) if len(extracts) > 1 else extracts[0].rows,
         segments=tuple(
-            Segment(layout.origin, block) for e in extracts for layout in e.layouts for block in layout.blocks
+            Segment(layout.origin, block, hashes[e.part.file])
+            for e in extracts
+            for layout in e.layouts
+            for block in layout.blocks
         ),
         segment=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
         reading=tuple(extract.part for extract in extracts),
         notes=tuple(notes_on(extracts, columns, kept, source, wanted)),
         skipped=tuple(skipped for extract in extracts for skipped in extract.skipped()),
         doubts=tuple(_doubts(extracts)),
+        repeated_run=repeated_run(in_files, wanted.results),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.tables.table import Doubted, Table
 from protocol_runner.errors import refusal
+from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Stack
 from protocol_runner.text import name_key, quoted
 
@@ -39,10 +40,17 @@ def with_stacked_columns(table: Table, stack: Stack) -> Table:
         columns=columns,
         commas=commas,
         only_results=False,
+        repeated_run=table.repeated_run
+        and (_spread(table.repeated_run[0], keys), _spread(table.repeated_run[1], keys)),
         rows=table.rows[row],
         segment=table.segment[row],
         doubts=tuple(_doubts(table, keys, values)),
     )
+
+
+def _spread(indices: Integers, keys: list[str]) -> Integers:
+    """Returns the indices of all replicates of these rows."""
+    return (indices[:, None] * len(keys) + np.arange(len(keys))).ravel()
 
 
 def _doubts(table: Table, keys: list[str], values: str) -> Iterator[Doubted]:

@@ -60,10 +60,11 @@ class Doubted:
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """What the rows of one block share."""
+    """What the rows of one block share. `sha256` is that of their file."""
 
     origin: Origin
     block: Block
+    sha256: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +74,7 @@ class Table:
     For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
     column of results, `commas` flags the rows in which its decimal mark is a comma, and `units` has any
     unit that the table states for them. `outside_where` flags the rows that the table's `where` leaves out.
+    `repeated_run` has the indices of a long run of rows and of its copy, if there is one.
     """
 
     source: Source
@@ -89,6 +91,7 @@ class Table:
     notes: tuple[str, ...]
     skipped: tuple[Skipped, ...]
     doubts: tuple[Doubted, ...]
+    repeated_run: tuple[Integers, Integers] | None = None
     outside_where: Flags | None = None
     _numbers: dict[tuple[str, str], Results] = field(default_factory=dict, init=False)
     _checked: dict[str, Results] = field(default_factory=dict, init=False)

@@ -102,7 +102,7 @@ class Wanted:
 
     def add_sample(self, test: Test, need: Need, selection: Selection) -> list[str]:
         """Returns the columns that it names."""
-        column, event = str(selection.column), [selection.event] if selection.event else []
+        column, event = str(selection.column), [selection.status_column] if selection.status_column else []
         grouping = [*test.by, *test.pair_by, *need.labels, *selection.average_by]
         self.add(selection.place, [*grouping, column, *event], selection.where)
         if test.expect:

@@ -1,5 +1,6 @@
 """A protocol after validation. Nothing here changes once it is built."""
 
+from protocol_runner.protocol.model.acceptance import DATA_WARNING_CODES, Acceptance, DataWarningCode
 from protocol_runner.protocol.model.criterion import Calculated, Criterion, Limits, Rule, Typed
 from protocol_runner.protocol.model.execution import Deviation, Exclusion, Execution, Observation
 from protocol_runner.protocol.model.protocol import (
@@ -24,10 +25,13 @@ from protocol_runner.protocol.model.test import (
 )
 
 __all__ = [
+    "DATA_WARNING_CODES",
     "DEFAULT_SIGNATORIES",
+    "Acceptance",
     "Attachment",
     "Calculated",
     "Criterion",
+    "DataWarningCode",
     "Deviation",
     "Exclusion",
     "Execution",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from protocol_runner.errors import Place
 from protocol_runner.formulas.tree import Definition
+from protocol_runner.protocol.model.acceptance import Acceptance
 from protocol_runner.protocol.model.protocol import Attachment
 from protocol_runner.protocol.model.source import Source
 from protocol_runner.protocol.model.test import Where
@@ -47,6 +48,7 @@ class Execution:
     constants: Mapping[str, Definition] = field(default_factory=dict)
     observations: Mapping[str, Observation] = field(default_factory=dict)
     attachments: tuple[Attachment, ...] = ()
+    acceptances: tuple[Acceptance, ...] = ()
 
     @property
     def all_attachments(self) -> list[Attachment]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol.formats import FIRST_FORMAT, Format
+from protocol_runner.protocol.model.acceptance import Acceptance
 from protocol_runner.protocol.model.source import Source
 from protocol_runner.protocol.model.test import Test
 
@@ -64,3 +65,4 @@ class Protocol:
     revisions: tuple[Revision, ...] = ()
     attachments: tuple[Attachment, ...] = ()
     format: Format = FIRST_FORMAT
+    acceptances: tuple[Acceptance, ...] = ()

@@ -44,6 +44,12 @@ class Selection:
     values: tuple[Any, ...] | None = None
     summary: Mapping[str, float] | None = None
     conditions: tuple[Formula, ...] = ()
+    censored: str | None = None
+
+    @property
+    def status_column(self) -> str | None:
+        """The column that says which units have failed, by `event` or by `censored`."""
+        return self.event or self.censored
 
     @property
     def label(self) -> str:
@@ -156,6 +162,7 @@ class Test:
     states_its_rule: bool = True
     group: str | None = None
     rounds_too_coarsely: bool = False
+    accept: Mapping[str, str] = field(default_factory=dict)
 
     def for_group(self, by: Mapping[str, str]) -> "Test":
         """With the limits of that combination of its `by` columns."""
@@ -185,6 +192,7 @@ class Test:
             written.get("event"),
             as_tuple(written.get("average_by", ())),
             conditions=tuple(each for each in filters if isinstance(each, Formula)),
+            censored=written.get("censored"),
         )
 
 

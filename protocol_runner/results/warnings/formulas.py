@@ -5,74 +5,94 @@ from collections.abc import Iterator
 import numpy as np
 
 from protocol_runner.data.cells.labels import combinations
-from protocol_runner.data.formulas.demands import compared_labels
+from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.tree import SUMMARIES, Node
-from protocol_runner.methods.exhibits import Finding
-from protocol_runner.protocol.model import Test
-from protocol_runner.results.warnings.percentages import about_percentages
-from protocol_runner.text import counted, listed, nearest, quoted
+from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.tree import Node
+from protocol_runner.numerics.arrays import Integers
+from protocol_runner.protocol.model import DataWarningCode, Test
+from protocol_runner.results.warnings.data_warning import DataWarning
+from protocol_runner.results.warnings.rows import about_a_summary
+from protocol_runner.text import listed, name_key
 
 
-def about_formulas(test: Test, study: Study) -> list[Finding]:
-    nodes = study.demands.behind(test.id)
-    found = (
-        *_about_missing_cells(test, study),
-        *_about_labels(nodes, study),
-        *about_percentages(test, study),
-        *_about_repeats(test, study),
-    )
-    return list(dict.fromkeys(found))
-
-
-def _about_missing_cells(test: Test, study: Study) -> Iterator[Finding]:
+def about_formulas(test: Test, study: Study) -> Iterator[DataWarning]:
+    """Yields the warnings about the summaries that a test depends on."""
     for use in study.selected[test.id].uses:
-        table, missing = study.tables[str(use.node.table)], use.missing & (use.reached | use.unlabelled)
-        if table.only_results:
-            # In a table of nothing but results, a shorter column has simply ended.
-            inputs = (name for arg in use.node.args for name in study.demands.book.columns_on_the_row(arg))
-            begun = np.flatnonzero(np.any([table.filled(name) for name in inputs], axis=0))
-            missing[begun.max(initial=-1) + 1 :] = False
-        if len(indices := np.flatnonzero(missing)):
-            yield Finding(
-                "missing_result",
-                f"{use.node} leaves out {counted(len(indices), 'row')} with a missing cell: table "
-                f"{use.node.table}, {table.row_names(indices)}.",
-            )
+        yield from about_a_summary(use, study)
+        yield from _groups_of_one(use)
+        yield from _repeats_in_a_summary(use, study)
+    yield from _repeats_in_samples(test, study)
 
 
-def _about_labels(nodes: list[Node], study: Study) -> Iterator[Finding]:
-    """A label may rightly be absent, as "Failed" is. One that is nearly there is mistyped."""
-    for column, label in compared_labels(nodes):
-        labels = study.tables[str(column.table)].labels(column.word)
-        if not labels.among((label.word,)).any() and (meant := nearest(label.word, labels.present()[:1000])):
-            yield Finding(
-                "absent_label",
-                f"A formula asks for {quoted(label.word)} in the column {column.word} of the table "
-                f"{column.table}. No row has that, but some have {quoted(meant)}.",
-            )
+def _groups_of_one(use: Use) -> Iterator[DataWarning]:
+    node = use.node
+    if not node.keys or node.op in ("only", "count", "sum"):
+        return
+    # A mean whose condition picks one row of a larger group, such as each lot's initial result, is a lookup.
+    rows = use.in_study if node.op in ("mean", "median") else use.chosen
+    sizes = np.bincount(use.groups[rows], minlength=use.summary.count)[use.needed_groups]
+    if sizes.max(initial=0) == 1:
+        by = listed(key.word for _, key in node.keys)
+        yield DataWarning(
+            DataWarningCode.GROUPS_OF_ONE,
+            f"{node} has only one row of the table {node.table} for each {by}, so it summarises nothing. "
+            "Check the columns under `by`.",
+            table=node.table,
+        )
 
 
-def _about_repeats(test: Test, study: Study) -> Iterator[Finding]:
-    """A summary stands in every row of its group, where a test would take it for as many results."""
+def _groups_of(node: Node, book: Book) -> list[str]:
+    """Returns the `by` columns for which a formula has one value each, or none if each row has its own."""
+    by = {
+        name_key(own.word): own.word
+        for part in book.behind([node], on_their_row=True)
+        for own, _ in part.keys
+    }
+    is_one_for_each = set(map(name_key, book.columns_on_the_row(node))) <= by.keys()
+    return list(by.values()) if is_one_for_each else []
+
+
+def _numbered_groups(study: Study, table: str, columns: list[str], rows: Integers) -> Integers:
+    return combinations([study.tables[table].labels(name).take(rows) for name in columns])
+
+
+def _repeats_in_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
+    """A summary stands in every row of its group, so another summary over it counts it once for each row."""
+    node = use.node
+    if node.op in ("min", "max", "only") or not len(use.entered):
+        return
+    if not (by := _groups_of(node.args[0], study.demands.book)):
+        return
+    others = [name for arg in node.args[1:] for name in study.demands.book.columns_on_the_row(arg)]
+    inner = _numbered_groups(study, str(node.table), [*by, *others], use.entered)
+    distinct = len(np.unique(use.summary.groups * len(inner) + inner))
+    is_one_value = node.op in ("mean", "median") and distinct == np.count_nonzero(use.summary.sizes)
+    if distinct < len(inner) and not is_one_value:
+        yield DataWarning(
+            DataWarningCode.REPEATED_VALUES,
+            f"{node} counts {len(inner):,} rows, but {node.args[0]} has only one value for each "
+            f"{listed(by)}, {distinct:,} in all. Give it a condition that takes one row of each.",
+            table=node.table,
+        )
+
+
+def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
+    """A test would likewise take a summary for as many results as its group has rows."""
     book = study.demands.book
     for need in (need for need in study.needs[test.id] if len(need.samples) == 1 and not need.bounds):
         [(key, selection)] = need.samples.items()
         definition = selection.data and book.find(selection.data, str(selection.column))
-        if not definition or selection.average_by:
+        if not definition or selection.average_by or not (by := _groups_of(book.trees[definition], book)):
             continue
-        table, on_the_row = (
-            study.tables[str(selection.data)],
-            list(book.behind([book.trees[definition]], True)),
-        )
-        by = dict.fromkeys(own.word for node in on_the_row if node.op in SUMMARIES for own, _ in node.keys)
-        if not by or table.inputs(definition.name):
-            continue
-        for used in (group.used[key] for group in study.selected[test.id].groups if len(group.used[key])):
-            distinct = int(combinations([table.labels(name).take(used) for name in by]).max()) + 1
+        for used in (
+            group.used[key] for group in study.selected[test.id].groups if len(group.used.get(key, ()))
+        ):
+            distinct = int(_numbered_groups(study, str(selection.data), by, used).max()) + 1
             if 1 < distinct < len(used):
-                yield Finding(
-                    "repeated_values",
+                yield DataWarning(
+                    DataWarningCode.REPEATED_VALUES,
                     f"The test {test.id} counts {len(used):,} results, but {definition.name} has only one "
                     f"value for each {listed(by)}, {distinct:,} in all. Give the sample `average_by`.",
+                    table=selection.data,
                 )

@@ -1,15 +1,13 @@
 """The warnings and descriptive statistics that every method gets."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from protocol_runner.data.cells.units import is_same_unit
 from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
-from protocol_runner.data.samples.groups import EXCLUDED, Group
-from protocol_runner.data.study import Study
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.samples.groups import Group
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
@@ -17,7 +15,7 @@ from protocol_runner.protocol.declarations import RELATIVE_SD
 from protocol_runner.protocol.model import Criterion, Rule, Test
 from protocol_runner.protocol.settling import sides_left_out
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
-from protocol_runner.text import counted, listed, quoted
+from protocol_runner.text import counted, listed
 
 _ABOUT_ASSUMPTIONS = (
     "normality",
@@ -101,59 +99,6 @@ def about_units(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
             f"The data of the test {test.id} are in {listed(others)}, but its unit is {test.unit}. "
             "Nothing was converted.",
         )
-
-
-def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[Finding]:
-    for left in group.left_out:
-        if left.reason != EXCLUDED:
-            yield Finding(
-                left.reason.replace(" ", "_"),
-                f"{counted(len(left.indices), left.reason)} left out of {left.column}: table {left.data}, "
-                f"{tables[left.data].row_names(left.indices)}.",
-            )
-
-
-def about_unselected(study: Study) -> Iterator[tuple[str, Finding]]:
-    """One warning for each table, with the id of the first test that filters it."""
-    book = study.demands.book
-    for name, table in study.tables.items():
-        if not len(indices := study.unselected(name)):
-            continue
-        filters = [
-            (test, selection)
-            for test, needs in study.needs.items()
-            for need in needs
-            for selection in need.samples.values()
-            if selection.data == name and (selection.where or selection.conditions)
-        ]
-        uses = [use for use in study.calculator().uses.values() if use.node.table == name]
-        conditions = [
-            *(book.condition(formula, name) for _, selection in filters for formula in selection.conditions),
-            *(
-                node
-                for use in uses
-                for node in (use.node.condition, *(key for _, key in use.node.keys))
-                if node
-            ),
-        ]
-        columns = [
-            *(column for _, selection in filters for column in selection.where),
-            *(column for node in conditions for column in book.columns_on_the_row(node)),
-        ]
-        labels = [
-            f"{column} {listed(map(quoted, table.labels(column).take(indices).present()), 'or', 6)}"
-            for column in dict.fromkeys(columns)
-        ]
-        for test in [*(test for test, _ in filters), *study.tests_of(name)][:1] if labels else ():
-            yield (
-                test,
-                Finding(
-                    "unselected_rows",
-                    f"No test selects {counted(len(indices), 'row')} of the table {name}, "
-                    f"with {listed(labels)} ({table.row_names(indices)}). "
-                    "Check that no label is mistyped.",
-                ),
-            )
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """Warnings that a formula may be out by a factor of 100."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,17 @@ import numpy as np
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.samples.summarised import scale_of_a_column
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.scales import IN_PERCENT, KEEP_THEIR_SCALE, hundreds_in
-from protocol_runner.formulas.tree import COMPARISONS, Definition, Kind, Node
+from protocol_runner.formulas.scales import IN_PERCENT, KEEP_THEIR_SCALE, Scales, hundreds_in
+from protocol_runner.formulas.tree import COMPARISONS, Definition, Formula, Kind, Node
 from protocol_runner.methods.exhibits import Finding
+from protocol_runner.methods.method import Method
+from protocol_runner.numerics.arrays import Floats
+from protocol_runner.protocol.declarations import LEVEL
 from protocol_runner.protocol.model import Test
 
 # Values this many times a percentage are far likelier to be in percent themselves.
 _ANOTHER_SCALE = 20
+_ANY_UNIT = "the unit of the results"
 
 
 class _Powers(NamedTuple):
@@ -62,6 +67,62 @@ def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
                 )
 
 
+def about_fractions_against_percentages(test: Test, method: Method, study: Study) -> Iterator[Finding]:
+    """Yields a warning where percentages such as 60 and 70 are held against a number such as 0.95."""
+    calculator, nodes = study.calculator(test.bounds_as), study.demands.behind(test.id)
+    scales = Scales(calculator.book.trees if nodes else {}, lambda node: scale_of_a_column(node, calculator))
+
+    def is_a_percentage(node: Node) -> bool:
+        # Without a division, the 100 may be the volume of a flask.
+        is_a_ratio = any(part.op == "/" for part in calculator.book.behind([node]))
+        return scales.is_in_percent(node) or (scales.is_multiplied_by_100(node) and is_a_ratio)
+
+    for node in (node for node in nodes if node.op in COMPARISONS):
+        for values, limit in (node.args, node.args[::-1]):
+            if is_a_percentage(values) and not is_a_percentage(limit) and limit.kind is not Kind.TEXT:
+                limits = np.abs(calculator.values_in_study(limit))
+                if _is_a_fraction(limits.max(initial=0), calculator.values_in_study(values)):
+                    yield _fraction_warning(f"In {node}", str(values), limits.max())
+    for need in study.needs[test.id]:
+        key, selection = list(need.samples.items())[-1]
+        if need.outcomes or selection.column is None:
+            continue
+        column = calculator.book.column(
+            selection.column, str(selection.data), Formula(selection.column, selection.place)
+        )
+        for group in study.selected[test.id].groups:
+            limits_of_group = _limits_on_results(test.for_group(group.by), method)
+            if (
+                limits_of_group
+                and key in group.samples
+                and (is_a_percentage(column) or "%" in group.units[key])
+            ):
+                for at in limits_of_group:
+                    if _is_a_fraction(abs(at), group.samples[key].values):
+                        yield _fraction_warning(f"In the test {test.id}", selection.column, at)
+
+
+def _limits_on_results(test: Test, method: Method) -> list[float]:
+    """Returns the small limits that are on the scale of the results. Those of a difference are not."""
+    has_their_unit = any(each.unit == _ANY_UNIT for each in method.parameters(replace(test, unit=_ANY_UNIT)))
+    is_a_level = has_their_unit and method.scale(test.options) == LEVEL
+    limits = list(test.criterion.limits.given.values()) if is_a_level else []
+    on_results = [*limits, *test.options.get("specification", {}).values()]
+    return [limit for limit in on_results if isinstance(limit, float) and 0 < abs(limit) <= 1]
+
+
+def _is_a_fraction(number: float, percentages: Floats) -> bool:
+    return bool(0 < number <= 1 and len(percentages) and 10 * number < np.abs(percentages).min())
+
+
+def _fraction_warning(where: str, subject: str, number: float) -> Finding:
+    return Finding(
+        "percent_scale",
+        f"{where}, {subject} is in percent (95% counts as 95), and it is compared with {number:g}, which is "
+        f"far below all of its values. If {100 * number:g}% is meant, write {100 * number:g}.",
+    )
+
+
 def _warning(node: Node) -> Finding:
     return Finding(
         "percent_scale",
@@ -83,7 +144,9 @@ def _powers(node: Node, known: dict[Definition, _Powers], calculator: Calculator
         typed = calculator.tables[node.table].column(node.word).has_percentages
         return _Powers(percentages=in_percent, typed=typed, plain=not in_percent)
     if node.definition:
-        return known.get(node.definition, _Powers())
+        powers = known.get(node.definition, _Powers())
+        is_in_percent = node.definition.unit.startswith("%") and powers == _Powers()
+        return _Powers(percentages=1) if is_in_percent else powers
     if node.op in ("+", "-", "if", *KEEP_THEIR_SCALE):
         shared = parts[1:] if node.op == "if" else parts if node.op in ("+", "-") else parts[:1]
         return max(shared, key=lambda powers: (bool(powers.percentages), powers.plain))

@@ -10,55 +10,57 @@ from protocol_runner.data.tables.rows.forms import is_series, stem_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.protocol.model import Source
+from protocol_runner.numerics.arrays import Flags
+from protocol_runner.protocol.model import DataWarningCode, Source
+from protocol_runner.results.warnings.data_warning import DataWarning
 from protocol_runner.text import listed, name_key, quoted
 
-PROMINENT = (
-    "source_changed",
-    "results_skipped",
-    "setting_not_applied",
-    "not_stacked",
-    "empty_part",
-    "other_unit",
-    "bound_dropped",
-    "absent_label",
-    "percent_scale",
-    "repeated_values",
-)
+SOURCE_CHANGED = "source_changed"
 
 
-def about_a_table(table: Table) -> Iterator[Finding]:
+def about_a_table(table: Table) -> Iterator[DataWarning]:
+    """Yields the warnings about what the reading of a table left out."""
     name = table.source.name
     if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
-        yield Finding(
-            "results_skipped",
+        yield DataWarning(
+            DataWarningCode.RESULTS_SKIPPED,
             f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
             "An invalid result needs an exclusion, with its reason.",
+            table=name,
         )
-    words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
-    for column in (table.columns[key] for key in table.commas if words):
-        if len(dropped := np.flatnonzero(column.holding(words) & table.in_study())):
-            yield Finding(
-                "bound_dropped",
-                f"In the table {name}, missing_values drops "
-                f"{listed(map(quoted, column.take(dropped).texts))} "
-                f"from {column.name} ({table.row_names(dropped)}). A result below or above a value is a "
-                "result: give it under `bounds`.",
-            )
     idle = {key for part in table.reading for key in part.idle_keys}
     if unapplied := [words for key, words in (("sql", "query"), ("sheet", "choice of sheet")) if key in idle]:
-        yield Finding(
-            "setting_not_applied",
+        yield DataWarning(
+            DataWarningCode.SETTING_NOT_APPLIED,
             f"The table {name} was given as another kind of file, so the protocol's {listed(unapplied)} "
             "was not applied. Check that the file holds only the rows that were meant.",
+            table=name,
         )
     if left := _replicates_left(table):
-        yield Finding(
-            "not_stacked",
+        yield DataWarning(
+            DataWarningCode.NOT_STACKED,
             f"The table {name} also has {listed(map(quoted, left))}, named like the replicates but not used.",
+            table=name,
         )
     if empty := [s.origin.part for s in table.segments if s.origin.part and not s.block.rows]:
-        yield Finding("empty_part", f"In the table {name}, there are no rows in {listed(empty)}.")
+        message = f"In the table {name}, there are no rows in {listed(empty)}."
+        yield DataWarning(DataWarningCode.EMPTY_PART, message, table=name)
+
+
+def about_dropped_bounds(table: Table, rows: Flags) -> Iterator[DataWarning]:
+    """Yields a warning for each column in which `missing_values` drops a bound from these rows."""
+    words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
+    for column in (table.columns[key] for key in sorted(table.commas) if words):
+        if len(dropped := np.flatnonzero(column.holding(words) & rows)):
+            yield DataWarning(
+                DataWarningCode.BOUND_DROPPED,
+                f"In the table {table.source.name}, missing_values drops "
+                f"{listed(map(quoted, column.take(dropped).compacted().texts))} from {column.name} "
+                f"({table.row_names(dropped)}). A result below or above a value is a result: give it under "
+                "`bounds`.",
+                table=table.source.name,
+                left_out=dropped,
+            )
 
 
 def _replicates_left(table: Table) -> list[str]:
@@ -89,7 +91,7 @@ def about_a_changed_source(
     except InputError:
         outcome = "the data are refused"
     yield Finding(
-        "source_changed",
+        SOURCE_CHANGED,
         f"The execution file changes how the table {planned.name} is read. Protocol: {then}. Used: {now}. "
         f"With the protocol's settings, {outcome}.",
     )

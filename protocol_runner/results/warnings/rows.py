@@ -1,0 +1,158 @@
+"""Warnings about rows that do not count, or that count twice."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.samples.groups import INCOMPLETE, MISSING, Group
+from protocol_runner.data.study import Study
+from protocol_runner.data.tables.table import Segment, Table
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.protocol.model import DataWarningCode
+from protocol_runner.results.warnings.data_warning import DataWarning
+from protocol_runner.text import counted, listed, quoted
+
+_CODES = {MISSING: DataWarningCode.MISSING_RESULT, INCOMPLETE: DataWarningCode.INCOMPLETE_PAIR}
+
+
+def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[DataWarning]:
+    """Yields a warning for the missing results and the incomplete pairs of each sample."""
+    for left in (left for left in group.left_out if left.reason in _CODES):
+        table, count = tables[left.data], len(left.indices)
+        cause = ""
+        if left.reason == MISSING and (inputs := table.inputs(left.column)) != [left.column]:
+            cause = _empty_cells(table, inputs, left.indices) or " A value that its formula needs is missing."
+        yield DataWarning(
+            _CODES[left.reason],
+            f"{counted(count, left.reason)} {'is' if count == 1 else 'are'} left out of {left.column}: table "
+            f"{left.data}, {table.row_names(left.indices)}.{cause}",
+            table=left.data,
+            left_out=left.indices,
+        )
+
+
+def _empty_cells(table: Table, columns: list[str], indices: Integers) -> str:
+    lacking = [
+        name
+        for name in columns
+        if (~table.filled(name) | table.column(name).holding(table.missing_texts()))[indices].any()
+    ]
+    return f" There is no value in {listed(lacking)}." if lacking else ""
+
+
+def about_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
+    """Yields a warning if the summary leaves out a row with a missing cell."""
+    table, missing = study.tables[str(use.node.table)], use.missing & (use.reached | use.unlabelled)
+    if table.only_results:
+        # In a table of nothing but results, a shorter column has simply ended.
+        inputs = (name for arg in use.node.args for name in study.demands.book.columns_on_the_row(arg))
+        begun = np.flatnonzero(np.any([table.filled(name) for name in inputs], axis=0))
+        missing[begun.max(initial=-1) + 1 :] = False
+    if len(indices := np.flatnonzero(missing)):
+        yield DataWarning(
+            DataWarningCode.MISSING_RESULT,
+            f"{use.node} leaves out {counted(len(indices), 'row')} with a missing cell: table "
+            f"{use.node.table}, {table.row_names(indices)}.",
+            table=use.node.table,
+            left_out=indices,
+        )
+
+
+def about_unselected(name: str, study: Study) -> Iterator[DataWarning]:
+    """Yields a warning if the table has results that nothing selects, as a mistyped label causes."""
+    if _is_only_looked_up(name, study) or not len(indices := study.unselected(name)):
+        return
+    table = study.tables[name]
+    labels = [
+        f"{column} {listed(map(quoted, table.labels(column).take(indices).present()), 'or', 6)}"
+        for column in _selecting_columns(name, study)
+    ]
+    if labels:
+        yield DataWarning(
+            DataWarningCode.UNSELECTED_ROWS,
+            f"No test selects {counted(len(indices), 'row')} of the table {name}, with {listed(labels)} "
+            f"({table.row_names(indices)}). Check that no label is mistyped.",
+            table=name,
+            left_out=indices,
+        )
+
+
+def _is_only_looked_up(name: str, study: Study) -> bool:
+    """A table of limits has rows for other products too. A mistyped key finds nothing, and is refused."""
+    uses = [use for use in study.calculator().uses.values() if use.node.table == name]
+    return all(use.node.op == "only" for use in uses) and not study.sampled(name).any()
+
+
+def _selecting_columns(name: str, study: Study) -> list[str]:
+    book = study.demands.book
+    selections = [
+        selection
+        for needs in study.needs.values()
+        for need in needs
+        for selection in need.samples.values()
+        if selection.data == name
+    ]
+    conditions = [book.condition(formula, name) for each in selections for formula in each.conditions]
+    for use in (use for use in study.calculator().uses.values() if use.node.table == name):
+        conditions += filter(None, [use.node.condition, *(key for _, key in use.node.keys)])
+    columns = [column for selection in selections for column in selection.where]
+    columns += [column for node in conditions for column in book.columns_on_the_row(node)]
+    return list(dict.fromkeys(columns))
+
+
+def about_duplicates(table: Table, counts: Flags) -> Iterator[DataWarning]:
+    """Yields a warning if a run of rows stands twice in the table, and both copies count."""
+    if table.repeated_run is None:
+        return
+    first, second = table.repeated_run
+    if (counts[first] & counts[second]).any():
+        spans = [
+            f"from {table.row_name(int(run[0]))} to {table.row_name(int(run[-1]))}" for run in (first, second)
+        ]
+        yield DataWarning(
+            DataWarningCode.DUPLICATE_ROWS,
+            f"In the table {table.source.name}, the rows {spans[0]} occur again {spans[1]}, with every cell "
+            "equal. Check that they were not pasted twice.",
+            table=table.source.name,
+        )
+
+
+def about_exclusions_elsewhere(test_id: str, study: Study) -> Iterator[DataWarning]:
+    """Yields a warning if the test uses a row that is excluded in another table from the same file."""
+    for excluded in study.exclusions:
+        other = study.tables[excluded.exclusion.data]
+        for name in sorted(filter(None, study.demands.tables_of(test_id) - {other.source.name})):
+            table = study.tables[name]
+            same = _same_rows(other, excluded.indices, table)
+            # An exclusion of one replicate, made in both tables, leaves the others of its row in use.
+            same &= ~_same_rows(table, np.flatnonzero(~study.calculator().kept(name)), table)
+            if same.any() and len(indices := np.flatnonzero(same & study.rows_used(test_id, name))):
+                yield DataWarning(
+                    DataWarningCode.EXCLUDED_ELSEWHERE,
+                    f"The tables {other.source.name} and {name} are read from one file. What is excluded in "
+                    f"{other.source.name} is still used in {name}: {table.row_names(indices)}.",
+                    table=name,
+                )
+
+
+def _same_rows(source: Table, indices: Integers, target: Table) -> Flags:
+    """Returns the rows of `target` that stand in the same file and row as these rows of `source`."""
+    same = np.zeros(len(target.rows), dtype=bool)
+    for number in np.unique(source.segment[indices]).tolist():
+        twins = [at for at, each in enumerate(target.segments) if _overlap(source.segments[number], each)]
+        if twins:
+            rows = source.rows[indices[source.segment[indices] == number]]
+            same |= np.isin(target.segment, twins) & np.isin(target.rows, rows)
+    return same
+
+
+def _overlap(one: Segment, other: Segment) -> bool:
+    """Tables that stand side by side share the numbers of their rows, but no column."""
+    is_one_sheet = (one.sha256, one.origin.sheet, one.origin.transposed) == (
+        other.sha256,
+        other.origin.sheet,
+        other.origin.transposed,
+    )
+    positions = [{position for position, _ in each.origin.columns.values()} for each in (one, other)]
+    return is_one_sheet and not positions[0].isdisjoint(positions[1])
