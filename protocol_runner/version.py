@@ -1,5 +1,5 @@
-"""The release, and the version of everything that it stores."""
+"""The release, and the version of the records that it stores. A protocol has a format of its own."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 FORMAT = 1
