@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 PACKAGE = Path(__file__).resolve().parent.parent / "protocol_runner"
-FIRST_RELEASE = "57592ca"
+FIRST_RELEASE, SECOND_RELEASE = "57592ca", "9e74dc8"
 RUNNER = [sys.executable, "-m", "protocol_runner"]
 PAIRED = "method: paired_difference, test: New, reference: Current, margin: 2"
 
@@ -60,9 +60,9 @@ def scratch_folder() -> Iterator[None]:
         yield
 
 
-def unpack_release() -> None:
+def unpack_release(commit: str = FIRST_RELEASE) -> None:
     """From git, into the folder `released`."""
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=PACKAGE.parent)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=PACKAGE.parent)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall("released", filter="data")
     compileall.compile_dir("released/protocol_runner", quiet=1)
@@ -82,10 +82,11 @@ def write_pairs(name: str, rows: int) -> None:
             file.write(f"{row},{current:.3f},{current + random.normal(0.4, 1):.3f}\n")
 
 
-def write_protocol(name: str, data: str, tests: int = 1, keys: str = PAIRED) -> str:
+def write_protocol(name: str, data: str, tests: int = 1, keys: str = PAIRED, file_format: int = 1) -> str:
     lines = "".join(f"  - {{id: t{number}, data: pairs, {keys}}}\n" for number in range(tests))
     Path(f"{name}.yaml").write_text(
-        f"format: 1\nid: {name}\nversion: 1\ntitle: Benchmark\ndata: {{pairs: {data}}}\ntests:\n{lines}"
+        f"format: {file_format}\nid: {name}\nversion: 1\ntitle: Benchmark\n"
+        f"data: {{pairs: {data}}}\ntests:\n{lines}"
     )
     return f"{name}.yaml"
 
