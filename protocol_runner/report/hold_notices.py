@@ -81,5 +81,5 @@ def _notice(heading: str, warnings: Sequence[SharedWarning], results: Results, c
         )
     )
     if len(rows) > _ROWS_ON_THE_FIRST_PAGE:
-        rows = [*rows[:_ROWS_ON_THE_FIRST_PAGE], "and more, which are listed further on in this report"]
+        rows = [*rows[:_ROWS_ON_THE_FIRST_PAGE], "more rows, which are listed further on in this report"]
     return Notice(heading, messages, rows, closing)

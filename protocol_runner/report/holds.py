@@ -9,6 +9,7 @@ from protocol_runner.data.study import Study
 from protocol_runner.protocol.model import Acceptance, DataWarningCode
 from protocol_runner.results.model import Results, is_prominent
 from protocol_runner.results.warnings.data_warning import DataWarning
+from protocol_runner.text import counted
 
 _IN_THE_DATA = "Correct the data, or exclude the row with a reason."
 _REMEDIES: dict[str, str] = {
@@ -101,7 +102,7 @@ def rows_left_out(warning: DataWarning, study: Study, most: int) -> Iterator[str
         cells = (f"{column.name}: {column.text(index) or '(empty)'}" for column in table.columns.values())
         yield f"{table.row_name(index)} ({'; '.join(cells)})"
     if (more := len(warning.left_out) - most) > 0:
-        yield f"and {more:,} more"
+        yield counted(more, "more row")
 
 
 def _shared(results: Results, of_each_test: Iterable[Iterable[DataWarning]]) -> list[SharedWarning]:
