@@ -160,6 +160,7 @@ def _as_understood(study: "Study") -> Iterator[str]:
 
 def _as_calculated(protocol: "Protocol", study: "Study", registry: "Registry") -> Iterator[str]:
     from protocol_runner.report.calculations import calculations
+    from protocol_runner.results.warnings.rows import about_left_out
     from protocol_runner.results.warnings.study import StudyWarnings
 
     for group in calculations(protocol, study):
@@ -167,12 +168,17 @@ def _as_calculated(protocol: "Protocol", study: "Study", registry: "Registry") -
         for entry in group.entries:
             yield f"    {entry.name}: {entry.formula}"
             yield from (f"      {line}" for line in (entry.worked, *entry.notes) if line)
-    warnings = StudyWarnings(protocol.tests, study)
+    warnings, has_warnings = StudyWarnings(protocol.tests, study), False
     for test in protocol.tests:
         for formula, limit in study.selected[test.id].limits.items():
             yield f"  Test {test.id}: the limit {formula} is {limit.text}"
-        for found in warnings.of(test, registry.get(test.method)):
-            yield f"  Warning, test {test.id}: {found.message}"
+        found = [*warnings.of(test, registry.get(test.method))]
+        found += (each for group in study.groups[test.id] for each in about_left_out(group, study.tables))
+        for warning in found:
+            yield f"  Warning, test {test.id} ({warning.code}): {warning.message}"
+        has_warnings |= bool(found)
+    if has_warnings and protocol.format.data_warnings_hold_a_pass:
+        yield "  Each of these data warnings will hold back the pass of its test, unless it is accepted."
 
 
 @click.command(short_help="Write an empty workbook for each table, to fill in.")

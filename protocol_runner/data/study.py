@@ -241,6 +241,13 @@ def reread(
     return _selected(tests, execution, {**study.as_read, source.name: table}, study.demands, study.overlooked)
 
 
+def reselect(study: Study, test: Test, table: Table) -> Selected:
+    """Returns what a test would get with this table in the place of the one that was read."""
+    tables = {**study.as_read, table.source.name: table}
+    settled = _with_rows_settled(tables, study.exclusions, study.demands.book)
+    return Study(study.demands, tables, settled, study.exclusions).select(test)
+
+
 def _selected(
     tests: Sequence[Test],
     execution: Execution,
@@ -300,8 +307,9 @@ def _with_rows_settled(
     settled = {}
     for name, table in tables.items():
         with collecting(problems):
-            settled[name] = filtered(table, book, _excluded_rows(table, exclusions))
-            require_row_ids(settled[name], settled[name].in_study())
+            excluded = _excluded_rows(table, exclusions)
+            settled[name] = filtered(table, book, excluded)
+            require_row_ids(settled[name], excluded)
     refuse(problems)
     return settled
 

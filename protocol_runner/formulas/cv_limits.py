@@ -49,15 +49,26 @@ def states_a_percentage(node: Node, book: Book) -> bool:
 
 
 def is_a_cv(node: Node, book: Book) -> bool:
-    """Returns whether it gives a CV as a fraction, by `cv` or as an SD over its mean."""
-    return book.gives_a_cv(node) or any(map(_is_sd_over_mean, book.origins_of(node)))
+    """Returns whether it gives a CV as a fraction: by `cv`, as an SD over its mean, or as the root of CVs."""
+    if book.gives_a_cv(node):
+        return True
+    return any(_is_sd_over_mean(each, book) or _pools_cvs(each, book) for each in book.origins_of(node))
 
 
-def _is_sd_over_mean(node: Node) -> bool:
-    if node.op != "/" or [arg.op for arg in node.args] != ["sd", "mean"]:
+def _is_sd_over_mean(node: Node, book: Book) -> bool:
+    if node.op != "/":
         return False
-    sd, mean = node.args
-    return str(sd.args[0]) == str(mean.args[0])
+    divisor = node.args[1].args[0] if node.args[1].op == "abs" else node.args[1]
+    sd, mean = (next(book.origins_of(each)) for each in (node.args[0], divisor))
+    return (sd.op, mean.op) == ("sd", "mean") and str(sd.args[0]) == str(mean.args[0])
+
+
+def _pools_cvs(node: Node, book: Book) -> bool:
+    if node.op != "sqrt":
+        return False
+    parts = list(book.behind([node]))
+    squared = [part.args[0] for part in parts if part.op == "^"]
+    return any(map(book.gives_a_cv, squared)) and not any(map(hundreds_in, parts))
 
 
 def _held_against_each_other(node: Node, book: Book) -> Iterator[tuple[Node, Node]]:

@@ -6,11 +6,11 @@ from decimal import Decimal
 from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import Node
 
-_PASS_A_VALUE_ON = ("only", "min", "max", "abs")
+_PASS_A_VALUE_ON = ("only", "min", "max", "mean", "median", "abs")
 
 
 def typed_places(node: Node, book: Book, of_column: Callable[[Node, Node], int] | None = None) -> int:
-    """Returns the most places of any number that the formula passes on unchanged. Arithmetic gives 0.
+    """Returns the most places of any number that the formula may pass on unchanged.
 
     `of_column(column, summary)` gives the places of the cells that a summary takes from a column.
     """

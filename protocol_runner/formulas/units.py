@@ -22,8 +22,9 @@ class Units:
         of_column: Callable[[Node], str],
         of_definition: Callable[[Definition], str],
         agree: Callable[[str, str], bool],
+        is_a_temperature: Callable[[str], bool],
     ) -> None:
-        self._of_column, self._agree = of_column, agree
+        self._of_column, self._agree, self._is_a_temperature = of_column, agree, is_a_temperature
         self._known: dict[Definition, str] = {}
         used = {node.definition for node in book.behind(formulas)}
         for definition in (each for each in book.trees if each in used):
@@ -52,7 +53,9 @@ class Units:
 
     def _of_a_definition(self, definition: Definition, formula: Node, stated: str) -> str:
         unit = self.of(formula)
-        if unit and stated and not self._agree(unit, stated):
+        # A sum converts K to °C, and a difference of two temperatures is the same in both.
+        is_converted = formula.op in ("+", "-") and all(map(self._is_a_temperature, (unit, stated)))
+        if unit and stated and not is_converted and not self._agree(unit, stated):
             raise definition.place.refusal(
                 f"{quoted(definition.name)} is said to be in {stated}, but its formula gives {unit}; no unit "
                 "is converted, so multiply by the factor, or correct the unit",

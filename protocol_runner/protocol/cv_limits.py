@@ -43,8 +43,8 @@ def _lacks_its_sign(limit: Typed, test: Test, book: Book) -> bool:
 def _message(limit: Typed) -> str:
     if isinstance(limit, Calculated):
         return (
-            f"a limit on a CV must be written with %, and {quoted(limit.formula)} has none; give its "
-            "constant with %, or if it is a number in percent, multiply it by 1%"
+            f"a limit on a CV must be written with %, and {quoted(limit.formula)} gives a plain "
+            "number; give its constant with %, or if that number is in percent, multiply it by 1%"
         )
     as_a_fraction = f"{limit.decimal.scaleb(2):f}%"
     return f"a limit on a CV must be written with %; did you mean {as_a_fraction} or {limit.text}%?"
@@ -57,7 +57,7 @@ def _about_calculated_cvs(test: Test, method: Declared, book: Book) -> Iterator[
             if definition and is_a_cv(book.trees[definition], book):
                 yield Objection(
                     next(iter(test.stated)),
-                    f"{quoted(definition.name)} is a CV as a fraction, so a limit of 0.5 would mean 50%; "
+                    f"{quoted(definition.name)} is a CV as a fraction, in which 2% is 0.02; "
                     'multiply it by 100 in its formula, and give the test `unit: "%"`',
                     ProblemCode.CV_WITHOUT_PERCENT,
                 )

@@ -14,6 +14,7 @@ from protocol_runner.text import counted
 _IN_THE_DATA = "Correct the data, or exclude the row with a reason."
 _REMEDIES: dict[str, str] = {
     DataWarningCode.MISSING_RESULT: "Enter the missing value, or exclude the row with a reason.",
+    DataWarningCode.MISSING_LABEL: "Enter the label, or exclude the row with a reason.",
     DataWarningCode.INCOMPLETE_PAIR: "Enter the missing partner, or exclude the whole pair with a reason.",
     DataWarningCode.INCOMPLETE_BLOCK: "Enter the missing results, or exclude the whole block with a reason.",
     DataWarningCode.BOUND_DROPPED: "Move the word from `missing_values` to `bounds` in the protocol.",
@@ -33,7 +34,10 @@ _REMEDIES: dict[str, str] = {
         "Correct the label. If both labels are right, the protocol can name them under `expect`."
     ),
     DataWarningCode.REUSED_LABELS: "Give each subject a label of its own.",
-    DataWarningCode.PERCENT_SCALE: "Put both numbers on one scale, in the protocol.",
+    DataWarningCode.PERCENT_SCALE: (
+        "Put both numbers on one scale, in the protocol. A small number that is meant in percent can be a "
+        "constant with the unit %."
+    ),
     DataWarningCode.LIMIT_SCALE: "Write the limit with its % sign, in the protocol.",
     DataWarningCode.REPEATED_VALUES: "Make each group count once, in the protocol.",
     DataWarningCode.GROUPS_OF_ONE: "Correct the labels or `by`. To look up a single value, use `only`.",
@@ -62,8 +66,8 @@ class SharedWarning:
 
 
 def holding_warnings(results: Results) -> list[SharedWarning]:
-    """Returns the warnings that hold back a pass."""
-    return _shared(results, (test.held_by for test in results.tests))
+    """Returns the warnings that hold back the pass of a test that decides."""
+    return _shared(results, (test.held_by if test.test.decides else () for test in results.tests))
 
 
 def accepted_warnings(results: Results) -> list[SharedWarning]:
@@ -81,7 +85,7 @@ def other_prominent_warnings(results: Results) -> list[str]:
 def accept_lines(results: Results) -> Iterator[str]:
     """Yields the lines of an execution file that accept what holds the tests back. The reasons are empty."""
     yield "accept:"
-    for test in (test for test in results.tests if test.held_by):
+    for test in (test for test in results.tests if test.held_by and test.test.decides):
         codes = dict.fromkeys(warning.code for warning in test.held_by)
         yield f"  {_as_key(test.id)}: {{{', '.join(f'{code}: {_NO_REASON}' for code in codes)}}}"
 

@@ -274,3 +274,86 @@ def test_rows_that_a_formula_reads_and_the_spare_rows_of_a_lookup_are_not_unsele
     assert held_by(standards, f"{EACH}, where: {{Type: Sample}}", d=SEQUENCE) == []
     lookup = calculating('=X / only(o.X, o.Lab = "A" and o.Rep = 1)') + ", o: {}"
     assert held_by(lookup, EACH, d=SEQUENCE, o=LABS) == []
+
+
+WITH_NA = "No,Type,Level,X\n1,Blank,N/A,0\n2,Sample,Low,1\n3,{},Low,9\n4,Sample,High,2\n5,Sample,High,2\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "test"),
+    [
+        (calculating("=X", "where: {Type: Sample}"), f"{EACH}, by: Level"),
+        (calculating('=sum(X, Type = "Sample")'), EACH),
+        (calculating("=X"), f"{EACH}, by: Type"),
+        ("d: {calculate: {R: {formula: =sum(X), by: Type}}}", EACH),
+    ],
+)
+def test_a_label_of_na_is_held_where_an_empty_one_would_matter(data, test):
+    assert held_by(data, test, d=WITH_NA.format("NA")) == ["missing_label"]
+    assert held_by(data, test, d=WITH_NA.format("Sample")) == []
+
+
+def test_na_is_a_label_like_any_other_once_the_protocol_names_it():
+    test = f"{EACH}, by: Type, expect: {{levels: {{Type: [Blank, Sample, NA]}}}}"
+    assert held_by(calculating("=X"), test, d=WITH_NA.format("NA")) == []
+
+
+def test_groups_in_different_units_cannot_share_their_limits():
+    table, test = "No,Lot,X\n1,A,50 mg\n2,A,51 mg\n3,B,0.06 g\n4,B,0.07 g\n", f"{EACH}, by: Lot"
+    plain = test.replace("sample: R", "sample: X")
+    assert held_by("d: {}", plain, d=table) == held_by(calculating("=2 * X"), test, d=table) == ["other_unit"]
+    assert (
+        held_by("d: {}", f"{plain}, limits_for: [{{where: {{Lot: B}}, limits: {{upper: 1}}}}]", d=table) == []
+    )
+    assert (
+        held_by("d: {}", "method: cv, rule: sample_based, sample: X, by: Lot, limits: {upper: 20%}", d=table)
+        == []
+    )
+
+
+def test_pairs_of_group_means_count_once():
+    data = "d: {calculate: {A: {formula: =mean(X), by: Lab}, B: {formula: =max(X), by: Lab}}}"
+    test = "method: paired_difference, test: A, reference: B, margin: 9"
+    assert held_by(data, test, d=LABS) == ["repeated_values"]
+    assert held_by(data, f"{test}, pair_by: Lab", d=LABS) == []
+
+
+def test_a_renamed_column_keeps_what_its_name_said():
+    lives = "method: rate, sample: {column: H, event: E}, limits: {upper: 1}"
+    assert held_by("d: {rename: {Censored: E}}", lives, d="No,H,Censored\n1,90,1\n2,80,0\n") == [
+        "event_reversed"
+    ]
+    assay = "method: each_result, sample: X, limits: {lower: 0.95}"
+    assert held_by("d: {rename: {Assay %: X}}", assay, d="No,Assay %\n1,80\n2,82\n") == ["percent_scale"]
+
+
+def test_the_tests_unit_shows_percentages_and_a_constants_unit_settles_the_doubt():
+    test, table = "method: each_result, sample: X, unit: '%', limits: {lower: 0.05}", "No,X\n1,0.8\n2,0.9\n"
+    assert held_by("d: {}", test, d=table) == ["percent_scale"]
+    assert (
+        held_by("d: {}", test.replace("0.05", "=L"), constants="L: {value: 0.05, unit: '%'}", d=table) == []
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "codes"),
+    [
+        ("R\n1\n2\n\n4\n3\n", ["missing_result"]),
+        ("R\n1\n\n2\n\n4\n\n3\n", []),
+        ("No,R\n1,1\n2,2\n\n3,4\n4,3\n", []),
+    ],
+)
+def test_a_blank_line_among_bare_results_is_a_missing_result(table, codes):
+    assert held_by("d: {}", EACH, d=table) == codes
+
+
+@pytest.mark.parametrize(("replicate", "codes"), [("A", []), ("B", ["excluded_elsewhere"])])
+def test_excluded_elsewhere_tells_replicates_apart(replicate, codes):
+    stack = "stack: {columns: [A, B], names_to: Rep, values_to: X}"
+    entry = "{{data: {}, where: {{Lot: K1, Rep: {}}}, reason: Air}}".format
+    table, execution = (
+        "Lot,A,B\nK1,9,1\nK2,2,3\n",
+        f"exclusions: [{entry('o', 'A')}, {entry('d', replicate)}]",
+    )
+    data = calculating("=X / mean(o.X)", stack) + f", o: {{{stack}}}"
+    assert held_by(data, EACH, d=table, o=table, execution=execution) == codes

@@ -151,3 +151,22 @@ def test_check_mentions_the_page_on_format_1_as_a_note(bench):
         ended = bench("check", "p.yaml")
         assert (ended.status, ended.err) == (0, "")
         assert ("Note: this protocol has format 1" in ended.out) is (file_format == 1)
+
+
+@pytest.mark.parametrize(
+    "formulas",
+    [
+        "S: =sd(Area), M: =mean(Area), R: =S / M <= 2",
+        "R: =sd(Area) / abs(mean(Area)) <= 2",
+        "R: =sqrt(cv(Area)^2 + cv(No)^2) <= 2",
+    ],
+)
+def test_a_cv_that_is_put_together_is_guarded_too(formulas):
+    assert "is a CV as a fraction" in refused(first, f"d: {{calculate: {{{formulas}}}}}", YES, d=AREAS)
+
+
+@pytest.mark.parametrize("key", ['"1.10"', "Prep1"])
+def test_a_typed_key_1_10_does_not_find_1_1(key):
+    data, keys = calculating(f"=Area / only(o.W, o.Prep = {key})") + ", o: {}", {"constants": "Prep1: 1.10"}
+    assert "one label or two" in refused(first, data, EACH, d=AREAS, o="Prep,W\n1.1,2\n1.9,3\n", **keys)
+    assert first(data, EACH, d=AREAS, o="Prep,W\n1.10,2\n1.9,3\n", **keys).verdict == "pass"

@@ -191,3 +191,17 @@ def test_a_record_cannot_claim_a_reason_that_its_files_do_not_give(held):
     held("run", "protocol.yaml", "--formats", "json")
     held.edit("runs/P-1/run-0001/results.json", '"accepted":null', '"accepted":"Trust me"')
     assert held("rerun", "runs/P-1/run-0001", "--json").json["verdict"] == "error"
+
+
+def test_check_with_data_says_that_a_pass_will_be_held(held):
+    said = held("check", "protocol.yaml", "--with-data").out
+    assert "Warning, test t1 (missing_result)" in said
+    assert "will hold back the pass" in said
+
+
+def test_a_test_for_information_puts_no_hold_on_the_first_page(held):
+    deciding = "  - {id: other, method: each_result, sample: A, limits: {upper: 1}}\n"
+    held.edit("protocol.yaml", "  - {id: t1,", f"{deciding}  - {{id: t1, decides: false,")
+    page = first_page(held.make())
+    assert "Lot K2 in row 3" in page
+    assert "On hold" not in page

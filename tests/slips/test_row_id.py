@@ -63,3 +63,10 @@ def test_an_id_cannot_be_calculated():
 @given(st.lists(st.text("aA 01.,-\0ß１．\u0301\u200b", max_size=5), max_size=6))
 def test_the_keys_of_many_labels_are_those_of_each(texts):
     assert label_keys(texts) == [label_key(text) for text in texts]
+
+
+def test_a_retest_may_repeat_the_id_of_the_one_result_that_is_excluded():
+    table = "Lot,Vial,R\nK1,1,9\nK1,2,2\nK2,1,2\nK2,2,1\nK1,1,3\n"
+    excluding = "exclusions: [{{data: d, where: {}, reason: Spilt}}]".format
+    assert each_result(table, execution=excluding("{R: 9}")).verdict == "pass"
+    assert "has the same" in refused(each_result, table, execution=excluding("{Lot: K1, Vial: 1}"))

@@ -167,3 +167,41 @@ def test_the_unit_in_a_name(name, others, unit):
 )
 def test_which_units_are_the_same(one, other, same):
     assert is_same_unit(one, other) is same
+
+
+@pytest.mark.parametrize(
+    ("name", "others", "unit"),
+    [
+        ("Residue (mg)", ["Residue (raw)"], "mg"),
+        ("Residue, mg", [], "mg"),
+        ("Residue (mg/25 cm2)", [], "mg/25 cm2"),
+        ("TOC (ppb C)", [], "ppb"),
+        ("Assay (N)", ["Assay (S)"], ""),
+        ("Result (A 1)", [], ""),
+        ("Result, A", [], ""),
+    ],
+)
+def test_more_forms_of_a_unit_in_a_name(name, others, unit):
+    assert unit_in_name(name, [name, *others]) == unit
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "same"),
+    [
+        ("µg/mL", "mg/L", True),
+        ("mg/kg", "ppm", True),
+        ("cfu/mL", "CFU/ml", True),
+        ("% LC", "% of label claim", True),
+        ("mg/mL", "mg/L", False),
+        ("mg/g", "mg/mL", False),
+        ("mmol/L", "mg/L", False),
+        ("ppm", "ppb", False),
+    ],
+)
+def test_units_that_are_equal_need_no_conversion(one, other, same):
+    assert is_same_unit(one, other) is same
+
+
+def test_a_sum_may_convert_a_temperature():
+    data, test = "d: {calculate: {T (°C): '=[T (K)] - 273.15'}}", EACH.replace("sample: R", "sample: T (°C)")
+    assert first(data, test, d="No,T (K)\n1,298.15\n2,299.15\n").checks[1].estimate == 26

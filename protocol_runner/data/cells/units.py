@@ -14,7 +14,7 @@ _SYMBOL = (
     r"(?:\^?[-⁻]?[23²³¹1])?"
 )
 # What a quantity is per may be any word, as in µg/swab or mg/5 mL.
-_KNOWN = re.compile(rf"(?:(?>{_SYMBOL}(?![A-Za-z]))[ *·×.()]*|(?<=.)/ ?\d* ?[^\W\d]++[ .()]*)+")
+_KNOWN = re.compile(rf"(?:(?>{_SYMBOL}(?![A-Za-z]))[ *·×.()]*|(?<=.)/ ?\d* ?[^\W\d]++(?:\^?[23])?[ .()]*)+")
 _WITH_A_UNIT = re.compile(r"(.{0,40}?\d[.,]?)[ \xa0\u202f]*((?:[^\W\d_]|[°℃‰]|% ?[^\W\d_]|%? ?\(w).{0,24})")
 # Each of these would make the number mean something else: a flag, a bound, a factor or a date.
 _NO_UNIT = re.compile(
@@ -23,7 +23,10 @@ _NO_UNIT = re.compile(
     re.IGNORECASE,
 )
 _NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]{1,40}(?:\([^()]{1,9}\))?)[)\]]")
-_TIME_UNITS = {
+_NAME_WITH_A_COMMA = re.compile(r"(.+?)\s*(?:, | / )\s*(g|\S{2,20})")
+_CAPITAL = re.compile("[A-Z]")
+_MAY_BE_A_LABEL = re.compile(r"[A-Zdvwy]|min|in|of|per|area|label|claim|tablet|units?")
+_SYMBOLS = {
     word: symbol
     for symbol, words in {
         "s": ("sec", "second", "seconds"),
@@ -33,10 +36,15 @@ _TIME_UNITS = {
         "wk": ("week", "weeks"),
         "mo": ("month", "months"),
         "y": ("yr", "year", "years"),
+        "CFU": ("cfu", "kbe"),
+        "LC": ("of label claim", "label claim"),
     }.items()
     for word in words
 }
-_TIME_WORD = re.compile(rf"\b(?:{'|'.join(_TIME_UNITS)})\b", re.IGNORECASE | re.ASCII)
+_UNIT_WORD = re.compile(rf"\b(?:{'|'.join(_SYMBOLS)})\b", re.IGNORECASE | re.ASCII)
+_PREFIXES = {"k": 3, "": 0, "d": -1, "m": -3, "u": -6, "n": -9, "p": -12}
+_CONCENTRATION = re.compile(r"([kmunp]?)(g|moL)/([kdmu]?)(g|L)")
+_PARTS_PER = {"ppm": -6, "ppb": -9}
 # An amount in one of these is the amount itself.
 _THINGS = (
     "tablet",
@@ -70,22 +78,30 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def unit_in_name(name: str, other_names: Iterable[str] = ()) -> str:
-    """Returns the unit in a name like Found (mg), or an empty text.
+    """Returns the unit in a name like Found (mg), TOC [ppb C] or "Residue, mg", or else an empty text.
 
-    Where `other_names` show that the brackets hold a label, as in Result (A) beside Result (B), it has none.
+    Some units are also labels. They count as labels where another name shows it, as in Result (A) beside
+    Result (B), or Temperature (min) beside Temperature (max).
     """
-    found = _NAME_WITH_BRACKETS.fullmatch(name.strip())
-    if not found or not is_known_unit(unit := found[2].strip()):
-        return ""
-    for other in filter(None, map(_NAME_WITH_BRACKETS.fullmatch, map(str.strip, other_names))):
-        if other[1].casefold() == found[1].casefold() and not is_known_unit(other[2]):
+    stem, suffix = _split_name(name)
+    first_word = suffix.partition(" ")[0]
+    if not is_known_unit(suffix):
+        return first_word if is_known_unit(first_word) and not _MAY_BE_A_LABEL.fullmatch(first_word) else ""
+    if _MAY_BE_A_LABEL.fullmatch(suffix):
+        others = [other for own, other in map(_split_name, other_names) if own == stem and other != suffix]
+        if any(other and (not is_known_unit(other) or _CAPITAL.fullmatch(other)) for other in others):
             return ""
-    return unit
+    return suffix
+
+
+def _split_name(name: str) -> tuple[str, str]:
+    found = _NAME_WITH_BRACKETS.fullmatch(name.strip()) or _NAME_WITH_A_COMMA.fullmatch(name.strip())
+    return (found[1].casefold(), found[2].strip()) if found else (name, "")
 
 
 def canonical_unit(unit: str) -> str:
     """Returns a text that is equal for two ways to type one unit. Letter case counts, as in mM and mm."""
-    key = _TIME_WORD.sub(lambda word: _TIME_UNITS[word[0].lower()], unicodedata.normalize("NFKC", unit))
+    key = _UNIT_WORD.sub(lambda word: _SYMBOLS[word[0].lower()], unicodedata.normalize("NFKC", unit))
     key = re.sub(r"[\s()[\]^]", "", key)
     return key.replace("μ", "u").replace("mcg", "ug").replace("l", "L").replace("·", "*").replace("−", "-")
 
@@ -95,4 +111,21 @@ def is_same_unit(one: str, other: str) -> bool:
     shorter, longer = sorted(map(canonical_unit, (one, other)), key=len)
     amount, _, thing = longer.rpartition("/")
     is_per_thing = amount == shorter and thing.casefold() in _THINGS
-    return shorter == longer or is_per_thing or (shorter == "%" and "%" in longer)
+    if shorter == longer or is_per_thing or (shorter == "%" and "%" in longer):
+        return True
+    return not _concentrations(shorter).isdisjoint(_concentrations(longer))
+
+
+def is_a_temperature(unit: str) -> bool:
+    """Returns whether adding a number can convert it, as it does from K to °C."""
+    return canonical_unit(unit) in ("K", "°C", "°F", "°")
+
+
+def _concentrations(unit: str) -> set[tuple[str, str, int]]:
+    """Returns what a concentration is of, what it is in, and its power of ten: µg/mL and mg/L are one."""
+    if power := _PARTS_PER.get(unit):
+        # In water, a part per million is a milligram in a litre.
+        return {("g", "g", power), ("g", "L", power + 3)}
+    if not (found := _CONCENTRATION.fullmatch(unit)):
+        return set()
+    return {(found[2], found[4], _PREFIXES[found[1]] - _PREFIXES[found[3]])}

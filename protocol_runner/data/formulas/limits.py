@@ -23,6 +23,8 @@ def calculated_limit(formula: Formula, node: Node, calculator: Calculator) -> Ca
 def _places_of_cells(calculator: Calculator, column: Node, summary: Node) -> int:
     table, rows = calculator.tables[str(column.table)], calculator.uses[summary].entered
     cells, commas = table.column(column.word), table.commas[name_key(column.word)][rows]
+    if summary.op in ("mean", "median") and len(np.unique(cells.codes[rows])) > 1:
+        return 0
     places = 0
     for mark, own_rows in ((",", rows[commas]), (".", rows[~commas])):
         for code in np.unique(cells.codes[own_rows]).tolist():

@@ -8,6 +8,7 @@ from protocol_runner.data.cells.labels import Labels, could_be_two_labels
 from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place, Problem, ProblemCode
+from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import Node
 from protocol_runner.text import label_key, name_key, quoted
 
@@ -31,6 +32,24 @@ def _keys_of_lookups(nodes: Iterable[Node]) -> Iterator[Node]:
         for constant, column in (node.args, node.args[::-1]):
             if column.names_its_table and name_key(column.word) == name_key(constant.word):
                 yield constant
+
+
+def ambiguous_texts(nodes: list[Node], book: Book, tables: Mapping[str, Table]) -> Iterator[Problem]:
+    """Yields a problem if the key of a lookup, typed as "1.10" or given by a constant, would find 1.1."""
+    conditions = [node.condition for node in nodes if node.op == "only" and node.condition]
+    for node in (part for part in book.behind(conditions, on_their_row=True) if part.op == "="):
+        for column, key in (node.args, node.args[::-1]):
+            typed = next(book.origins_of(key))
+            if column.op != "column" or not (typed.op == "text" or (key.definition and typed.op == "number")):
+                continue
+            labels = tables[str(column.table)].labels(column.word)
+            for label in labels.take(np.flatnonzero(labels.among((typed.word,)))).present():
+                if could_be_two_labels(typed.word, label):
+                    yield node.problem(
+                        f"this asks for {quoted(typed.word)}, and the table {column.table} has "
+                        f"{quoted(label)}, which could be one label or two; write them alike",
+                        ProblemCode.AMBIGUOUS_KEY,
+                    )
 
 
 def ambiguous_keys(use: Use, tables: Mapping[str, Table]) -> Iterator[Problem]:

@@ -5,7 +5,7 @@ from functools import partial
 
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.summarising import Use
-from protocol_runner.data.samples.ambiguities import ambiguous_constants, ambiguous_keys
+from protocol_runner.data.samples.ambiguities import ambiguous_constants, ambiguous_keys, ambiguous_texts
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.cv_limits import cv_limit_problems
 from protocol_runner.formulas.self_comparisons import self_comparisons
@@ -24,6 +24,7 @@ def formula_problems(
         nodes, book, partial(_largest, calculator), file_format.cv_limits_need_percent
     )
     yield from ambiguous_constants(nodes, calculator.tables)
+    yield from ambiguous_texts(nodes, book, calculator.tables)
     for use in uses:
         yield from ambiguous_keys(use, calculator.tables)
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.units import is_known_unit, is_same_unit, unit_in_name
+from protocol_runner.data.cells.units import is_a_temperature, is_known_unit, is_same_unit, unit_in_name
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.demands import Demand, limit_nodes
 from protocol_runner.data.formulas.rows_read import Request, reads_numbers, rows_read
@@ -39,8 +39,11 @@ class _FormulaUnits:
                 if column.has_units or column.has_percentages or key[1] in table.units:
                     self._stated[key] = stated_units(table, node.word)
 
-    def checked(self, requests: Iterable[Request]) -> Units:
-        """Refuses a column that is read in two units, and two units that a formula compares or adds."""
+    def checked(self, requests: Iterable[Request]) -> tuple[Units, dict[ColumnKey, str]]:
+        """Returns the units of the formulas and of their columns.
+
+        Refuses a column that is read in two units, and two units that a formula compares or adds.
+        """
         read = rows_read(requests, self._calculator) if self._stated else {}
         of_columns = {key: self._one_unit(key, rows) for key, rows in read.items() if key in self._stated}
         units = Units(
@@ -49,10 +52,11 @@ class _FormulaUnits:
             lambda node: of_columns.get(_key_of(node), ""),
             partial(_stated_unit, self._calculator),
             _agree_in_formulas,
+            is_a_temperature,
         )
         for node in self._formulas:
             units.of(node)
-        return units
+        return units, of_columns
 
     def _one_unit(self, key: ColumnKey, rows: Flags) -> str:
         table, stated = self._calculator.tables[key[0]], self._stated[key]
@@ -91,7 +95,8 @@ class UnitCheck:
 
     def apply_to(self, group: Group) -> None:
         """Gives each calculated sample its unit, and refuses two units where there must be one."""
-        units = self._formulas.checked(self._requests(group))
+        units, of_columns = self._formulas.checked(self._requests(group))
+        group.units_read.update(of_columns)
         for key, selection in self._selections.items():
             if (calculated := self._calculated(selection)) and key not in self._outcomes:
                 group.units[key] = units.of(calculated)

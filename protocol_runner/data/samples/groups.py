@@ -26,7 +26,7 @@ class Group:
     `reached` has the rows of each table that were selected, and `used` those of each sample.
     `units` has the unit that each sample's cells show, and `levels` the labels of the results used, by
     column of `expect` and by sample. Under `may_exclude`, `excluded` counts the results that each sample
-    has lost to exclusions.
+    has lost to exclusions. `units_read` has the unit in which formulas read each table's columns.
     """
 
     by: Mapping[str, str]
@@ -37,6 +37,7 @@ class Group:
     levels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     used: dict[str, Integers] = field(default_factory=dict)
     excluded: dict[str, int] = field(default_factory=dict)
+    units_read: dict[tuple[str, str], str] = field(default_factory=dict)
 
 
 def group_name(by: Mapping[str, str]) -> str:

@@ -11,9 +11,12 @@ from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import label_key, label_keys, listed
 
 
-def require_row_ids(table: Table, rows: Flags) -> None:
-    """Checks the ids of these rows. The replicates of one stacked row share its id."""
-    names = list(table.source.row_id)
+def require_row_ids(table: Table, excluded: Flags) -> None:
+    """Checks the ids of the study's rows. The replicates of one stacked row share its id.
+
+    A retest may have the id of the result that it replaces, if that one is excluded.
+    """
+    names, rows = list(table.source.row_id), table.in_study()
     if not names:
         return
     columns = [table.label_cells(name) for name in names]
@@ -23,7 +26,7 @@ def require_row_ids(table: Table, rows: Flags) -> None:
     hashes = row_hashes(columns, label_keys)[rows]
     in_order = np.sort(hashes)
     if len(repeated := in_order[1:][in_order[1:] == in_order[:-1]]):
-        _require_distinct(table, columns, np.flatnonzero(rows)[np.isin(hashes, repeated)])
+        _require_distinct(table, columns, np.flatnonzero(rows)[np.isin(hashes, repeated)], excluded)
 
 
 def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
@@ -43,14 +46,15 @@ def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
         )
 
 
-def _require_distinct(table: Table, columns: list[Column], suspects: Integers) -> None:
+def _require_distinct(table: Table, columns: list[Column], suspects: Integers, excluded: Flags) -> None:
     """Rows with equal hashes are compared in full."""
-    first_with: dict[tuple[str, ...], int] = {}
-    original_of: dict[int, int] = {}
+    rows_with: dict[tuple[str, ...], list[int]] = {}
     for index in suspects.tolist():
-        first = first_with.setdefault(tuple(label_key(column.text(index)) for column in columns), index)
-        if first != index:
-            original_of[index] = first
+        rows_with.setdefault(tuple(label_key(column.text(index)) for column in columns), []).append(index)
+    original_of: dict[int, int] = {}
+    for first, *copies in rows_with.values():
+        if np.count_nonzero(~excluded[[first, *copies]]) != 1:
+            original_of |= dict.fromkeys(copies, first)
     if original_of:
         require_no_doubt(table, np.isin(np.arange(len(table.rows)), suspects))
         raise _repeated(table, original_of)

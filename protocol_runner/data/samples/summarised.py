@@ -46,7 +46,7 @@ def require_one_scale(demanded: list[Demand], calculator: Calculator) -> None:
 def scale_of_a_column(node: Node, calculator: Calculator) -> str:
     if (table := calculator.tables.get(str(node.table))) is None:
         return ""
-    if table.column(node.word).has_percentages or "%" in node.word:
+    if table.column(node.word).has_percentages or "%" in node.word + table.source.name_in_file(node.word):
         return IN_PERCENT
     if name_key(node.word) not in table.commas:
         return ""

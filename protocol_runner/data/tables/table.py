@@ -124,6 +124,15 @@ class Table:
     def _replicates(self) -> list[str | None]:
         return [name_key(name) for name in self.source.stack.columns] if self.source.stack else [None]
 
+    def replicates_of(self, indices: Integers) -> list[str | None]:
+        """Returns the keys of the stacked columns that these rows are from, or [None] if none is stacked."""
+        return [self._replicates[at] for at in np.unique(indices % len(self._replicates)).tolist()]
+
+    def is_replicate(self, key: str | None) -> Flags:
+        """Returns the rows that are from this stacked column. Without `stack` or a key, every row is."""
+        is_wanted = np.array([key is None or own in (None, key) for own in self._replicates])
+        return np.resize(is_wanted, len(self.rows))
+
     def _origin_of_a_value(self, index: int) -> Origin:
         origin: Origin = self._origins[self.segment[index], index % len(self._replicates)]
         return origin

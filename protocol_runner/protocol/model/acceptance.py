@@ -10,6 +10,7 @@ class DataWarningCode(StrEnum):
     """Each says that a verdict may rest on incomplete or misunderstood data. Records hold these words."""
 
     MISSING_RESULT = "missing_result"
+    MISSING_LABEL = "missing_label"
     INCOMPLETE_PAIR = "incomplete_pair"
     INCOMPLETE_BLOCK = "incomplete_block"
     BOUND_DROPPED = "bound_dropped"

@@ -80,19 +80,22 @@ def _repeats_in_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
 def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
     """A test would likewise take a summary for as many results as its group has rows."""
     book = study.demands.book
-    for need in (need for need in study.needs[test.id] if len(need.samples) == 1 and not need.bounds):
-        [(key, selection)] = need.samples.items()
+    for need in study.needs[test.id] if not test.pair_by else ():
+        *others, (key, selection) = need.samples.items()
         definition = selection.data and book.find(selection.data, str(selection.column))
-        if not definition or selection.average_by or not (by := _groups_of(book.trees[definition], book)):
+        if need.bounds or selection.average_by or not definition:
             continue
-        for used in (
-            group.used[key] for group in study.selected[test.id].groups if len(group.used.get(key, ()))
-        ):
-            distinct = int(_numbered_groups(study, str(selection.data), by, used).max()) + 1
+        if not (by := _groups_of(book.trees[definition], book)):
+            continue
+        # A pair repeats another only if its partners are equal too.
+        alike_in = [*by, *(str(partner.column) for _, partner in others)]
+        remedy = "Give the test `pair_by`." if others else "Give the sample `average_by`."
+        for used in (group.used[key] for group in study.selected[test.id].groups if len(group.used[key])):
+            distinct = int(_numbered_groups(study, str(selection.data), alike_in, used).max()) + 1
             if 1 < distinct < len(used):
                 yield DataWarning(
                     DataWarningCode.REPEATED_VALUES,
                     f"The test {test.id} counts {len(used):,} results, but {definition.name} has only one "
-                    f"value for each {listed(by)}, {distinct:,} in all. Give the sample `average_by`.",
+                    f"value for each {listed(by)}, {distinct:,} in all. {remedy}",
                     table=selection.data,
                 )

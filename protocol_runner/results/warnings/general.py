@@ -7,12 +7,13 @@ from dataclasses import replace
 from protocol_runner.data.cells.units import is_same_unit
 from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
-from protocol_runner.data.samples.groups import Group
+from protocol_runner.data.samples.groups import Group, group_name
+from protocol_runner.data.study import Study
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
-from protocol_runner.protocol.declarations import RELATIVE_SD
-from protocol_runner.protocol.model import Criterion, Rule, Test
+from protocol_runner.protocol.declarations import RELATIVE_SD, Percent
+from protocol_runner.protocol.model import Criterion, Limits, Rule, Test
 from protocol_runner.protocol.settling import sides_left_out
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
 from protocol_runner.text import counted, listed
@@ -99,6 +100,36 @@ def about_units(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
             f"The data of the test {test.id} are in {listed(others)}, but its unit is {test.unit}. "
             "Nothing was converted.",
         )
+
+
+def about_units_of_groups(test: Test, method: Method, study: Study) -> Iterator[Finding]:
+    """Yields a warning if groups with different units are held to the same limits."""
+    selections = {key: each for need in study.needs[test.id] for key, each in need.samples.items()}
+    is_a_ratio = method.scale(test.options).percent is Percent.HUNDREDTHS
+    first_seen: dict[tuple[Limits, str], tuple[str, Group]] = {}
+    for group in study.selected[test.id].groups if test.by else ():
+        units = {
+            study.tables[table].column(key).name: unit for (table, key), unit in group.units_read.items()
+        }
+        if not test.criterion.limits.given and len(units) > 1 and len(set(units.values())) == 1:
+            # As in Result <= Limit, each group brings its own limit, in its own unit.
+            continue
+        if not is_a_ratio:
+            units |= {str(selections[key].column): unit for key, unit in group.units.items()}
+        for column, unit in units.items():
+            if not unit:
+                continue
+            other_unit, other = first_seen.setdefault(
+                (test.for_group(group.by).criterion.limits, column), (unit, group)
+            )
+            if not is_same_unit(unit, other_unit):
+                yield Finding(
+                    "other_unit",
+                    f"{column} is in {other_unit} for {group_name(other.by)} and in {unit} for "
+                    f"{group_name(group.by)}, but the test {test.id} has the same limits for both. "
+                    "Nothing was converted.",
+                )
+                return
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

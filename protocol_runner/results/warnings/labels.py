@@ -53,7 +53,15 @@ class LabelWarnings:
                     yield from self._absent_label(column_node, label, may_be_absent=node.op == "<>")
         for need in self._study.needs[test.id]:
             for selection in need.samples.values():
-                yield from _reversed_events(selection)
+                yield from _reversed_events(selection, self._study)
+
+    def columns_of(self, test: Test) -> list[tuple[str, str]]:
+        """Returns the table and the `name_key` of each column that selects or groups the test's rows."""
+        return self._columns[test.id]
+
+    def is_named(self, table: str, key: str, label: str) -> bool:
+        """Returns whether the protocol names this label of a column."""
+        return label_key(label) in self._named[table, key]
 
     def _tables_of(self, test: Test) -> list[str]:
         return [name for name in self._study.tables if name in self._study.demands.tables_of(test.id)]
@@ -177,17 +185,23 @@ def _labels_compared(nodes: Iterable[Node], book: Book) -> Iterator[tuple[Node, 
                 yield from ((column, text) for text in texts if text.strip())
 
 
-def _reversed_events(selection: Selection) -> Iterator[DataWarning]:
-    if not (column := selection.status_column):
-        return
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column).casefold()
+def _means_running(name: str) -> bool | None:
+    """Returns whether a 1 under this name is a unit that still runs, or None if the name does not say."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name).casefold()
     found = [(match.start(), pattern) for pattern in (_RUNNING, _FAILED) if (match := pattern.search(words))]
     if not found:
-        return
+        return None
     # In "Failed (0 = censored)", the first word says what 1 means.
     start, pattern = min(found, key=lambda each: each[0])
-    means_running = (pattern is _RUNNING) != bool(_NEGATION.search(words[:start]))
-    if means_running != bool(selection.censored):
+    return (pattern is _RUNNING) != bool(_NEGATION.search(words[:start]))
+
+
+def _reversed_events(selection: Selection, study: Study) -> Iterator[DataWarning]:
+    if not (name := selection.status_column):
+        return
+    for column in dict.fromkeys([study.tables[str(selection.data)].source.name_in_file(name), name]):
+        if _means_running(column) in (None, bool(selection.censored)):
+            continue
         taken, other_key = (
             ("a unit that still runs", "event") if selection.censored else ("a failure", "censored")
         )

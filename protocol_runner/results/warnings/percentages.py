@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.formulas.demands import limit_nodes
 from protocol_runner.data.samples.summarised import scale_of_a_column
 from protocol_runner.data.study import Study
+from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.scales import IN_PERCENT, KEEP_THEIR_SCALE, Scales, hundreds_in
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Formula, Kind, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics.arrays import Floats
 from protocol_runner.protocol.declarations import LEVEL
-from protocol_runner.protocol.model import Test
+from protocol_runner.protocol.model import Calculated, Test
 
 # Values this many times a percentage are far likelier to be in percent themselves.
 _ANOTHER_SCALE = 20
@@ -91,24 +93,29 @@ def about_fractions_against_percentages(test: Test, method: Method, study: Study
             selection.column, str(selection.data), Formula(selection.column, selection.place)
         )
         for group in study.selected[test.id].groups:
-            limits_of_group = _limits_on_results(test.for_group(group.by), method)
-            if (
-                limits_of_group
-                and key in group.samples
-                and (is_a_percentage(column) or "%" in group.units[key])
-            ):
-                for at in limits_of_group:
-                    if _is_a_fraction(abs(at), group.samples[key].values):
-                        yield _fraction_warning(f"In the test {test.id}", selection.column, at)
+            unit = group.units.get(key) or test.unit or ""
+            if not (unit.startswith("%") or is_a_percentage(column)):
+                continue
+            for at in _limits_on_results(test.for_group(group.by), method, calculator.book):
+                if _is_a_fraction(abs(at), group.samples[key].values):
+                    yield _fraction_warning(f"In the test {test.id}", selection.column, at)
 
 
-def _limits_on_results(test: Test, method: Method) -> list[float]:
+def _limits_on_results(test: Test, method: Method, book: Book) -> list[float]:
     """Returns the small limits that are on the scale of the results. Those of a difference are not."""
     has_their_unit = any(each.unit == _ANY_UNIT for each in method.parameters(replace(test, unit=_ANY_UNIT)))
     is_a_level = has_their_unit and method.scale(test.options) == LEVEL
     limits = list(test.criterion.limits.given.values()) if is_a_level else []
     on_results = [*limits, *test.options.get("specification", {}).values()]
-    return [limit for limit in on_results if isinstance(limit, float) and 0 < abs(limit) <= 1]
+    small = [limit for limit in on_results if isinstance(limit, float) and 0 < abs(limit) <= 1]
+    return [limit for limit in small if not _is_a_constant_in_percent(limit, test, book)]
+
+
+def _is_a_constant_in_percent(limit: float, test: Test, book: Book) -> bool:
+    if not isinstance(limit, Calculated):
+        return False
+    constant = limit_nodes(test, book)[limit.formula].definition
+    return constant is not None and constant.unit.startswith("%")
 
 
 def _is_a_fraction(number: float, percentages: Floats) -> bool:
@@ -119,7 +126,7 @@ def _fraction_warning(where: str, subject: str, number: float) -> Finding:
     return Finding(
         "percent_scale",
         f"{where}, {subject} is in percent (95% counts as 95), and it is compared with {number:g}, which is "
-        f"far below all of its values. If {100 * number:g}% is meant, write {100 * number:g}.",
+        f"far below all of its values. Check whether {number:g}% or {100 * number:g}% is meant.",
     )
 
 

@@ -13,6 +13,7 @@ from protocol_runner.protocol.model import DataWarningCode
 from protocol_runner.results.warnings.data_warning import DataWarning
 from protocol_runner.text import counted, listed, quoted
 
+_MOST_GAPS = 100
 _CODES = {MISSING: DataWarningCode.MISSING_RESULT, INCOMPLETE: DataWarningCode.INCOMPLETE_PAIR}
 
 
@@ -101,6 +102,31 @@ def _selecting_columns(name: str, study: Study) -> list[str]:
     return list(dict.fromkeys(columns))
 
 
+def about_blank_lines(table: Table) -> Iterator[DataWarning]:
+    """Yields a warning for blank lines among the rows of a table in which they are rows with no result."""
+    if not table.only_results or len(table.rows) < 2:
+        return
+    steps = np.where(np.diff(table.segment) == 0, np.diff(table.rows), 1)
+    # Some programs write a blank line after every row.
+    if len(steps) > 2 and steps.min() == steps.max():
+        return
+    skipped = {each.row for each in table.skipped}
+    places = [
+        table.origin(index).place(row)
+        for index in np.flatnonzero(steps > 1)[:_MOST_GAPS].tolist()
+        for gap in [range(int(table.rows[index]) + 1, int(table.rows[index + 1]))]
+        if skipped.isdisjoint(gap)
+        for row in gap[:_MOST_GAPS]
+    ]
+    if places:
+        yield DataWarning(
+            DataWarningCode.MISSING_RESULT,
+            f"The table {table.source.name} has only columns of results, and nothing stands in "
+            f"{listed(places)}. Check that no result is missing there.",
+            table=table.source.name,
+        )
+
+
 def about_duplicates(table: Table, counts: Flags) -> Iterator[DataWarning]:
     """Yields a warning if a run of rows stands twice in the table, and both copies count."""
     if table.repeated_run is None:
@@ -125,8 +151,7 @@ def about_exclusions_elsewhere(test_id: str, study: Study) -> Iterator[DataWarni
         for name in sorted(filter(None, study.demands.tables_of(test_id) - {other.source.name})):
             table = study.tables[name]
             same = _same_rows(other, excluded.indices, table)
-            # An exclusion of one replicate, made in both tables, leaves the others of its row in use.
-            same &= ~_same_rows(table, np.flatnonzero(~study.calculator().kept(name)), table)
+            same &= study.calculator().kept(name)
             if same.any() and len(indices := np.flatnonzero(same & study.rows_used(test_id, name))):
                 yield DataWarning(
                     DataWarningCode.EXCLUDED_ELSEWHERE,
@@ -142,8 +167,14 @@ def _same_rows(source: Table, indices: Integers, target: Table) -> Flags:
     for number in np.unique(source.segment[indices]).tolist():
         twins = [at for at, each in enumerate(target.segments) if _overlap(source.segments[number], each)]
         if twins:
-            rows = source.rows[indices[source.segment[indices] == number]]
-            same |= np.isin(target.segment, twins) & np.isin(target.rows, rows)
+            own = indices[source.segment[indices] == number]
+            for replicate in source.replicates_of(own):
+                rows = source.rows[own[source.is_replicate(replicate)[own]]]
+                same |= (
+                    np.isin(target.segment, twins)
+                    & np.isin(target.rows, rows)
+                    & target.is_replicate(replicate)
+                )
     return same
 
 

@@ -1,6 +1,6 @@
 """Gathers the warnings that follow from a study's data, before any test is evaluated."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from protocol_runner.data.study import Study
@@ -10,14 +10,17 @@ from protocol_runner.protocol.model import Test
 from protocol_runner.results.warnings import general, percentages, rows, tables
 from protocol_runner.results.warnings.formulas import about_formulas
 from protocol_runner.results.warnings.labels import LabelWarnings
+from protocol_runner.results.warnings.missing_labels import MissingLabels
 
 
 class StudyWarnings:
     """A warning about a table or a formula belongs to every test that depends on it."""
 
-    def __init__(self, tests: Iterable[Test], study: Study) -> None:
+    def __init__(self, tests: Sequence[Test], study: Study) -> None:
         self._study = study
+        self._as_written = {test.id: test for test in tests}
         self._labels = LabelWarnings(tests, study)
+        self._missing_labels = MissingLabels(self._labels, study)
         self._of_table = cache(lambda name: list(self._about_a_table(name)))
 
     def of(self, test: Test, method: Method) -> list[Finding]:
@@ -28,6 +31,8 @@ class StudyWarnings:
             found += general.about_the_groups(test, selected.groups)
             found += general.about_units(test, selected.groups)
             found += about_formulas(test, study)
+            found += general.about_units_of_groups(test, method, study)
+            found += self._missing_labels.of(self._as_written[test.id])
             found += self._labels.of(test)
             found += percentages.about_percentages(test, study)
             found += percentages.about_fractions_against_percentages(test, method, study)
@@ -41,4 +46,5 @@ class StudyWarnings:
         yield from rows.about_unselected(name, self._study)
         yield from tables.about_a_table(table)
         yield from tables.about_dropped_bounds(table, counting)
+        yield from rows.about_blank_lines(table)
         yield from rows.about_duplicates(table, counting)
