@@ -15,6 +15,7 @@ class ProblemCode(StrEnum):
     MIXED_UNITS = "mixed_units"
     AMBIGUOUS_NAME = "ambiguous_name"
     AMBIGUOUS_KEY = "ambiguous_key"
+    LOST_MARKDOWN = "lost_markdown"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import click
 
 from protocol_runner import bundled
 from protocol_runner.cli import options
-from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table
+from protocol_runner.cli.console import Exit, exits, print_json, print_problems, say, table, warn
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.text import counted
 
@@ -107,11 +107,13 @@ def check(
     """Report every problem of each PROTOCOL, with its line and column. Evaluates and writes nothing."""
     from protocol_runner.methods.registry import Registry
     from protocol_runner.workflows.loading import load_execution, load_protocol, notes_on
+    from protocol_runner.workflows.markdown import markdown_warnings
 
     registry, status = Registry(), Exit.PASSED
     for path in protocols:
         try:
             protocol = load_protocol(path, registry)
+            warn(markdown_warnings(protocol))
             actual, lines = (
                 load_execution(execution, protocol),
                 [f"  Note: {n}" for n in notes_on(protocol, registry)],

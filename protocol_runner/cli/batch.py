@@ -41,6 +41,7 @@ class Finished:
     rows: Sequence[Sequence[str]] = ()
     closing: Sequence[str] = ()
     reasons: Sequence[str] = ()
+    cautions: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ class Batch:
                 for test in outcome.tests
                 if test.reason
             ],
+            cautions=outcome.cautions,
         )
 
 

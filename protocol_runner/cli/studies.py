@@ -34,9 +34,11 @@ def plan(protocol: Path, draft: bool, as_json: bool, **output: Any) -> Exit:
     from protocol_runner.methods.registry import Registry
     from protocol_runner.results.serialising import results_json
     from protocol_runner.workflows import plan_and_run
+    from protocol_runner.workflows.markdown import markdown_warnings
 
     if draft:
-        (planned, paths), cautions = _drafted(protocol, **output), tuple[str, ...]()
+        planned, paths = _drafted(protocol, **output)
+        cautions = tuple(markdown_warnings(planned.protocol))
     else:
         outcome = plan_and_run.plan(protocol, options.output_from(**output), Registry())
         planned, paths, cautions = outcome.results, written_files(outcome), outcome.cautions
@@ -112,6 +114,7 @@ def run(
             table(result.rows)
             for line in result.closing:
                 say(line)
+        warn(result.cautions)
         for reason in result.reasons:
             say(reason, error=True)
     if len(done) > 1:

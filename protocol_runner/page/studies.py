@@ -20,6 +20,7 @@ from protocol_runner.results.evaluation import plan_protocol
 from protocol_runner.workflows import overview, plan_and_run
 from protocol_runner.workflows.drafts import draft_of
 from protocol_runner.workflows.loading import load_protocol, notes_on
+from protocol_runner.workflows.markdown import markdown_warnings
 
 _LINES_AROUND = 3
 
@@ -38,14 +39,17 @@ def heading(desk: Desk, path: Path) -> dict[str, Any]:
 
 def protocol(desk: Desk) -> str:
     path, problems, notes = desk.protocol(request.args["protocol"]), list[Problem](), list[str]()
-    version = _stamp_of(path)
+    version, warnings = _stamp_of(path), list[str]()
     with collecting(problems):
-        notes += notes_on(load_protocol(path, desk.registry), desk.registry)
+        loaded = load_protocol(path, desk.registry)
+        notes += notes_on(loaded, desk.registry)
+        warnings += markdown_warnings(loaded)
     return desk.rendered(
         "protocol",
         **heading(desk, path),
         stamp=version,
         notes=notes,
+        warnings=warnings,
         problems=problems,
         lines=_lines_with(problems, path),
     )

@@ -83,7 +83,10 @@ def read_protocol(
         scope=keys.get("scope"),
         details=keys.get("details", {}),
         references=tuple(keys.get("references", ())),
-        sections=tuple(Section(**section) for section in keys.get("sections", ())),
+        sections=tuple(
+            Section(**section, place=document.place("sections", index, "markdown"))
+            for index, section in enumerate(keys.get("sections", ()))
+        ),
         signatories=signatories,
         require_approval=keys.get("require_approval", False),
         sources=sources,

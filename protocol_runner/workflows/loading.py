@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from protocol_runner.confinement import require_within_reach
-from protocol_runner.errors import Place
+from protocol_runner.errors import Place, refuse
 from protocol_runner.files import MEGABYTE, read_file
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.execution import read_execution
@@ -14,13 +14,17 @@ from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
 from protocol_runner.report.pictures import picture_of
 from protocol_runner.text import quoted
+from protocol_runner.workflows.markdown import markdown_refusals
 
 # A report holds its own attachments, and the approved protocol document with those of the protocol.
 LARGEST_ATTACHMENT, ALL_ATTACHMENTS = 20 * MEGABYTE, 50 * MEGABYTE
 
 
 def load_protocol(path: Path, registry: Registry) -> Protocol:
-    return read_protocol(read_file(path, MAX_BYTES), str(path), registry, _Beside(path))
+    """Returns the protocol, or raises InputError. A stored one is not read here, and so always opens."""
+    protocol = read_protocol(read_file(path, MAX_BYTES), str(path), registry, _Beside(path))
+    refuse(markdown_refusals(protocol))
+    return protocol
 
 
 def load_execution(path: Path | None, protocol: Protocol) -> Execution:

@@ -21,6 +21,7 @@ from protocol_runner.results.serialising import identity_of, results_json
 from protocol_runner.workflows.approval import approval_of
 from protocol_runner.workflows.inputs import fetch_as_approved, fetch_data, input_files
 from protocol_runner.workflows.loading import load_execution, load_protocol
+from protocol_runner.workflows.markdown import markdown_warnings
 from protocol_runner.workflows.publishing import Inputs, Output, Publication, publish
 from protocol_runner.workflows.versions import about_a_plan
 
@@ -52,7 +53,7 @@ def plan(source: Path | Protocol, output: Output, registry: Registry) -> Outcome
     cautions = Store(outcome.folder.parent).read(
         lambda trail: tuple(about_a_plan(identity_of(protocol), trail))
     )
-    return replace(outcome, cautions=cautions)
+    return replace(outcome, cautions=(*outcome.cautions, *cautions))
 
 
 def run(
@@ -131,4 +132,6 @@ def _published(
         git=circumstances.git_commit(Path(protocol.file), protocol.content),
         approval=approval,
     )
-    return Outcome(results, publication.results, *publish(publication, output), approval)
+    folder, documents = publish(publication, output)
+    cautions = tuple(markdown_warnings(protocol))
+    return Outcome(results, publication.results, folder, documents, approval, cautions)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from protocol_runner.errors import Place
 from protocol_runner.formulas.book import Book
 from protocol_runner.protocol.formats import FIRST_FORMAT, Format
 from protocol_runner.protocol.model.acceptance import Acceptance
@@ -21,9 +22,12 @@ DEFAULT_SIGNATORIES = (Signatory("author"), Signatory("reviewer"), Signatory("ap
 
 @dataclass(frozen=True)
 class Section:
+    """`place` is where its Markdown stands."""
+
     title: str
     text: str = ""
     markdown: str = ""
+    place: Place = field(default=Place(""), compare=False)
 
 
 @dataclass(frozen=True)
