@@ -10,12 +10,18 @@ from typing import Any
 
 from protocol_runner.archive.audit import TRAIL_FILE
 from protocol_runner.archive.folders import DOCUMENTS, kind_and_number
-from protocol_runner.results.record import RECORD_FILE, ApprovalState
+from protocol_runner.errors import InputError
+from protocol_runner.files import read_file, sha256
+from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE, ApprovalState
+from protocol_runner.results.stored_holds import was_on_hold
 
 
 @dataclass
 class Glance:
-    """`hashes` are those of its protocol: as an approval takes it, and as a file."""
+    """`hashes` are those of its protocol: as an approval takes it, and as a file.
+
+    `results_hash` is the hash that the trail gives for its results.json.
+    """
 
     folder: Path
     kind: str
@@ -24,6 +30,7 @@ class Glance:
     time: str
     verdict: str | None
     has_a_document: bool
+    results_hash: str | None
     signed: list[str] = field(default_factory=list)
     is_complete: bool = False
     retired: str | None = None
@@ -33,6 +40,19 @@ class Glance:
         with suppress(OSError, ValueError):
             return json.loads((self.folder / RECORD_FILE).read_bytes())
         return None
+
+    @cached_property
+    def results(self) -> bytes:
+        """The results.json of a run. It is empty unless it is the file that the trail names."""
+        with suppress(InputError):
+            if sha256(content := read_file(self.folder / RESULTS_FILE["run"])) == self.results_hash:
+                return content
+        return b""
+
+    @cached_property
+    def is_on_hold(self) -> bool:
+        """Whether nothing but data warnings kept this run from passing."""
+        return self.verdict == "error" and was_on_hold(self.results)
 
     @property
     def awaited(self) -> list[str]:
@@ -69,6 +89,11 @@ def glances(store: Path) -> list[Glance]:
     return list(found.values())
 
 
+def runs_on_hold(store: Path) -> set[str]:
+    """Returns the names of the folders whose run is on hold."""
+    return {each.folder.name for each in glances(store) if each.is_on_hold}
+
+
 def _take(entry: dict[str, Any], store: Path, found: dict[str, Glance]) -> None:
     name = entry["folder"]
     if name not in found and (numbered := kind_and_number(name)):
@@ -81,6 +106,7 @@ def _take(entry: dict[str, Any], store: Path, found: dict[str, Glance]) -> None:
             str(entry.get("origin", entry)["time"]),
             entry["verdict"] and str(entry["verdict"]),
             any(document in entry["files"] for document in DOCUMENTS),
+            entry["files"].get(RESULTS_FILE["run"]),
         )
     record = found[name]
     if entry["event"] == "withdraw" or "rejection" in entry:

@@ -72,6 +72,7 @@ def history(folder: Path, as_json: bool) -> Exit:
 
     Exits with 1 if a chain is broken or disagrees with its folders.
     """
+    from protocol_runner.archive.glance import runs_on_hold
     from protocol_runner.archive.history import checked, stores_in
     from protocol_runner.workflows.record_words import event_text
 
@@ -94,9 +95,10 @@ def history(folder: Path, as_json: bool) -> Exit:
             )
             continue
         say(str(store.path))
+        on_hold = runs_on_hold(store.path)
         table(
             [
-                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), event_text(e)]
+                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), event_text(e, on_hold)]
                 for e in trail.entries
             ]
         )

@@ -33,9 +33,9 @@ def verify(
 
     found = verifying.verify(path, current_trust(trusted, crl))
     if as_json:
-        print_json(
-            {name: getattr(found, name) for name in ("status", "valid", "intact", "complete")} | asdict(found)
-        )
+        answers = {name: getattr(found, name) for name in ("status", "valid", "intact", "complete")}
+        # For programs, the verdict of a run that is on hold is `error`.
+        print_json(answers | {name: value for name, value in asdict(found).items() if name != "on_hold"})
     else:
         for sentence, rows in words.details(found):
             say(sentence)

@@ -15,7 +15,7 @@ from protocol_runner import bundled
 from protocol_runner.confinement import confined_to
 from protocol_runner.errors import refusal
 from protocol_runner.files import MEGABYTE
-from protocol_runner.page import data, documents, execution, misfits, studies
+from protocol_runner.page import data, documents, execution, misfits, studies, warnings
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.jobs import Ending, Job, Said, explained
 from protocol_runner.page.uploads import LARGEST_UPLOAD, InMemoryRequest
@@ -33,6 +33,7 @@ _VIEWS: dict[str, View] = {
     "records": studies.records,
     "data": data.tables,
     "execution": execution.form,
+    "warnings": warnings.form,
     "record": documents.record,
     "status": documents.status,
     "document": documents.document,
@@ -42,6 +43,7 @@ _ACTIONS: dict[str, Action] = {
     "plan": studies.plan,
     "data": data.change,
     "execution": execution.save,
+    "warnings": warnings.save,
     "mend": misfits.mend,
     "sign": documents.sign,
     "verify": documents.verify,

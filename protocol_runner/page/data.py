@@ -7,14 +7,17 @@ from urllib.parse import quote
 from flask import request
 
 from protocol_runner.data.cells.addresses import column_letters
+from protocol_runner.data.formulas.demands import Demands
 from protocol_runner.errors import InputError, refusal
+from protocol_runner.methods.registry import Registry
 from protocol_runner.page import misfits
+from protocol_runner.page.accept_entries import AcceptEntry, with_entries
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import ExecutionFile
 from protocol_runner.page.jobs import Ending
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
-from protocol_runner.protocol.model import as_tuple
+from protocol_runner.protocol.model import Acceptance, Execution, Protocol, as_tuple
 from protocol_runner.text import listed
 from protocol_runner.workflows.loading import load_protocol
 from protocol_runner.workflows.marking import marked_tables
@@ -49,7 +52,7 @@ def change(desk: Desk) -> tuple[str, Callable[[], Ending]]:
 
     def work() -> Ending:
         protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
-        file.loaded(protocol)
+        execution = file.loaded(protocol)
         keys, notes = file.keys(), list[str]()
         old = keys.setdefault("data", {}).get(table, {})
         old = old if isinstance(old, dict) else {"path": old}
@@ -60,6 +63,11 @@ def change(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 # What was said of one file says nothing of another.
                 entry, notes = _undecided(entry), list(_removed_exclusions(keys, table))
             keys["data"] = {name: own for name, own in (keys["data"] | {table: entry}).items() if own}
+            if any(entry.get(key) != old.get(key) for key in ("path", "sheet")):
+                dropped = _acceptances_about(table, protocol, execution, desk.registry)
+                kept = (each for each in execution.acceptances if each not in dropped)
+                keys = with_entries(keys, map(AcceptEntry.of, kept))
+                notes += map(_about_a_dropped, dropped)
             notes += file.save(keys, protocol)
         return Ending(f"{desk.url('data', protocol=desk.name_of(path))}#table-{quote(table)}", notes)
 
@@ -91,3 +99,24 @@ def _removed_exclusions(keys: dict[str, Any], table: str) -> Iterator[str]:
             f"The exclusion of {rows} ({entry['reason']}) was made for the earlier file, and is removed. "
             "If it holds for this one, enter it again under Execution."
         )
+
+
+def _acceptances_about(
+    table: str, protocol: Protocol, execution: Execution, registry: Registry
+) -> list[Acceptance]:
+    """Returns the execution file's entries that can reach a test which depends on this table.
+
+    One on another table of such a test counts, since a failed lookup here leaves a result missing there.
+    """
+    demands = Demands.of(protocol, execution, registry)
+    tests = [test.id for test in protocol.tests if table in demands.tables_of(test.id)]
+    tables = {table, *(name for test in tests for name in demands.tables_of(test) if name)}
+    return [each for each in execution.acceptances if each.table in tables or each.test in tests]
+
+
+def _about_a_dropped(entry: Acceptance) -> str:
+    subject = f"the test {entry.test}" if entry.test else f"the table {entry.table}"
+    return (
+        f"The acceptance of {entry.code} for {subject} ({entry.reason}) was made for the earlier data, and "
+        "is removed. If it holds for these data, enter it again under Warnings."
+    )

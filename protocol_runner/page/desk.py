@@ -1,6 +1,7 @@
 """What the page may reach, and how it names that in addresses."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,13 @@ class Desk:
 
     def rendered(self, template: str, **shown: Any) -> str:
         names = {"url": self.url, "name_of": self.name_of, "record_name": self.record_name}
-        return environment().get_template(f"page/{template}.html").render(shown, **names)
+        page = environment().get_template(f"page/{template}.html")
+        return page.render(shown, **names, exclusion_url=self.exclusion_url)
+
+    def exclusion_url(self, protocol: Path, table: str, labels: Mapping[str, str]) -> str:
+        """Returns the address of the execution form with a new exclusion of the row that has these labels."""
+        where = {f"where.{column}": label for column, label in labels.items()}
+        return self.url("execution", protocol=self.name_of(protocol), exclude=table, **where)
 
     def name_of(self, protocol: Path) -> str:
         return protocol.relative_to(self.folder).as_posix()

@@ -11,16 +11,20 @@ from protocol_runner.archive.folders import DOCUMENTS
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import read_file, sha256
+from protocol_runner.methods.exhibits import Finding
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.frames import history_rows, sandboxed
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.page.uploads import uploads
-from protocol_runner.results.record import RECORD_FILE, meaning_of, printed_time
+from protocol_runner.report.holds import remedy_for
+from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE, meaning_of, printed_time
+from protocol_runner.results.stored_holds import stored_holds, was_on_hold
 from protocol_runner.signing import keys
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows import cautions, overview, record_words, signatures, verifying
 from protocol_runner.workflows.contents import Contents, document_contents, open_contents
 from protocol_runner.workflows.rerunning import recomputed
+from protocol_runner.workflows.warning_preview import WarningGroup, grouped
 
 _NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since have been rejected or withdrawn."
 
@@ -31,8 +35,13 @@ def record(desk: Desk) -> str:
     found = verifying.verify_contents(contents, current_trust(), Store.holding(folder))
     can_be_signed = found.status in ("valid", "untrusted") and found.awaited
     same = [study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent]
+    results = _results_of(contents) if found.intact else b""
+    is_on_hold = was_on_hold(results)
+    entries = contents.trail.entries if contents.trail else ()
     return desk.rendered(
         "record",
+        is_on_hold=is_on_hold,
+        holds=_holds_in(results),
         name=desk.record_name(folder),
         folder=folder,
         record=contents.record if found.intact else None,
@@ -43,9 +52,19 @@ def record(desk: Desk) -> str:
         roles=[(role, meaning_of(role)) for role in found.awaited] if can_be_signed else [],
         cautions=list(cautions.before_signing(contents)) if can_be_signed else [],
         history=history_rows(
-            [e for e in (contents.trail.entries if contents.trail else ()) if e.get("folder") == folder.name]
+            [entry for entry in entries if entry.get("folder") == folder.name],
+            [folder.name] if is_on_hold else [],
         ),
     )
+
+
+def _results_of(contents: Contents) -> bytes:
+    return contents.files.get(RESULTS_FILE["run"], b"")
+
+
+def _holds_in(results: bytes) -> list[tuple[WarningGroup, str]]:
+    groups = grouped((hold.test_id, Finding(hold.code, hold.message)) for hold in stored_holds(results))
+    return [(group, remedy_for(group.code)) for group in groups]
 
 
 def _supersession(desk: Desk, folder: Path) -> str:
@@ -158,7 +177,7 @@ def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
         }
         if rerun:
             shown |= {
-                "conclusion": record_words.rerun_conclusion(rerun),
+                "conclusion": record_words.rerun_conclusion(rerun, was_on_hold(_results_of(contents))),
                 "sections": record_words.rerun_sections(rerun),
             }
         return Ending(html=desk.rendered("verified", **shown))

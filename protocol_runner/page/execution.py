@@ -11,26 +11,23 @@ from flask import request
 from protocol_runner.archive.folders import loose_path
 from protocol_runner.archive.glance import glances
 from protocol_runner.archive.store import Store
-from protocol_runner.errors import InputError, Problem, collecting, refusal
+from protocol_runner.errors import InputError, Place, Problem, refusal
 from protocol_runner.files import sha256
 from protocol_runner.page import misfits
 from protocol_runner.page.desk import Desk
-from protocol_runner.page.execution_file import ExecutionFile, key_path_of, written
+from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile, key_path_of, written
 from protocol_runner.page.execution_form import Filled
 from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.running import open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
-from protocol_runner.protocol.model import Protocol
+from protocol_runner.protocol.model import Exclusion, Execution, Protocol
 from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
-from protocol_runner.text import listed, name_key, quoted
-from protocol_runner.workflows import plan_and_run
+from protocol_runner.text import listed, name_key, quoted, with_unit
 from protocol_runner.workflows.approval import approval_of
 from protocol_runner.workflows.loading import load_protocol
 
-_CHANGED = "this has changed since it was shown; open the page again in another tab to see how"
-_SEE_THE_DATA = (
-    "The run was refused. Under Data you can see each table's rows, and say how they are to be read."
-)
+_WORDS_FOR_KEYS = {"accept": "accepted warnings"}
 
 
 def form(desk: Desk) -> str:
@@ -51,10 +48,25 @@ def form(desk: Desk) -> str:
         file=file.path.name,
         stamp=_stamp_of(keys),
         notes=list(_notes(file, keys, store)),
-        constants=[(name, given.get(name_key(name), "")) for name in _open_constants(protocol)],
+        constants=[(each, given.get(name_key(each.name), "")) for each in open_constants(protocol)],
+        exclusions=[*execution.exclusions, *_new_exclusion(protocol, execution)],
+        with_unit=with_unit,
         observed=[test for test in protocol.tests if test.is_observed],
         approval=approval and (approval.state, APPROVAL_WORDS[approval.state], approval_lines(approval)),
     )
+
+
+def _new_exclusion(protocol: Protocol, execution: Execution) -> Iterator[Exclusion]:
+    """Yields the one that the address asks for, with no reason yet, unless the file has it."""
+    table = request.args.get("exclude", "")
+    where = {
+        key.removeprefix("where."): (label,)
+        for key, label in request.args.items()
+        if key.startswith("where.")
+    }
+    is_there = any((each.data, each.where) == (table, where) for each in execution.exclusions)
+    if table in protocol.sources and where and not is_there:
+        yield Exclusion(table, where, "", Place(""))
 
 
 def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[str]:
@@ -63,17 +75,14 @@ def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[
     for run in [each.folder for each in glances(store.path) if each.kind == "run"][-1:]:
         with suppress(InputError):
             used = ExecutionFile(run / loose_path("execution.yaml")).keys()
-            if same := [key for key in _entered(keys) if keys[key] == used.get(key)]:
+            kept = (key for key in keys if key not in ("data", "format") and keys[key] == used.get(key))
+            if same := [_WORDS_FOR_KEYS.get(key, key) for key in kept]:
                 yield f"Still as in {run.name}: the {listed(same)}. Check that they hold for the next run."
 
 
 def _entered(keys: dict[str, Any]) -> dict[str, Any]:
     """What the form would replace."""
-    return {key: value for key, value in keys.items() if key not in ("data", "format")}
-
-
-def _open_constants(protocol: Protocol) -> list[str]:
-    return [constant.name for constant in protocol.formulas.of(None) if not constant.formula]
+    return {key: value for key, value in keys.items() if key not in ("data", "format", "accept")}
 
 
 def _stamp_of(keys: dict[str, Any]) -> str:
@@ -88,14 +97,15 @@ def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
     def work() -> Ending:
         protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
         if protocol.sha256 != fields.get("text"):
-            raise refusal(path, _CHANGED)
+            raise refusal(path, CHANGED_SINCE_SHOWN)
         if _stamp_of(keys := file.keys()) != fields.get("stamp"):
-            raise refusal(file.path, _CHANGED)
+            raise refusal(file.path, CHANGED_SINCE_SHOWN)
         content = b""
         try:
             with shelf_beside(desk, path) as shelf:
                 filled = Filled(fields, files, shelf)
-                content = written(keys := {"data": keys.get("data"), **filled.keys()})
+                keys = {"data": keys.get("data"), **filled.keys(), "accept": keys.get("accept")}
+                content = written(keys)
                 notes = file.save(keys, protocol)
         except InputError as error:
             return Ending(
@@ -106,14 +116,7 @@ def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 here,
                 [f"Saved as {file.path.name}." if file.if_present else "There is nothing to save.", *notes],
             )
-        problems = list[Problem]()
-        with collecting(problems):
-            outcome = plan_and_run.run(
-                protocol, desk.output_for(protocol.id, "Run"), desk.registry, file.if_present
-            )
-            return Ending(desk.url("record", record=desk.record_name(outcome.folder)), notes)
-        notes += [_SEE_THE_DATA] * any(p.file not in (protocol.file, str(file.path)) for p in problems)
-        return Ending(here, notes, [_about_the_run(problem, file.path, protocol) for problem in problems])
+        return run_saved(desk, path, protocol, file, notes)
 
     return str(path), work
 
@@ -128,15 +131,3 @@ def _about_the_form(problem: Problem, file: Path, content: bytes, filled: Filled
         return Said(problem.message, filled.cause_of(named[0]))
     # The form's own refusals name a row where others name a file.
     return Said(str(problem)) if content else Said(problem.message, problem.file)
-
-
-def _about_the_run(problem: Problem, file: Path, protocol: Protocol) -> Said:
-    """By now the form has been saved, so its rows are numbered as the file's."""
-    if problem.file == str(file) and (path := key_path_of(problem, file.read_bytes()))[:1] == ["exclusions"]:
-        return Said(problem.message, ".".join(path))
-    for index, name in enumerate(_open_constants(protocol)):
-        if (constant := protocol.formulas.find(None, name)) and problem == constant.place.problem(
-            problem.message
-        ):
-            return Said(problem.message, f"constants.{index}")
-    return Said(str(problem))

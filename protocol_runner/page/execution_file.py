@@ -14,8 +14,11 @@ from protocol_runner.files import read_file, replace_file, write_new
 from protocol_runner.page.desk import Desk
 from protocol_runner.protocol import nodes
 from protocol_runner.protocol.coercion import BOOLEANS
+from protocol_runner.protocol.formats import FORMATS, LATEST_FORMAT
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.workflows.loading import execution_of, load_execution
+
+CHANGED_SINCE_SHOWN = "this has changed since it was shown; open the page again in another tab to see how"
 
 
 @dataclass(frozen=True)
@@ -83,9 +86,9 @@ class ExecutionFile:
         content, notes = written(keys), []
         execution_of(content, self.path, protocol)
         if self.if_present:
-            if (as_it_is := written(self.keys())) == content:
+            if written(as_it_is := self.keys()) == content:
                 return []
-            if self.path.read_bytes() != as_it_is:
+            if self.path.read_bytes() not in (written(as_it_is, number) for number in FORMATS):
                 copy = self._copied()
                 notes.append(f"The page keeps no comments, so the file as it was written is now {copy.name}.")
         elif content == written({}):
@@ -94,8 +97,9 @@ class ExecutionFile:
         return notes
 
 
-def written(keys: dict[str, Any]) -> bytes:
-    given = {"format": 1} | {key: value for key, value in keys.items() if value and key != "format"}
+def written(keys: dict[str, Any], file_format: int = LATEST_FORMAT.number) -> bytes:
+    """Returns the content of an execution file with those of the keys that hold something."""
+    given = {"format": file_format} | {key: value for key, value in keys.items() if value and key != "format"}
     if isinstance(observations := given.get("observations"), dict):
         given["observations"] = {test: _with_a_boolean(entry) for test, entry in observations.items()}
     return yaml.safe_dump(given, sort_keys=False, allow_unicode=True, width=1_000_000).encode()

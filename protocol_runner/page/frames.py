@@ -1,6 +1,6 @@
 """What several views share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from flask import Response
@@ -20,5 +20,8 @@ def sandboxed(html: bytes) -> Response:
     return Response(html, mimetype="text/html", headers=headers)
 
 
-def history_rows(entries: Sequence[Mapping[str, Any]]) -> list[list[str]]:
-    return [[printed_time(e["time"]), e["user"], e.get("folder", "–"), event_text(e)] for e in entries]
+def history_rows(entries: Sequence[Mapping[str, Any]], on_hold: Collection[str]) -> list[list[str]]:
+    """Returns a row for each entry. `on_hold` names the folders whose run is on hold."""
+    return [
+        [printed_time(e["time"]), e["user"], e.get("folder", "–"), event_text(e, on_hold)] for e in entries
+    ]

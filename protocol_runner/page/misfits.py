@@ -20,7 +20,8 @@ def shown(desk: Desk, path: Path, tab: str, error: InputError) -> str:
 
 def mend(desk: Desk) -> tuple[str, Callable[[], Ending]]:
     path = desk.protocol(request.args["protocol"])
-    back = desk.url("data" if request.args.get("tab") == "data" else "execution", protocol=desk.name_of(path))
+    tab = request.args.get("tab", "")
+    back = desk.url(tab if tab in ("data", "warnings") else "execution", protocol=desk.name_of(path))
 
     def work() -> Ending:
         return Ending(back, [ExecutionFile.beside(desk, path).mend(load_protocol(path, desk.registry))])

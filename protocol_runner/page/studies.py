@@ -109,6 +109,7 @@ def records(desk: Desk) -> str:
     trail, problems = checked(Store(store)) if store and store.is_dir() else (Trail(), [])
     found = overview.records_in(store, desk.archive)
     each = [(record, overview.standing_of(record, found)) for record in reversed(found)]
+    on_hold = {record.folder.name for record in found if record.is_on_hold}
     return desk.rendered(
-        "records", **shown, records=each, history=history_rows(trail.entries), problems=problems
+        "records", **shown, records=each, history=history_rows(trail.entries, on_hold), problems=problems
     )

@@ -62,7 +62,12 @@ class SharedWarning:
     @property
     def remedy(self) -> str:
         """How to remove its cause."""
-        return _REMEDIES.get(self.warning.code, _IN_THE_DATA)
+        return remedy_for(self.warning.code)
+
+
+def remedy_for(code: str) -> str:
+    """Returns how to remove the cause of a data warning."""
+    return _REMEDIES.get(code, _IN_THE_DATA)
 
 
 def holding_warnings(results: Results) -> list[SharedWarning]:

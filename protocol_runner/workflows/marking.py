@@ -2,10 +2,12 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import numpy as np
 
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import text_of
@@ -13,19 +15,21 @@ from protocol_runner.data.formulas.demands import Demands
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored, fetch
+from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table, told_apart
 from protocol_runner.data.study import Study, read_study, sources_in_use
 from protocol_runner.data.tables.reading import Part, Ranges
 from protocol_runner.data.tables.rows.remedies import is_named
 from protocol_runner.data.tables.table import Table
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.methods.registry import Registry
+from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Execution, Protocol, Source
 from protocol_runner.text import name_key
 
 # Of a long table: its first rows, and so many of the later ones that are not plainly used.
 _FIRST_ROWS, _LATER_ROWS, _MOST_COLUMNS, _MOST_SHEETS = 200, 200, 60, 20
+_OUTSIDE = ("outside", "the table's `where` in the protocol leaves it out")
 
 
 @dataclass
@@ -33,6 +37,8 @@ class MarkedRow:
     """`marks` has one for each cell.
 
     `label` is what would name it in `keep_rows` or `skip_rows`: alone, or with its block if `in_a_block`.
+    `id_labels` has its labels in the columns of `row_id`. `bounds` has what its empty cells stand for under
+    `empty_means`, by their position.
     """
 
     number: int
@@ -42,6 +48,9 @@ class MarkedRow:
     why: str = ""
     label: str = ""
     in_a_block: bool = False
+    row_id: str = ""
+    id_labels: dict[str, str] = field(default_factory=dict)
+    bounds: dict[int, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
 
 
@@ -70,7 +79,8 @@ def marked_tables(
     protocol: Protocol, execution: Execution, registry: Registry
 ) -> tuple[list[MarkedTable], list[Problem]]:
     """With the problems that belong to no one table."""
-    wanted = Demands.of(protocol, execution, registry).wanted
+    demands = Demands.of(protocol, execution, registry)
+    wanted = demands.wanted
     tables, stored, problems, study = [], {}, list[Problem](), None
     for name, source in sources_in_use(protocol, execution, registry).items():
         tables.append(marked := MarkedTable(source, list(wanted[name].columns)))
@@ -80,7 +90,7 @@ def marked_tables(
         with collecting(problems):
             study = read_study(protocol, execution, stored, registry)
     for marked in (table for table in tables if table.source.name in stored):
-        _mark(marked, stored[marked.source.name], wanted[marked.source.name], study, problems)
+        _mark(marked, stored[marked.source.name], demands, study, problems)
     own = [*(p for t in tables for p in t.problems), *(p for t in tables for p in _beside_rows(t))]
     return tables, [problem for problem in problems if problem not in own]
 
@@ -90,12 +100,17 @@ def _beside_rows(table: MarkedTable) -> Iterator[Problem]:
 
 
 def _mark(
-    marked: MarkedTable, files: Sequence[Stored], wanted: Wanted, study: Study | None, of_all: list[Problem]
+    marked: MarkedTable, files: Sequence[Stored], demands: Demands, study: Study | None, of_all: list[Problem]
 ) -> None:
     source, origins, table = marked.source, {file.origin for file in files}, None
+    wanted = demands.wanted[source.name]
     problems = [p for p in of_all if p.file in origins or p == source.place.problem(p.message)]
     with collecting(problems):
-        table = study.as_read[source.name] if study else read_table(files, source, wanted, None)
+        table = study.filtered[source.name] if study else read_table(files, source, wanted, None)
+    if table is not None and study is None:
+        # If `where` cannot be applied, the study's own problems say why.
+        with suppress(InputError):
+            table = filtered(table, demands.book, np.zeros(len(table.rows), dtype=bool))
     problems = list(dict.fromkeys(problems))
     opened = [Opened(file, source) for file in files]
     keys = wanted.in_files(source).keys
@@ -103,13 +118,14 @@ def _mark(
         marked.sheet_names = opened[0].sheet_names
     if table is None:
         with suppress(InputError):
-            grids = opened[0].candidates(wanted.texts)
+            grids = opened[0].candidates(wanted.in_files(source).texts)
             if opened[0].kind != "workbook":
                 grids = [max(grids, key=lambda grid: _fit(grid, keys))]
             for grid in grids[:_MOST_SHEETS]:
                 marked.sheets.append(_sheet(files[0].origin, grid, [p.line or 0 for p in problems]))
     else:
         marked.notes = table.notes
+        empty = {name: table.empty_results(name) for name in source.empty_means}
         labels = Counter(d.label for part in table.reading for d in part.doubts for _ in _rows_of([d.rows]))
         set_aside = dict(_set_aside(table, study)) if study else {}
         for part in table.reading[:_MOST_SHEETS]:
@@ -123,10 +139,47 @@ def _mark(
             marked.sheets.append(sheet := _sheet(file, opened[part.file].grid(part.cut), notable))
             origin = Origin(file, part.cut.sheet, told_apart(part, files, source), {}, source.transposed)
             faulty = {problem.line for problem in problems if problem.file == file}
+            indices, in_study = _indices_of(sheet, table), table.in_study()
             for row in sheet.rows:
-                _mark_row(row, part, keys, aside.get(row.number))
+                own = indices.get(row.number, [])
+                is_outside = bool(own) and not in_study[own].any()
+                _mark_row(row, part, keys, aside.get(row.number, _OUTSIDE if is_outside else None))
+                if own and not is_outside:
+                    _add_id_and_bounds(row, table, own[0], empty)
                 _name_row(row, origin.place(row.number), labels, row.number in faulty)
     marked.problems += [problem for problem in problems if not _placed(problem, marked.sheets)]
+
+
+def identifying_labels(table: Table, index: int) -> dict[str, str]:
+    """Returns a row's labels under `row_id`, or none if a form could not name just this row by them."""
+    labels = {name: table.label_cells(name).text(index) for name in table.source.row_id}
+    return labels if all(label and "\n" not in label for label in labels.values()) else {}
+
+
+def _indices_of(sheet: MarkedSheet, table: Table) -> dict[int, list[int]]:
+    """Returns the table's rows for the number of each row that is shown. A stacked row has several."""
+    found: dict[int, list[int]] = {}
+    for index in np.flatnonzero(np.isin(table.rows, [row.number for row in sheet.rows])).tolist():
+        if (table.origin(index).file, table.origin(index).sheet) == (sheet.file, sheet.sheet):
+            found.setdefault(int(table.rows[index]), []).append(index)
+    return found
+
+
+def _add_id_and_bounds(row: MarkedRow, table: Table, index: int, empty: Mapping[str, Flags]) -> None:
+    source = table.source
+    row.row_id, row.id_labels = table.row_id(index), identifying_labels(table, index)
+    names = [name_key(name) for name in table.segments[table.segment[index]].block.names]
+    for name, bound in source.empty_means.items():
+        is_stacked = source.stack and name_key(name) == name_key(source.stack.values_to)
+        columns = source.stack.columns if source.stack and is_stacked else [name]
+        for step, column in enumerate(columns):
+            key = name_key(source.name_in_file(column))
+            if key in names and empty[name][index + step]:
+                position = names.index(key)
+                row.bounds[position] = bound
+                # A file may end its row before an empty cell.
+                row.marks += [""] * (position + 1 - len(row.marks))
+                row.marks[position] = row.marks[position] or row.mark
 
 
 def _fit(grid: Grid, keys: set[str]) -> tuple[int, int]:

@@ -33,7 +33,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Standing:
-    """`step` is what to do next: to `record` if it is "sign" or "read", and else to the protocol."""
+    """`step` is what to do next. "sign", "read" and "settle" concern `record`, the others the protocol."""
 
     state: str
     words: str
@@ -101,18 +101,21 @@ def _listed(heading: Heading, path: Path | None, store: Path | None, records: Se
 
 
 def standing_of(record: Glance, records: Sequence[Glance]) -> Standing:
-    subject = "Protocol" if record.kind == "plan" else f"Run ({record.verdict})"
+    verdict = "on hold" if record.is_on_hold else record.verdict
+    subject = "Protocol" if record.kind == "plan" else f"Run ({verdict})"
     if record.retired:
         return Standing(record.retired, f"{subject} {record.retired}", record.kind, record)
     if not record.has_a_document:
         state = "draft" if record.kind == "plan" else "run"
         return Standing(state, f"{subject} has no document", record.kind, record)
     caveat = ", not approved before execution" * (record.kind == "run" and not record.was_approved)
+    if record.is_on_hold and record.awaited and not record.signed:
+        return Standing("run", f"On hold because of a data warning{caveat}", "settle", record)
     if awaited := record.awaited:
         state = "awaiting" if record.kind == "plan" else "run"
         return Standing(state, f"{subject} awaits the {awaited[0]}{caveat}", "sign", record)
     if record.kind == "run":
-        return Standing("signed", f"Signed ({record.verdict}){caveat}", "read", record)
+        return Standing("signed", f"Signed ({verdict}){caveat}", "read", record)
     for later in records[records.index(record) + 1 :]:
         if _is_an_approval(later) and later.protocol["sha256"] != record.protocol["sha256"]:
             return Standing("superseded", f"Superseded by {later.folder.name}", "plan", record)

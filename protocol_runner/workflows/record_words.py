@@ -1,6 +1,6 @@
 """What is said of a record, in the same words at the terminal and on the page."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from protocol_runner.archive.statements import STATEMENTS, described
@@ -29,6 +29,7 @@ RERUN_WORDS = {
     "equal": "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
     "different": "DIFFERENT: the recomputed results are not the stored ones.",
 }
+ON_HOLD = "on hold"
 
 
 def subject(protocol: Mapping[str, str], verdict: str | None) -> str:
@@ -45,11 +46,11 @@ def trust_would_help(found: Verification) -> bool:
     return {signer.why for signer in signers if not signer.trusted} == {UNKNOWN_CERTIFICATE}
 
 
-def document_rows(document: VerifiedDocument) -> list[list[str]]:
+def document_rows(document: VerifiedDocument, is_on_hold: bool) -> list[list[str]]:
     if document.protocol is None:
         return [["Integrity", "NOT intact"], *signer_rows(document.signers)]
     return [
-        ["Document", subject(document.protocol, document.verdict)],
+        ["Document", subject(document.protocol, ON_HOLD if is_on_hold else document.verdict)],
         ["Integrity", "intact"],
         *signer_rows(document.signers),
         ["Outcome", document.rejection]
@@ -79,7 +80,8 @@ def signer_rows(signers: Sequence[Signer]) -> list[list[str]]:
     return rows
 
 
-def event_text(entry: Mapping[str, Any]) -> str:
+def event_text(entry: Mapping[str, Any], on_hold: Collection[str]) -> str:
+    """Returns an entry of the audit trail in words. `on_hold` names the folders whose run is on hold."""
     if entry["event"] in STATEMENTS:
         return described(entry)
     if entry["event"] == "import" and "origin" not in entry:
@@ -91,6 +93,8 @@ def event_text(entry: Mapping[str, Any]) -> str:
     if entry["event"] == "refused":
         return f"{entry['attempt']} refused: {entry['reason'][:160]}"
     verdict = f": {entry['verdict']}" if entry["verdict"] else ""
+    if entry.get("folder") in on_hold:
+        verdict = f": {ON_HOLD}"
     origin = entry.get("origin")
     what = f"imported {origin['folder']} from {origin['host']}," if origin else entry["event"]
     return f"{what} of version {entry['protocol']['version']} ({entry['protocol']['sha256'][:8]}){verdict}"
@@ -98,7 +102,8 @@ def event_text(entry: Mapping[str, Any]) -> str:
 
 def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:
     """Sentences, each with the rows that stand under it."""
-    yield from ((document.path, document_rows(document)) for document in found.documents)
+    for document in found.documents:
+        yield document.path, document_rows(document, document.path in found.on_hold)
     for approval in found.approvals:
         yield f"Approval of {approval.path}: {approval.why}.", signer_rows(approval.signers)
     yield from ((statement.text, signer_rows([statement.signer])) for statement in found.statements)
@@ -117,5 +122,8 @@ def rerun_sections(found: Rerun) -> dict[str, Sequence[object]]:
     }
 
 
-def rerun_conclusion(found: Rerun) -> str:
+def rerun_conclusion(found: Rerun, was_on_hold: bool = False) -> str:
+    """Returns how the recomputed results compare. `was_on_hold` is about the stored ones."""
+    if was_on_hold and found.status != "different":
+        return f"{RERUN_WORDS[found.status]} The recomputed run is {ON_HOLD}."
     return RERUN_WORDS[found.status] + f" The recomputed verdict is {found.verdict}." * bool(found.verdict)

@@ -9,7 +9,8 @@ from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.folders import numbered_folders
 from protocol_runner.archive.statements import STATEMENTS, described, signature_of
 from protocol_runner.archive.store import Store
-from protocol_runner.results.record import RECORD_FILE
+from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
+from protocol_runner.results.stored_holds import was_on_hold
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
@@ -44,7 +45,8 @@ class Verification:
     """`valid` is the one answer: all is intact and in force, and there are signers, all trusted.
 
     `archive_problems` are those of `problems` that lie outside what was asked about. `doubts` are reasons
-    for distrust besides the signers. `notes` change no answer.
+    for distrust besides the signers. `notes` change no answer. `on_hold` has the paths of the documents
+    whose verdict is `error` only because of data warnings.
     """
 
     documents: tuple[VerifiedDocument, ...]
@@ -59,6 +61,7 @@ class Verification:
     approvals: tuple[VerifiedApproval, ...]
     statements: tuple[VerifiedStatement, ...]
     notes: tuple[str, ...]
+    on_hold: tuple[str, ...] = ()
 
     @property
     def intact(self) -> bool:
@@ -161,7 +164,14 @@ def _verification(
         approvals=tuple(approvals),
         statements=tuple(statements),
         notes=(*(note for contents in opened for note in _notes(contents)), *rejections),
+        on_hold=tuple(str(file) for c in opened for file, d in c.documents.items() if _is_on_hold(d)),
     )
+
+
+def _is_on_hold(document: Document) -> bool:
+    if document.problems or (document.record or {}).get("verdict") != "error":
+        return False
+    return was_on_hold(document.files.get(RESULTS_FILE["run"], b""))
 
 
 def _verified(file: Path, document: Document, trust: Trust) -> VerifiedDocument:

@@ -106,7 +106,7 @@ document.addEventListener("click", ({ target }) => {
   const rows = target.closest(".rows");
   if (target.matches("[data-remove]")) {
     target.closest(".row").remove();
-    rows.querySelector(":scope > [data-add]").focus();
+    rows.querySelector(":scope > [data-add]")?.focus();
     isUnsaved = true;
   } else if (target.matches("[data-add]")) {
     const blank = rows.querySelector(":scope > template");
@@ -151,6 +151,8 @@ async function follow({ dataset }) {
   }
 }
 all("[data-follow]").forEach(follow);
+
+document.querySelector("#new-exclusion input")?.focus();
 
 // Each grid opens at the first row that needs a decision.
 for (const sheet of all(".sheet")) {

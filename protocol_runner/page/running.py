@@ -1,0 +1,52 @@
+"""Runs a study from a form that has been saved, and says where a refusal belongs."""
+
+from pathlib import Path
+
+from protocol_runner.errors import Problem, collecting
+from protocol_runner.formulas.tree import Definition
+from protocol_runner.page.desk import Desk
+from protocol_runner.page.execution_file import ExecutionFile, key_path_of
+from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.protocol.model import Protocol
+from protocol_runner.workflows import plan_and_run
+
+_SEE_THE_DATA = (
+    "The run was refused. Under Data you can see each table's rows, and say how they are to be read."
+)
+
+
+def open_constants(protocol: Protocol) -> list[Definition]:
+    """Returns the constants whose values are given at execution."""
+    return [constant for constant in protocol.formulas.of(None) if not constant.formula]
+
+
+def run_saved(desk: Desk, path: Path, protocol: Protocol, file: ExecutionFile, notes: list[str]) -> Ending:
+    """Leads to the new record, or to the form that has the entry which is refused."""
+    problems = list[Problem]()
+    with collecting(problems):
+        output = desk.output_for(protocol.id, "Run")
+        outcome = plan_and_run.run(protocol, output, desk.registry, file.if_present)
+        record = desk.url("record", record=desk.record_name(outcome.folder))
+        return Ending(record, [*notes, *outcome.cautions])
+    of_entries = [
+        Said(problem.message, f"accepted.{index}")
+        for index, entry in enumerate(file.loaded(protocol).acceptances)
+        for problem in problems
+        if problem == entry.place.problem(problem.message)
+    ]
+    if of_entries:
+        return Ending(desk.url("warnings", protocol=desk.name_of(path)), notes, of_entries)
+    if any(problem.file not in (protocol.file, str(file.path)) for problem in problems):
+        notes = [*notes, _SEE_THE_DATA]
+    said = [_in_the_execution_form(problem, file.path, protocol) for problem in problems]
+    return Ending(desk.url("execution", protocol=desk.name_of(path)), notes, said)
+
+
+def _in_the_execution_form(problem: Problem, file: Path, protocol: Protocol) -> Said:
+    """By now the form has been saved, so its rows are numbered as the file's."""
+    if problem.file == str(file) and (path := key_path_of(problem, file.read_bytes()))[:1] == ["exclusions"]:
+        return Said(problem.message, ".".join(path))
+    for index, constant in enumerate(open_constants(protocol)):
+        if problem == constant.place.problem(problem.message):
+            return Said(problem.message, f"constants.{index}")
+    return Said(str(problem))
