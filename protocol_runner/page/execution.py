@@ -18,13 +18,11 @@ from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile, key_path_of, written
 from protocol_runner.page.execution_form import Filled
 from protocol_runner.page.jobs import Ending, Said
-from protocol_runner.page.running import open_constants, run_saved
+from protocol_runner.page.running import approval_shown, open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
 from protocol_runner.protocol.model import Exclusion, Execution, Protocol
-from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
 from protocol_runner.text import listed, name_key, quoted, with_unit
-from protocol_runner.workflows.approval import approval_of
 from protocol_runner.workflows.loading import load_protocol
 
 _WORDS_FOR_KEYS = {"accept": "accepted warnings"}
@@ -38,7 +36,6 @@ def form(desk: Desk) -> str:
     except InputError as error:
         return misfits.shown(desk, path, "execution", error)
     store = desk.store_of(protocol.id)
-    approval = approval_of(protocol, store, None)[0] if not desk.jobs.at_work_on(str(path)) else None
     given = {name_key(name): value for name, value in keys.get("constants", {}).items()}
     return desk.rendered(
         "execution",
@@ -52,7 +49,7 @@ def form(desk: Desk) -> str:
         exclusions=[*execution.exclusions, *_new_exclusion(protocol, execution)],
         with_unit=with_unit,
         observed=[test for test in protocol.tests if test.is_observed],
-        approval=approval and (approval.state, APPROVAL_WORDS[approval.state], approval_lines(approval)),
+        approval=approval_shown(desk, path, protocol),
     )
 
 

@@ -8,7 +8,9 @@ from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import ExecutionFile, key_path_of
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.protocol.model import Protocol
+from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
 from protocol_runner.workflows import plan_and_run
+from protocol_runner.workflows.approval import approval_of
 
 _SEE_THE_DATA = (
     "The run was refused. Under Data you can see each table's rows, and say how they are to be read."
@@ -18,6 +20,14 @@ _SEE_THE_DATA = (
 def open_constants(protocol: Protocol) -> list[Definition]:
     """Returns the constants whose values are given at execution."""
     return [constant for constant in protocol.formulas.of(None) if not constant.formula]
+
+
+def approval_shown(desk: Desk, path: Path, protocol: Protocol) -> tuple[str, str, list[str]] | None:
+    """Returns the approval that a run would have: its state, in a few words, and in detail."""
+    if desk.jobs.at_work_on(str(path)):
+        return None
+    approval, _ = approval_of(protocol, desk.store_of(protocol.id), None)
+    return approval.state, APPROVAL_WORDS[approval.state], list(approval_lines(approval))
 
 
 def run_saved(desk: Desk, path: Path, protocol: Protocol, file: ExecutionFile, notes: list[str]) -> Ending:

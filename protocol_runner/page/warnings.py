@@ -13,7 +13,7 @@ from protocol_runner.page.accept_entries import AcceptEntry, with_entries
 from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile
 from protocol_runner.page.jobs import Ending, Said
-from protocol_runner.page.running import open_constants, run_saved
+from protocol_runner.page.running import approval_shown, open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.report.holds import remedy_for
@@ -45,6 +45,7 @@ def form(desk: Desk) -> str:
         awaiting=preview.awaiting(execution.acceptances) if preview else [],
         entries=execution.acceptances,
         remedy_for=remedy_for,
+        approval=approval_shown(desk, path, protocol),
     )
 
 

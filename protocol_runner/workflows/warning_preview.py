@@ -90,15 +90,16 @@ class WarningPreview:
             return None
         return next(unmatched_acceptances([_without_the_verdict(t) for t in self._tests], [entry]), None)
 
-    def rows_of(self, group: WarningGroup) -> list[DoubtfulRow]:
-        """Returns the first rows that these warnings leave out."""
+    def rows_of(self, group: WarningGroup) -> tuple[list[DoubtfulRow], int]:
+        """Returns the first rows that these warnings leave out, and the number of the others."""
         indices = dict.fromkeys(
             (warning.table, index)
             for warning in group.warnings
             if isinstance(warning, DataWarning) and warning.table and warning.left_out is not None
-            for index in warning.left_out[:_MOST_ROWS].tolist()
+            for index in warning.left_out.tolist()
         )
-        return [_row(self._study, name, index) for name, index in list(indices)[:_MOST_ROWS]]
+        first = [_row(self._study, name, index) for name, index in list(indices)[:_MOST_ROWS]]
+        return first, len(indices) - len(first)
 
     def _warnings(self, entries: Sequence[Acceptance]) -> Iterator[tuple[str, DataWarning]]:
         for test in map(_without_the_verdict, self._tests):

@@ -45,6 +45,13 @@ def test_that_warning_is_accepted_after_the_run_that_it_held(bench, visitor):
     assert "with the verdict Pass" in visitor.text("record", record="IMP-1/run-0002")
 
 
+def test_the_form_counts_the_rows_that_it_does_not_show_and_gives_the_approval(bench, visitor):
+    write_study(bench, lots=LOTS + "".join(f"L{number},0.{number},\n" for number in range(10, 34)))
+    shown = visitor.text("warnings", **HERE)
+    assert (shown.count("Left out:"), "Exclude and 5 more" in shown) == (20, True)
+    assert "Not approved before execution" in shown
+
+
 def test_one_reason_reaches_the_tests_that_share_the_warning_and_no_other(bench, visitor):
     twin = "  - {id: twin, method: each_result, data: lots, sample: Total, limits: {upper: 1}}\n"
     write_study(bench, PROTOCOL + twin, water=NO_WATER)
