@@ -33,7 +33,7 @@ def test_bad_input_exits_with_2_and_leaves_no_folder(bench, file, old, new, mess
     bench.edit(file, old, new)
     ended = bench("run", "protocol.yaml", "--json")
     assert (ended.status, message in ended.err) == (2, True), ended.err
-    assert ended.json["problems"][0].keys() == {"file", "line", "column", "message"}
+    assert ended.json["problems"][0].keys() == {"file", "line", "column", "message", "code"}
     assert not [path for path in (bench.path / "runs/MT-2026-014").iterdir() if path.is_dir()]
 
 
