@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: MV-2026-007
 version: "1.0"
 title: Validation of the HPLC assay
@@ -16,27 +16,38 @@ sections:
 references: ["ICH Q2(R2), Validation of Analytical Procedures"]
 
 constants:
-  Purity: 99.8%  # Of the reference standard. Leave it empty to give it in the execution file.
-  Tablet weight: 200  # mg
-  Label claim: 50  # mg
+  Purity:
+    value: 0.998  # Leave this line out to give the value in the execution file.
+    unit: mg/mg
+    description: Purity of the reference standard, from its certificate.
+    range: {lower: 0.9, upper: 1}
+  Tablet weight:
+    value: 200
+    unit: mg
+    description: Mean weight of one tablet.
+    range: {lower: 190, upper: 210}
+  Label claim: {value: 50, unit: mg, description: Declared amount of the active substance in one tablet.}
 
 data:
-  specificity: specificity.csv
+  specificity: {path: specificity.csv, row_id: Solution}
   levels:
     path: levels.csv
+    row_id: [Added, Prep]
     calculate:
       Found: =Added * [Placebo area] / [Standard area]
   runs:
     path: runs.csv
+    row_id: [Run, Prep]
     calculate: &assay
       Assay: =100 * Area / [Std area] * [Std weight] * Purity * [Tablet weight] / Weight / [Label claim]
-  analysts: {path: analysts.csv, calculate: *assay}
-  robustness: {path: robustness.csv, calculate: *assay}
+  analysts: {path: analysts.csv, row_id: [Analyst, Day, Prep], calculate: *assay}
+  robustness: {path: robustness.csv, row_id: [pH, Temperature, Flow, Prep], calculate: *assay}
   recoveries:
     path: recoveries.csv
+    row_id: [Level, Run, Prep]
     calculate:
       Recovery: =100 * Area / [Std area] * [Std weight] / Spiked
-  injections: injections.csv
+  injections: {path: injections.csv, row_id: Injection}
 
 tests:
   - id: interference

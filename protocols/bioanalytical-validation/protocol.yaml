@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: BV-2026-004
 version: "1.0"
 title: Validation of the LC-MS/MS method for plasma
@@ -21,17 +21,25 @@ sections:
 references: ["ICH M10, Bioanalytical Method Validation and Study Sample Analysis, section 3.2"]
 
 constants:
-  LLOQ area: =mean(runs.[Analyte area], runs.Level = "S1")
-  LLOQ IS area: =mean(runs.[IS area], runs.Level = "S1")
+  LLOQ area:
+    value: =mean(runs.[Analyte area], runs.Level = "S1")
+    unit: counts
+    description: Mean peak area of the analyte in the lowest standard.
+  LLOQ IS area:
+    value: =mean(runs.[IS area], runs.Level = "S1")
+    unit: counts
+    description: Mean peak area of the IS in the lowest standard.
 
 data:
   blanks:
     path: blanks.csv
+    row_id: Source
     calculate:
       Of the LLOQ: =100 * [Analyte area] / [LLOQ area]
       Of the IS: =100 * [IS area] / [LLOQ IS area]
   runs:
     path: runs.csv
+    row_id: [Run, Level, Replicate]
     calculate:
       Ratio: =[Analyte area] / [IS area]
       Slope:
@@ -43,9 +51,6 @@ data:
       Found: =(Ratio - Intercept) / Slope
       Bias: =100 * (Found / Nominal - 1)
       Acceptable: =abs(Bias) <= if(Nominal = 1, 20, 15)
-      Acceptable standards:
-        formula: =count(Bias, Type = "Standard" and Acceptable)
-        by: [Run]
 
 # The guideline states its criteria on the observed values.
 defaults: {data: runs, rule: sample_based}
@@ -86,12 +91,13 @@ tests:
   - id: standards
     group: Calibration
     title: Standards of each run within 15%, or 20% at the LLOQ
-    method: each_result
-    sample: Acceptable standards
-    where: {Type: Zero}  # One row of each run.
-    limits: {lower: 6}
-    expect: {n: 3}
-    justification: ICH M10, 3.2.4, asks for 75% of the eight standards, and six levels. An excluded standard is not acceptable.
+    method: proportion
+    sample: Acceptable
+    where: {Type: Standard}
+    by: [Run]
+    limits: {lower: 100%}  # Of the standards that are not excluded.
+    expect: {n: 8, may_exclude: 2, levels: {Run: 3}}
+    justification: ICH M10, 3.2.4, asks for 75% of the eight standards, and six levels. So two in each run may be excluded.
 
   - id: controls
     group: Calibration

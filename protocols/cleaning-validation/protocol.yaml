@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: CV-2026-013
 version: "1.0"
 title: Validation of the cleaning of the granulator
@@ -14,22 +14,30 @@ sections:
 references: ["EU GMP Annex 15, section 10", "EMA, Guideline on setting health based exposure limits (2014)"]
 
 constants:
-  Permitted exposure: 100  # µg a day
-  Next batch: 120000  # g
-  Next daily dose: 1.6  # g
-  Shared surface: 1250000  # cm²
-  Swabbed area: 25  # cm²
-  Swab limit: =[Permitted exposure] * [Next batch] / [Next daily dose] / [Shared surface] * [Swabbed area]
-  Response: =mean(standards.Area / standards.Amount)
+  Permitted exposure: {value: 100, unit: µg/day, description: Permitted daily exposure to the active substance.}
+  Next batch: {value: 120000, unit: g, description: Smallest batch of the next product.}
+  Next daily dose: {value: 1.6, unit: g/day, description: Largest daily dose of the next product.}
+  Shared surface: {value: 1250000, unit: cm², description: Surface that both products touch.}
+  Swabbed area: {value: 25, unit: cm², description: Surface that one swab covers.}
+  Swab limit:
+    value: =[Permitted exposure] * [Next batch] / [Next daily dose] / [Shared surface] * [Swabbed area]
+    unit: µg
+    description: Highest residue that is allowed on one swab.
+  Response:
+    value: =mean(standards.Area / standards.Amount)
+    unit: area units/µg
+    description: Mean peak area for 1 µg of the standard.
 
 data:
-  standards: standards.csv
+  standards: {path: standards.csv, row_id: Injection}
   coupons:
     path: coupons.csv
+    row_id: [Surface, Coupon]
     calculate:
       Recovery: =100 * Area / Response / Spiked
   swabs:
     path: swabs.csv
+    row_id: [Run, Location]
     bounds: {"<LOQ": "<4500", TNTC: ">300"}  # A peak area, and a count.
     calculate:
       Residue:

@@ -1,10 +1,10 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: CP-2026-006
 version: "1.0"
 title: Comparability of lots from the new process with reference lots
 purpose: Show that potency is equivalent after the change of process, and that aggregates stay in their usual range.
-scope: Fifteen reference lots and ten new ones, each from a bioreactor run of its own.
+scope: Ten reference lots and ten new ones, each from a bioreactor run of its own.
 details: {Product: A monoclonal antibody, Data: "Simulated, for illustration only"}
 sections:
   - title: Design
@@ -14,13 +14,23 @@ sections:
 references: ["ICH Q5E, Comparability of Biotechnological/Biological Products Subject to Changes in their Manufacturing Process"]
 
 constants:
-  Potency SD: =sd(lots.Potency, lots.Product = "Reference")
-  Aggregates mean: =mean(lots.Aggregates, lots.Product = "Reference")
-  Aggregates SD: =sd(lots.Aggregates, lots.Product = "Reference")
+  Potency SD:
+    value: =sd(lots.Potency, lots.Product = "Reference")
+    unit: "%"
+    description: SD of the potency of the reference lots.
+  Aggregates mean:
+    value: =mean(lots.Aggregates, lots.Product = "Reference")
+    unit: "%"
+    description: Mean share of aggregates in the reference lots.
+  Aggregates SD:
+    value: =sd(lots.Aggregates, lots.Product = "Reference")
+    unit: "%"
+    description: SD of the share of aggregates in the reference lots.
 
 data:
   lots:
     path: lots.csv
+    row_id: Lot
     calculate:
       Potency: =100 * sqrt([Standard 1] / [Sample 1] * [Standard 2] / [Sample 2])
       Aggregates: =100 * [Aggregate area] / [Total area]
@@ -37,7 +47,7 @@ tests:
     variance: welch
     margin: =1.5 * [Potency SD]
     unit: "%"
-    expect: {n: {lower: 10, upper: 15}, levels: {Lot: 25}}
+    expect: {n: 10}
     justification: >
       A shift of 1.5 SDs keeps most lots within the range of clinical experience. As the SD is estimated, the true risk
       is somewhat above α; a margin from earlier lots, written as a number, would avoid that.

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: DV-2026-015
 version: "1.0"
 title: Design verification of the autoinjector
@@ -15,14 +15,19 @@ sections:
 references: ["ISO 11608-1, Needle-based injection systems for medical use", "ISO 16269-6, Determination of statistical tolerance intervals"]
 
 constants:
-  Density: 1.015  # g/mL
+  Density:
+    value: 1.015
+    unit: g/mL
+    description: Density of the solution at 20 °C.
+    range: {lower: 0.95, upper: 1.1}
 
 data:
   units:
     path: units.csv
+    row_id: [Lot, Unit]
     calculate:
       Dose: =(Before - After) / Density
-  cycling: cycling.csv
+  cycling: {path: cycling.csv, row_id: Unit}
 
 defaults: {data: units}
 

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: DC-2026-005
 version: "1.0"
 title: Dissolution before and after a change of the granulator
@@ -16,6 +16,7 @@ references: ["EMA, Guideline on the Investigation of Bioequivalence (2010), Appe
 data:
   profiles:
     path: profiles.csv
+    row_id: [Process, Vessel]
     calculate:  # From absorbances. A flow cell returns each sample, so the volume stays the same.
       10 min: =100 * A10 / Standard
       15 min: =100 * A15 / Standard

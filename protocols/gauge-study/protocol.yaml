@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: MS-2026-012
 version: "1.0"
 title: Repeatability and reproducibility of the thickness gauge
@@ -17,8 +17,9 @@ references: ["AIAG, Measurement Systems Analysis, fourth edition"]
 data:
   readings:
     path: readings.csv
+    row_id: [Operator, Part]
     stack: {columns: [Trial 1, Trial 2, Trial 3], names_to: Trial, values_to: Thickness}
-  block: block.csv
+  block: {path: block.csv, row_id: Reading}
 
 defaults: {unit: mm}
 

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: OQ-2026-020
 version: "1.0"
 title: Operational qualification of an HPLC system
@@ -9,26 +9,34 @@ details: {Instrument: LC-14, Data: "Simulated, for illustration only"}
 references: ["USP <1058>, Analytical Instrument Qualification"]
 
 constants:
-  Density: 0.9978  # Of water at 22 °C, in g/mL.
+  Density:
+    value: 0.9978
+    unit: g/mL
+    description: Density of water at 22 °C.
+    range: {lower: 0.995, upper: 1}
 
 data:
   flow:
     path: flow.csv
+    row_id: [Set, Collection]
     calculate:
       Error: =100 * ((Full - Empty) / Density / Minutes / Set - 1)
-  injections: injections.csv
+  injections: {path: injections.csv, row_id: Injection}
   blanks:
     path: blanks.csv
+    row_id: Injection
     bounds: {ND: "<100"}  # The smallest area that is integrated.
     calculate:
       Carry-over: =100 * Area / mean(injections.Area)
   oven:
     path: oven.csv
+    row_id: [Set, Reading]
     calculate:
       Error: =Measured - Set
-  detector: detector.csv
+  detector: {path: detector.csv, row_id: [Conc, Injection]}
   wavelengths:
     path: wavelengths.csv
+    row_id: Feature
     calculate:
       Error: =Found - Certified
 

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: MV-2026-008
 version: "1.0"
 title: Validation of the HPLC method for impurities
@@ -19,19 +19,27 @@ sections:
 references: ["ICH Q2(R2), Validation of Analytical Procedures", "ICH Q3B(R2), Impurities in New Drug Products"]
 
 constants:
-  Sample concentration: 500  # µg/mL
-  Slope: =slope(line.Area, line.Conc)
-  Intercept: =intercept(line.Area, line.Conc)
+  Sample concentration: {value: 500, unit: µg/mL, description: Active substance in the sample solution.}
+  Slope:
+    value: =slope(line.Area, line.Conc)
+    unit: area units per µg/mL
+    description: Slope of the calibration line of impurity A.
+  Intercept:
+    value: =intercept(line.Area, line.Conc)
+    unit: area units
+    description: Intercept of the same line.
 
 data:
-  line: line.csv
+  line: {path: line.csv, row_id: [Conc, Prep]}
   spiked:
     path: spiked.csv
+    row_id: [Level, Prep]
     calculate:
       Recovery: =100 * (Area - Intercept) / Slope / Added
       Signal to noise: =2 * Height / Noise
   lots:
     path: lots.csv
+    row_id: [Lot, Peak]
     bounds: {"<LOQ": "<2400", ND: "<800"}  # The peak areas at the two limits.
     calculate:
       Content: =100 * (Area - Intercept) / Slope / [Sample concentration]

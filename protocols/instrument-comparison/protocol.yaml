@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: IC-2026-003
 version: "1.0"
 title: Comparison of a new TOC analyzer with the current one
@@ -15,7 +15,7 @@ sections:
 references: ["ASTM E2935-17, Standard Practice for Conducting Equivalence Testing in Laboratory Applications"]
 
 data:
-  toc: toc.csv
+  toc: {path: toc.csv, row_id: Sample}
 
 defaults: {data: toc, unit: ppb}
 

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: OQ-2026-019
 version: "1.0"
 title: Operational qualification of a replacement UV spectrophotometer
@@ -17,9 +17,9 @@ sections:
       qualification.
 
 data:
-  standard: standard.csv
-  range: range.csv
-  spectrum: spectrum.csv
+  standard: {path: standard.csv, row_id: Reading}
+  range: {path: range.csv, row_id: Solution}
+  spectrum: {path: spectrum.csv, row_id: Wavelength}
 
 defaults: {data: standard, unit: AU}
 

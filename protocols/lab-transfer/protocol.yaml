@@ -1,6 +1,6 @@
 # The results, the margin and the planning SD are those of ASTM E2935-17, Table 1 and 6.2.
 # The product, the unit and the document numbers are made up.
-format: 1
+format: 2
 id: MT-2026-014
 version: "1.0"
 title: Transfer of the assay to the plant laboratory
@@ -16,7 +16,9 @@ signatories: [{role: author}, {role: reviewer}, {role: approver}]
 require_approval: false
 
 data:
-  assay: assay.csv  # Relative to this file. Workbooks and queries work too.
+  assay:
+    path: assay.csv  # Relative to this file. Workbooks and queries work too.
+    row_id: [Lab, Prep]  # These columns identify a row. An empty or repeated id is refused.
 
 # consumer_risk: the data must show that the limits are met, at the risk alpha.
 defaults: {data: assay, rule: consumer_risk, alpha: 0.05}
@@ -29,8 +31,8 @@ tests:
     reference: {column: Result, where: {Lab: Development}}
     margin: 2  # Short for limits: {lower: -2, upper: 2}.
     unit: mg/g
-    # Six results from each laboratory, of which one may be lost. Any other number is an error.
-    expect: {n: {lower: 5, upper: 6}}
+    # Six results from each laboratory, of which one may be excluded with a reason. Any other number is an error.
+    expect: {n: 6, may_exclude: 1}
     justification: A shift below 2 mg/g does not change a release decision.
     # What you expect before there are data. `protocol-runner plan` turns it into a sample size.
     plan: {n: 6, sd: 0.5, true_value: 1.0, compare_n: [3, 20], at: [0, 1.5]}

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: EP-2026-010
 version: "1.0"
 title: Precision and bias of the glucose assay
@@ -19,8 +19,9 @@ references:
 data:
   precision:
     path: precision.csv
+    row_id: [Level, Day, Run]
     stack: {columns: [Rep 1, Rep 2], names_to: Replicate, values_to: Glucose}
-  patients: patients.csv
+  patients: {path: patients.csv, row_id: Sample}
 
 defaults: {unit: mg/dL}
 

@@ -1,26 +1,26 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: PV-2026-011
 version: "1.0"
 title: Performance qualification of the new tablet press
 purpose: Show that the new press makes tablets that meet their specification, and no worse than the current one.
-scope: Three consecutive lots on the new press, with one lot from the current press for comparison.
+scope: Three consecutive lots on the new press, with three lots from the current press for comparison.
 details: {Product: Tablets 50 mg, Equipment: Press TP-04, Data: "Simulated, for illustration only"}
 sections:
   - title: Sampling
     text: >
       Three tablets are taken at each of ten positions over the run of each lot, and each is weighed, measured and
       assayed. The first tablet of each position serves for stage 1 of the uniformity test.
-      A further 400 tablets from each press are inspected by eye for marks. The current press made one lot,
-      so hardness compares that lot with all three new ones.
+      A further 400 tablets from each press are inspected by eye for marks.
 
 data:
   tablets:
     path: tablets.csv
+    row_id: [Lot, Position, Tablet]
     calculate:
       Content: =100 * Absorbance / Standard
-  dimensions: dimensions.csv
-  inspection: inspection.csv
+  dimensions: {path: dimensions.csv, row_id: [Lot, Tablet]}
+  inspection: {path: inspection.csv, row_id: [Press, Tablet]}
 
 defaults: {data: tablets}
 
@@ -90,11 +90,11 @@ tests:
     variance: welch
     margin: 10%
     unit: N
-    expect: {n: {lower: 30, upper: 90}}
+    expect: {n: 90}
     justification: >
       In development, a change of hardness by 10% did not affect dissolution or friability. The interval is for
-      these lots: with one lot of the current press, it cannot allow for differences between lots.
-    plan: {n: 30, allocation: 3, sd: 6, reference_mean: 90, true_value: 103%}
+      these six lots, and does not allow for differences between lots.
+    plan: {n: 90, sd: 6, reference_mean: 90, true_value: 103%}
 
   - id: dimensions
     title: Thickness and diameter together

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: RD-2026-002
 version: "1.0"
 title: Reliability of a new seal for the filling pump
@@ -13,8 +13,8 @@ sections:
       The heated test uses the real product at 70 °C. A seal has failed once it leaks more than 0.1 mL in an hour.
 
 data:
-  bench: bench.csv
-  heated: heated.csv
+  bench: {path: bench.csv, row_id: [Design, Seal]}
+  heated: {path: heated.csv, row_id: Seal}
 
 defaults: {data: bench, unit: h}
 

@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: MT-2026-021
 version: "1.0"
 title: Transfer of the assay and the impurity method between two sites
@@ -21,14 +21,27 @@ sections:
 references: ["USP <1224>, Transfer of Analytical Procedures"]
 
 constants:
-  Purity: 99.8%  # Of the reference standard. Leave it empty to give it in the execution file.
-  Tablet weight: 200  # mg
-  Label claim: 50  # mg
-  Relative response: 1.2  # Of impurity A.
+  Purity:
+    value: 0.998  # Leave this line out to give the value in the execution file.
+    unit: mg/mg
+    description: Purity of the reference standard, from its certificate.
+    range: {lower: 0.9, upper: 1}
+  Tablet weight:
+    value: 200
+    unit: mg
+    description: Mean weight of one tablet.
+    range: {lower: 190, upper: 210}
+  Label claim: {value: 50, unit: mg, description: Declared amount of the active substance in one tablet.}
+  Relative response:
+    value: 1.2
+    unit: mg/mg
+    description: Amount of the active substance that gives the same peak area as 1 mg of impurity A.
+    range: {lower: 0.2, upper: 5}
 
 data:
   results:
     path: results.csv
+    row_id: [Site, Run]
     calculate:
       Factor: =[Std weight] * Purity / [Std area] * [Tablet weight] / Weight / [Label claim]
       Assay: =100 * Area * Factor

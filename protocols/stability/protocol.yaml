@@ -1,5 +1,5 @@
 # The data are simulated, and the product is made up. Replace the data, and set and justify your own limits.
-format: 1
+format: 2
 id: ST-2026-009
 version: "1.0"
 title: Shelf life of the tablets at 25 °C and 60% relative humidity
@@ -14,14 +14,27 @@ sections:
 references: ["ICH Q1A(R2), Stability Testing of New Drug Substances and Products", "ICH Q1E, Evaluation of Stability Data"]
 
 constants:
-  Purity: 99.8%  # Of the reference standard.
-  Tablet weight: 200  # mg
-  Label claim: 50  # mg
-  Relative response: 1.2  # Of the degradant.
+  Purity:
+    value: 0.998  # Leave this line out to give the value in the execution file.
+    unit: mg/mg
+    description: Purity of the reference standard, from its certificate.
+    range: {lower: 0.9, upper: 1}
+  Tablet weight:
+    value: 200
+    unit: mg
+    description: Mean weight of one tablet.
+    range: {lower: 190, upper: 210}
+  Label claim: {value: 50, unit: mg, description: Declared amount of the active substance in one tablet.}
+  Relative response:
+    value: 1.2
+    unit: mg/mg
+    description: Amount of the active substance that gives the same peak area as 1 mg of the degradant.
+    range: {lower: 0.2, upper: 5}
 
 data:
   pulls:
     path: pulls.csv
+    row_id: [Batch, Month]
     calculate:
       Factor: =[Std weight] * Purity / [Std area] * [Tablet weight] / Weight / [Label claim]
       Assay: =100 * Area * Factor

@@ -140,7 +140,7 @@ def test_everything_that_was_left_out_is_shown(bench):
 
 def test_the_protocol_document_justifies_its_sample_size(bench):
     bench.example()
-    bench.edit("protocol.yaml", "n: 6,", "dropout: 20%,")
+    bench.edit("protocol.yaml", "plan: {n: 6,", "plan: {dropout: 20%,")
     text = html_text(bench.make("plan") / "protocol.html")
     wanted = [
         "With 6 results in each group, the test passes with probability 0.9420",

@@ -39,7 +39,8 @@ def test_bad_input_exits_with_2_and_leaves_no_folder(bench, file, old, new, mess
 
 def test_a_constant_sample_exits_with_2_and_leaves_a_whole_report(bench):
     bench.example()
-    bench.write("assay.csv", "Lab,Result\n" + "Plant,98\nDevelopment,98\n" * 6)
+    rows = "".join(f"Plant,{prep},98\nDevelopment,{prep},98\n" for prep in range(1, 7))
+    bench.write("assay.csv", f"Lab,Prep,Result\n{rows}")
     ended = bench("run", "protocol.yaml")
     assert (ended.status, "no spread in Result (Lab: Plant)" in ended.err) == (2, True)
     assert bench("verify", "runs/MT-2026-014/run-0001").status == 0
@@ -150,6 +151,7 @@ def test_every_template_runs_as_written(bench, template):
         .read_text("utf-8")
         .startswith("# yaml-language-server: $schema=protocol.schema.json")
     )
+    assert "\nformat: 2\n" in (bench.path / "study/protocol.yaml").read_text("utf-8")
     assert {".gitattributes", "protocol.schema.json"} <= {
         path.name for path in (bench.path / "study").iterdir()
     }

@@ -100,7 +100,7 @@ def test_it_suits_the_settings_of_its_source(bench, source):
         ("lab-transfer", {"assay": 12}),
         ("site-transfer", {"results": 24}),
         ("assay-validation", {"levels": 15, "runs": 24, "injections": 10, "robustness": 16}),
-        ("process-validation", {"tablets": 120, "dimensions": 90, "inspection": 800}),
+        ("process-validation", {"tablets": 180, "dimensions": 90, "inspection": 800}),
         ("dissolution-comparison", {"profiles": 24}),
     ],
 )

@@ -81,7 +81,7 @@ def test_other_data_keep_the_approval_and_are_relative_to_the_execution_file(ben
 
 def test_other_data_cannot_lift_a_pinned_hash(bench):
     bench.example()
-    bench.edit("protocol.yaml", "assay: assay.csv", f"assay: {{path: assay.csv, sha256: '{'0' * 64}'}}")
+    bench.edit("protocol.yaml", "    row_id:", f"    sha256: '{'0' * 64}'\n    row_id:")
     bench.write("execution.yaml", "format: 1\ndata: {assay: {path: assay.csv, decimal: '.'}}\n")
     for options in (["--execution", "execution.yaml"], ["--data", "assay=assay.csv"]):
         assert "SHA-256" in bench("run", "protocol.yaml", *options).err

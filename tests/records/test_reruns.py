@@ -78,7 +78,7 @@ def test_diff_names_what_changed(bench, run):
     ended = bench("diff", run, bench.make(), "--json")
     assert (ended.status, ended.json["environment"]) == (1, [])
     assert any(line.startswith("+    margin: 1") for line in ended.json["protocol"])
-    assert "+Plant,99.5" in ended.json["data"]
+    assert "+Plant,6,99.5" in ended.json["data"]
     assert "verdict: pass → fail" in ended.json["results"]
 
 
