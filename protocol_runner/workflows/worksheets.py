@@ -35,7 +35,7 @@ def write_worksheets(protocol: Protocol, folder: Path | None, registry: Registry
                 "`sha256` demands a file that exists already, so no worksheet can serve"
             )
         asked = [
-            Asked(test, selection)
+            Asked(test, selection).within(source.where)
             for test, need in needs
             for selection in need.samples.values()
             if test.expect and selection.data == name and selection.column is not None

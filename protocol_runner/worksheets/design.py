@@ -3,10 +3,10 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from protocol_runner.protocol.model import Selection, Test
+from protocol_runner.protocol.model import Selection, Test, Where
 from protocol_runner.text import label_key, name_key
 
 MOST_ROWS = 10_000
@@ -21,6 +21,13 @@ class Asked:
 
     test: Test
     selection: Selection
+
+    def within(self, where: Where) -> "Asked":
+        """Returns the sample with the labels of its table's `where`, in columns for which it names none."""
+        labels = self.test.expect.labels if self.test.expect else {}
+        named = set(map(name_key, (*self.selection.where, *labels)))
+        inherited = {column: own for column, own in where.items() if name_key(column) not in named}
+        return replace(self, selection=replace(self.selection, where={**inherited, **self.selection.where}))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import label_key, name_key
 from protocol_runner.worksheets.design import Labelled
+from protocol_runner.worksheets.row_ids import with_distinct_ids
 
 _NUMBERS = "No."
 
@@ -27,6 +28,8 @@ def sheets_of(source: Source, wanted: Wanted, rows: Sequence[Labelled]) -> dict[
     names = _names(source, wanted, in_files)
     if source.stack:
         rows = _unstacked(rows, name_key(source.stack.names_to), len(source.stack.columns))
+    rows = with_distinct_ids(rows, wanted, set(map(name_key, source.added_columns)))
+    rows = [_with_names_in_file(row, source) for row in rows]
     has_room = not (source.columns or source.range or name_key(_NUMBERS) in in_files.keys)
     if rows and has_room and not any(name_key(name) in row for row in rows for name in names):
         # With no label written in, nothing would tell the rows apart.
@@ -40,6 +43,10 @@ def sheets_of(source: Source, wanted: Wanted, rows: Sequence[Labelled]) -> dict[
         for number, sheet in enumerate(sheets)
     )
     return {sheet: _cells(source, names, own, in_files) for sheet, own in zip(sheets, on_each, strict=True)}
+
+
+def _with_names_in_file(row: Labelled, source: Source) -> Labelled:
+    return {name_key(source.name_in_file(key)): label for key, label in row.items()}
 
 
 def _names(source: Source, wanted: Wanted, in_files: Wanted) -> list[str]:

@@ -110,6 +110,56 @@ def test_the_studies_to_start_from_get_their_designs(bench, name, rows):
     assert {table: len(rows_of(f"{table}.xlsx")) - 1 for table in rows} == rows
 
 
+@pytest.mark.parametrize(
+    ("keys", "test", "ids"),
+    [
+        ("row_id: Vial", "expect: {n: 3}", "Vial / 1 / 2 / 3"),
+        ("row_id: Vial", "expect: {n: 3, levels: {Vial: 2}}", "Vial / 1 / 3 / 2"),
+        (
+            "row_id: [Lot, Vial]",
+            "by: Lot, expect: {n: 2, levels: {Lot: [A, B]}}",
+            "Lot Vial / A 1 / A 2 / B 1 / B 2",
+        ),
+        (
+            "row_id: [Vial, Lot]",
+            "expect: {n: 4, levels: {Lot: 2}}",
+            "Lot Vial / 1 1 / 1 2 / 2 1 / 2 2",
+        ),
+        # Only the analyst knows the lot, and a number in its place could be taken for one.
+        ("row_id: [Lot, Vial]", "expect: {n: 2}", "Lot Vial / - 1 / - 2"),
+        ("row_id: Vial, where: {Type: Sample}", "expect: {n: 2}", "Type Vial / Sample 1 / Sample 2"),
+        ("where: {Lot: [K7, K8]}", "by: Lot, expect: {n: 2, levels: {Lot: 2}}", "Lot / K7 / K7 / K8 / K8"),
+        ("where: {Type: [QC, Sample]}", "expect: {n: 2}", "Type / QC / Sample"),
+        ("row_id: Vial, where: '=Type <> \"Blank\"'", "expect: {n: 2}", "Type Vial / - 1 / - 2"),
+        (
+            "row_id: Vial, where: {Type: QC}, rename: {Kind: Type, Position: Vial, Amount: Result}",
+            "expect: {n: 2}",
+            "Kind Position / QC 1 / QC 2",
+        ),
+        ("rename: {Amount: Result, Remark: Note}", "expect: {n: 2}", "No. / 1 / 2"),
+    ],
+)
+def test_it_has_the_ids_labels_and_names_that_its_table_asks_for(bench, keys, test, ids):
+    bench.write("protocol.yaml", protocol_text(f"{TEST}, {test}", source=f"{{path: d.csv, {keys}}}"))
+    assert bench("worksheet", "protocol.yaml").status == 0
+    assert " / ".join(" ".join(cell or "-" for cell in row[:-1]) for row in rows_of("d.xlsx")) == ids
+    assert filled_in_and_run(bench)[0]["verdict"] == "pass"
+
+
+def test_the_replicates_of_a_stacked_row_get_one_id(bench):
+    source = "{row_id: Vial, rename: {First: A}, stack: {columns: [A, B], names_to: Rep, values_to: Result}}"
+    bench.write("protocol.yaml", protocol_text(f"{TEST}, expect: {{n: 6}}", source=source))
+    assert filled_in_and_run(bench)[0]["verdict"] == "pass"
+    assert [row[0] for row in rows_of("sheets/d.xlsx")] == ["Vial", "1", "2", "3"]
+
+
+def test_a_column_of_the_id_that_is_measured_is_left_to_the_analyst(bench):
+    test = "method: slope, x: Conc, y: Area, margin: 0.1, expect: {n: 3}"
+    bench.write("protocol.yaml", protocol_text(test, source="{row_id: [Prep, Conc]}"))
+    assert (ended := bench("worksheet", "protocol.yaml")).status == 0, ended.err
+    assert rows_of("d.xlsx")[1:] == [("1", None, None), ("2", None, None), ("3", None, None)]
+
+
 def test_levels_are_balanced_and_in_the_order_given(bench):
     bench.write(
         "protocol.yaml", protocol_text(f"{TEST}, expect: {{n: 6, levels: {{Level: [Low, Mid, High]}}}}")
