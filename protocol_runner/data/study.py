@@ -186,6 +186,8 @@ class Study:
         """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
         table = self.tables[name]
         stray = table.has_result() & table.in_study() & ~self.reached(name)
+        if stray.any():
+            stray &= ~table.has_only_empty_results()
         return np.flatnonzero(stray & self.calculator().kept(name))
 
 

@@ -357,3 +357,18 @@ def test_excluded_elsewhere_tells_replicates_apart(replicate, codes):
     )
     data = calculating("=X / mean(o.X)", stack) + f", o: {{{stack}}}"
     assert held_by(data, EACH, d=table, o=table, execution=execution) == codes
+
+
+@pytest.mark.parametrize(
+    ("cell", "keys", "codes"),
+    [
+        ("", "", []),
+        ("NA", "", []),
+        ("0", "", ["unselected_rows"]),
+        ("ND", "", ["unselected_rows"]),
+        ("NA", "empty_means: {R: '<1'}", ["unselected_rows"]),
+    ],
+)
+def test_a_blank_that_nothing_selects_holds_a_test_only_if_it_has_a_result(cell, keys, codes):
+    table = f"No,Type,R\n1,Sample,51\n2,Blank,{cell}\n3,Sample,53\n4,Sample,52\n"
+    assert held_by(f"d: {{{keys}}}", f"{EACH}, where: {{Type: Sample}}", d=table) == codes

@@ -303,6 +303,12 @@ class Table:
         """Returns the rows that have a cell in any column of results."""
         return np.asarray(np.any([self.filled(key) for key in self.commas], axis=0))
 
+    def has_only_empty_results(self) -> Flags:
+        """Returns the rows in which every column of results is empty or NA, and so stands for nothing."""
+        if self.source.empty_means:
+            return np.zeros(len(self.rows), dtype=bool)
+        return np.asarray(np.all([self.empty_results(key) for key in self.commas], axis=0))
+
     def inputs(self, name: str) -> list[str]:
         """The file's columns that a row's value in this column comes from."""
         return [name]

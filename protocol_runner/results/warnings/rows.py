@@ -73,7 +73,8 @@ def about_unselected(name: str, study: Study) -> Iterator[DataWarning]:
         yield DataWarning(
             DataWarningCode.UNSELECTED_ROWS,
             f"No test selects {counted(len(indices), 'row')} of the table {name}, with {listed(labels)} "
-            f"({table.row_names(indices)}). Check that no label is mistyped.",
+            f"({table.row_names(indices)}). Check that no label is mistyped. If such rows are no part of the "
+            "study, as blanks may be, the protocol can leave them out with the table's `where`.",
             table=name,
             left_out=indices,
         )
