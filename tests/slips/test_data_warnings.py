@@ -29,6 +29,8 @@ SIMILAR = [
     ("Imp. A", "Imp A"),
     ("DEGRADANT", "DEGRADENT"),
     ("Müller", "Muller"),
+    ("NDMA", "NMDA"),
+    ("SAMPLE", "SMAPLE"),
 ]
 DISTINCT = [
     ("Lot 7", "Lot 8"),

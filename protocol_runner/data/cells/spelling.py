@@ -81,7 +81,8 @@ def _are_similar(one: _Spelling, other: _Spelling) -> bool:
         pair for pair in zip(one.tokens, other.tokens, strict=True) if pair[0] != pair[1]
     )
     are_words = first.isalpha() and second.isalpha() and {first, second} != _MONTHS
-    are_acronyms = first in one.acronyms and second in other.acronyms
+    # Acronyms such as NDMA and NDEA often differ by one letter, but rarely by the order of their letters.
+    are_acronyms = first in one.acronyms and second in other.acronyms and sorted(first) != sorted(second)
     if more or not are_words or are_acronyms or max(len(first), len(second)) < _SHORTEST_WORD:
         return False
     return first[0] == second[0] and _differ_by_one_slip(first, second)
