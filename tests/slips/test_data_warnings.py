@@ -374,3 +374,22 @@ def test_excluded_elsewhere_tells_replicates_apart(replicate, codes):
 def test_a_blank_that_nothing_selects_holds_a_test_only_if_it_has_a_result(cell, keys, codes):
     table = f"No,Type,R\n1,Sample,51\n2,Blank,{cell}\n3,Sample,53\n4,Sample,52\n"
     assert held_by(f"d: {{{keys}}}", f"{EACH}, where: {{Type: Sample}}", d=table) == codes
+
+
+@pytest.mark.parametrize("keys", ["by: Added", "where: {Added: [50, 100]}", "where: '=Added >= 50'"])
+def test_a_row_that_loses_its_result_and_its_place_by_one_empty_cell_holds_the_test(keys):
+    table = "No,Added,Found\n1,50,49.1\n2,50,50.3\n3,100,99.2\n4,,7000\n5,100,100.4\n"
+    # The second formula reads every row, so that no row is unselected.
+    data = "d: {calculate: {R: '=100 * Found / Added', Usual: '=median(Found)'}}"
+    found = first(data, f"{EACH}, {keys}", EACH.replace("sample: R", "sample: Usual"), d=table)
+    assert (found.verdict_of_checks, [warning.code for warning in found.held_by]) == (
+        "pass",
+        ["missing_result"],
+    )
+    assert "row 5. There is no value in Added." in found.held_by[0].message
+
+
+def test_a_row_without_a_result_that_is_plainly_no_part_of_the_test_does_not_hold_it():
+    table = "No,Type,Added,Found\n1,Spiked,50,49.1\n2,Blank,,0.3\n3,Spiked,100,99.2\n4,Spiked,100,98.7\n"
+    data = calculating('=100 * (Found - mean(Found, Type = "Blank")) / Added')
+    assert held_by(data, f"{EACH}, by: Added, where: {{Type: Spiked}}", d=table) == []

@@ -6,10 +6,11 @@ import numpy as np
 
 from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.samples.groups import INCOMPLETE, MISSING, Group
+from protocol_runner.data.samples.picking import matching, possibly_meeting
 from protocol_runner.data.study import Study
 from protocol_runner.data.tables.table import Segment, Table
 from protocol_runner.numerics.arrays import Flags, Integers
-from protocol_runner.protocol.model import DataWarningCode
+from protocol_runner.protocol.model import DataWarningCode, Test
 from protocol_runner.results.warnings.data_warning import DataWarning
 from protocol_runner.text import counted, listed, quoted
 
@@ -40,6 +41,37 @@ def _empty_cells(table: Table, columns: list[str], indices: Integers) -> str:
         if (~table.filled(name) | table.column(name).holding(table.missing_texts()))[indices].any()
     ]
     return f" There is no value in {listed(lacking)}." if lacking else ""
+
+
+def about_unplaced(test: Test, study: Study) -> Iterator[DataWarning]:
+    """Yields a warning for rows that lost both their calculated result and their place in the test.
+
+    One empty cell does this if the result is calculated from a column that also selects or groups rows.
+    """
+    calculator = study.calculator(test.bounds_as)
+    for selection in (each for need in study.needs[test.id] for each in need.samples.values()):
+        if selection.data is None or (column := selection.column) is None:
+            continue
+        table = calculator.tables[selection.data]
+        if (inputs := table.inputs(column)) == [column] or not inputs:
+            continue
+        lost = np.any([table.filled(name) for name in inputs], axis=0) & ~table.filled(column)
+        lost &= study.counting(selection.data)
+        for group in study.selected[test.id].groups:
+            for indices in (indices for data, indices in group.reached if data == selection.data):
+                lost[indices] = False
+        if not lost.any():
+            continue
+        lost &= matching(table, selection.where, selection.place, or_unlabelled=True)
+        if len(indices := np.flatnonzero(lost & possibly_meeting(selection, calculator))):
+            yield DataWarning(
+                DataWarningCode.MISSING_RESULT,
+                f"{column} cannot be calculated for {counted(len(indices), 'row')} that may belong to the "
+                f"test: table {selection.data}, {table.row_names(indices)}."
+                f"{_empty_cells(table, inputs, indices)}",
+                table=selection.data,
+                left_out=indices,
+            )
 
 
 def about_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
