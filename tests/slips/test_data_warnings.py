@@ -393,3 +393,11 @@ def test_a_row_without_a_result_that_is_plainly_no_part_of_the_test_does_not_hol
     table = "No,Type,Added,Found\n1,Spiked,50,49.1\n2,Blank,,0.3\n3,Spiked,100,99.2\n4,Spiked,100,98.7\n"
     data = calculating('=100 * (Found - mean(Found, Type = "Blank")) / Added')
     assert held_by(data, f"{EACH}, by: Added, where: {{Type: Spiked}}", d=table) == []
+
+
+def test_a_row_that_another_table_looks_up_by_its_label_is_not_taken_for_a_summary():
+    spec = "Peak,Limit\nImpurity A,0.2\nImpurity B,0.3\nImpurity C,0.5\nUnknown,0.5\n"
+    data = "d: {calculate: {R: {formula: '=X <= only(spec.Limit)', by: Peak}}}, spec: {}"
+    table = "No,Peak,X\n1,Unknown,0.11\n2,Impurity A,0.12\n3,Unknown,{}\n4,Impurity B,0.14\n"
+    verdicts = [first(data, YES, d=table.format(cell), spec=spec).verdict for cell in ("0.49", "0.51")]
+    assert verdicts == ["pass", "fail"]

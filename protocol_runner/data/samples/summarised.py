@@ -59,6 +59,9 @@ def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:
     node, table = use.node, calculator.tables[str(use.node.table)]
     columns = [column for arg in node.args for column in calculator.book.columns_on_the_row(arg)]
     chosen = use.chosen & use.kept
+    if node.op == "only" and any(own.table != key.table for own, key in node.keys):
+        # Another table asks for these rows by their labels, so they are no summaries of the rows above.
+        chosen &= ~use.reached
     if table.doubts or len(table.segments) > 1:
         asked = [question for column in columns for question in about_rows(table, column, chosen)]
         asked += about_blocks(table, use.entered, [table.labels(key.word) for _, key in node.keys], [])
