@@ -13,9 +13,9 @@ from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.header import Header
 from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_of
-from protocol_runner.data.tables.rows.panel import Heading, Panel, Surroundings
 from protocol_runner.data.tables.rows.remedies import apply_remedies, is_named
 from protocol_runner.data.tables.rows.rules import apply_rules
+from protocol_runner.data.tables.rows.view import Heading, Panel, Surroundings
 from protocol_runner.data.tables.sections import Section, panels_of, sections_of
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers

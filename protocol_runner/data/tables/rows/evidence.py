@@ -1,7 +1,7 @@
 """What the rules about results know of a panel's rows, and how they record a doubt."""
 
 from protocol_runner.data.tables.rows.odd_labels import Odd, odd_labels
-from protocol_runner.data.tables.rows.sequence import RowSequence
+from protocol_runner.data.tables.rows.result_rows import RowSequence
 from protocol_runner.data.tables.rows.summaries import Summaries
 from protocol_runner.text import quoted
 

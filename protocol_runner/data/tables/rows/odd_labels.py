@@ -15,7 +15,7 @@ from protocol_runner.data.tables.rows.forms import (
     has_a_word,
     step,
 )
-from protocol_runner.data.tables.rows.sequence import RowSequence, run_starts
+from protocol_runner.data.tables.rows.result_rows import RowSequence, run_starts
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.text import label_key
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.panel import Panel
+from protocol_runner.data.tables.rows.view import Panel
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.text import label_key
 

@@ -3,16 +3,16 @@
 Each skips what is proved to be no result, or doubts a row. Whatever is left is a result.
 """
 
-from protocol_runner.data.tables.rows import by_figures, by_labels, by_words, furniture
+from protocol_runner.data.tables.rows import by_figures, by_labels, by_words, units
 from protocol_runner.data.tables.rows.evidence import Evidence
-from protocol_runner.data.tables.rows.panel import Panel
-from protocol_runner.data.tables.rows.sequence import RowSequence
+from protocol_runner.data.tables.rows.result_rows import RowSequence
 from protocol_runner.data.tables.rows.text_rows import TextRows
+from protocol_runner.data.tables.rows.view import Panel
 
 
 def apply_rules(panel: Panel) -> None:
-    furniture.skip_ruled_lines(panel)  # 1
-    furniture.skip_units(panel)  # 1
+    units.skip_ruled_lines(panel)  # 1
+    units.skip_units(panel)  # 1
     TextRows(panel).sort()  # 1, and whether a title begins a page (3) or another table (8)
     if panel.around.source.summary_rows == "none" or not len(rows := RowSequence(panel)):
         return

@@ -9,7 +9,7 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.tables.rows.figures import Above, Figures
 from protocol_runner.data.tables.rows.odd_labels import Odd
-from protocol_runner.data.tables.rows.sequence import RowSequence
+from protocol_runner.data.tables.rows.result_rows import RowSequence
 from protocol_runner.data.tables.rows.words import Word, word_in
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.text import name_key

@@ -10,7 +10,7 @@ import numpy as np
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
-from protocol_runner.data.tables.rows.panel import Doubtful, Heading, Panel
+from protocol_runner.data.tables.rows.view import Doubtful, Heading, Panel
 from protocol_runner.data.tables.rows.words import (
     could_be_a_finding,
     has_paging,

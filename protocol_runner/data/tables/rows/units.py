@@ -7,7 +7,7 @@ import numpy as np
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.cells.units import UNIT_NAMES, is_known_unit
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.panel import Panel
+from protocol_runner.data.tables.rows.view import Panel
 from protocol_runner.data.tables.rows.words import is_wording
 from protocol_runner.text import name_key
 

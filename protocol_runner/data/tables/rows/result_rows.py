@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from protocol_runner.data.tables.rows.forms import LabelColumn
-from protocol_runner.data.tables.rows.panel import Panel
+from protocol_runner.data.tables.rows.view import Panel
 from protocol_runner.numerics.arrays import Flags, Integers
 
 
