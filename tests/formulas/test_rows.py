@@ -49,7 +49,7 @@ def test_an_exclusion_reaches_every_test_that_its_summary_enters():
 def test_a_summary_row_does_not_enter_a_summary():
     table = "Inj,Area\n1,100\n2,104\n3,111\nMean,105\nSD,5.57\n"
     assert values("=A / sum(o.Area)", "A\n630\n", o=table) == [2]
-    assert "may be no result" in refused(
+    assert "may not be a result" in refused(
         study, "=A / sum(o.Area)", "A\n630\n", o="Inj,Area\n1,100\n2,104\n3,111\nCheck,17\n"
     )
 

@@ -69,7 +69,7 @@ def footer(rng, header, above):
     kinds = [statistics.mean, statistics.stdev, min, max, len, rng.choice, lambda _: 0.98 * figures[0]]
     rows = [[]] * (rng.random() < 0.3)
     for kind in rng.sample(kinds, rng.randint(1, 4)):
-        label = rng.choice([word(rng), word(rng), word(rng), f"{word(rng)} {rng.randint(20, 99)}", ""])
+        label = rng.choice([word(rng), word(rng), word(rng), f"{word(rng)} (n={rng.randint(2, 9)})", ""])
         cells = {"Sample": label, "Result": f"{kind(figures):.{rng.randint(0, 3)}f}"}
         if "Group" in header:
             cells |= rng.choice([{}, {"Group": above[0][0]}, {"Group": label, "Sample": ""}])

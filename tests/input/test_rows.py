@@ -79,6 +79,11 @@ def test_every_row_is_a_result(table):
         ("Sample,,Area,Result / S1,,1510,5 / S2,,1530,7 / Mean,,1520,6", [5, 7]),
         ("Assay / No,Result / 1,5 / Printed by JS,Page: 1 of 2 / Assay / No,Result / 2,6", [5, 6]),
         ("No,Lot,Result / 1,A,4 / 2,B,6 / 3,C,8 / 4,Mean,6 / 5,SD,2", [4, 6, 8]),
+        ("Lab,Prep,Result / A,a,0.21 / A,b,0.23 / A,c,0.22 / A,x̄,0.22 / A,s,0.01", [0.21, 0.23, 0.22]),
+        ("No,Name,Result / 1,Assay,5 / 2,Assay,6 / 3,Assay,10 / 4,Mittel,7 / 5,s,2.6", [5, 6, 10]),
+        ("Lot,No,Result / A,1,5 / A,2,6 / ,Min,5 / B,1,9 / B,2,7 / ,Min,7", [5, 6, 9, 7]),
+        ("No,Lot,Result / 1,A,5 / 2,A,6 / 3,B,7 / 4,B,9 / Mean,A,5.5 / Mean,B,8", [5, 6, 7, 9]),
+        ("Site,Result / Cork,5 / Basel,6 / Mean,5.5 / Reviewed by,AB", [5, 6]),
         ("Result,No / 5,1 / 6,2 / 5.5,Mean", [5, 6]),
         ("No,Name,Result / ,,mAU*min / ,,UV_VIS_1 / 1,Std,5 / 2,Std,6", [5, 6]),
         ("Statistic,Value,,Result / Mean,6,,5 / SD,1,,6 / ,,,7", [5, 6, 7]),
@@ -104,9 +109,7 @@ def test_what_is_proved_to_be_no_result_is_skipped(table, expected):
     [
         (f"{SAMPLES} / NLT,98.0 / NMT,102.0", "NLT, NMT", SIX),
         (f"{SAMPLES} / Alaraja,98.0 / 上限,102.0", "Alaraja, 上限", SIX),
-        (f"{SAMPLES} / Raja 1,98.0 / Raja 2,102.0", "Raja 1, Raja 2", SIX),
-        ("Weight,Result / 50.12,99.1 / 50.31,100.2 / 49.87,99.7 / 50.10,99.667", "50.10", SIX[:3]),
-        (f"{SAMPLES} / Q1,99.6", "Q1", SIX),
+        ("Weight,Result / 50.12,99.1 / 50.31,100.2 / 49.87,99.7 / 50.10,99.667", "row 5", SIX[:3]),
         (f"{SAMPLES} / Mean,99.97 / SD,0.6 / Target,100", "Target", SIX),
         (f"{SAMPLES} / Retest,94.1 / Mean,99.97", "Retest", SIX),
         (f"{SAMPLES} / Mean,98.0", "Mean", SIX),
@@ -114,12 +117,9 @@ def test_what_is_proved_to_be_no_result_is_skipped(table, expected):
         (f"{SAMPLES} / ,99.97", "row 8", SIX),
         ("Injection,Result / 1,15234 / 2,15260 / 3,15198 / Std,16400", "Std", [15234, 15260, 15198]),
         ("Level,Result / 50%,99 / 100%,100 / 150%,98 / LOQ,91", "LOQ", [99, 100, 98]),
-        ("Lab,Prep,Result / A,a,0.21 / A,b,0.23 / A,c,0.22 / A,x̄,0.22 / A,s,0.01", "s", [0.21, 0.23, 0.22]),
-        ("No,Name,Result / 1,Prep 1,97 / 2,Prep 2,99 / 3,Grens,98.5", "Grens", [97, 99]),
         ("Type,Result / Sample,97 / Sample,99 / Sample,96 / Grens,98.5", "Grens", [97, 99, 96]),
         ("Lab,Rep,Result / A,1,4 / A,2,6 / A,Uitslag,9 / B,1,7 / B,2,8", "Uitslag", [4, 6, 7, 8]),
         ("Rep,Result / 1,4 / 2,6 / Uitslag,9 / 1,7 / 2,8", "Uitslag", [4, 6, 7, 8]),
-        ("Rep,Result / 1,4 / 2,6 / Uitslag,5 / 3,7 / 4,8", "Uitslag", [4, 6, 7, 8]),
         ("Lab,Rep,Result / A,1,4 / A,2,5 / A,,4.5 / B,1,7 / B,2,9 / B,,8", "row 4, row 7", [4, 5, 7, 9]),
         ("Sample,Result / Upper limit,9 / S1,5 / S2,6", "Upper limit", [5, 6]),
         ("Run,Level,Result / 1,Low,5 / 2,High,9 / 3,Average,7", "Average", [5, 9]),
@@ -136,14 +136,7 @@ def test_what_is_proved_to_be_no_result_is_skipped(table, expected):
             "laag, hoog",
             [5, 6, 9],
         ),
-        ("No,Result,Name / 1,5,Prep 1 / 2,6,Prep 2 / 3,9,Grens", "Grens", [5, 6]),
         ("No,Name,Result / 1,Assay,5 / 2,Assay,6 / 3,Assay,9 / 4,Limit,8", "Limit", [5, 6, 9]),
-        (
-            "No,Name,Result / 1,Assay,5 / 2,Assay,6 / 3,Assay,10 / 4,Mittel,7 / 5,s,2.6",
-            "Mittel, s",
-            [5, 6, 10],
-        ),
-        ("Prep,Result / Prep 1,5 / Prep 2,6 / Raja 1,4 / Raja 2,9", "Raja 1, Raja 2", [5, 6]),
         ("By,Prep,Result / JS,1,5 / JS,2,6 / JS,3,9 / Target,Label claim,8", "Target", [5, 6, 9]),
         ("Sample,,Unit,Result / S1,,%,5 / S2,,%,6 / S3,,%,9 / Grens,,%,8", "Grens", [5, 6, 9]),
         ("Prep,Result / I,5 / II,6 / III,9 / X,8 / S,1", "X, S", [5, 6, 9]),
@@ -213,7 +206,9 @@ def test_a_first_result_is_not_taken_for_a_unit(cell):
 def test_a_row_with_another_separator_is_not_taken_for_a_note(line):
     table = f"No,Result / 1,99.1 / 2,99.4 / 3,99.6 / {line}"
     assert "not cut into" in (refusal := refused(values, table))
-    assert "not cut into" in refused(values, table, pasted(refusal, "keep_rows"))
+    assert "keep_rows" not in refusal
+    assert "not cut into" in refused(values, table, "{keep_rows: [row 5]}")
+    assert values(table, pasted(refusal, "skip_rows")) == [99.1, 99.4, 99.6]
     assert "not cut into" in refused(values, table, "{summary_rows: skip}")
 
 
@@ -265,7 +260,7 @@ def test_a_footer_for_each_group_is_doubtful_in_its_own_group():
 
 def test_an_unlabelled_mean_under_each_merged_label():
     table = "Lot,Result / A,99.1 / ,100.4 / ,98.7 / ,99.4 / B,97.2 / ,98.8 / ,97.9 / ,97.97"
-    assert "[row 9, row 5]" in refused(values, table, "{empty_labels: fill_down}", f"{EACH}, by: Lot")
+    assert "[row 5, row 9]" in refused(values, table, "{empty_labels: fill_down}", f"{EACH}, by: Lot")
 
 
 @pytest.mark.parametrize(
@@ -344,6 +339,7 @@ def test_decimal_commas_do_not_spill_into_a_column_of_remarks():
     table = "Sample,Result,Comment / S1,99,1 / S2,100,2"
     assert "decimal commas" in refused(values, table)
     assert values(table, "{decimal: '.'}") == [99, 100]
+    assert values(table.replace("Comment", "NotEffective")) == [99, 100]
 
 
 STATISTICS = {

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from protocol_runner.data.tables.rows.view import RowDoubt, SortedRows
 from tests.helpers import ROOT, protocol_text
 from tests.input.reading import EACH
 
@@ -28,8 +29,11 @@ def test_the_results_hold_the_reading(run):
 @pytest.mark.parametrize(
     ("later_rule", "line"),
     [
-        (lambda panel: None, "would read the table d otherwise: it would also take row 7."),
-        (lambda panel: panel.doubt([1], "2", "of a new rule"), "would refuse the table d: row 5"),
+        (lambda view: SortedRows(), "would read the table d otherwise: it would also take row 7."),
+        (
+            lambda view: SortedRows(doubts={1: RowDoubt("2", "of a new rule")}),
+            "would refuse the table d: row 5",
+        ),
     ],
 )
 def test_other_rules_change_no_rerun(bench, run, monkeypatch, later_rule, line):

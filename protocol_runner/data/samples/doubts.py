@@ -1,56 +1,76 @@
-"""Refuses samples that hold a doubtful row or run on into another table, all in one refusal."""
+"""Refuses samples that hold a doubtful row or run on into another table, all in one short refusal."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
+from protocol_runner.data.tables.listing import ListedTable, tables_in
+from protocol_runner.data.tables.reading import Doubt, Why
+from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL
+from protocol_runner.data.tables.rows.text_rows import UNCUT
 from protocol_runner.data.tables.table import Segment, Table
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import counted, name_key, quoted
 
-_MOST_PROBLEMS = 200
-_MOST_ROWS_OF_A_KIND = 5
+_ROWS_SHOWN = 5
+_MOST_LISTED = 20
 _PLAIN_YAML = re.compile(r"[^\W_](?:[\w.%/+-]| (?=\S))*")
+
+
+class Subject(Enum):
+    """What a question is about, which decides its remedy."""
+
+    CELL = auto()
+    ROW = auto()
+    UNCUT_ROW = auto()
+    TABLE = auto()
 
 
 @dataclass(frozen=True)
 class Question:
-    """Something that the protocol must settle, by `label` in `keep_rows` or `skip_rows` if there is one."""
+    """Something that the protocol must settle, by `label` in `keep_rows` or `skip_rows` if there is one.
+
+    `more` has the rows like this one that are not asked about one by one.
+    """
 
     table: Table
+    subject: Subject
     problem: Problem
     label: str
-    about_a_block: bool = False
+    more: tuple[int, ...] = ()
 
 
 class Doubtful(InputError):
+    """A refusal that asks these questions, and gives the settings that answer them."""
+
     def __init__(self, questions: Iterable[Question]) -> None:
         self.questions = list(dict.fromkeys(questions))
         super().__init__(_problems(self.questions))
 
 
 def about_rows(table: Table, column: str, chosen: Flags) -> Iterator[Question]:
+    """Yield a question for each of the chosen rows whose cell in this column is doubtful."""
     for doubted in (doubted for doubted in table.doubts if name_key(column) in doubted.columns):
-        doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]]
-        for index in indices[:_MOST_ROWS_OF_A_KIND].tolist():
-            if doubt.label:
-                subject = table.content(index) if doubt.label == table.row_place(index) else doubt.label
-                problem = table.problem(index, None, f"{quoted(subject)} may be no result: {doubt.why}")
-            elif doubt.beside is None:
-                problem = table.problem(index, column, doubt.why)
-            else:
-                cell = table.origin(index).cell(int(table.rows[index]), doubt.beside)
-                problem = table.problem(index, column, f"the cell {cell} beside {{}} {doubt.why}")
-            yield Question(table, problem, doubt.label)
-        if (more := len(indices) - _MOST_ROWS_OF_A_KIND) > 0:
-            yield Question(
-                table, Problem(table.file, None, None, f"and {counted(more, 'more row')} like these"), ""
-            )
+        doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]].tolist()
+        subject = Subject.UNCUT_ROW if doubt.why == UNCUT else Subject.ROW if doubt.label else Subject.CELL
+        for index in indices[:_ROWS_SHOWN]:
+            more = tuple(indices[_ROWS_SHOWN:]) if index == indices[0] else ()
+            yield Question(table, subject, _about_a_row(table, index, column, doubt), doubt.label, more)
+
+
+def _about_a_row(table: Table, index: int, column: str, doubt: Doubt) -> Problem:
+    if doubt.label:
+        return table.problem(index, None, f"{quoted(table.content(index))} may not be a result: {doubt.why}")
+    if doubt.beside is None:
+        return table.problem(index, column, doubt.why)
+    cell = table.origin(index).cell(int(table.rows[index]), doubt.beside)
+    return table.problem(index, column, f"the cell {cell} beside {{}} {doubt.why}")
 
 
 def about_blocks(
@@ -86,25 +106,82 @@ def _about_a_block(table: Table, segment: Segment, earlier: Segment, first: int)
         what = quoted(title) if title else "a note, or the header again,"
     starts = quoted(table.content(first))
     message = f"{what} begins another table, from {starts} on, and a sample would hold results of both"
-    label = title if 0 < len(title) <= 80 else origin.place(block.begins)
-    return Question(table, origin.problem(block.begins, None, message), label, about_a_block=True)
+    label = title if 0 < len(title) <= LONGEST_LABEL else origin.place(block.begins)
+    return Question(table, Subject.TABLE, origin.problem(block.begins, None, message), label)
 
 
 def _problems(questions: list[Question]) -> Iterator[Problem]:
     for table in dict.fromkeys(question.table for question in questions):
-        own = [question for question in questions if question.table is table][:_MOST_PROBLEMS]
-        yield from (question.problem for question in own)
+        own = [question for question in questions if question.table is table]
         where = f"under the table {quoted(table.source.name)} (after approval, in the execution file)"
-        if rows := _as_yaml(q.label for q in own if not q.about_a_block):
-            yield table.source.place.problem(
-                f"say what each row is, {where}: `keep_rows: {rows}` for results, "
-                f"`skip_rows: {rows}` for the rest"
-            )
-        if blocks := _as_yaml(q.label for q in own if q.about_a_block):
-            yield table.source.place.problem(
-                f"say what each table is, {where}: `keep_rows: {blocks}` pools it with the one above, and "
-                f"`skip_rows: {blocks}` leaves it out; or else choose one with `range`"
-            )
+        if rows := [question for question in own if question.subject is not Subject.TABLE]:
+            yield from _refusal_of_rows(table, rows, where)
+        if tables := [question for question in own if question.subject is Subject.TABLE]:
+            yield tables[0].problem
+            yield table.source.place.problem(_remedy_for_tables(table, tables, where))
+
+
+def _refusal_of_rows(table: Table, questions: list[Question], where: str) -> Iterator[Problem]:
+    problems = list(dict.fromkeys(question.problem for question in questions))
+    yield from problems[:_ROWS_SHOWN]
+    if more := len(problems[_ROWS_SHOWN:]) + len(
+        {index for question in questions for index in question.more}
+    ):
+        yield Problem(table.file, None, None, f"and {counted(more, 'more row')} like these")
+    if len({question.label for question in questions}) > _MOST_LISTED:
+        questions = questions[:_ROWS_SHOWN]
+    if rows := _as_yaml(question.label for question in questions if question.subject is Subject.ROW):
+        remedy = f"`keep_rows: {rows}` for results, `skip_rows: {rows}` for the rest"
+        if more:
+            remedy += f". {_about_no_rules(table)}"
+        yield table.source.place.problem(f"say what each row is, {where}: {remedy}")
+    if rows := _as_yaml(question.label for question in questions if question.subject is Subject.UNCUT_ROW):
+        remedy = f"if these rows are only notes, set `skip_rows: {rows}` {where}"
+        yield table.source.place.problem(f"save the file with one separator; or {remedy}")
+
+
+def _about_no_rules(table: Table) -> str:
+    """`summary_rows: none` is offered only where it would change nothing but the doubts."""
+    if summaries := [
+        skipped for skipped in table.skipped if skipped.reason in (Why.SUMMARY, Why.SUMMARY_CELL)
+    ]:
+        return (
+            f"Do not use `summary_rows: none`: it would take the summary in {summaries[0].place} for a result"
+        )
+    if any(len(part.blocks) > 1 for part in table.reading) and not table.source.titles_to:
+        return "Do not use `summary_rows: none`: it would pool the tables of this file"
+    return "If every row is a result, set `summary_rows: none`"
+
+
+def _remedy_for_tables(table: Table, questions: list[Question], where: str) -> str:
+    found = list(tables_in(table.reading[0], table.source)) if len(table.reading) == 1 else []
+    choices = ["a `range` from this list reads that table alone"] if any(t.range for t in found) else []
+    if len(labels := dict.fromkeys(question.label for question in questions)) <= _MOST_LISTED:
+        choices.append(f"`keep_rows: {_as_yaml(labels)}` pools a table with the one above")
+        choices.append(f"`skip_rows: {_as_yaml(labels)}` leaves it out")
+    else:
+        choices.append(
+            "a title in `keep_rows` pools its table with the one above, and in `skip_rows` leaves it out"
+        )
+    titles = [segment.block.title for segment in table.segments]
+    if not table.source.titles_to and all(titles) and len(set(titles)) == len(titles):
+        choices.append("`titles_to: Title` pools them all, with a column Title for a test's `by` or `where`")
+    named = [_with_its_range(table, each) for each in found[:_MOST_LISTED]]
+    if len(found) > _MOST_LISTED:
+        named.append(f"and {len(found) - _MOST_LISTED:,} more")
+    opening = (
+        f"the file has {counted(len(found), 'table')}: {'; '.join(named)}. Choose" if found else "choose"
+    )
+    return f"{opening} {where}: {'; '.join(choices)}"
+
+
+def _with_its_range(table: Table, found: ListedTable) -> str:
+    block, origin = found.block, table.segments[0].origin
+    name = quoted(block.title) if block.title else "one with no title"
+    if found.range is None:
+        return f"{name}, from {origin.line(block.rows[0][0])} to {origin.line(block.rows[-1][1])}"
+    header_row = f" with `header_row: {found.header}`" if table.source.header_row else ""
+    return f"{name}, `range: {found.range}`{header_row}"
 
 
 def _as_yaml(labels: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, name_key, quoted
 
-_REMARKS = re.compile("comment|note|remark|bemerkung|kommentar", re.IGNORECASE)
+_REMARKS = re.compile(r"comment|notes?\b|remark|bemerkung|kommentar", re.IGNORECASE)
 
 
 def require_no_swallowed_rows(body: Body, file: str) -> None:

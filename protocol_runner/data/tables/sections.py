@@ -41,7 +41,9 @@ def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
     names = (*header.names, *[""] * (len(body.columns) - len(header.names)))
     sections = [Section(names, range(0))]
     for rows, found in _headers(body, header, wanted):
-        if list(map(name_key, found)) == list(map(name_key, sections[-1].names)):
+        # Nothing tells the page break of a grid of numbers from a second grid.
+        is_a_grid = all(map(is_number, filter(None, found)))
+        if list(map(name_key, found)) == list(map(name_key, sections[-1].names)) and not is_a_grid:
             sections[-1].repeats += rows
         else:
             sections[-1].stop = rows.start
@@ -51,14 +53,14 @@ def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
 
 
 def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range, tuple[str, ...]]]:
-    """The rows that have all the wanted columns, in any order, and no result."""
+    """Yield the rows that have all the wanted columns, in any order, and no result."""
     known = set(map(name_key, first.names)) - {""}
-    depth = len(first.lines)
-    words = [text for line in first.lines for text in line if text and not is_number(text)]
-    probes = [text for text in words if name_key(text) in wanted.keys][:1] or words
+    depth, texts = len(first.lines), [text for line in first.lines for text in line if text]
+    words = [text for text in texts if not is_number(text)]
+    used = [text for text in (*words, *texts) if name_key(text) in wanted.keys]
     # A column of outcomes may well hold its own name, as Pass does.
     least_known = 2 if wanted.keys <= wanted.outcomes else 1
-    found = np.flatnonzero(np.any([column.holding(probes) for column in body.columns], axis=0))
+    found = np.flatnonzero(np.any([column.holding(used[:1] or words) for column in body.columns], axis=0))
     starts = np.unique(found[:, None] - np.arange(depth))
     end = 0
     for start in starts[(starts >= 0) & (starts + depth <= len(body.lengths))].tolist():
@@ -66,12 +68,26 @@ def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range,
         keys = [name_key(name) for name in names if name]
         has_result = any(is_number(key.strip("<>()")) for key in set(keys) - known)
         is_whole = wanted.keys <= set(keys) and len(keys) >= min(2, len(known))
-        if start >= end and is_whole and not has_result and len(known.intersection(keys)) >= least_known:
+        if start < end or has_result or not is_whole or len(known.intersection(keys)) < least_known:
+            continue
+        if not all(map(is_number, known.intersection(keys))) or _repeats_the_numbers(
+            body, start, names, first
+        ):
             yield range(start, end := start + depth), names
 
 
-def panels_of(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
-    """Tables that stand side by side, parted by empty columns. Only those with results are of interest."""
+def _repeats_the_numbers(body: Body, row: int, names: tuple[str, ...], first: Header) -> bool:
+    """Say whether a row that has the header's numbers is a header, and not results that equal them."""
+    numbers = [name for name in first.names if is_number(name)]
+    above = list(filter(is_number, body.texts(row - 1) if row else numbers))
+    could_be_results = bool(above) and all(text.isdigit() for text in above)
+    return [name for name in names if is_number(name)] == numbers and (
+        len(numbers) > 3 or (len(numbers) > 1 and not could_be_results)
+    )
+
+
+def tables_side_by_side(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
+    """Yield the columns of each table that has results. Empty columns part the tables."""
     parted: list[list[Column]] = [[]]
     for column in columns:
         if column.name or column.filled.any():
@@ -79,12 +95,12 @@ def panels_of(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
         elif parted[-1]:
             parted.append([])
     labels: list[Column] = []
-    for panel in filter(None, parted):
-        others = [column for column in panel if name_key(column.name) not in wanted.results]
-        if len(others) < len(panel):
+    for table in filter(None, parted):
+        others = [column for column in table if name_key(column.name) not in wanted.results]
+        if len(others) < len(table):
             # Results with no labels of their own have those to their left, if these reach as far down.
-            borrows = not any(map(_holds_labels, others)) and _depth(labels) >= _depth(panel)
-            yield [*labels, *panel] if borrows else panel
+            borrows = not any(map(_holds_labels, others)) and _depth(labels) >= _depth(table)
+            yield [*labels, *table] if borrows else table
         labels = others if any(map(_holds_labels, others)) or not labels else labels
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,34 +13,47 @@ from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.header import Header
 from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_of
-from protocol_runner.data.tables.rows.remedies import apply_remedies, is_named
+from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL, apply_remedies, is_named
 from protocol_runner.data.tables.rows.rules import apply_rules
-from protocol_runner.data.tables.rows.view import Heading, Panel, Surroundings
-from protocol_runner.data.tables.sections import Section, panels_of, sections_of
+from protocol_runner.data.tables.rows.view import Heading, SortedRows, Surroundings, TableView
+from protocol_runner.data.tables.rows.words import is_summary_title
+from protocol_runner.data.tables.sections import Section, sections_of, tables_side_by_side
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
-from protocol_runner.text import name_key
+from protocol_runner.text import name_key, quoted
 
-_FURNITURE = (Why.HEADER, Why.TITLE, Why.RULED, Why.UNITS)
+_NO_DATA = (Why.HEADER, Why.TITLE, Why.RULED, Why.UNITS)
 
 
-@dataclass
+@dataclass(frozen=True)
+class _HeaderRow:
+    """A header, with what names it in `keep_rows` and `skip_rows`. A `foreign` one lacks a wanted column."""
+
+    labels: tuple[str, ...]
+    foreign: bool = False
+    is_a_page_break: bool = False
+
+
+@dataclass(frozen=True)
 class _Piece:
     """The rows from one heading to the next, by their numbers. `titles` has the cells of each title row."""
 
     names: tuple[str, ...]
+    header: _HeaderRow
     begins: int
     titles: list[list[str]]
     rows: Integers
-    foreign: bool = False
     interrupts: bool = False
 
 
 class Sorting:
+    """Applies the rules about rows, and the source's settings, to the rows under a header."""
+
     def __init__(self, body: Body, header: Header, source: Source, wanted: Wanted, origin: Origin) -> None:
         self._body, self._source, self._wanted, self._origin = body, source, wanted, origin
         self._above = [texts for _, row in header.above if (texts := list(filter(None, row)))]
+        self._first_names = set(map(name_key, header.names))
         self._skipped: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
         self._doubts: defaultdict[tuple[tuple[str, ...], str, str], list[int]] = defaultdict(list)
         self._pieces: list[_Piece] = []
@@ -52,125 +65,155 @@ class Sorting:
 
     @property
     def skipped(self) -> tuple[Skip, ...]:
+        """The rows and cells that are left out, by their reason."""
         return tuple(Skip(ranges_of(rows), *key) for key, rows in self._skipped.items() if rows)
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
+        """The cells that no sample may hold."""
         return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items() if rows)
 
     def _sort(self, section: Section, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
-        """Returns the titles at its end, which are those of the next section."""
+        """Sort a section's rows, and return the titles at its end, which are those of the next section."""
         first, count = self._body.first + section.start, section.stop - section.start
         self._skipped[Why.HEADER, ()] += (self._body.first + row for row in section.header)
-        columns = section.columns(self._body)
-        named = {name_key(column.name): column for column in columns if column.name}
-        evident = DecimalMarks(named, self._wanted.results, self._body.grid.cut)
-        marks = {
-            key: self._source.decimal
-            or evident.of(key)
-            or ("," if "," in "".join(named[key].shapes) else ".")
-            for key in self._wanted.results
+        views, used = self._views(section, goes_on)
+
+        def rows_at(names: Collection[str]) -> list[int]:
+            return [row - first for row in self._origin.rows_named(names) if 0 <= row - first < count]
+
+        found = [apply_rules(view) for view in views]
+        headings = _with_headers_after_a_summary(views[0], found[0])
+        skipped_headers = set(rows_at(self._source.skip_rows)).intersection(views[0].around.headers)
+        page_breaks = skipped_headers - {heading.header for heading in headings}
+        headings = sorted([*headings, *(Heading(header=row) for row in page_breaks)], key=lambda h: h.last)
+        settled = {
+            view: apply_remedies(view, rows, lambda row: self._origin.place(first + row), rows_at)
+            for view, rows in zip(views, found, strict=True)
         }
-        headers = [row - section.start for row in section.repeats]
-        parted = list(panels_of(columns, self._wanted))
-        used = np.any([column.filled for column in columns], axis=0)
-        in_use = {*itertools.chain(*parted), *(named[key] for key in self._wanted.keys)}
-        aside = used & ~np.any([column.filled for column in in_use], axis=0)
-        around = Surroundings(
-            self._source, self._wanted, marks, headers, self._above, goes_on, columns, aside
-        )
-        panels = [Panel(panel, around) for panel in parted]
-        for panel in panels:
-            apply_rules(panel)
-        headings = _headings(panels[0])
-        for panel in panels:
-            apply_remedies(
-                panel,
-                lambda row: self._origin.place(first + row),
-                lambda names: [n - first for n in self._origin.rows_named(names) if 0 <= n - first < count],
-            )
-        self._leave_out(panels, used, first)
+        self._leave_out(settled, used, first)
+
         rows = np.flatnonzero(used)
         bounds = np.searchsorted(rows, [0, *(heading.last for heading in headings), count])
-        self._pieces.append(_Piece(section.names, first - 1, titles, rows[: bounds[1]] + first))
+        header = _HeaderRow(self._header_labels(first - 1, list(section.names)))
+        self._pieces.append(_Piece(section.names, header, first - 1, titles, rows[: bounds[1]] + first))
         for heading, start, stop in zip(headings, bounds[1:], bounds[2:], strict=False):
-            said = [panels[0].texts(row) for row in heading.titles]
-            # A title directly under a header adds to those above it.
-            said = [*self._pieces[-1].titles, *said] if not len(self._pieces[-1].rows) else said
-            piece = _Piece(
-                section.names,
-                first + heading.last,
-                said,
-                rows[start:stop] + first,
-                heading.foreign,
-                heading.interrupts,
-            )
-            self._pieces.append(piece)
+            said = [views[0].texts(row) for row in heading.titles]
+            if not len(self._pieces[-1].rows):
+                # A title directly under a header adds to those above it.
+                said = [*self._pieces[-1].titles, *said]
+            if (row := heading.last if heading.foreign else heading.header) is not None:
+                labels = self._header_labels(first + row, views[0].texts(row))
+                header = _HeaderRow(labels, heading.foreign, row in page_breaks)
+            begins, numbers = first + heading.last, rows[start:stop] + first
+            self._pieces.append(_Piece(section.names, header, begins, said, numbers, heading.interrupts))
         return [] if len(self._pieces[-1].rows) else self._pieces[-1].titles
 
-    def _leave_out(self, panels: list[Panel], used: Flags, first: int) -> None:
+    def _views(self, section: Section, goes_on: bool) -> tuple[list[TableView], Flags]:
+        """Return the section's tables of results, and which of its rows have anything in them."""
+        source, wanted, columns = self._source, self._wanted, section.columns(self._body)
+        named = {name_key(column.name): column for column in columns if column.name}
+        evident = DecimalMarks(named, wanted.results, self._body.grid.cut)
+        marks = {
+            key: source.decimal or evident.of(key) or ("," if "," in "".join(named[key].shapes) else ".")
+            for key in wanted.results
+        }
+        headers = [row - section.start for row in section.repeats]
+        tables = list(tables_side_by_side(columns, wanted))
+        filled = np.any([column.filled for column in columns], axis=0)
+        in_use = {*itertools.chain(*tables), *(named[key] for key in wanted.keys)}
+        aside = filled & ~np.any([column.filled for column in in_use], axis=0)
+        around = Surroundings(source, wanted, marks, headers, self._above, goes_on, columns, aside)
+        return [TableView(table, around) for table in tables], filled
+
+    def _header_labels(self, row: int, texts: list[str]) -> tuple[str, ...]:
+        """A header is named by its place, and by its first cell unless the first header has that too."""
+        first = next(filter(None, texts), "")
+        if name_key(first) in self._first_names or is_number(first):
+            return (self._origin.place(row),)
+        return self._origin.place(row), first
+
+    def _leave_out(self, tables: dict[TableView, SortedRows], used: Flags, first: int) -> None:
         """Of tables side by side, a row that only one skips loses only that one's cells."""
-        for panel in panels:
-            names = tuple(column.name for column in panel.results)
-            for row, why in panel.skipped.items():
-                if not any(row not in other.skipped and other.has_result[row] for other in panels):
+        for view, found in tables.items():
+            names = tuple(column.name for column in view.results)
+            for row, why in found.skipped.items():
+                if not any(
+                    row not in rows.skipped and other.has_result[row] for other, rows in tables.items()
+                ):
                     if used[row]:
                         self._skipped[why, ()].append(first + row)
                     used[row] = False
-                elif panel.has_result[row] or panel.worded[row]:
+                elif view.has_result[row] or view.worded[row]:
                     self._skipped[Why.SUMMARY_CELL if why is Why.SUMMARY else why, names].append(first + row)
-            for row, doubt in panel.doubts.items():
-                filled = tuple(column.name for column in panel.results if column.filled[row])
+            for row, doubt in found.doubts.items():
+                filled = tuple(column.name for column in view.results if column.filled[row])
                 self._doubts[filled or names, doubt.why, doubt.label].append(first + row)
 
     def _blocks(self) -> Iterator[Block]:
         source = self._source
         pieces = [piece for piece in self._pieces if len(piece.rows)] or self._pieces[:1]
-        tables = Counter[str]()
-        titles = list(_titles(pieces))
+        tables, titles = Counter[str](), list(_titles(pieces))
+        has_other_titles = not all(map(is_summary_title, titles))
         for at, piece in enumerate(pieces):
             # Under a table that has its title over its header, this may be a note and not a title.
             if source.titles_to and piece.interrupts and at and self._above:
                 titles[at] = titles[at - 1]
-            title = titles[at]
-            names = [title, self._origin.place(piece.begins)] if len(pieces) > 1 or piece.foreign else []
-            is_kept = is_named(names, source.keep_rows)
-            if is_named(names, source.skip_rows):
-                self._skipped[Why.NAMED, ()] += piece.rows.tolist()
+            title, header, place = titles[at], piece.header, self._origin.place(piece.begins)
+            names = [title, place] if len(pieces) > 1 or header.foreign else []
+            header_names = header.labels if names else ()
+            is_kept = is_named([*names, *header_names] if header.foreign else names, source.keep_rows)
+            if is_named([*names, *header_names], source.skip_rows):
+                # A page break raises no doubt, so the rows after it look like results.
+                self._skipped[Why.NAMED_RESULT if header.is_a_page_break else Why.NAMED, ()] += (
+                    piece.rows.tolist()
+                )
                 continue
-            if piece.foreign and not is_kept:
-                why = "it looks like another table's header, and this row stands under it"
-                self._doubt_as_a_whole(piece, why, title)
+            why = None
+            if header.foreign and not is_kept:
+                why = f"it stands under {header.labels[0]}, which looks like another table's header"
+            elif has_other_titles and not is_kept and self._is_a_summary(title):
+                why = f"it stands under the title {quoted(title)}, which names a summary"
+                if source.summary_rows == "skip":
+                    self._skipped[Why.DOUBTFUL, ()] += piece.rows.tolist()
+                    continue
+            if why:
+                self._doubt_as_a_whole(piece, why, title if 0 < len(title) <= LONGEST_LABEL else place)
             # With `titles_to`, only blocks that have the same title are still apart.
             key = title if source.titles_to else ""
-            tables[key] += key not in tables or not (
-                is_kept or piece.foreign or source.summary_rows != "detect"
-            )
+            is_pooled = is_kept or why or source.summary_rows != "detect"
+            if key not in tables or not is_pooled:
+                tables[key] += 1
             yield Block(piece.names, ranges_of(piece.rows), piece.begins, title, tables[key] - 1)
         if not tables:
             yield Block(pieces[0].names, (), pieces[0].begins)
 
-    def _doubt_as_a_whole(self, piece: _Piece, why: str, title: str) -> None:
+    def _is_a_summary(self, title: str) -> bool:
+        named = self._wanted.named.get(name_key(self._source.titles_to or ""), ())
+        return (
+            self._source.summary_rows != "none" and is_summary_title(title) and not is_named([title], named)
+        )
+
+    def _doubt_as_a_whole(self, piece: _Piece, why: str, label: str) -> None:
         for rows in self._doubts.values():
             rows[:] = [row for row in rows if not piece.rows[0] <= row <= piece.rows[-1]]
         results = tuple(name for name in piece.names if name_key(name) in self._wanted.results)
-        self._doubts[results, why, title] += piece.rows.tolist()
+        self._doubts[results, why, label] += piece.rows.tolist()
 
 
-def _headings(panel: Panel) -> list[Heading]:
-    """With those of the rules, each repeated header that follows a summary: that has ended its table."""
-    headings = {heading.last: heading for heading in panel.headings}
-    headers = {heading.header for heading in panel.headings}
-    for header in (row for row in panel.around.headers if row not in headers):
-        above = (row for row in range(header - 1, -1, -1) if panel.cells[row])
-        last = next(itertools.dropwhile(lambda row: panel.skipped.get(row) in _FURNITURE, above), None)
-        if last in panel.skipped or last in panel.doubts:
-            headings[header] = Heading(header=header)
-    return [headings[row] for row in sorted(headings)]
+def _with_headers_after_a_summary(view: TableView, found: SortedRows) -> list[Heading]:
+    """Add to the rules' headings each repeated header that follows a summary, which has ended its table."""
+    headings, taken = list(found.headings), {heading.header for heading in found.headings}
+    for header in (row for row in view.around.headers if row not in taken):
+        above = (row for row in range(header - 1, -1, -1) if view.cell_counts[row])
+        last = next((row for row in above if found.skipped.get(row) not in _NO_DATA), None)
+        if last in found.skipped or last in found.doubts:
+            headings.append(Heading(header=header))
+    return headings
 
 
 def _titles(pieces: list[_Piece]) -> Iterator[str]:
-    """Of the rows over a block, the nearest that has no number and is not over every block.
+    """Yield for each block the nearest row over it that has no number and is not over every block.
 
     One that starts as those over other blocks do comes first.
     """

@@ -1,88 +1,165 @@
-"""The rules that start from a row's label, and from where the row stands."""
+"""Rule 4: the last rows of a table, a block or a group are doubtful if their label is unlike those above."""
 
 import itertools
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from protocol_runner.data.tables.rows.evidence import Evidence
-from protocol_runner.data.tables.rows.forms import LabelColumn
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.tables.rows.forms import counts_up, is_another_series, stem_of
+from protocol_runner.data.tables.rows.labels import ROWS_SAMPLED, LabelColumn, numbered_by, run_starts
+from protocol_runner.data.tables.rows.result_rows import ResultRows
+from protocol_runner.data.tables.rows.view import RowDoubt
+from protocol_runner.data.tables.rows.words import in_column
+from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import name_key, quoted
 
-_MOST_STRAYS = 24
+_A_GROUP = 3
+_MOST_EXCEPTIONS = 4
 
 
-def doubt_last_rows_of_another_form(seen: Evidence) -> None:
-    for position, odd in seen.odd.items():
-        if odd.last and not seen.panel.worded[seen.rows.row(position)]:
-            seen.doubt(position, seen.unlike(odd))
+def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dict[int, RowDoubt]:
+    """Doubt the last rows that lack the serial number, the group or the label that the rows above have.
+
+    `summaries` has the column in which each has its word. Such a column says what a row is, as the id does.
+    """
+    doubts: dict[int, RowDoubt] = {}
+    worded = set(summaries.values()).intersection(rows.view.left_of_results)
+    for labels in (rows.labels(c) for c in rows.view.others if c in rows.view.evidence or c in worded):
+        unlike = ~labels.numbered
+        if not _has_a_series(labels):
+            unlike &= (labels.forms == 0) | _alone(rows, labels, summaries)
+        for position, above in _last_rows(rows, labels, unlike, summaries):
+            if rows.has_own_number(position, labels.column) or _begins_a_group(rows, labels, position, above):
+                continue
+            label, usual, where = labels.text(position), labels.text(above), in_column(labels.column)
+            why = f"its label{where} does not go with {quoted(usual)} above it"
+            if not label or not usual:
+                why = f"it has {'a' if label else 'no'} label{where}, unlike the rows above it"
+            doubts.setdefault(position, RowDoubt(label or rows.own_name(position), why))
+    return doubts
 
 
-def doubt_rows_beside_a_summary(seen: Evidence) -> None:
-    rows, summaries = seen.rows, seen.summaries
-    ends = {at for at in summaries.words if seen.is_settled(at)}
-    for position in (at for at in seen.odd if at - 1 in ends or at + 1 in ends):
-        if not rows.has_own_number(position) and not _begins_a_group(seen, position, ends):
-            seen.doubt(position, "it stands next to a summary, and " + seen.unlike(seen.odd[position]))
-    for position in sorted(ends):
-        for passed_over in _passed_over_by(seen, position):
-            seen.doubt(passed_over, "the summary under it leaves it out")
+def unusual_last_rows(rows: ResultRows, summaries: Collection[int]) -> Iterator[int]:
+    """Yield the last rows that break any series of labels, such as QC_1 after S6.
+
+    They are results, but protocols have been approved with settings that skip them.
+    """
+    for labels in map(rows.labels, rows.view.label_columns):
+        spare_recurring = name_key(labels.column.name) in rows.view.wanted.by
+        patterns = [_outside_the_series(rows, labels)] if _has_a_series(labels) else []
+        if not labels.numbered[0] and labels.column in rows.view.evidence:
+            alone = _alone(rows, labels, summaries)
+            if 2 * alone.sum() < len(rows) and (labels.names_groups or not patterns):
+                patterns.append(alone)
+        for unlike in patterns:
+            found = _last_rows(rows, labels, unlike, summaries, spare_recurring)
+            yield from (position for position, _ in found if labels.forms[position])
+
+
+def _outside_the_series(rows: ResultRows, labels: LabelColumn) -> Flags:
+    unlike, series = ~labels.numbered, list[str]()
+    starts = run_starts(numbered_by(stem_of, labels.column)[0][rows.rows]).tolist()
+    for start, stop in itertools.pairwise([*starts, len(rows)]):
+        if labels.numbered[start]:
+            run = [labels.text(at) for at in range(start, stop)[-ROWS_SAMPLED:]]
+            unlike[start:stop] = is_another_series(series, run)
+            if not unlike[start]:
+                series = run if len(run) > 1 else [*series[-2:], *run]
+    return unlike
+
+
+def _has_a_series(labels: LabelColumn) -> bool:
+    """It takes two numbered labels of one form, or a first with the number 1."""
+    in_pairs = labels.numbered[1:] & (labels.forms[1:] == labels.forms[:-1])
+    return bool(in_pairs.any() or re.search(r"(?<![\d.,])1$", labels.text(0)))
+
+
+def _alone(rows: ResultRows, labels: LabelColumn, summaries: Collection[int]) -> Flags:
+    """Flag the labels that stand alone among groups, or after the last summary or the only empty row."""
+    if labels.names_groups and not (labels.run_lengths == 2).any():
+        return ~np.isin(labels.codes, labels.codes[labels.run_lengths > 1])
     gaps = np.flatnonzero(rows.breaks).tolist()
-    last_gap = gaps[-1:] if len(gaps) == 1 and gaps[0] > len(rows) / 2 and not rows.tables else []
-    sure = (end for end in ends if summaries.words[end][0].plain or end in summaries.fitting)
-    for start in sorted({*(end + 1 for end in sure), *last_gap} - ends):
-        for position in _strays_from(seen, start, ends):
-            seen.doubt(position, "it stands apart, after a summary or an empty row, with a label of its own")
+    ends = gaps if len(gaps) == 1 and gaps[0] > len(rows) / 2 else []
+    end = max([*ends, *(position + 1 for position in summaries)], default=len(rows))
+    return np.asarray((labels.times == 1) & (np.arange(len(rows)) >= end))
 
 
-def _begins_a_group(seen: Evidence, position: int, ends: set[int]) -> bool:
-    label = seen.odd[position].label
-    return position - 1 in ends and seen.rows.like(label, position)[0] == 0
-
-
-def _passed_over_by(seen: Evidence, position: int) -> Iterator[int]:
-    summaries = seen.summaries
-    of = next(summaries.above(position), None)
-    if of is None or summaries.words[position][0].statistic != "mean":
+def _last_rows(
+    rows: ResultRows,
+    labels: LabelColumn,
+    unlike: Flags,
+    summaries: Collection[int],
+    spare_recurring: bool = True,
+) -> Iterator[tuple[int, int]]:
+    """Yield each unlike row that ends something, with the position of the usual label above it."""
+    if not unlike.any():
         return
-    if any(summaries.holds(position, "mean", rows, strictly=True) for rows in summaries.above(position)):
-        return
-    for count in range(1, min(4, len(of) - 1)):
-        if summaries.holds(position, "mean", of[:-count], strictly=True):
-            yield from (at for at in of[-count:].tolist() if not seen.rows.has_own_number(at))
-            return
+    wanted = rows.view.wanted
+    least = 2 if name_key(labels.column.name) in wanted.by | wanted.factors else _A_GROUP
+    is_a_group = (labels.run_lengths >= least) & ((labels.forms > 0) | (labels.forms[0] == 0))
+    unlike = unlike & ~labels.named & (labels.numbered | ~is_a_group)
+    positions, cuts = np.flatnonzero(unlike), np.union1d(run_starts(unlike), [*rows.table_starts, len(rows)])
+    after, codes = cuts.searchsorted(positions, "right"), labels.codes[positions]
+    starts, stops = cuts[after - 1], cuts[after]
+    is_first = np.isin(starts, rows.table_starts)
+    is_last = _ends_something(rows, labels, starts, stops, summaries) & ~np.isin(codes, codes[is_first])
+    recurs = _recurs(labels, unlike, is_last, spare_recurring)
+    # A column with many exceptions has no pattern.
+    exceptions = np.setdiff1d(codes[labels.forms[positions] > 0], codes[is_last & ~recurs])
+    if len(exceptions) > (_MOST_EXCEPTIONS if labels.numbered.any() else 0):
+        is_last &= labels.forms[positions] == 0
+    for code in np.unique(codes[is_last & recurs]).tolist():
+        alike = positions[codes == code]
+        if alike[0] - 1 not in summaries and not _are_summaries(rows, alike, unlike):
+            is_last &= codes != code
+    is_doubtful = np.isin(codes, codes[is_last])
+    yield from zip(positions[is_doubtful].tolist(), (starts[is_doubtful] - 1).tolist(), strict=True)
 
 
-def _strays_from(seen: Evidence, start: int, ends: set[int]) -> list[int]:
-    """The rows up to the next summary or table, unless they are results with a pattern of their own."""
-    rows, labels = seen.rows, [label for label in seen.panel.labels if not label.measures]
-    run = list(
-        itertools.takewhile(lambda at: at not in ends and at not in rows.tables, range(start, len(rows)))
+def _recurs(labels: LabelColumn, unlike: Flags, is_last: Flags, in_every_group: bool) -> Flags:
+    """Flag the unlike labels that stand twice among the results, or once in every group."""
+    codes, is_filled = labels.codes[unlike], labels.forms[unlike] > 0
+    groups = np.count_nonzero(labels.codes[labels.run_starts] == labels.codes[np.argmin(unlike)])
+    found = np.bincount(codes, ~is_last)[codes] > 1
+    if counts_up([labels.text(at) for at in range(len(unlike))[:ROWS_SAMPLED]]):
+        found &= is_filled
+    return np.asarray(
+        found | (is_filled & (labels.times[unlike] == groups) & (in_every_group and groups > 1))
     )
-    closing = seen.summaries.fitting.get(start + len(run))
-    if not labels or not run or len(run) > _MOST_STRAYS or (closing is not None and closing[0] == start):
-        return []
-    if any(rows.has_own_number(at) for at in run[1:3]):
-        return []
-    return [at for at in run if not _is_usual(seen, labels[0], at)]
 
 
-def _is_usual(seen: Evidence, label: LabelColumn, position: int) -> bool:
-    rows, row, first = seen.rows, seen.rows.row(position), seen.rows.row(0)
-    is_like_the_first = label.in_a_series[row] and label.form[row] == label.form[first]
-    return seen.panel.is_named(row) or bool(is_like_the_first) or len(rows.like(label, position)) > 1
+def _ends_something(
+    rows: ResultRows, labels: LabelColumn, starts: Integers, stops: Integers, summaries: Collection[int]
+) -> Flags:
+    """Flag the runs that reach a break or a summary, or after which the series or a group starts anew."""
+    ends = np.append(rows.breaks, True)
+    ends[[position + 1 for position in summaries]] = True
+    passed = np.cumsum(ends, dtype=np.int32)
+    found = passed[stops] > passed[starts]
+    series = labels.codes[labels.numbered][:ROWS_SAMPLED]
+    if len(series) and (series[1:] != series[:-1]).all():
+        above, below = starts - 1, np.minimum(stops, len(rows) - 1)
+        found |= labels.codes[below] == series[0]
+        for groups in rows.groups(rows.view.label_columns):
+            found |= groups.codes[above] != groups.codes[below]
+    return np.asarray(found)
 
 
-def doubt_what_goes_with_a_doubtful_row(seen: Evidence) -> None:
-    rows = seen.rows
-    for order, side in ((sorted(seen.odd), -1), (sorted(seen.odd, reverse=True), 1)):
-        for position in (at for at in order if 0 <= at + side < len(rows)):
-            is_beside = rows.row(position + side) in seen.panel.doubts
-            if is_beside and not _begins_a_group(seen, position, {position + side}):
-                seen.doubt(position, seen.unlike(seen.odd[position]))
-    doubtful = {doubt.label for doubt in seen.panel.doubts.values()} - {""}
-    for label in seen.panel.labels if doubtful else ():
-        alike = np.flatnonzero(label.column.holding(doubtful)[seen.rows.rows]).tolist()
-        for position in alike:
-            is_odd = position in seen.odd and seen.odd[position].label is label
-            if is_odd or (not label.in_a_series[seen.rows.row(position)] and label not in seen.rows.grouping):
-                seen.doubt(position, "another row with this label is doubtful")
+def _are_summaries(rows: ResultRows, alike: Integers, unlike: Flags) -> bool:
+    """Say whether the rows all have one figure, as limits do, or each the same statistic of those above."""
+    if all(len(np.unique(column.codes[rows.rows[alike]])) == 1 for column in rows.view.results):
+        return True
+    return rows.without(np.flatnonzero(unlike)).all_hold_one_statistic(alike[:ROWS_SAMPLED].tolist())
+
+
+def _begins_a_group(rows: ResultRows, labels: LabelColumn, position: int, above: int) -> bool:
+    """A new group may label its rows in its own way. But a name that stands once may be a footer's."""
+    for groups in rows.groups(rows.view.evidence):
+        if groups is not labels and groups.forms[position] and groups.first_rows[position] > above:
+            is_large = groups.run_lengths[position] >= min(max(2, groups.run_lengths[above]), _A_GROUP)
+            is_usual = groups.numbered[position] or name_key(groups.column.name) in rows.view.wanted.by
+            if groups.named[position] or (labels.forms[position] and (is_usual or is_large)):
+                return True
+    return False

@@ -10,6 +10,16 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.numerics.arrays import Floats, Integers
 
+EXTREMES = ("minimum", "maximum")
+STATISTIC_NAMES = {
+    "mean": "mean",
+    "median": "median",
+    "spread": "SD or RSD",
+    "count": "count",
+    "sum": "sum",
+    "minimum": "lowest",
+    "maximum": "highest",
+}
 _ROWS_SAMPLED = 50
 _EXPONENT = re.compile(r"\d[eE]([-+]?\d{1,3})")
 
@@ -27,15 +37,12 @@ class Figures:
         values = self.column.numbers(self._mark)
         return np.where(np.abs(values) < 1e60, values, np.nan)[self.column.codes]
 
-    @cached_property
-    def _has_gaps(self) -> bool:
-        return bool(np.isnan(self.values).any())
-
     def has_number(self, row: int) -> bool:
+        """Say whether the row has a number in this column."""
         return not math.isnan(self.values[row])
 
     def last_digit(self, row: int) -> float:
-        """The value of the last digit that the cell shows."""
+        """Return the value of the last digit that the cell shows."""
         text = self.column.text(row)
         decimals = self._decimals.search(text.replace(".", self._mark) if self._is_stored(row) else text)
         exponent = _EXPONENT.search(text)
@@ -45,19 +52,16 @@ class Figures:
     def _is_stored(self, row: int) -> bool:
         return not isinstance(self.column.cells[self.column.codes[row]], str)
 
-    def above(self, rows: Integers) -> "Above":
-        rows = rows[~np.isnan(self.values[rows])] if self._has_gaps else rows
-        return Above(
-            self, self.values[rows], min(map(self.last_digit, rows[-_ROWS_SAMPLED:].tolist()), default=1)
-        )
 
+class Statistics:
+    """The statistics of some rows of one column, of which a later row might hold one."""
 
-class Above:
-    """The results of which a row might hold a statistic. `digit` is the value of their last digit."""
-
-    def __init__(self, figures: Figures, values: Floats, digit: float) -> None:
-        self._figures, self._values, self._digit = figures, values, digit
-        self.n = len(values)
+    def __init__(self, figures: Figures, rows: Integers) -> None:
+        self.figures, self._values = figures, figures.values[rows]
+        if (gaps := np.isnan(self._values)).any():
+            rows, self._values = rows[~gaps], self._values[~gaps]
+        self.n = len(rows)
+        self._digit = min(map(figures.last_digit, rows[-_ROWS_SAMPLED:].tolist()), default=1)
 
     @cached_property
     def _mean(self) -> float:
@@ -96,33 +100,40 @@ class Above:
                 yield self._sd**2, 3 * averaged * self._sd
                 yield float(np.ptp(self._values)), digit
 
-    def fits(self, row: int, statistic: str, strictly: bool = False) -> bool:
-        """An instrument calculates with more digits than it prints.
+    def shown(self, statistic: str) -> str:
+        """Return the statistic as a message gives it."""
+        values = [f"{value:.6g}" for value, _ in self._readings(statistic, strictly=True)]
+        return f"{values[0]} or {values[-1]}%" if statistic == "spread" else values[0]
 
-        `strictly` does not allow for that, nor for the rarer measures of spread.
+    def fits(self, row: int, statistic: str, strictly: bool = False) -> bool:
+        """Say whether the row's figure is this statistic.
+
+        An instrument calculates with more digits than it prints. `strictly` does not allow for that, nor
+        for the rarer measures of spread.
         """
         if self.n < 2 and not (self.n and statistic in ("mean", "sum", "count") and not strictly):
             return False
-        own = self._figures.last_digit(row)
+        own = self.figures.last_digit(row)
         exact = strictly or statistic in ("minimum", "maximum", "count")
-        rounding = 0.501 * (min(own, self._digit) if exact and not self.is_far(row) else own)
+        is_of_another_size = statistic in ("spread", "sum", "count") and self.is_far(row)
+        rounding = 0.501 * (min(own, self._digit) if exact and not is_of_another_size else own)
         return any(
-            abs(self._figures.values[row] - value) <= rounding + hidden * (not strictly) + 1e-12 * abs(value)
+            abs(self.figures.values[row] - value) <= rounding + hidden * (not strictly) + 1e-12 * abs(value)
             for value, hidden in self._readings(statistic, strictly)
         )
 
     def chance(self, row: int) -> float:
-        """Roughly how often one more result would come out as exactly this figure."""
+        """Return roughly how often one more result would come out as exactly this figure."""
         if self.n < 2:
             return 1.0
-        own, sd = self._figures.last_digit(row), max(self._sd, self._digit)
-        distance = (self._figures.values[row] - self._mean) / sd
+        own, sd = self.figures.last_digit(row), max(self._sd, self._digit)
+        distance = (self.figures.values[row] - self._mean) / sd
         unusual_digits = 0.01 if own < self._digit and self.n > 2 else 1
         # A figure that keeps coming up among coarse results is no surprise.
-        repeats = ((self._values == self._figures.values[row]).sum() - 1) / (self.n - 1)
+        repeats = ((self._values == self.figures.values[row]).sum() - 1) / (self.n - 1)
         return float(max(unusual_digits * 0.4 * self._digit / sd / (1 + distance**2), repeats))
 
     def is_far(self, row: int) -> bool:
-        """Whether the figure is of another size than the results."""
+        """Say whether the figure is of another size than the results."""
         sizes = np.abs(self._values)
-        return self.n > 0 and not sizes.min() / 3 <= abs(self._figures.values[row]) <= 1.5 * sizes.max()
+        return self.n > 0 and not sizes.min() / 3 <= abs(self.figures.values[row]) <= 1.5 * sizes.max()

@@ -7,64 +7,74 @@ import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.view import Panel
+from protocol_runner.data.tables.rows.view import RowDoubt, SortedRows, TableView, rows_except
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.text import label_key
 
-_LONGEST_LABEL = 80
+LONGEST_LABEL = 80
 
 
 def is_named(names: Iterable[str], given: Collection[str]) -> bool:
-    return not {label_key(name.rstrip(":")) for name in names}.isdisjoint(
-        label_key(g.rstrip(":")) for g in given
-    )
+    """Say whether one of the names is among those that a setting gives."""
+    return not set(map(_key, names)).isdisjoint(map(_key, given))
+
+
+def _key(label: str) -> str:
+    return label_key(label.rstrip(":"))
 
 
 def apply_remedies(
-    panel: Panel, place: Callable[[int], str], rows_at: Callable[[Collection[str]], list[int]]
-) -> None:
-    """`place` names a row that has no label to tell it by, and `rows_at` finds the rows so named."""
-    source = panel.around.source
-    _give_each_doubt_its_own_name(panel, place)
+    view: TableView,
+    found: SortedRows,
+    place: Callable[[int], str],
+    rows_at: Callable[[Collection[str]], list[int]],
+) -> SortedRows:
+    """Return the rows as the settings sort them, and refuse a row that is both kept and skipped.
+
+    `place` names a row that has no label to tell it by, and `rows_at` finds the rows so named.
+    """
+    source, skipped, doubts = view.source, dict(found.skipped), _with_own_names(view, found, place)
+    structure = {row for row, why in skipped.items() if why in (Why.HEADER, Why.TITLE)}
     keep, skip = (
-        {
-            *np.flatnonzero(_labelled(panel, names)).tolist(),
-            *(row for row in rows_at(names) if panel.cells[row]),
-        }
+        {*np.flatnonzero(_labelled(view, names)).tolist(), *rows_at(names)} - structure
         for names in (source.keep_rows, source.skip_rows)
     )
-    structure = {row for row, why in panel.skipped.items() if why in (Why.HEADER, Why.TITLE)}
-    for row in sorted((keep & skip) - structure)[:1]:
-        raise source.place.refusal(f"{place(row)} is named by both `keep_rows` and `skip_rows`; remove one")
-    for row in keep - structure - {row for row, doubt in panel.doubts.items() if not doubt.can_be_kept}:
-        panel.doubts.pop(row, None)
-        panel.skipped.pop(row, None)
-    for row in skip - panel.skipped.keys():
-        is_sound = row not in panel.doubts and panel.has_result[row] and not panel.is_missing(row)
-        panel.skipped[row] = Why.NAMED_RESULT if is_sound else Why.NAMED
-        panel.doubts.pop(row, None)
-    for row in list(panel.doubts) if source.summary_rows == "skip" else ():
-        if panel.doubts[row].can_be_kept:
-            panel.skipped[row] = Why.DOUBTFUL
-            del panel.doubts[row]
+    if both := [row for row in keep & skip if view.cell_counts[row]]:
+        raise source.place.refusal(
+            f"{place(min(both))} is named by both `keep_rows` and `skip_rows`; remove one"
+        )
+    unreadable = {row for row, doubt in doubts.items() if not doubt.can_be_kept}
+    for row in keep - unreadable:
+        doubts.pop(row, None)
+        skipped.pop(row, None)
+    for row in (row for row in skip - skipped.keys() if view.cell_counts[row]):
+        is_sound = view.has_result[row] and not (
+            row in doubts or row in found.unusual or view.is_missing(row)
+        )
+        skipped[row] = Why.NAMED_RESULT if is_sound else Why.NAMED
+    if source.summary_rows == "skip":
+        unusual = {row for row in found.unusual if view.has_result[row] and not view.is_missing(row)}
+        skipped = dict.fromkeys((doubts.keys() | unusual) - unreadable - keep, Why.DOUBTFUL) | skipped
+    return replace(found, skipped=skipped, doubts={r: d for r, d in doubts.items() if r not in skipped})
 
 
-def _labelled(panel: Panel, names: Collection[str]) -> Flags:
+def _labelled(view: TableView, names: Collection[str]) -> Flags:
     """A number names a row only where it is a label, and never by a result or a weight."""
     spellings = [spelling for name in names for spelling in (name, name.rstrip(":"), f"{name}:")]
     words = [name for name in spellings if not is_number(name)]
-    labels = [label.column for label in panel.labels if not label.measures]
-    found = np.zeros(len(panel.cells), dtype=bool)
-    for column in panel.columns if names else ():
-        found |= column.holding(spellings if column in labels else words)
+    found = np.zeros(len(view.cell_counts), dtype=bool)
+    for column in view.columns if names else ():
+        found |= column.holding(spellings if column in view.label_columns else words)
     return found
 
 
-def _give_each_doubt_its_own_name(panel: Panel, place: Callable[[int], str]) -> None:
-    """A label that results have too would take them with it."""
-    labels = {doubt.label for doubt in panel.doubts.values()} - {""}
-    others = (row for row in panel.left(_labelled(panel, labels)).tolist() if row not in panel.doubts)
-    shared = {label_key(text.rstrip(":")) for row in others for text in panel.texts(row)}
-    for row, doubt in panel.doubts.items():
-        if not 0 < len(doubt.label) <= _LONGEST_LABEL or label_key(doubt.label.rstrip(":")) in shared:
-            panel.doubts[row] = replace(doubt, label=place(row))
+def _with_own_names(view: TableView, found: SortedRows, place: Callable[[int], str]) -> dict[int, RowDoubt]:
+    """A doubtful row is named by its place if results have its label too, and would go with it."""
+    labels = {doubt.label for doubt in found.doubts.values()} - {""}
+    others = rows_except(_labelled(view, labels), {*found.skipped, *found.doubts}).tolist()
+    shared = {_key(text) for row in others for text in view.texts(row)}
+    doubts = dict(found.doubts)
+    for row, doubt in found.doubts.items():
+        if not 0 < len(doubt.label) <= LONGEST_LABEL or _key(doubt.label) in shared:
+            doubts[row] = replace(doubt, label=place(row))
+    return doubts

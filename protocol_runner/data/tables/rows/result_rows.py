@@ -1,97 +1,132 @@
-"""The rows that may hold results, in order, with the breaks and groups among them."""
+"""The rows that are left when titles, notes and units are skipped: their labels, breaks and statistics."""
 
+import math
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from protocol_runner.data.tables.rows.forms import LabelColumn
-from protocol_runner.data.tables.rows.view import Panel
+from protocol_runner.data.cells.columns import Column
+from protocol_runner.data.tables.rows.figures import Figures, Statistics
+from protocol_runner.data.tables.rows.labels import LabelColumn
+from protocol_runner.data.tables.rows.view import Heading, TableView, rows_except
 from protocol_runner.numerics.arrays import Flags, Integers
+from protocol_runner.text import name_key
+
+_STATISTICS = ("mean", "spread", "count", "sum", "minimum", "maximum")
+# Beyond this many rows, only the last summaries are compared with all of them: the work stays linear.
+_LONG, _LAST = 5000, 50
 
 
-class RowSequence:
-    """A position is an index into `rows`. `breaks` flags those that follow an empty or a skipped row.
+class ResultRows:
+    """A position is an index into `rows`. `breaks` flags those that follow an empty or a skipped row."""
 
-    `tables` has the positions at which a heading begins another table, with that heading's header.
-    """
-
-    def __init__(self, panel: Panel) -> None:
-        self.panel = panel
-        self.rows = panel.left(panel.has_result | panel.worded)
-        between = panel.cells == 0
-        between[list(panel.skipped)] = True
+    def __init__(self, view: TableView, skipped: Collection[int], headings: Sequence[Heading]) -> None:
+        self.view = view
+        self.rows = rows_except(view.has_result | view.worded, skipped)
+        between = view.cell_counts == 0
+        between[list(skipped)] = True
         self.breaks: Flags = np.diff(np.cumsum(between, dtype=np.int32)[self.rows], prepend=0) > 0
         self.breaks[:1] = False
-        self.tables = {int(np.searchsorted(self.rows, h.last)): h.header for h in panel.headings}
-        self._groups: dict[LabelColumn, Integers] = {}
-        self._sorted: dict[LabelColumn, tuple[Integers, Integers]] = {}
-        self._runs: dict[LabelColumn, Integers] = {}
+        self.table_starts: Integers = np.unique(self.rows.searchsorted([0, *(h.last for h in headings)]))
+        self._labels: dict[Column, LabelColumn] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def row(self, position: int) -> int:
+        """Return the row of the table at a position."""
         return int(self.rows[position])
 
-    def carried(self, label: LabelColumn, values: Integers) -> Integers:
-        """For each position its row's value, or that of the nearest row above that has a label."""
-        labelled = label.form[self.rows] > 0
-        if labelled.all():
-            return values[self.rows]
-        return values[self.rows[np.maximum.accumulate(np.where(labelled, np.arange(len(labelled)), 0))]]
+    def labels(self, column: Column) -> LabelColumn:
+        """Return a column's labels by position."""
+        if column not in self._labels:
+            view = self.view
+            may_be_empty = name_key(column.name) in view.wanted.keys and view.source.empty_labels != "refuse"
+            self._labels[column] = view.labels(column).take(self.rows, may_be_empty)
+        return self._labels[column]
 
-    def groups(self, label: LabelColumn) -> Integers:
-        """Equal for equal labels. An empty one, as under a merged cell, repeats the one above."""
-        if label not in self._groups:
-            self._groups[label] = self.carried(label, label.column.codes)
-        return self._groups[label]
+    def groups(self, columns: Sequence[Column]) -> list[LabelColumn]:
+        """Return the labels of those of the columns that name groups."""
+        return [labels for labels in map(self.labels, columns) if labels.names_groups]
 
-    def runs(self, label: LabelColumn) -> Integers:
-        """The position at which each run of equal labels starts."""
-        if label not in self._runs:
-            self._runs[label] = run_starts(self.groups(label))
-        return self._runs[label]
+    def has_own_number(self, position: int, apart_from: Column | None = None) -> bool:
+        """Say whether the row's id makes it the next of a series."""
+        return any(self.labels(c).goes_on(position) for c in self.view.ids if c is not apart_from)
+
+    def own_name(self, position: int) -> str:
+        """Return a label of the row that has no serial number and is not its group's, or ""."""
+        own = (labels for labels in map(self.labels, self.view.evidence) if not labels.numbered[position])
+        return next(filter(None, (c.text(position) for c in own if c.run_lengths[position] == 1)), "")
+
+    def without(self, summaries: Collection[int] | Integers) -> "ResultsAbove":
+        """Return the results with which figures are compared, if the rows at these positions are none."""
+        is_a_result = np.ones(len(self), dtype=bool)
+        is_a_result[list(summaries)] = False
+        return ResultsAbove(self, is_a_result)
+
+
+class ResultsAbove:
+    """Compares the figures at a position with statistics of the results above it."""
+
+    def __init__(self, rows: ResultRows, is_a_result: Flags) -> None:
+        self.rows, self._is_a_result = rows, is_a_result
+        # One set of results is asked about several times in a row, and may be a million long.
+        self._latest: tuple[Integers | None, dict[Figures, Statistics]] = None, {}
 
     @cached_property
-    def grouping(self) -> list[LabelColumn]:
-        """The columns whose labels come in runs."""
-        return [
-            label for label in self.panel.labels if max(np.diff([*self.runs(label)[:3], len(self)])[:2]) > 1
-        ]
+    def positions(self) -> Integers:
+        """The positions of the results."""
+        return np.flatnonzero(self._is_a_result)
 
-    def has_own_number(self, position: int, apart_from: LabelColumn | None = None) -> bool:
-        """Whether some label makes the row one more of the series beside it."""
-        neighbour = position - 1 if position else 1
-        return neighbour < len(self) and any(
-            label.tells_apart(self.row(position), self.row(neighbour))
-            for label in self.panel.labels
-            if label is not apart_from
+    @cached_property
+    def _starts(self) -> list[Integers]:
+        """Where each run of results, each table and each group starts."""
+        rows = self.rows
+        runs = np.flatnonzero(rows.breaks | np.append(True, ~self._is_a_result[:-1]))
+        return [runs, rows.table_starts, *(g.run_starts for g in rows.groups(rows.view.label_columns))]
+
+    def sets(self, position: int) -> Iterator[Integers]:
+        """Yield each set of results that a summary at this position could be of, the nearest first."""
+        rows, results, is_last = self.rows, self.positions, position >= len(self.rows) - _LAST
+        if not (stop := int(results.searchsorted(position))):
+            return
+        starts = {at[at.searchsorted(results[stop - 1], "right") - 1] for at in self._starts}
+        for start in sorted({*results.searchsorted(list(starts)).tolist(), 0}, reverse=True):
+            if is_last or stop - start <= _LONG:
+                yield results[start:stop]
+        for labels in map(rows.labels, rows.view.label_columns) if is_last else ():
+            alike = np.flatnonzero((labels.codes == labels.codes[position]) & self._is_a_result)
+            if len(alike := alike[alike < position]) > 1:
+                yield alike
+
+    def statistics(self, position: int, of: Integers) -> Iterator[Statistics]:
+        """Yield the statistics of the results `of`, for each column in which the position has a number."""
+        if of is not self._latest[0]:
+            self._latest = of, {}
+        known, row = self._latest[1], self.rows.row(position)
+        for figures in (figures for figures in self.rows.view.figures if figures.has_number(row)):
+            if figures not in known:
+                known[figures] = Statistics(figures, self.rows.rows[of])
+            yield known[figures]
+
+    def holds(self, position: int, statistic: str, of: Integers, strictly: bool = False) -> bool:
+        """Say whether the position has figures, and each is this statistic of the results `of`."""
+        row = self.rows.row(position)
+        fits = (column.fits(row, statistic, strictly) for column in self.statistics(position, of))
+        return next(fits, False) and all(fits)
+
+    def statistic_held(self, position: int, of: Integers) -> str | None:
+        """Return the name of a statistic that the position's figures are exactly."""
+        return next((name for name in _STATISTICS if self.holds(position, name, of, strictly=True)), None)
+
+    def all_hold_one_statistic(self, positions: Sequence[int]) -> bool:
+        """Say whether each position has the same statistic of the results above it."""
+        return any(
+            all(any(self.holds(at, name, of, strictly=True) for of in self.sets(at)) for at in positions)
+            for name in _STATISTICS
         )
 
-    def run_of(self, label: LabelColumn, position: int) -> range:
-        """The run of equal labels in which a position stands."""
-        starts = self.runs(label)
-        at = int(np.searchsorted(starts, position, "right"))
-        return range(starts[at - 1], starts[at] if at < len(starts) else len(self))
-
-    def repeats(self, label: LabelColumn, position: int) -> int:
-        """How often its label stands in that run. Empty cells count only if the first group has them too."""
-        run = self.run_of(label, position)
-        if len(run) > 1 and label.form[self.rows[:2]].all():
-            return int(np.count_nonzero(label.form[self.rows[run.start : min(run.stop, run.start + 50)]]))
-        return len(run)
-
-    def like(self, label: LabelColumn, position: int) -> Integers:
-        """All the positions that have this one's label."""
-        groups = self.groups(label)
-        if label not in self._sorted:
-            order = np.argsort(groups, kind="stable")
-            self._sorted[label] = order, groups[order]
-        order, keys = self._sorted[label]
-        return order[
-            np.searchsorted(keys, groups[position]) : np.searchsorted(keys, groups[position], "right")
-        ]
-
-
-def run_starts(values: Integers) -> Integers:
-    return np.flatnonzero(np.append(True, values[1:] != values[:-1])) if len(values) else values
+    def chance(self, position: int, of: Integers) -> float:
+        """Return roughly how often one more result would have exactly the position's figures."""
+        return math.prod(column.chance(self.rows.row(position)) for column in self.statistics(position, of))

@@ -1,25 +1,43 @@
-"""The rules about rows, numbered as in docs/data.md.
+"""The rules about rows, in the order in which they apply. Their numbers are those of docs/data.md.
 
-Each skips what is proved to be no result, or doubts a row. Whatever is left is a result.
+Each rule is a function that changes nothing. A row that no rule skips or doubts is a result.
 """
 
-from protocol_runner.data.tables.rows import by_figures, by_labels, by_words, units
-from protocol_runner.data.tables.rows.evidence import Evidence
-from protocol_runner.data.tables.rows.result_rows import RowSequence
-from protocol_runner.data.tables.rows.text_rows import TextRows
-from protocol_runner.data.tables.rows.view import Panel
+from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.rows import by_figures, by_labels, by_words
+from protocol_runner.data.tables.rows.headings import find_headings
+from protocol_runner.data.tables.rows.result_rows import ResultRows
+from protocol_runner.data.tables.rows.text_rows import titles_and_notes
+from protocol_runner.data.tables.rows.units import ruled_lines, unit_rows
+from protocol_runner.data.tables.rows.view import SortedRows, TableView
 
 
-def apply_rules(panel: Panel) -> None:
-    units.skip_ruled_lines(panel)  # 1
-    units.skip_units(panel)  # 1
-    TextRows(panel).sort()  # 1, and whether a title begins a page (3) or another table (8)
-    if panel.around.source.summary_rows == "none" or not len(rows := RowSequence(panel)):
-        return
-    seen = Evidence(rows)
-    by_words.skip_proved_summaries(seen)  # 2
-    by_labels.doubt_last_rows_of_another_form(seen)  # 4
-    by_words.doubt_unproved_words(seen)  # 5
-    by_labels.doubt_rows_beside_a_summary(seen)  # 6
-    by_figures.doubt_figures_that_are_statistics(seen)  # 7
-    by_labels.doubt_what_goes_with_a_doubtful_row(seen)  # 6
+def apply_rules(view: TableView) -> SortedRows:
+    """Return the rows of a table that are no results, and those that are in doubt."""
+    skipped = dict.fromkeys(view.around.headers, Why.HEADER)
+    skipped |= dict.fromkeys(ruled_lines(view), Why.RULED)  # 1
+    skipped |= dict.fromkeys(unit_rows(view, skipped), Why.UNITS)  # 1
+    texts = titles_and_notes(view, skipped)  # 1
+    skipped |= texts.skipped
+    headings = list(find_headings(view, skipped))  # 6
+    found = SortedRows(skipped, texts.doubts, headings)
+    if view.source.summary_rows == "none" or not len(rows := ResultRows(view, skipped, headings)):
+        return found
+    return _with_summaries(rows, found)
+
+
+def _with_summaries(rows: ResultRows, found: SortedRows) -> SortedRows:
+    view, words = rows.view, by_words.word_rows(rows)
+    sure = {at: row.column for at, row in words.items() if row.word.plain or row.of is not None}
+    unlike = by_labels.doubts_from_labels(rows, sure)  # 4
+    summaries = set(by_words.proved_summaries(rows, words, unlike))  # 2
+    by_position = unlike | dict(by_words.doubts_from_words(rows, words))  # 3
+    by_position = by_figures.doubts_from_figures(rows, words, {*summaries, *by_position}) | by_position  # 5
+
+    skipped, doubts = dict.fromkeys(map(rows.row, sorted(summaries)), Why.SUMMARY), dict(found.doubts)
+    for position in sorted(by_position.keys() - summaries):
+        if view.has_result[row := rows.row(position)] and not view.is_missing(row):
+            doubts.setdefault(row, by_position[position])
+    may_skip = view.source.summary_rows == "skip" or view.source.skip_rows
+    unusual = set(map(rows.row, by_labels.unusual_last_rows(rows, sure))) if may_skip else set()
+    return SortedRows({**found.skipped, **skipped}, doubts, found.headings, unusual)

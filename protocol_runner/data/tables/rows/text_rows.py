@@ -1,183 +1,172 @@
-"""Rows with no result in them: ruled lines, units, titles and notes. Or else their result is missing."""
+"""Rule 1, for the other rows with no result: each is a title or a note, or else its result is missing."""
 
 import bisect
 import re
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.numbers import is_number, is_quantity
 from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.forms import LabelColumn, has_a_word, is_series, stem_of, step
-from protocol_runner.data.tables.rows.view import Doubtful, Heading, Panel
-from protocol_runner.data.tables.rows.words import (
-    could_be_a_finding,
-    has_paging,
-    is_sentence,
-    is_wording,
-    without_paging,
-    word_in,
-)
+from protocol_runner.data.tables.rows.forms import is_series, stem_of, step
+from protocol_runner.data.tables.rows.labels import LabelColumn
+from protocol_runner.data.tables.rows.view import RowDoubt, SortedRows, TableView, rows_except
+from protocol_runner.data.tables.rows.words import could_be_a_finding, is_sentence, is_wording, word_in
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import name_key
 
-_UNCUT = "it holds a number, but is not cut into the table's columns; a result there cannot be read"
+UNCUT = "it holds a number, but is not cut into the table's columns, so a result there cannot be read"
+_FINDING = "it stands apart like a note, but reads like a result"
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
+_NEARBY_ROWS = 20
 
 
-class TextRows:
-    """Tells titles and notes from rows whose result is missing, and finds where the titles begin a table."""
+def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
+    """Skip the titles and the notes, and doubt the notes that may hide a result."""
+    titles = set(_rows_over_later_headers(view, skipped))
+    results = rows_except(view.has_result, {*skipped, *titles})
+    found, doubts = dict.fromkeys(titles, Why.TITLE), dict[int, RowDoubt]()
+    rows = rows_except((view.cell_counts > 0) & ~view.has_result, {*skipped, *titles})
+    if not len(rows) or not len(results):
+        return SortedRows(found)
+    table = _Table(view, results)
+    for row in rows[~table.are_like_results(rows)].tolist():
+        first = view.texts(row)[0]
+        is_apart = row > 0 and (not view.cell_counts[row - 1] or row - 1 in skipped or row - 1 in found)
+        if table.is_uncut(row):
+            doubts[row] = RowDoubt(first, UNCUT, can_be_kept=False)
+        elif not table.is_text(row, is_apart):
+            continue
+        elif view.worded[row] and could_be_a_finding(first) and name_key(first) not in table.names:
+            doubts[row] = RowDoubt(first, _FINDING)
+        else:
+            found[row] = table.reason_to_skip(row)
+    # A table of something else may follow a note.
+    first_note = min((row for row, why in found.items() if why is Why.NOTE), default=rows[-1])
+    for row in rows[rows > first_note].tolist():
+        if not (view.worded[row] or row in doubts or view.is_named(row) or table.group_label(row)):
+            found.setdefault(row, Why.NOTE)
+    return SortedRows(found, doubts)
 
-    def __init__(self, panel: Panel) -> None:
-        self._panel = panel
-        self._titles = set(self._over_headers())
-        measured = panel.has_result.copy()
-        measured[list(self._titles)] = False
-        self._results = panel.left(measured)
-        self._bare = panel.left((panel.cells > 0) & ~measured)
 
-    def _over_headers(self) -> Iterator[int]:
-        """Lone cells over a later header, and rows that have their like over the first: "Volume | 10"."""
-        panel = self._panel
-        stems = {stem_of(texts[0]) for texts in panel.around.above if is_wording(texts[0])}
-        for header in (*panel.around.headers, *[len(panel.cells)] * panel.around.goes_on):
-            found: list[int] = []
-            for row in range(header - 1, 0, -1):
-                has_its_like = bool(panel.cells[row]) and stem_of(panel.texts(row)[0]) in stems
-                if row in panel.skipped or (panel.has_result[row] and not has_its_like):
-                    break
-                is_counted = any(step(label.text(row - 1), label.text(row)) == 1 for label in panel.labels)
-                if has_its_like or (panel.cells[row] == 1 and not is_counted):
-                    found.append(row)
-                if not panel.has_result[row]:
-                    yield from found
-                    found = []
+def _rows_over_later_headers(view: TableView, skipped: Collection[int]) -> Iterator[int]:
+    """Yield lone cells over a later header, and rows like those over the first, such as "Volume | 10"."""
+    stems = {stem_of(texts[0]) for texts in view.around.above if is_wording(texts[0])}
+    ends = [len(view.cell_counts)] if view.around.goes_on else []
+    for header in (*view.around.headers, *ends):
+        found: list[int] = []
+        for row in range(header - 1, 0, -1):
+            has_its_like = bool(view.cell_counts[row]) and stem_of(view.texts(row)[0]) in stems
+            if row in skipped or (view.has_result[row] and not has_its_like):
+                break
+            if has_its_like or (view.cell_counts[row] == 1 and not view.counts_on(row - 1, row)):
+                found.append(row)
+            if not view.has_result[row]:
+                yield from found
+                found = []
 
-    def sort(self) -> None:
-        panel = self._panel
-        unlike = self._bare[~self._like_results()].tolist() if len(self._results) and len(self._bare) else []
-        for row in filter(self._is_an_uncut_row, unlike):
-            panel.doubts[row] = Doubtful(panel.texts(row)[0], _UNCUT, can_be_kept=False)
-        for row in filter(self._could_be_a_finding, unlike):
-            why = "it stands apart like a note, but reads like a result"
-            panel.doubts.setdefault(row, Doubtful(panel.texts(row)[0], why))
-        unlike = [row for row in unlike if row not in panel.doubts]
-        for row in sorted({*self._titles, *unlike}):
-            if row in self._titles or self._is_text(row):
-                self._classify(row)
-        self._skip_what_follows_a_note()
-        self._find_headings([row for row, why in panel.skipped.items() if why is Why.TITLE])
 
-    def _could_be_a_finding(self, row: int) -> bool:
-        if not self._panel.worded[row]:
-            return False
-        text = self._panel.texts(row)[0]
-        return could_be_a_finding(text) and name_key(text) not in self._names and self._is_text(row)
+class _Table:
+    """Compares a row that has no result with the nearest rows that have one."""
 
-    @cached_property
-    def _names(self) -> set[str]:
-        return {name_key(column.name) for column in self._panel.columns}
-
-    def _skip_what_follows_a_note(self) -> None:
-        """Such as a table of something else, which has nothing where the results stand."""
-        panel = self._panel
-        first = min((row for row, why in panel.skipped.items() if why is Why.NOTE), default=len(panel.cells))
-        for row in self._bare[self._bare > first].tolist():
-            could_be_meant = any(label.form[row] and self._could_be_a_group(label) for label in panel.labels)
-            if not (could_be_meant or panel.is_named(row) or panel.worded[row] or row in panel.doubts):
-                panel.skipped.setdefault(row, Why.NOTE)
+    def __init__(self, view: TableView, results: Integers) -> None:
+        self._view, self._results = view, results
+        self.names = {name_key(column.name) for column in view.columns} - {""}
+        self._labels = list(map(view.labels, view.label_columns))
 
     def _neighbours(self, rows: Integers) -> tuple[Integers, Integers]:
-        """The nearest rows with a result, above and below. At either end there is only one."""
-        after = np.searchsorted(self._results, rows)
+        """At either end of the table, the one neighbour is given twice."""
+        after = self._results.searchsorted(rows)
         return self._results[np.maximum(after - 1, 0)], self._results[
             np.minimum(after, len(self._results) - 1)
         ]
 
-    def _like_results(self) -> Flags:
-        rows, (above, below) = self._bare, self._neighbours(self._bare)
-        follows, known, odd = (np.zeros(len(rows), dtype=bool) for _ in range(3))
-        for label in (label for label in self._panel.labels if not label.measures):
-            codes, form, stem = label.column.codes, label.form, label.stem
-            is_code = np.array([not has_a_word(text) for text in label.stems])[stem[rows]]
-            alike = (stem[rows] == stem[above]) | (stem[rows] == stem[below])
-            alike |= is_code & (form[rows] == form[above])
-            follows |= alike & label.in_a_series[rows] & (codes[rows] != codes[above])
+    def are_like_results(self, rows: Integers) -> Flags:
+        """Flag the rows whose label goes on with a series, or is one that results have too."""
+        above, below = self._neighbours(rows)
+        follows, known, unusual = (np.zeros(len(rows), dtype=bool) for _ in range(3))
+        for labels in self._labels:
+            codes, forms = labels.codes, labels.forms
+            alike = (forms[rows] == forms[above]) | (forms[rows] == forms[below])
             seen = np.isin(codes[rows], codes[self._results])
-            known |= seen & (form[rows] > 0)
-            odd |= ~alike & ~seen & (form[rows] > 0) & label.in_a_series[above]
-        return follows | (known & ~odd)
+            follows |= alike & labels.numbered[rows] & (codes[rows] != codes[above])
+            known |= seen & (forms[rows] > 0)
+            if labels.column in self._view.evidence:
+                unusual |= ~alike & ~seen & (forms[rows] > 0) & labels.numbered[above]
+        return follows | (known & ~unusual)
 
-    def _is_text(self, row: int) -> bool:
-        panel, texts = self._panel, self._panel.texts(row)
+    def is_text(self, row: int, is_apart: bool) -> bool:
+        """Say whether the row is a title or a note. `is_apart` means after an empty or a skipped row."""
+        view, texts = self._view, self._view.texts(row)
         above, below = (int(rows[0]) for rows in self._neighbours(np.array([row])))
-        label = next((label for label in panel.labels if label.form[row]), None)
-        if panel.is_named(row) or (label and self._has_a_place(label, row, above, below)):
+        labels = next((labels for labels in self._labels if labels.forms[row]), None)
+        if view.is_named(row) or (labels and _has_a_place(labels, row, above, below)):
             return False
-        if self._precedes_a_header(row):
+        is_last, is_prose = below < row, len(texts) == 1 and is_sentence(texts[0])
+        if self._precedes_a_header(row) or (not is_last and self._is_a_header(row, above)):
             return True
-        is_apart = panel.after_a_gap(row) or row - 1 in panel.skipped
-        is_prose = len(texts) == 1 and is_sentence(texts[0])
-        if label is None:
-            stands_first = bool(panel.columns[0].filled[row]) and len(panel.columns) > 1
-            lacks_a_label = bool(panel.labels and panel.labels[0].form[above]) and below > row
-            return not panel.worded[row] or (is_prose and (is_apart or stands_first)) or lacks_a_label
-        if self._could_be_a_group(label):
-            return is_prose and (is_apart or below < row)
-        if panel.worded[row] and below < row:
-            return texts[0].endswith(":") or panel.after_a_gap(row) or panel.skipped.get(row - 1) is Why.NOTE
-        return is_apart or is_prose or texts[0].endswith(":") or self._stands_out(label, row, above, below)
-
-    @staticmethod
-    def _has_a_place(label: LabelColumn, row: int, above: int, below: int) -> bool:
-        """As in 1, 2, lost, 4 and in 1, 2, 2a, 3."""
-        is_variant = re.fullmatch(rf"{re.escape(label.text(above))}\W?\D?\W?", label.text(row))
-        return bool(label.text(above)[-1:].isdigit() and is_variant) or (
-            below - above == 2 == step(label.text(above), label.text(below))
+        is_measured = any(is_quantity(c.text(row)) and is_quantity(c.text(above)) for c in view.others)
+        if is_measured and len(texts) > 2 and not (is_last or view.worded[row] or word_in(texts[0])):
+            return is_apart and below > above
+        if labels is None and not view.worded[row]:
+            return is_apart or not is_measured or (is_last and any(c.filled[above] for c in view.ids))
+        if labels is None:
+            stands_first = bool(view.columns[0].filled[row]) and len(view.columns) > 1
+            lacks_a_label = bool(self._labels and self._labels[0].forms[above]) and not is_last
+            return (is_prose and (is_apart or stands_first)) or lacks_a_label
+        if self.group_label(row) is labels:
+            return is_prose and (is_apart or is_last)
+        follows_a_summary = is_last and word_in(labels.text(above))
+        if is_apart or follows_a_summary or texts[0].endswith(":"):
+            return True
+        return not (view.worded[row] and is_last) and (
+            is_prose or self._stands_out(labels, row, above, below)
         )
+
+    def group_label(self, row: int) -> LabelColumn | None:
+        """Return the column in which the row has a label that could be one of the protocol's groups."""
+        wanted, fill_down = self._view.wanted, self._view.source.empty_labels == "fill_down"
+        groups = wanted.keys if fill_down else wanted.by
+        return next((c for c in self._labels if c.forms[row] and name_key(c.column.name) in groups), None)
+
+    def _is_a_header(self, row: int, above: int) -> bool:
+        """It repeats a column's name, or has different words over two columns of numbers."""
+        view = self._view
+        words = {c.text(row) for c in view.columns if is_wording(c.text(row)) and is_quantity(c.text(above))}
+        repeats_a_name = not self.names.isdisjoint(map(name_key, view.texts(row)))
+        return view.cell_counts[row] > 1 and (repeats_a_name or (bool(view.worded[row]) and len(words) > 1))
+
+    def _stands_out(self, labels: LabelColumn, row: int, above: int, below: int) -> bool:
+        """Among Cork, Basel and Pune, one more name does not stand out: its result is missing."""
+        codes, at = labels.codes, int(self._results.searchsorted(row))
+        nearby = self._results[max(0, at - _NEARBY_ROWS) : at + _NEARBY_ROWS]
+        starts_again = codes[below] == codes[self._results[0]] != codes[above]
+        has_groups = len(set(codes[nearby].tolist())) <= len(nearby) / 2
+        lacks_a_number = any(other.numbered[below] and not other.forms[row] for other in self._labels)
+        is_among_others = labels.numbered[[above, below]].any() or not labels.forms[above]
+        return any((starts_again, has_groups, lacks_a_number, is_among_others, word_in(labels.text(row))))
 
     def _precedes_a_header(self, row: int) -> bool:
-        panel, after = self._panel, np.searchsorted(self._results, row)
-        headers = panel.around.headers
-        following = bisect.bisect(headers, row)
+        around, after = self._view.around, self._results.searchsorted(row)
+        following = bisect.bisect(around.headers, row)
         if after == len(self._results):
-            return panel.around.goes_on or following < len(headers)
-        return following < len(headers) and headers[following] < self._results[after]
+            return around.goes_on or following < len(around.headers)
+        return following < len(around.headers) and around.headers[following] < self._results[after]
 
-    def _could_be_a_group(self, label: LabelColumn) -> bool:
-        around = self._panel.around
-        return label.key in around.wanted.by or (
-            label.is_wanted and around.source.empty_labels == "fill_down"
-        )
+    def reason_to_skip(self, row: int) -> Why:
+        """Return what kind of text the row is. A summary's word alone over results is their title."""
+        view, leads_to_results = self._view, row < self._results[-1]
+        is_a_summary = not view.worded[row] and any((w := word_in(t)) and w.alone for t in view.texts(row))
+        is_alone = view.cell_counts[row] == 1 and (view.has_result[row - 1] or not view.cell_counts[row - 1])
+        if self._precedes_a_header(row) or (leads_to_results and is_alone and view.has_result[row + 1]):
+            return Why.TITLE
+        if is_a_summary:
+            return Why.SUMMARY
+        return Why.TITLE if leads_to_results else Why.NOTE
 
-    def _stands_out(self, label: LabelColumn, row: int, above: int, below: int) -> bool:
-        """Among Cork, Basel and Pune, a name without a result is only a missing result."""
-        panel, codes = self._panel, label.column.codes
-        near = self._results[max(0, (at := int(np.searchsorted(self._results, row))) - 20) : at + 20]
-        return bool(
-            label.in_a_series[[above, below]].any()
-            or codes[below] == codes[self._results[0]] != codes[above]
-            or not label.form[above]
-            or len(set(codes[near].tolist())) <= len(near) / 2
-            or any(other.in_a_series[below] and not other.form[row] for other in panel.labels)
-            or word_in(label.text(row))
-            or self._names.intersection(map(name_key, panel.texts(row)))
-        )
-
-    def _classify(self, row: int) -> None:
-        panel, texts = self._panel, self._panel.texts(row)
-        leads_to_results = row < self._results[-1] if len(self._results) else False
-        if self._precedes_a_header(row):
-            panel.skipped[row] = Why.TITLE
-        elif any((word := word_in(text)) and word.alone for text in texts) and not panel.worded[row]:
-            panel.skipped[row] = Why.SUMMARY
-        else:
-            panel.skipped[row] = Why.TITLE if leads_to_results else Why.NOTE
-
-    def _is_an_uncut_row(self, row: int) -> bool:
-        """One with another separator: cells far apart, or a label like the others and then a number."""
-        panel, (text, *more) = self._panel, self._panel.texts(row)
+    def is_uncut(self, row: int) -> bool:
+        """Say whether the row has another separator: cells far apart, or a label and then a number."""
+        text, *more = self._view.texts(row)
         if more or self._precedes_a_header(row):
             return False
         first, *pieces = _CELLS_RUN_TOGETHER.split(text)
@@ -185,44 +174,12 @@ class TextRows:
             return True
         label, _, figure = text.rpartition(" ")
         above = int(self._neighbours(np.array([row]))[0][0])
-        is_labelled = any(
-            is_series(stem := stem_of(label)) and stem == stem_of(c.text(above)) for c in panel.labels
-        )
-        return is_labelled and is_number(figure)
+        stems = {stem_of(labels.text(above)) for labels in self._labels}
+        return is_number(figure) and is_series(stem_of(label)) and stem_of(label) in stems
 
-    def _find_headings(self, titles: list[int]) -> None:
-        """One for each run of titles and headers that says more than what page it is on."""
-        panel, runs = self._panel, dict[int, Heading]()
-        for row in sorted([*titles, *panel.around.headers]):
-            heading = runs.setdefault(int(np.searchsorted(self._results, row)), Heading())
-            if panel.skipped[row] is Why.HEADER:
-                heading.header = row
-            else:
-                heading.titles.append(row)
-        known = {without_paging(" ".join(texts)) for texts in panel.around.above}
-        for position, heading in runs.items():
-            said = {without_paging(" ".join(panel.texts(row))) for row in heading.titles}
-            if position == 0 or (said - {"", *known} and not self._turns_a_page(heading, position, known)):
-                heading.interrupts = heading.header is None and self._counts_on(position)
-                heading.foreign = heading.last != heading.header and self._is_a_header(heading.last)
-                panel.headings.append(heading)
-                known = said | known if position == 0 else said
 
-    def _counts_on(self, position: int) -> bool:
-        if not 0 < position < len(self._results):
-            return False
-        above, below = self._results[position - 1 : position + 1].tolist()
-        return any(step(label.text(above), label.text(below)) == 1 for label in self._panel.labels)
-
-    def _turns_a_page(self, heading: Heading, position: int, known: set[str]) -> bool:
-        """Whether only a footer with a page number is new, before the same titles and rows that count on."""
-        lines = [" ".join(self._panel.texts(row)) for row in heading.titles]
-        new = [line for line in lines if without_paging(line) not in known]
-        is_a_footer = all(has_paging(line) for line in new) and (len(new) < len(lines) or not known)
-        return is_a_footer and heading.header is not None and self._counts_on(position)
-
-    def _is_a_header(self, row: int) -> bool:
-        panel, texts = self._panel, self._panel.texts(row)
-        if len(texts) < 2 or texts[0].endswith(":"):
-            return False
-        return bool(self._names.intersection(map(name_key, texts)) or panel.worded[row])
+def _has_a_place(labels: LabelColumn, row: int, above: int, below: int) -> bool:
+    """The third row has a place in the series 1, 2, lost, 4 and in 1, 2, 2a, 3."""
+    before = labels.text(above)
+    is_a_variant = before[-1:].isdigit() and re.fullmatch(rf"{re.escape(before)}\W?\D?\W?", labels.text(row))
+    return bool(is_a_variant) or below - above == 2 == step(before, labels.text(below))

@@ -1,69 +1,57 @@
-"""Ruled lines, and the rows of units under a header."""
+"""Rule 1, for ruled lines and for the rows of units under a header."""
 
 import re
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from protocol_runner.data.cells.numbers import is_number
+from protocol_runner.data.cells.numbers import is_quantity
 from protocol_runner.data.cells.units import UNIT_NAMES, is_known_unit
-from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.rows.view import Panel
-from protocol_runner.data.tables.rows.words import is_wording
+from protocol_runner.data.tables.rows.view import TableView, rows_except
+from protocol_runner.data.tables.rows.words import could_be_a_finding, could_be_a_result
 from protocol_runner.text import name_key
 
 _RULED = re.compile(r"[-=_*+:~─━| ]{3,}")
 # Alone among results, fewer dashes or any stars may stand for one of them.
 _PLAINLY_RULED = re.compile(r"[-=_─━]{5,}")
-_NO_UNIT = ("", "-", "–")
-_MOST_HEADER_ROWS = 5
+_MOST_UNIT_ROWS = 8
 
 
-def skip_ruled_lines(panel: Panel) -> None:
-    ruled = np.sum([c.by_shape(lambda text: bool(_RULED.fullmatch(text))) for c in panel.columns], axis=0)
-    for row in panel.left((ruled > 0) & (ruled == panel.cells)).tolist():
-        if ruled[row] > 1 or not panel.has_result[row] or _PLAINLY_RULED.fullmatch(panel.texts(row)[0]):
-            panel.skipped[row] = Why.RULED
+def ruled_lines(view: TableView) -> Iterator[int]:
+    """Yield the rows that hold only a line of dashes or the like."""
+    ruled = np.sum([c.by_shape(lambda text: bool(_RULED.fullmatch(text))) for c in view.columns], axis=0)
+    for row in np.flatnonzero((ruled > 0) & (ruled == view.cell_counts)).tolist():
+        if ruled[row] > 1 or not view.has_result[row] or _PLAINLY_RULED.fullmatch(view.texts(row)[0]):
+            yield row
 
 
-def skip_units(panel: Panel) -> None:
-    """Also further rows of the header, such as the name of a detector over each column."""
-    rows = panel.left(panel.cells > 0)
-    for header in (-1, *panel.around.headers):
-        start = np.searchsorted(rows, header)
-        under = rows[start : start + _MOST_HEADER_ROWS + 1].tolist()
-        for row in under[:_MOST_HEADER_ROWS]:
-            if not (_has_units(panel, row) or _continues_the_header(panel, row, under[-1])):
+def unit_rows(view: TableView, skipped: Collection[int]) -> Iterator[int]:
+    """Yield the rows with no number directly under a header, unless they could be a result or a title."""
+    rows = rows_except(view.cell_counts > 0, skipped)
+    for header in (-1, *view.around.headers):
+        under = rows[rows.searchsorted(header) :][: _MOST_UNIT_ROWS + 1].tolist()
+        numbers = (row for row in under if any(is_quantity(t.strip("()[]<>*")) for t in view.texts(row)))
+        first_result = next(numbers, None)
+        for row in under[:_MOST_UNIT_ROWS]:
+            if row != first_result and _holds_units(view, row, first_result or under[-1]):
+                yield row
+            elif row == first_result or view.has_result[row] or view.worded[row]:
                 break
-            panel.skipped[row] = Why.UNITS
 
 
-def _has_units(panel: Panel, row: int) -> bool:
-    texts = panel.texts(row)
-    if any(is_number(text.strip("()[]")) for text in texts):
-        return False
-    if name_key(texts[0]).rstrip(":") in UNIT_NAMES:
+def _holds_units(view: TableView, row: int, first_result: int) -> bool:
+    if name_key(view.texts(row)[0]).rstrip(":") in UNIT_NAMES:
         return True
     # N may be a newton, but among outcomes it is a no.
-    if any(panel.holds_outcomes(column) and column.filled[row] for column in panel.results):
+    if view.around.aside[row] or any(view.holds_outcomes(c) and c.filled[row] for c in view.results):
         return False
-    labels = [text for column in panel.other_columns if (text := column.text(row)) not in _NO_UNIT]
-    units = [text for column in panel.results if (text := column.text(row)) not in _NO_UNIT]
-    if units and all(map(is_known_unit, units)):
+    results = [text for column in view.results if (text := column.text(row))]
+    if results and all(map(is_known_unit, results)):
         return True
-    if not units and labels and panel.labels[0].form[row] and not _is_bracketed(labels[0]):
+    if any(could_be_a_result(text) or could_be_a_finding(text) for text in results) or view.is_named(row):
         return False
-    return (
-        (len(texts) > 1 or bool(labels or units))
-        and not panel.around.aside[row]
-        and all(is_known_unit(text) or _is_bracketed(text) for text in (*labels, *units))
-    )
-
-
-def _is_bracketed(text: str) -> bool:
-    return text[0] in "([" and text[-1] in ")]" and is_wording(text) and "/" in text
-
-
-def _continues_the_header(panel: Panel, row: int, later: int) -> bool:
-    """Words over the results, in a row without the label that the results have."""
-    lacks_its_label = any(not label.form[row] and label.form[later] for label in panel.labels[:1])
-    return bool(lacks_its_label and panel.worded[row]) and all(map(is_wording, panel.texts(row)))
+    numbers = [c for c in view.columns if c not in view.ids and is_quantity(c.text(first_result))]
+    if any(is_known_unit(c.text(row)) for c in numbers) or all(text in "-–" for text in view.texts(row)):
+        return len(view.texts(row)) > 1 or not results
+    lacks_an_id = (c.filled[first_result] and not any(map(str.isalnum, c.text(row))) for c in view.ids[-1:])
+    return bool(results) and any(lacks_an_id)
