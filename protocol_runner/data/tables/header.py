@@ -1,12 +1,14 @@
 """Finds the sheet, the delimiter and the header row, by looking for the columns that the protocol names."""
 
 import itertools
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from protocol_runner.data.cells.numbers import is_quantity
+from protocol_runner.data.cells.numbers import is_number, is_quantity
+from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.wanted import Wanted
@@ -38,13 +40,38 @@ class Header:
     def fit(self) -> tuple[int, bool, tuple[int, int], float]:
         # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
         at_spaces = self.grid.cut.delimiter == " " or self.grid.cut.form == "aligned"
-        lengths = [len(texts) for _, texts in self.below if not at_spaces or any(map(is_quantity, texts))]
+        lengths = [len(texts) for _, texts in self.below if not at_spaces or _has_figures(texts)]
         evenness = lengths.count(len(self.names)) / max(1, len(lengths))
         return self.found, not at_spaces, (self.size[0], 0) if at_spaces else self.size, evenness
 
     @cached_property
     def size(self) -> tuple[int, int]:
         return sum(map(any, self.lines)), sum(map(bool, self.names))
+
+    def copy_above(self, keys: set[str]) -> int | None:
+        """Return the row of an earlier table's header, which has these words however it was cut."""
+        own, needed, copy = (
+            _words(self.lines[-1]),
+            _words(n for n in self.lines[-1] if name_key(n) in keys),
+            None,
+        )
+        for number, texts in self.above:
+            words = _words(texts)
+            if copy and _has_figures(texts):
+                return copy
+            if needed and needed <= words and 2 * len(own & words) > len(own | words):
+                copy = copy or number
+        return None
+
+
+def _words(texts: Iterable[str]) -> set[str]:
+    return set(re.findall(r"[^\W_]+", " ".join(texts).casefold()))
+
+
+def _has_figures(texts: list[str]) -> bool:
+    """Say whether a row has a number in a cell, or is a line of several numbers that was not cut."""
+    pieces = re.split(r"[\s;|,]+", texts[0]) if len(texts) == 1 else []
+    return any(map(is_quantity, texts)) or sum(map(is_number, pieces)) > 1
 
 
 def names_of(lines: Sequence[Sequence[str]]) -> list[str]:
@@ -80,6 +107,8 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
             f"the sheets {names} all have the columns asked for; choose one with `sheet`, or list them there",
         )
     best = fitting[0] if fitting else best
+    if not (source.header_row or source.columns):
+        best = _with_no_table_above(best, headers, keys, file)
     if is_given and _agreement(best) < 0.5:
         number, texts = best.below[len(best.below) // 2]
         raise Place(file, number).refusal(
@@ -88,6 +117,22 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) ->
         )
     require_columns(best.names, best.row, file, best.grid.cut.sheet, wanted)
     return best
+
+
+def _with_no_table_above(best: Header, headers: list[Header], keys: set[str], file: str) -> Header:
+    """Return this header, or that of another cut which finds the table above it too. Refuse to lose it."""
+    if best.found < len(keys) or (copy := best.copy_above(keys)) is None:
+        return best
+    whole = [h for h in headers if h.row == copy and h.grid.cut.sheet == best.grid.cut.sheet]
+    if whole := [header for header in whole if header.found == best.found and header.fit[-1] > 0.75]:
+        return max(whole, key=lambda header: header.fit)
+    origin = Origin(file, best.grid.cut.sheet, "", {}, best.grid.is_transposed)
+    message = (
+        f"this looks like the header in {origin.line(best.row)}, but the table under it cannot be read in "
+        "the same way, and would be lost; save both tables with the same columns and separator, or to read "
+        f"only the later one, set `header_row: {best.row - len(best.lines) + 1}`"
+    )
+    raise InputError([origin.problem(copy, None, message)])
 
 
 def on_sheet(grids: list[Grid], sheet: str, file: str) -> list[Grid]:
