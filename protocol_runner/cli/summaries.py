@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
+from protocol_runner.data.shapes.notes import rules_off_in_words
 from protocol_runner.report.holds import (
     accept_lines,
     accepted_warnings,
@@ -49,6 +50,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
 
 def closing_lines(outcome: Outcome) -> Iterator[str]:
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
+        yield from rules_off_in_words(table.source)
         yield from empty_cells_in_words(table)
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):
             yield f"Skipped in the table {name}, {skipped.place} ({skipped.reason}): {skipped.text}"

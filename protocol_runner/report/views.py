@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from protocol_runner import progress
 from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
+from protocol_runner.data.shapes.notes import rules_off_in_words
 from protocol_runner.protocol.model import Protocol, Rule, Signatory, Source
 from protocol_runner.report import provenance, wording
 from protocol_runner.report.attachments import attachments
@@ -153,6 +154,9 @@ def study_view(results: Results, record: Record | None) -> dict[str, Any]:
         "holds": list(hold_notices(results)),
         "accepted": list(accepted_notices(results)),
         "accepted_rows": accepted_rows_table(results),
+        "rules_off": [
+            line for table in results.study.tables.values() for line in rules_off_in_words(table.source)
+        ],
         "empty_cells": [
             line for table in results.study.tables.values() for line in empty_cells_in_words(table)
         ],

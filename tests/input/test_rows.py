@@ -329,6 +329,18 @@ def test_remedies_in_the_execution_file_add_to_the_protocol_and_every_skip_is_sh
         assert "row 7 (named in skip_rows): NLT | 1.000" in shown
 
 
+@pytest.mark.parametrize("setting", ["detect", "skip", "none"])
+def test_the_first_page_says_when_summary_rows_has_switched_rules_off(bench, setting):
+    bench.write("d.csv", "No,Result\n1,5\n2,6\n")
+    protocol = protocol_text(EACH, source=f"{{path: d.csv, summary_rows: {setting}}}")
+    bench.write("protocol.yaml", protocol.replace("format: 1", "format: 2"))
+    ended = bench("run", "protocol.yaml", "--formats", "html")
+    report = bench.path / "runs/P-1/run-0001/report.html"
+    for shown in (ended.out, html_text(report).partition("Test 1.")[0]):
+        assert (f"The table d has summary_rows: {setting}." in shown) == (setting != "detect")
+    assert (ended.status, bench("rerun", report, "--json").json["status"]) == (0, "identical")
+
+
 def test_two_spellings_of_one_fraction_are_not_one_label():
     test = where("Lot: '1.1'")
     assert "'1.10' and '1.1' could be one" in refused(values, "Lot,Result / 1.1,5 / 1.10,6", "{}", test)

@@ -50,6 +50,20 @@ def notes_on(
         yield f"Taken as results, by keep_rows: {listed(map(quoted, source.keep_rows))}."
 
 
+def rules_off_in_words(source: Source) -> list[str]:
+    """Return a statement for the first page, if `summary_rows` has switched rules about rows off."""
+    effects = {
+        "none": "no row is checked for being a summary or a limit, so every row with a figure is a result",
+        "skip": "a row that may not be a result is left out, where it would otherwise be refused",
+    }
+    if source.summary_rows not in effects:
+        return []
+    return [
+        f"The table {source.name} has summary_rows: {source.summary_rows}. Under this setting, "
+        f"{effects[source.summary_rows]}. If a file holds several tables, they are pooled."
+    ]
+
+
 def _about_decimal_marks(extracts: Sequence[Extract], wanted: Wanted) -> Iterator[str]:
     found: dict[str, list[tuple[str, str]]] = {}
     for extract in extracts:
