@@ -84,6 +84,11 @@ def test_every_row_is_a_result(table):
         ("Lot,No,Result / A,1,5 / A,2,6 / ,Min,5 / B,1,9 / B,2,7 / ,Min,7", [5, 6, 9, 7]),
         ("No,Lot,Result / 1,A,5 / 2,A,6 / 3,B,7 / 4,B,9 / Mean,A,5.5 / Mean,B,8", [5, 6, 7, 9]),
         ("Site,Result / Cork,5 / Basel,6 / Mean,5.5 / Reviewed by,AB", [5, 6]),
+        (
+            "Sample,Rep,Result / Blank,1,0.1 / Blank,2,0.3 / Blank,x,0.2 / Blank,s,0.14 / "
+            "Std,1,5.1 / Std,2,5.5 / Std,x,5.3 / Std,s,0.28",
+            [0.1, 0.3, 5.1, 5.5],
+        ),
         ("Result,No / 5,1 / 6,2 / 5.5,Mean", [5, 6]),
         ("No,Name,Result / ,,mAU*min / ,,UV_VIS_1 / 1,Std,5 / 2,Std,6", [5, 6]),
         ("Statistic,Value,,Result / Mean,6,,5 / SD,1,,6 / ,,,7", [5, 6, 7]),
@@ -144,6 +149,14 @@ def test_what_is_proved_to_be_no_result_is_skipped(table, expected):
         ("Result / 99.1 / 100.4 / 98.7 / ----- / 99.4", "row 6", [99.1, 100.4, 98.7]),
         ("Note,Result / ,5 / ,6 / ,9 / Grens,8", "Grens", [5, 6, 9]),
         ("Result / 1 / 2 / 4 / 2.33 / 1.53", "row 5, row 6", [1, 2, 4]),
+        (
+            "Conc,Result / 0.5,101 / 1.0,205 / Slope,208 / Intercept,-3 / R2,1",
+            "Slope, Intercept, R2",
+            [101, 205],
+        ),
+        ("Vessel,Result / 1,85 / 2,87 / 3,90 / Q,80 / Q+5,85", "Q, Q+5", [85, 87, 90]),
+        ("Vessel,Result / 1,85 / 2,87 / 3,90 / Mean,87.3 / T1,94.9", "T1", [85, 87, 90]),
+        ("No,Name,Result / 1,Lot A,5 / 2,Lot A,6 / 3,Lot A average,9", "Lot A average", [5, 6]),
         ("Result / 1 / 2 / 6 / Mean / 3", "row 6", [1, 2, 6]),
     ],
 )

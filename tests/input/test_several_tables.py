@@ -73,7 +73,7 @@ def test_whole_numbers_that_equal_the_names_are_results():
 RUNS = "Run,Size,Result / Run1,, / ,2,40 / ,5,22 / Run2,, / ,2,50 / ,5,26 / {},, / ,2,45 / ,5,24"
 
 
-@pytest.mark.parametrize("title", ["Average", "Averages", "Mean of 2 runs", "%RSD", "Mittelwert:"])
+@pytest.mark.parametrize("title", ["Average", "Averages", "Mean of 2 runs", "%RSD", "SD", "Mittelwert:"])
 @pytest.mark.parametrize("keys", ["keep_rows: [Run2]", "titles_to: Block"])
 def test_the_title_of_a_summary_makes_its_block_doubtful(title, keys):
     table = RUNS.format(title)
@@ -108,6 +108,14 @@ def test_such_a_block_can_be_kept_or_named():
 def test_skip_rows_on_a_header_skips_its_whole_table(header, name):
     table = f"Site,Weight,Result / Cork,1.5,5 / Basel,1.7,6 / {header} / Pune,1.1,7 / Later: / Oslo,1.2,8"
     assert values(table, f"{{skip_rows: [{name}]}}") == [5, 6]
+
+
+def test_skipping_a_row_of_words_leaves_open_what_stands_under_it():
+    table = "Site,Result / Cork,5 / Basel,6 / Plant,Water / Pune,0.4"
+    assert pasted(refused(values, table), "skip_rows") == '{skip_rows: ["row 4"]}'
+    assert "`skip_rows: [under row 4]`" in refused(values, table, "{skip_rows: [row 4]}")
+    assert values(table, "{skip_rows: [row 4, under row 4]}") == [5, 6]
+    assert values(table, "{skip_rows: [row 4], keep_rows: [under row 4]}") == [5, 6, 0.4]
 
 
 def test_skipping_the_rows_after_a_page_break_warns():

@@ -41,6 +41,9 @@ def last_cells(table):
         "Size,Result / L,30 / M,20 / S,7 / L,31 / M,22 / S,9 / L,29 / M,21 / S,8",
         "Quantity,Unit,Result / Mass,g,5 / Time,s,120 / Force,N,2 / Hold,min,5 / Depth,mm,7",
         "Name,Result / Anna Berg,1 / Ben S,0 / Carl Max,1 / Dora Lind,0",
+        # Names, of which some have a number.
+        "Car,Result / Tern 20,1 / Tern 30,5 / Vega,2 / Lark 4,8 / Kite,3 / Wren,9 / Swift 7,4 / Ibis,6 / "
+        "Rook 90,2 / Dove,7 / Gull 5,1 / Hawk 12,8 / Teal,3",
         # A first row with no result, under a merged label.
         "Lot,Level,Result / A,25%, / ,50%,98.4 / ,75%,98.8 / B,25%,99.4 / ,50%,100.4 / ,75%,99.1",
     ],
@@ -123,6 +126,7 @@ def test_a_last_row_of_another_series_can_be_named():
         "Peak,Time,Result / #,[min],[arb. intensity] / 1,2.1,96.8 / 2,3.4,97.3",
         "Name,Time,Result / text,min,detector signal / Cork,2.1,96.8 / Basel,3.4,97.3",
         "No,Result / ,Detector A / ,calculated / ,µg/swab / 1,96.8 / 2,97.3",
+        "Time,Result / Elapsed time,Detector signal / 0.5,96.8 / 1.0,97.3",
         "No,Result / -,- / 1,96.8 / 2,97.3",
     ],
 )

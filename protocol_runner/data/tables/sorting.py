@@ -16,7 +16,7 @@ from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_
 from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL, apply_remedies, is_named
 from protocol_runner.data.tables.rows.rules import apply_rules
 from protocol_runner.data.tables.rows.view import Heading, SortedRows, Surroundings, TableView
-from protocol_runner.data.tables.rows.words import is_summary_title
+from protocol_runner.data.tables.rows.words import is_summary_title, is_wording
 from protocol_runner.data.tables.sections import Section, sections_of, tables_side_by_side
 from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -33,6 +33,7 @@ class _HeaderRow:
     labels: tuple[str, ...]
     foreign: bool = False
     is_a_page_break: bool = False
+    may_be_a_result: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,10 @@ class Sorting:
         headings = _with_headers_after_a_summary(views[0], found[0])
         skipped_headers = set(rows_at(self._source.skip_rows)).intersection(views[0].around.headers)
         page_breaks = skipped_headers - {heading.header for heading in headings}
-        headings = sorted([*headings, *(Heading(header=row) for row in page_breaks)], key=lambda h: h.last)
+        unsure = _possible_headers(views[0], found[0], rows_at(self._source.skip_rows))
+        headings += [Heading(header=row) for row in page_breaks]
+        headings += [Heading((row,), foreign=True) for row in unsure]
+        headings.sort(key=lambda heading: heading.last)
         settled = {
             view: apply_remedies(view, rows, lambda row: self._origin.place(first + row), rows_at)
             for view, rows in zip(views, found, strict=True)
@@ -104,7 +108,7 @@ class Sorting:
                 said = [*self._pieces[-1].titles, *said]
             if (row := heading.last if heading.foreign else heading.header) is not None:
                 labels = self._header_labels(first + row, views[0].texts(row))
-                header = _HeaderRow(labels, heading.foreign, row in page_breaks)
+                header = _HeaderRow(labels, heading.foreign, row in page_breaks, row in unsure)
             begins, numbers = first + heading.last, rows[start:stop] + first
             self._pieces.append(_Piece(section.names, header, begins, said, numbers, heading.interrupts))
         return [] if len(self._pieces[-1].rows) else self._pieces[-1].titles
@@ -162,6 +166,10 @@ class Sorting:
             title, header, place = titles[at], piece.header, self._origin.place(piece.begins)
             names = [title, place] if len(pieces) > 1 or header.foreign else []
             header_names = header.labels if names else ()
+            if header.may_be_a_result:
+                # `skip_rows` has named the row, and it is still open what the rows under it are.
+                title = place = f"under {header.labels[0]}"
+                names, header_names = [place], ()
             is_kept = is_named([*names, *header_names] if header.foreign else names, source.keep_rows)
             if is_named([*names, *header_names], source.skip_rows):
                 # A page break raises no doubt, so the rows after it look like results.
@@ -184,7 +192,7 @@ class Sorting:
             is_pooled = is_kept or why or source.summary_rows != "detect"
             if key not in tables or not is_pooled:
                 tables[key] += 1
-            yield Block(piece.names, ranges_of(piece.rows), piece.begins, title, tables[key] - 1)
+            yield Block(piece.names, ranges_of(piece.rows), piece.begins, titles[at], tables[key] - 1)
         if not tables:
             yield Block(pieces[0].names, (), pieces[0].begins)
 
@@ -210,6 +218,14 @@ def _with_headers_after_a_summary(view: TableView, found: SortedRows) -> list[He
         if last in found.skipped or last in found.doubts:
             headings.append(Heading(header=header))
     return headings
+
+
+def _possible_headers(view: TableView, found: SortedRows, rows: list[int]) -> list[int]:
+    """Return those of the rows that hold only words, like a header that the rules could not tell."""
+    rows = [
+        row for row in rows if view.worded[row] and view.cell_counts[row] > 1 and row not in found.skipped
+    ]
+    return [row for row in rows if all(map(is_wording, view.texts(row)))]
 
 
 def _titles(pieces: list[_Piece]) -> Iterator[str]:

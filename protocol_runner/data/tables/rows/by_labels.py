@@ -27,10 +27,15 @@ def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dic
     doubts: dict[int, RowDoubt] = {}
     worded = set(summaries.values()).intersection(rows.view.left_of_results)
     for labels in (rows.labels(c) for c in rows.view.others if c in rows.view.evidence or c in worded):
-        unlike = ~labels.numbered
+        unlike, is_single = ~labels.numbered, np.bincount(labels.forms) == 1
         if not _has_a_series(labels):
             unlike &= (labels.forms == 0) | _alone(rows, labels, summaries)
+        elif (single := is_single[labels.forms] & labels.numbered).sum() <= _MOST_EXCEPTIONS:
+            unlike |= single
         for position, above in _last_rows(rows, labels, unlike, summaries):
+            # QC_1 after the series is a result, but R2 after Slope is not.
+            if labels.numbered[above + 1 : position + 1].all():
+                continue
             if rows.has_own_number(position, labels.column) or _begins_a_group(rows, labels, position, above):
                 continue
             label, usual, where = labels.text(position), labels.text(above), in_column(labels.column)
@@ -107,12 +112,15 @@ def _last_rows(
     is_last = _ends_something(rows, labels, starts, stops, summaries) & ~np.isin(codes, codes[is_first])
     recurs = _recurs(labels, unlike, is_last, spare_recurring)
     # A column with many exceptions has no pattern.
-    exceptions = np.setdiff1d(codes[labels.forms[positions] > 0], codes[is_last & ~recurs])
+    is_a_name = (labels.forms[positions] > 0) & ~labels.numbered[positions]
+    exceptions = np.setdiff1d(codes[is_a_name], codes[is_last & ~recurs])
     if len(exceptions) > (_MOST_EXCEPTIONS if labels.numbered.any() else 0):
         is_last &= labels.forms[positions] == 0
     for code in np.unique(codes[is_last & recurs]).tolist():
         alike = positions[codes == code]
-        if alike[0] - 1 not in summaries and not _are_summaries(rows, alike, unlike):
+        if not (alike[0] in summaries or alike[0] - 1 in summaries) and not _are_summaries(
+            rows, alike, unlike
+        ):
             is_last &= codes != code
     is_doubtful = np.isin(codes, codes[is_last])
     yield from zip(positions[is_doubtful].tolist(), (starts[is_doubtful] - 1).tolist(), strict=True)

@@ -94,11 +94,12 @@ def _words(rows: ResultRows) -> Iterator[tuple[int, WordRow]]:
 
 
 def _is_a_name(rows: ResultRows, column: Column, word: Word, positions: list[int]) -> bool:
-    """It is one if the protocol names it, or the first results have it or its like, as in Total 1."""
+    """It is one if the protocol names it, a group has it, or the first results have it or its like."""
     labels, first = rows.labels(column), positions[0]
     leads = first == 0 and len(positions) > 1 and (positions[1] == 1 or column not in rows.view.ids)
     is_of_the_series = labels.numbered[first] and labels.forms[first] == labels.forms[0] and not word.is_sure
-    return bool(labels.named[first] or leads or is_of_the_series)
+    is_a_group = labels.names_groups and labels.run_lengths[first] > 2 and not word.plain
+    return bool(labels.named[first] or leads or is_of_the_series or is_a_group)
 
 
 def _with_its_results(results: ResultsAbove, position: int, found: WordRow) -> WordRow:
@@ -146,11 +147,8 @@ def doubts_from_words(rows: ResultRows, words: Mapping[int, WordRow]) -> Iterato
     results = rows.without(words)
     for position, row in words.items():
         word = f"{quoted(row.text)}{in_column(row.column)}"
-        if (
-            row.word.is_sure
-            or row.of is not None
-            or not (row.word.plain and rows.has_own_number(position, row.column))
-        ):
+        is_a_name = row.word.plain and not row.word.is_sure and row.of is None and position < len(rows) - 1
+        if not (is_a_name and rows.has_own_number(position, row.column)):
             yield position, RowDoubt(row.text, f"it is labelled {word}, {_finding(results, position, row)}")
         for at in row.left_out:
             yield at, RowDoubt(rows.own_name(at), f"the summary under it, {word}, leaves it out")

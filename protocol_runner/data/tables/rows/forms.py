@@ -15,7 +15,7 @@ _WORD = re.compile(r"[^\W\d]{3}|[\u3040-\u9fff]")
 _CODE = re.compile(r"(?<!\w)[A-Za-z]{1,2}-?\d\w*")
 # The numbers in "(n=6)", "± 2 s" and "3SD" count nothing.
 _NO_SERIAL_NUMBER = re.compile(r"(?<=\S)\s*\(.*|[=±].*")
-_SIGMAS = re.compile(r"\d(?:s|SD|σ)")
+_SYMBOL = re.compile(r"[-+±]?\d(?:s|SD|σ)|[Rr]\^\d|[Rr]²")
 _COUNTED = re.compile(r"(.{0,80}?)(?<!\d)(?<!\d[.,])(\d{1,9})(\D{0,40})")
 _NO_LABEL = {*map(name_key, (*ALWAYS_MISSING, *DITTO_MARKS)), "-", "–", "--", "n.a."}
 
@@ -37,8 +37,8 @@ def form_of(label: str) -> str:
     """Return the label's stem, but with one form for all dates and one for codes such as K417 and M022."""
     if len(re.findall(r"\d+", label)) > 2:
         return f"{NUMBER}-{NUMBER}-{NUMBER}"
-    if _SIGMAS.fullmatch(label):
-        return "sigma"
+    if _SYMBOL.fullmatch(label):
+        return "symbol"
     return stem_of(_CODE.sub("x1", _NO_SERIAL_NUMBER.sub("", label) or label))
 
 
@@ -53,7 +53,7 @@ def has_a_word(stem: str) -> bool:
 
 
 def stray_letters(labels: Collection[str]) -> set[str]:
-    """Return the single letters that are no part of a, b, c or I, II, III, if the labels count so."""
+    """Return the single letters that are no part of the count, if the labels count a, b or I, II or 1, 2."""
     short = {label.casefold() for label in labels if len(label) <= 2}
     last = "a"
     while following := short & {chr(ord(last) + 1), chr(ord(last) + 2)}:
@@ -62,6 +62,8 @@ def stray_letters(labels: Collection[str]) -> set[str]:
         members = {"i"} | {label[1] for label in short & {"iv", "ix"}}
     elif "a" in short and last != "a":
         members = set(map(chr, range(ord("a"), ord(last) + 1)))
+    elif any(label[:1].isdigit() for label in labels):
+        members = set()
     else:
         return set()
     return {label for label in short - members if len(label) == 1 and label.isalpha()}

@@ -53,5 +53,9 @@ def _holds_units(view: TableView, row: int, first_result: int) -> bool:
     numbers = [c for c in view.columns if c not in view.ids and is_quantity(c.text(first_result))]
     if any(is_known_unit(c.text(row)) for c in numbers) or all(text in "-–" for text in view.texts(row)):
         return len(view.texts(row)) > 1 or not results
+    names = {name_key(column.name) for column in view.columns}
+    words = {name_key(c.text(row)) for c in numbers if c.filled[row]}
+    if len(words) > 1 and names.isdisjoint(map(name_key, view.texts(row))) and not view.source.columns:
+        return True
     lacks_an_id = (c.filled[first_result] and not any(map(str.isalnum, c.text(row))) for c in view.ids[-1:])
     return bool(results) and any(lacks_an_id)

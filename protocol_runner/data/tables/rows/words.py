@@ -18,7 +18,7 @@ _PLAIN = {
 }
 # These can also be an analyst, a level, an analyte, a unit or a reference standard.
 _AMBIGUOUS = {
-    "mean": "ave|mw|media|mittel|means|averages|ø",
+    "mean": "x|ave|mw|media|mittel|means|averages|ø",
     "spread": r"s|σ|s\.?d|std|sem?|cv|range",
     "minimum": "min(?:imum)?",
     "maximum": "max(?:imum)?",
@@ -86,7 +86,7 @@ def word_in(label: str) -> Word | None:
 def is_summary_title(title: str) -> bool:
     """Say whether a title is like Average, Means or Mean of 3 runs."""
     first = re.split(r"s?(?: of |:|$)", title, maxsplit=1, flags=re.IGNORECASE)[0]
-    return bool(_PLAIN_LABEL.fullmatch(first))
+    return bool(_PLAIN_LABEL.fullmatch(first)) or first.casefold() in ("sd", "total")
 
 
 def could_be_a_result(cell: str) -> bool:
