@@ -89,6 +89,7 @@ def test_every_row_is_a_result(table):
             "Std,1,5.1 / Std,2,5.5 / Std,x,5.3 / Std,s,0.28",
             [0.1, 0.3, 5.1, 5.5],
         ),
+        ("Lot,Vial,Result / K1,1,5 / K1,2,6 / K2,1,7 / K2,2,9 / Total,6,27", [5, 6, 7, 9]),
         ("Result,No / 5,1 / 6,2 / 5.5,Mean", [5, 6]),
         ("No,Name,Result / ,,mAU*min / ,,UV_VIS_1 / 1,Std,5 / 2,Std,6", [5, 6]),
         ("Statistic,Value,,Result / Mean,6,,5 / SD,1,,6 / ,,,7", [5, 6, 7]),

@@ -81,12 +81,14 @@ class LabelColumn:
         _, first, label = np.unique(self.codes, return_index=True, return_inverse=True)
         return first[label]
 
-    def goes_on(self, index: int) -> bool:
+    def goes_on(self, index: int, by_one: bool) -> bool:
         """Say whether the row has a new serial number, of the same form as its neighbour's."""
         other = index - 1 if index else min(1, len(self.codes) - 1)
         is_next = self.forms[index] == self.forms[other] and self.codes[index] != self.codes[other]
         if not (is_next and self.numbered[index]):
             return False
+        if by_one and (text := self.text(index)).isdigit() and text != self.text(0):
+            return forms.step(self.text(other), text) == 1
         return not self.names_groups or bool(self.first_rows[index] == index)
 
 

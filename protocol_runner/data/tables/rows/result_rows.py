@@ -52,7 +52,10 @@ class ResultRows:
 
     def has_own_number(self, position: int, apart_from: Column | None = None) -> bool:
         """Say whether the row's id makes it the next of a series."""
-        return any(self.labels(c).goes_on(position) for c in self.view.ids if c is not apart_from)
+        ids = self.view.ids
+        # A totals row is in no group, and may add up the column that numbers the rows of a group too.
+        by_one = len(ids) > 1 and apart_from is ids[0] and self.labels(ids[0]).run_lengths[position] == 1
+        return any(self.labels(c).goes_on(position, bool(by_one)) for c in ids if c is not apart_from)
 
     def own_name(self, position: int) -> str:
         """Return a label of the row that has no serial number and is not its group's, or ""."""
