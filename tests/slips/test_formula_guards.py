@@ -170,3 +170,8 @@ def test_a_typed_key_1_10_does_not_find_1_1(key):
     data, keys = calculating(f"=Area / only(o.W, o.Prep = {key})") + ", o: {}", {"constants": "Prep1: 1.10"}
     assert "one label or two" in refused(first, data, EACH, d=AREAS, o="Prep,W\n1.1,2\n1.9,3\n", **keys)
     assert first(data, EACH, d=AREAS, o="Prep,W\n1.10,2\n1.9,3\n", **keys).verdict == "pass"
+
+
+def test_a_lookup_by_its_label_does_not_settle_a_doubt_about_its_cell():
+    data = "d: {calculate: {R: {formula: =Assay / only(o.L), by: Lot}}}, o: {}"
+    assert "beside" in refused(first, data, EACH, d=LOTS, o="Lot,Sign,L\nA,,1\nB,<,2\n")

@@ -70,3 +70,15 @@ def test_a_retest_may_repeat_the_id_of_the_one_result_that_is_excluded():
     excluding = "exclusions: [{{data: d, where: {}, reason: Spilt}}]".format
     assert each_result(table, execution=excluding("{R: 9}")).verdict == "pass"
     assert "has the same" in refused(each_result, table, execution=excluding("{Lot: K1, Vial: 1}"))
+
+
+@pytest.mark.parametrize(
+    "table", ["Lot,R\nS1,2\nS2,3\nS3,3\nS3 retest,\n", "Lot,R\nLOQ,\nS1,2\nS2,3\nS3,3\n"]
+)
+def test_a_row_with_an_id_and_no_result_is_no_note(table):
+    assert [warning.code for warning in each_result(table, "{row_id: Lot}").warnings] == ["missing_result"]
+
+
+@pytest.mark.parametrize("note", ["Checked by the analyst", "Analyst: QC", "\nEnd"])
+def test_a_note_under_a_table_with_ids_stays_one(note):
+    assert each_result(f"Lot,R\nS1,2\nS2,3\nS3,3\n{note}\n", "{row_id: Lot}").warnings == ()

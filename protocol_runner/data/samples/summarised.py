@@ -7,7 +7,7 @@ import numpy as np
 from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.formulas.demands import Demand, Demands
 from protocol_runner.data.formulas.summarising import Use
-from protocol_runner.data.samples.doubts import Question, about_blocks, about_rows
+from protocol_runner.data.samples.doubts import Question, Subject, about_blocks, about_rows
 from protocol_runner.data.samples.units import unit_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError, Problem
@@ -59,11 +59,17 @@ def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:
     node, table = use.node, calculator.tables[str(use.node.table)]
     columns = [column for arg in node.args for column in calculator.book.columns_on_the_row(arg)]
     chosen = use.chosen & use.kept
-    if node.op == "only" and any(own.table != key.table for own, key in node.keys):
-        # Another table asks for these rows by their labels, so they are no summaries of the rows above.
-        chosen &= ~use.reached
     if table.doubts or len(table.segments) > 1:
         asked = [question for column in columns for question in about_rows(table, column, chosen)]
+        if node.op == "only" and any(own.table != key.table for own, key in node.keys):
+            # Another table asks for these rows by their labels, so they are no summaries of the rows above.
+            # A doubt about a cell, such as one that is struck out, still holds.
+            asked = [question for question in asked if question.subject is not Subject.ROW]
+            asked += [
+                question
+                for column in columns
+                for question in about_rows(table, column, chosen & ~use.reached)
+            ]
         asked += about_blocks(table, use.entered, [table.labels(key.word) for _, key in node.keys], [])
         if asked:
             yield from asked

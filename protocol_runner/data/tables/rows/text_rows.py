@@ -17,6 +17,7 @@ from protocol_runner.text import name_key
 
 UNCUT = "it holds a number, but is not cut into the table's columns, so a result there cannot be read"
 _FINDING = "it stands apart like a note, but reads like a result"
+_EMPTY_RESULT = "it stands apart like a note, but under `empty_means` an empty cell is a result"
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
 _NEARBY_ROWS = 20
 
@@ -39,7 +40,11 @@ def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
             continue
         elif view.worded[row] and could_be_a_finding(first) and name_key(first) not in table.names:
             doubts[row] = RowDoubt(first, _FINDING)
-        else:
+        elif not table.has_an_id(row):
+            found[row] = table.reason_to_skip(row)
+        elif is_apart and view.source.empty_means:
+            doubts[row] = RowDoubt(first, _EMPTY_RESULT)
+        elif is_apart or (row > 0 and table.reason_to_skip(row) is Why.TITLE and not view.source.empty_means):
             found[row] = table.reason_to_skip(row)
     # A table of something else may follow a note.
     first_note = min((row for row, why in found.items() if why is Why.NOTE), default=rows[-1])
@@ -122,6 +127,15 @@ class _Table:
         return not (view.worded[row] and is_last) and (
             is_prose or self._stands_out(labels, row, above, below)
         )
+
+    def has_an_id(self, row: int) -> bool:
+        """Say whether the protocol's `row_id` or `empty_means` makes this a row whose result is empty."""
+        view, source, first = self._view, self._view.source, self._view.texts(row)[0]
+        if not (source.row_id or source.empty_means) or source.titles_to or view.worded[row]:
+            return False
+        is_text = is_sentence(first) or ":" in first or word_in(first) or name_key(first) in self.names
+        is_identified = all(column.filled[row] for column in view.ids)
+        return is_identified and not is_text and not self._precedes_a_header(row)
 
     def group_label(self, row: int) -> LabelColumn | None:
         """Return the column in which the row has a label that could be one of the protocol's groups."""
