@@ -7,14 +7,13 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive.statements import STATEMENTS, signature_of
+from protocol_runner.archive.entries import AuditEntry, Event, parse_entry
+from protocol_runner.archive.statements import signature_of
 from protocol_runner.files import read_file, sha256
-from protocol_runner.results.reading import read_json
-from protocol_runner.results.record import RECORD_FILE
 from protocol_runner.results.serialising import canonical
 from protocol_runner.version import FORMAT
 
@@ -27,7 +26,7 @@ class Trail:
     """`entries` are the lines that could be read. `length` and `head` are what the next line follows."""
 
     content: bytes = b""
-    entries: list[dict[str, Any]] = field(default_factory=list)
+    entries: list[AuditEntry] = field(default_factory=list)
     length: int = 0
     head: str | None = None
     problems: list[str] = field(default_factory=list)
@@ -50,31 +49,35 @@ class Trail:
         """The hash that each file of each folder should have by now."""
         folders: dict[str, dict[str, str]] = {}
         for entry in self.entries:
-            if entry["event"] == "acknowledge":
-                folders |= {name: dict(files) for name, files in entry["folders"].items()}
-            elif "files" in entry:
-                folders.setdefault(entry["folder"], {}).update(entry["files"])
+            if entry.event is Event.ACKNOWLEDGE:
+                folders |= {name: dict(files) for name, files in entry.folders.items()}
+            elif entry.files is not None and entry.folder is not None:
+                folders.setdefault(entry.folder, {}).update(entry.files)
         return folders
 
-    def of(self, event: str, folder: str | None = None) -> list[dict[str, Any]]:
-        return [e for e in self.entries if e["event"] == event and folder in (None, e.get("folder"))]
+    def of(self, event: Event, folder: str | None = None) -> list[AuditEntry]:
+        """Returns the entries with this event, for one folder or for all."""
+        return [entry for entry in self.entries if entry.event is event and folder in (None, entry.folder)]
 
-    def records(self, kind: str) -> list[dict[str, Any]]:
-        """The entries that brought a plan or a run into the archive, made here or imported."""
-        return [e for e in self.entries if kind in (e["event"], e.get("origin", {}).get("kind"))]
+    def last_withdrawal(self, folder: str) -> AuditEntry | None:
+        """Returns the latest withdrawal of a folder, if there is one."""
+        withdrawals = self.of(Event.WITHDRAW, folder)
+        return withdrawals[-1] if withdrawals else None
 
-    def about(self, record_hash: str | None) -> list[dict[str, Any]]:
-        """By the record, not the folder: a copy of it has the same history, under whatever number."""
+    def records(self, kind: str) -> list[AuditEntry]:
+        """Returns the entries that brought a plan or a run into the archive, made here or imported."""
+        return [entry for entry in self.entries if entry.adds_a(kind)]
+
+    def about(self, record_hash: str | None) -> list[AuditEntry]:
+        """Returns the history of a record. A copy of it has the same history, under whatever number."""
         folders = {
-            e["folder"]
-            for e in self.entries
-            if record_hash and e.get("files", {}).get(RECORD_FILE) == record_hash
+            entry.folder for entry in self.entries if record_hash and entry.record_sha256 == record_hash
         }
-        return [entry for entry in self.entries if entry.get("folder") in folders]
+        return [entry for entry in self.entries if entry.folder in folders]
 
     @cached_property
     def acknowledged_folders(self) -> set[str]:
-        return {name for entry in self.of("acknowledge") for name in entry["folders"]}
+        return {name for entry in self.of(Event.ACKNOWLEDGE) for name in entry.folders}
 
     @property
     def sha256(self) -> str:
@@ -91,49 +94,60 @@ def _head_content(length: int, head: str | None) -> bytes:
 
 
 def read_trail(folder: Path) -> Trail:
+    """Reads the trail of a protocol's folder, and checks its chain. A damaged trail is not refused."""
     content, noted = (
         read_file(path) if path.exists() else b"" for path in (folder / TRAIL_FILE, folder / HEAD_FILE)
     )
-    entries: list[dict[str, Any]] = []
-    problems: list[str] = []
-    length, head, end = 0, None, 0
-    for number, written in enumerate(re.findall(rb"[^\n]*\n|[^\n]+", content), 1):
-        start, end, line = end, end + len(written), written.removesuffix(b"\n").removesuffix(b"\r")
-        if written.endswith(b"\r\n") and _CONVERTED not in problems:
-            problems.append(_CONVERTED)
-        if (entry := _entry_of(line)) is None or not written.endswith(b"\n"):
-            problems.append(f"line {number} of {TRAIL_FILE} is damaged")
-            continue
-        body = {key: value for key, value in entry.items() if key != "hash"}
-        is_forged = entry["event"] in STATEMENTS and signature_of(entry) is None
-        if is_forged or sha256(canonical(body)) != entry["hash"] or canonical(entry) != line:
-            problems.append(f"line {number} of {TRAIL_FILE} was edited")
-        elif entry["event"] == "acknowledge":
-            if entry["trail_sha256"] == sha256(content[:start]):
-                problems.clear()
-            else:
-                problems.append(f"{TRAIL_FILE} was changed above its acknowledgement in line {number}")
-        elif (entry["sequence"], entry["previous"]) != (length + 1, head):
-            problems.append(
-                f"line {number} of {TRAIL_FILE} does not follow the one before: a line was removed or changed"
-            )
-        # A withdrawal stays in force even so, or damaging its line would undo it.
-        entries += [] if is_forged and entry["event"] == "acknowledge" else [entry]
-        length, head = entry["sequence"], entry["hash"]
+    reader = _ChainReader(content)
+    for number, line in enumerate(re.finditer(rb"[^\n]*\n|[^\n]+", content), 1):
+        reader.read_line(number, line[0], line.start())
+    length, head, problems = reader.length, reader.head, reader.problems
     if noted.replace(b"\r", b"") != _head_content(length, head):
         problems.append(f"{TRAIL_FILE} does not end where {HEAD_FILE} says: a line was removed or changed")
         length, head = _noted_head(noted, length)
-    return Trail(content, entries, length, head, problems)
+    return Trail(content, reader.entries, length, head, problems)
 
 
-def _entry_of(line: bytes) -> dict[str, Any] | None:
-    return dict(json.loads(line)) if _is_an_entry(line) else None
+class _ChainReader:
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        self.entries: list[AuditEntry] = []
+        self.problems: list[str] = []
+        self.length = 0
+        self.head: str | None = None
+
+    def read_line(self, number: int, written: bytes, start: int) -> None:
+        if written.endswith(b"\r\n") and _CONVERTED not in self.problems:
+            self.problems.append(_CONVERTED)
+        line = written.removesuffix(b"\n").removesuffix(b"\r")
+        entry = parse_entry(line)
+        if entry is None or not written.endswith(b"\n"):
+            self.problems.append(f"line {number} of {TRAIL_FILE} is damaged")
+            return
+        is_forged = entry.is_a_statement and signature_of(entry) is None
+        if is_forged or not _has_its_own_hash(entry, line):
+            self.problems.append(f"line {number} of {TRAIL_FILE} was edited")
+        elif entry.event is Event.ACKNOWLEDGE:
+            self._check_acknowledgement(entry, number, self._content[:start])
+        elif (entry.sequence, entry.previous) != (self.length + 1, self.head):
+            self.problems.append(
+                f"line {number} of {TRAIL_FILE} does not follow the one before: a line was removed or changed"
+            )
+        # A forged withdrawal stays in force, or damaging its line would undo a true one.
+        if not (is_forged and entry.event is Event.ACKNOWLEDGE):
+            self.entries.append(entry)
+        self.length, self.head = entry.sequence, entry.hash
+
+    def _check_acknowledgement(self, entry: AuditEntry, number: int, lines_above: bytes) -> None:
+        if entry.trail_sha256 == sha256(lines_above):
+            self.problems.clear()
+        else:
+            self.problems.append(f"{TRAIL_FILE} was changed above its acknowledgement in line {number}")
 
 
-@lru_cache(maxsize=10_000)
-def _is_an_entry(line: bytes) -> bool:
-    """One command reads a trail several times."""
-    return read_json(line, "audit") is not None
+def _has_its_own_hash(entry: AuditEntry, line: bytes) -> bool:
+    body = {key: value for key, value in entry.stored.items() if key != "hash"}
+    return sha256(canonical(body)) == entry.hash and canonical(entry.stored) == line
 
 
 def _noted_head(noted: bytes, length: int) -> tuple[int, str | None]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import TRAIL_FILE
+from protocol_runner.archive.entries import AuditEntry, Event, parse_entry
 from protocol_runner.archive.folders import DOCUMENTS, kind_and_number
 from protocol_runner.errors import InputError
 from protocol_runner.files import read_file, sha256
@@ -94,35 +95,31 @@ def runs_on_hold(store: Path) -> set[str]:
     return {each.folder.name for each in glances(store) if each.is_on_hold}
 
 
-def _take(entry: dict[str, Any], store: Path, found: dict[str, Glance]) -> None:
-    name = entry["folder"]
+def _take(entry: AuditEntry, store: Path, found: dict[str, Glance]) -> None:
+    name, files = entry.folder or "", entry.files or {}
     if name not in found and (numbered := kind_and_number(name)):
-        protocol = {key: str(entry["protocol"][key]) for key in ("id", "version", "title", "sha256")}
+        protocol = {key: str(entry.protocol[key]) for key in ("id", "version", "title", "sha256")}
         found[name] = Glance(
             store / name,
             numbered[0],
             protocol,
-            {protocol["sha256"], entry["files"].get("inputs/protocol.yaml")},
-            str(entry.get("origin", entry)["time"]),
-            entry["verdict"] and str(entry["verdict"]),
-            any(document in entry["files"] for document in DOCUMENTS),
-            entry["files"].get(RESULTS_FILE["run"]),
+            {protocol["sha256"], files.get("inputs/protocol.yaml", "")},
+            str(entry.time_made),
+            entry.verdict and str(entry.verdict),
+            any(document in files for document in DOCUMENTS),
+            files.get(RESULTS_FILE["run"]),
         )
     record = found[name]
-    if entry["event"] == "withdraw" or "rejection" in entry:
-        record.retired = "withdrawn" if entry["event"] == "withdraw" else "rejected"
-    elif entry["event"] == "sign":
-        record.signed.append(entry["role"])
-    record.is_complete |= bool(entry.get("completes"))
+    if entry.retires_its_record:
+        record.retired = "withdrawn" if entry.event is Event.WITHDRAW else "rejected"
+    elif entry.event is Event.SIGN:
+        record.signed.append(entry.role)
+    record.is_complete |= bool(entry.completes)
 
 
-def _entries(store: Path) -> Iterator[Any]:
+def _entries(store: Path) -> Iterator[AuditEntry]:
     try:
         lines = (store / TRAIL_FILE).read_bytes().splitlines()
     except OSError:
         return
-    for line in lines:
-        try:
-            yield json.loads(line)
-        except ValueError:
-            continue
+    yield from filter(None, (parse_entry(line, validate=False) for line in lines))

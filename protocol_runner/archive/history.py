@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, RecordOrigin
 from protocol_runner.archive.folders import contents, folder_name, numbered_folders
 from protocol_runner.archive.store import Store
 from protocol_runner.results.reading import difference, read_record
@@ -39,7 +40,7 @@ def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iter
     yield from (f"{name}/{path} is not in the audit trail" for path in sorted(files.keys() - expected.keys()))
     if name in trail.acknowledged_folders:
         return
-    entry = next(entry for entry in trail.entries if entry.get("folder") == name)
+    entry = next(entry for entry in trail.entries if entry.folder == name)
     # Validating a record is slow, and is needed only before an accusation.
     with suppress(ValueError, RecursionError, KeyError, TypeError):
         if _agree(json.loads(files[RECORD_FILE]), entry):
@@ -48,25 +49,22 @@ def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iter
         yield f"the audit trail and the record of {name} disagree"
 
 
-def _agree(record: Mapping[str, Any], entry: Mapping[str, Any]) -> bool:
+def _agree(record: Mapping[str, Any], entry: AuditEntry) -> bool:
     """Anyone can recompute a chain, but the record is sealed, and it names its place in the chain."""
-    if "origin" in entry:
-        made, is_placed = {**entry, **entry["origin"]}, entry["origin"] == origin_of(record)
-    else:
-        made, is_placed = (
-            dict(entry),
-            (entry["event"], entry["previous"]) == (record["kind"], record["audit"]["head"]),
-        )
-    return (
-        is_placed
-        and made["folder"] == folder_name(record["kind"], record["number"])
-        and all(record[key] == made.get(key) for key in ("time", "user", "verdict", "protocol"))
-    )
+    if (entry.verdict, entry.protocol) != (record["verdict"], record["protocol"]):
+        return False
+    origin = origin_of(record)
+    if entry.origin:
+        return entry.origin == origin
+    is_in_its_place = entry.previous == record["audit"]["head"]
+    made = (origin.kind, origin.folder, origin.time, origin.user)
+    return is_in_its_place and (entry.event, entry.folder, entry.time, entry.user) == made
 
 
-def origin_of(record: Mapping[str, Any]) -> dict[str, str]:
-    made = {key: record[key] for key in ("kind", "time", "user", "host")}
-    return {**made, "folder": folder_name(record["kind"], record["number"])}
+def origin_of(record: Mapping[str, Any]) -> RecordOrigin:
+    """Returns where and when a record.json says that it was made."""
+    folder = folder_name(record["kind"], record["number"])
+    return RecordOrigin(record["kind"], folder, record["time"], record["user"], record["host"])
 
 
 def store_problems(store: Store, trail: Trail) -> list[str]:

@@ -72,6 +72,7 @@ def history(folder: Path, as_json: bool) -> Exit:
 
     Exits with 1 if a chain is broken or disagrees with its folders.
     """
+    from protocol_runner.archive.entries import Event
     from protocol_runner.archive.glance import runs_on_hold
     from protocol_runner.archive.history import checked, stores_in
     from protocol_runner.workflows.record_words import event_text
@@ -90,7 +91,7 @@ def history(folder: Path, as_json: bool) -> Exit:
                     "path": str(store.path),
                     "intact": not problems,
                     "problems": problems,
-                    "entries": trail.entries,
+                    "entries": [entry.stored for entry in trail.entries],
                 }
             )
             continue
@@ -98,12 +99,12 @@ def history(folder: Path, as_json: bool) -> Exit:
         on_hold = runs_on_hold(store.path)
         table(
             [
-                [str(e["sequence"]), e["time"], e["user"], e.get("folder", "–"), event_text(e, on_hold)]
-                for e in trail.entries
+                [str(entry.sequence), entry.time, entry.user, entry.folder or "–", event_text(entry, on_hold)]
+                for entry in trail.entries
             ]
         )
         section("The trail is NOT intact", problems)
         if not problems:
-            since = ", apart from what was acknowledged" * bool(trail.of("acknowledge"))
+            since = ", apart from what was acknowledged" if trail.of(Event.ACKNOWLEDGE) else ""
             say(f"The chain is intact and agrees with the folders{since}. Its head is {trail.head}.")
     return status

@@ -52,7 +52,7 @@ def record(desk: Desk) -> str:
         roles=[(role, meaning_of(role)) for role in found.awaited] if can_be_signed else [],
         cautions=list(cautions.before_signing(contents)) if can_be_signed else [],
         history=history_rows(
-            [entry for entry in entries if entry.get("folder") == folder.name],
+            [entry for entry in entries if entry.folder == folder.name],
             [folder.name] if is_on_hold else [],
         ),
     )
@@ -81,7 +81,7 @@ def _archived(desk: Desk, contents: Contents) -> Path | None:
     entries = (
         store.read(lambda trail: trail.about(sha256(contents.files[RECORD_FILE]))) if store.exists else []
     )
-    return store.path / entries[0]["folder"] if entries else None
+    return store.path / str(entries[0].folder) if entries else None
 
 
 def _in_words(found: verifying.Verification, caveat: str) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """What several views share."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
 
 from flask import Response
 
+from protocol_runner.archive.entries import AuditEntry
 from protocol_runner.results.record import printed_time
 from protocol_runner.workflows.record_words import event_text
 
@@ -20,8 +20,9 @@ def sandboxed(html: bytes) -> Response:
     return Response(html, mimetype="text/html", headers=headers)
 
 
-def history_rows(entries: Sequence[Mapping[str, Any]], on_hold: Collection[str]) -> list[list[str]]:
+def history_rows(entries: Sequence[AuditEntry], on_hold: Collection[str]) -> list[list[str]]:
     """Returns a row for each entry. `on_hold` names the folders whose run is on hold."""
     return [
-        [printed_time(e["time"]), e["user"], e.get("folder", "–"), event_text(e, on_hold)] for e in entries
+        [printed_time(each.time), each.user, each.folder or "–", event_text(each, on_hold)]
+        for each in entries
     ]

@@ -5,12 +5,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.folders import numbered_folders
-from protocol_runner.archive.statements import described, retires
+from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
@@ -123,7 +124,7 @@ def _record_hash(plan: "Plan") -> str | None:
 def _retirements(plan: "Plan", trails: list[Trail]) -> Iterator[str]:
     """By the trails, since a copy of a document does not show what became of it."""
     for trail in trails:
-        yield from map(described, filter(retires, trail.about(_record_hash(plan))))
+        yield from (described(entry) for entry in trail.about(_record_hash(plan)) if entry.retires_its_record)
         for problem in trail.problems[:1] if not plan.roll.awaited else ():
             yield f"{plan.name} may have been withdrawn, as {problem}. Restore or `acknowledge` that."
 
@@ -136,20 +137,22 @@ def _successors(
         yield f"Version {candidate.plan.protocol['version']} in {candidate.plan.name}"
     whole = {_record_hash(candidate.plan) for candidate in archived if not candidate.plan.roll.awaited}
     for trail, entry in [(each, entry) for each in trails for entry in each.records("plan")]:
-        origin, digest = entry.get("origin", entry), entry["files"].get(RECORD_FILE)
+        digest = entry.record_sha256
         if (
             digest not in whole
-            and entry["protocol"]["sha256"] != found.plan.protocol["sha256"]
-            and _made(origin["time"], int(origin["folder"].rpartition("-")[2])) > found.made
+            and entry.protocol["sha256"] != found.plan.protocol["sha256"]
+            and _made(entry.time_made, int(str(entry.folder_made).rpartition("-")[2])) > found.made
             and _was_completed(trail.about(digest), found.plan.roll.roles)
         ):
-            yield f"By the audit trail, version {entry['protocol']['version']} in {entry['folder']}"
+            yield f"By the audit trail, version {entry.protocol['version']} in {entry.folder}"
 
 
-def _was_completed(entries: list[dict[str, Any]], usual_roles: list[str]) -> bool:
+def _was_completed(entries: list[AuditEntry], usual_roles: list[str]) -> bool:
     """Early entries do not say which signature was the last."""
-    early = {e["role"] for e in entries if e["event"] == "sign" and not e.keys() & {"completes", "rejection"}}
-    return any(entry.get("completes") for entry in entries) or early >= set(usual_roles)
+    early = {
+        e.role for e in entries if e.event is Event.SIGN and e.completes is None and not e.is_a_rejection
+    }
+    return any(entry.completes for entry in entries) or early >= set(usual_roles)
 
 
 def _made(time: str, number: int) -> tuple[datetime, int]:

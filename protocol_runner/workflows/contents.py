@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.folders import (
     DOCUMENTS,
     as_embedded,
@@ -14,7 +15,6 @@ from protocol_runner.archive.folders import (
     strays,
 )
 from protocol_runner.archive.history import audited_contents, folder_problems, store_problems
-from protocol_runner.archive.statements import retires
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
 from protocol_runner.files import read_file, sha256
@@ -55,11 +55,11 @@ class Contents:
     def roll(self) -> Roll:
         return roll_of(self.documents.values())
 
-    def retirements(self, trail: Trail | None = None) -> list[dict[str, Any]]:
+    def retirements(self, trail: Trail | None = None) -> list[AuditEntry]:
         """The withdrawals and rejections in its own trail, or in this one."""
         trail = trail or self.trail or Trail()
-        entries = trail.about(sha256(self.files.get(RECORD_FILE, b""))) or trail.of("withdraw", self.name)
-        return list(filter(retires, entries))
+        entries = trail.about(sha256(self.files.get(RECORD_FILE, b""))) or trail.of(Event.WITHDRAW, self.name)
+        return [entry for entry in entries if entry.retires_its_record]
 
 
 def state_of(documents: Iterable[bytes]) -> str:
@@ -159,11 +159,7 @@ def _folder_problems(
 
 def _another_record(trail: Trail, folder: str, loose: Mapping[str, bytes]) -> Iterator[str]:
     """An acknowledgement takes a folder as it is, but cannot make it the record that it replaced."""
-    made = (
-        e["files"][RECORD_FILE]
-        for e in trail.entries
-        if e.get("folder") == folder and RECORD_FILE in e.get("files", ())
-    )
+    made = (entry.record_sha256 for entry in trail.entries if entry.folder == folder and entry.record_sha256)
     if (digest := next(made, None)) and RECORD_FILE in loose and sha256(loose[RECORD_FILE]) != digest:
         yield f"it is not the record that was entered as {folder}"
 
@@ -171,12 +167,12 @@ def _another_record(trail: Trail, folder: str, loose: Mapping[str, bytes]) -> It
 def _unrecorded_signatures(trail: Trail, folder: str, documents: Mapping[Path, Document]) -> Iterator[str]:
     if folder in trail.acknowledged_folders or folder not in trail.expected_files:
         return
-    came_signed = any("origin" in entry for entry in trail.of("import", folder))
+    came_signed = any(entry.origin for entry in trail.of(Event.IMPORT, folder))
     for path, document in documents.items():
         recorded = [
-            (entry["role"], entry["name"], entry["time"], entry.get("rejection"))
-            for entry in trail.of("sign", folder)
-            if path.name in entry["files"]
+            (entry.role, entry.name, entry.time, entry.rejection)
+            for entry in trail.of(Event.SIGN, folder)
+            if path.name in (entry.files or ())
         ]
         found = [(s.role, s.signer.name, s.time.isoformat(), s.rejection) for s in document.signatures[1:]]
         if not document.problems and recorded != found[len(found) - len(recorded) if came_signed else 0 :]:

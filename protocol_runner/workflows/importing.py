@@ -1,14 +1,15 @@
 """`import`: takes back a document that was signed elsewhere, or takes in a folder of another archive."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances, folders
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.history import origin_of
-from protocol_runner.archive.statements import described, retires
+from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import sha256
@@ -40,7 +41,7 @@ def take_in(path: Path, archive: Path) -> Imported:
         raise InputError(
             Problem(str(path), None, None, f"not imported, as it is not intact: {p}") for p in copy.problems
         )
-    for entry in (entry for entry in copy.retirements() if entry["event"] == "withdraw"):
+    for entry in (entry for entry in copy.retirements() if entry.event is Event.WITHDRAW):
         raise refusal(
             path,
             f"a withdrawal cannot be imported; if this archive has the record too, `withdraw` it here. "
@@ -66,24 +67,25 @@ def take_in(path: Path, archive: Path) -> Imported:
 
 def _event(copy: Contents) -> dict[str, Any]:
     now = circumstances.now().isoformat()
-    return {"event": "import", "time": now, "user": circumstances.user(), "imported_from": str(copy.path)}
+    return {"event": Event.IMPORT, "time": now, "user": circumstances.user(), "imported_from": str(copy.path)}
 
 
 def _as_a_new_folder(copy: Contents, record: Mapping[str, Any], store: Store, trail: Trail) -> Imported:
     name = folders.folder_name(record["kind"], store.next_number(record["kind"], trail))
     origin, roll = origin_of(record), copy.roll
-    event = _event(copy) | {"origin": origin, "protocol": record["protocol"], "verdict": record["verdict"]}
+    event = _event(copy) | {
+        "origin": asdict(origin),
+        "protocol": record["protocol"],
+        "verdict": record["verdict"],
+    }
     event["completes"] = bool(roll.signed) and not roll.awaited
     if roll.rejection:
         event |= {"name": roll.rejection.signer.name, "rejection": roll.rejection.rejection}
     files = {folders.loose_path(file): content for file, content in copy.files.items()}
     store.commit(trail, [event], name, files | {file.name: d.content for file, d in copy.documents.items()})
-    line = (
-        f"Entered as {name}. It was made as {origin['folder']} on {origin['host']}, and its documents say so."
-    )
-    fates = [
-        described(entry) for entry in (*copy.retirements(trail), event | {"folder": name}) if retires(entry)
-    ]
+    line = f"Entered as {name}. It was made as {origin.folder} on {origin.host}, and its documents say so."
+    history = [*copy.retirements(trail), AuditEntry.of(event | {"folder": name})]
+    fates = [described(entry) for entry in history if entry.retires_its_record]
     strangers = list(cautions.about_strangers(roll.signatures, copy))
     return Imported(store.path / name, [line, *fates], strangers, [] if fates else roll.awaited)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
+from protocol_runner.archive.entries import Event
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import read_file
@@ -94,7 +95,7 @@ def _attempt(kind: str, source: Path | Protocol, output: Output, registry: Regis
             if isinstance(error, InputError)
             else f"a fault of the program ({type(error).__name__})"
         )
-        event = {"event": "refused", "attempt": kind, "reason": reason}
+        event = {"event": Event.REFUSED, "attempt": kind, "reason": reason}
         event |= {"time": circumstances.now().isoformat(), "user": circumstances.user()}
         # If the archive itself is the trouble, the first error is the one to show.
         with suppress(InputError):

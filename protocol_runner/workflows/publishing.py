@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from protocol_runner.archive import circumstances
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import Event
 from protocol_runner.archive.folders import folder_name, kind_and_number, loose_path
 from protocol_runner.archive.history import store_problems
 from protocol_runner.archive.statements import described
@@ -123,7 +124,7 @@ def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]
             files |= press.documents(record, publication.view(record), embedded)
         folder = folder_name(record.kind, record.number)
         event = {key: getattr(record, key) for key in ("time", "user", "verdict", "protocol")}
-        store.commit(trail, [{"event": record.kind, **event}], folder, files)
+        store.commit(trail, [{"event": Event(record.kind), **event}], folder, files)
     return store.path / folder, [store.path / folder / name for name in record.documents]
 
 
@@ -157,20 +158,19 @@ def _record(
             trail.head,
             trail.length,
             intact=not store_problems(store, trail),
-            acknowledged=tuple(map(described, trail.of("acknowledge"))),
+            acknowledged=tuple(map(described, trail.of(Event.ACKNOWLEDGE))),
         ),
     )
 
 
 def _earlier_runs(trail: Trail) -> Iterator[EarlierRun]:
     for entry in trail.entries:
-        if "run" in (entry["event"], entry.get("attempt"), entry.get("origin", {}).get("kind")):
-            numbered, protocol = kind_and_number(entry.get("folder", "")), entry.get("protocol", {})
-            number, verdict = numbered[1] if numbered else None, entry.get("verdict") or "refused"
+        if entry.adds_a("run") or entry.attempt == "run":
+            numbered = kind_and_number(entry.folder or "")
             yield EarlierRun(
-                number,
-                entry.get("origin", entry)["time"],
-                verdict,
-                protocol.get("version"),
-                protocol.get("sha256"),
+                number=numbered[1] if numbered else None,
+                time=entry.time_made,
+                verdict=entry.verdict or "refused",
+                version=entry.protocol.get("version"),
+                protocol_sha256=entry.protocol.get("sha256"),
             )

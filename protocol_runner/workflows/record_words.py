@@ -1,9 +1,9 @@
 """What is said of a record, in the same words at the terminal and on the page."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
 
-from protocol_runner.archive.statements import STATEMENTS, described
+from protocol_runner.archive.entries import AuditEntry, Event
+from protocol_runner.archive.statements import described
 from protocol_runner.results.record import printed_time
 from protocol_runner.signing.trust import UNKNOWN_CERTIFICATE, Signer
 from protocol_runner.text import listed
@@ -80,24 +80,23 @@ def signer_rows(signers: Sequence[Signer]) -> list[list[str]]:
     return rows
 
 
-def event_text(entry: Mapping[str, Any], on_hold: Collection[str]) -> str:
+def event_text(entry: AuditEntry, on_hold: Collection[str]) -> str:
     """Returns an entry of the audit trail in words. `on_hold` names the folders whose run is on hold."""
-    if entry["event"] in STATEMENTS:
+    if entry.is_a_statement:
         return described(entry)
-    if entry["event"] == "import" and "origin" not in entry:
-        return f"taken back from {entry['imported_from']}"
-    if "rejection" in entry and "origin" not in entry:
-        return f"rejected by {entry.get('name')} as {entry.get('role')}: {entry['rejection']}"
-    if entry["event"] == "sign":
-        return f"signed by {entry['name']} as {entry['role']}"
-    if entry["event"] == "refused":
-        return f"{entry['attempt']} refused: {entry['reason'][:160]}"
-    verdict = f": {entry['verdict']}" if entry["verdict"] else ""
-    if entry.get("folder") in on_hold:
+    if entry.event is Event.IMPORT and not entry.origin:
+        return f"taken back from {entry.imported_from}"
+    if entry.is_a_rejection and not entry.origin:
+        return f"rejected by {entry.name} as {entry.role}: {entry.rejection}"
+    if entry.event is Event.SIGN:
+        return f"signed by {entry.name} as {entry.role}"
+    if entry.event is Event.REFUSED:
+        return f"{entry.attempt} refused: {entry.reason[:160]}"
+    verdict = f": {entry.verdict}" if entry.verdict else ""
+    if entry.folder in on_hold:
         verdict = f": {ON_HOLD}"
-    origin = entry.get("origin")
-    what = f"imported {origin['folder']} from {origin['host']}," if origin else entry["event"]
-    return f"{what} of version {entry['protocol']['version']} ({entry['protocol']['sha256'][:8]}){verdict}"
+    what = f"imported {entry.origin.folder} from {entry.origin.host}," if entry.origin else entry.event
+    return f"{what} of version {entry.protocol['version']} ({entry.protocol['sha256'][:8]}){verdict}"
 
 
 def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import circumstances
+from protocol_runner.archive.entries import Event
 from protocol_runner.archive.statements import described
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import replace_files
@@ -91,7 +92,7 @@ def _require_as_shown(path: Path, contents: Contents, shown: str | None) -> None
 
 def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
     return {
-        "event": "sign",
+        "event": Event.SIGN,
         "time": signature.time.isoformat(),
         "user": circumstances.user(),
         "role": signature.role,

@@ -6,6 +6,7 @@ from typing import Any
 
 from protocol_runner.archive import circumstances, statements
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.history import audited_contents, stores_in
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import refusal
@@ -31,9 +32,10 @@ def withdraw(
     store, name = archived[0], archived[1].resolve().name
 
     def event(trail: Trail) -> dict[str, Any]:
-        for earlier in filter(_is_trusted, trail.of("withdraw", name)[-1:]):
+        earlier = trail.last_withdrawal(name)
+        if earlier and _is_trusted(earlier):
             raise refusal(path, f"this is withdrawn already: {statements.described(earlier)}")
-        return {"event": "withdraw", "folder": name}
+        return {"event": Event.WITHDRAW, "folder": name}
 
     return _state(store, event, reason, load_key, timestamp_url)
 
@@ -52,10 +54,10 @@ def acknowledge(
 
     def event(trail: Trail) -> dict[str, Any]:
         opened, damage = open_archive(store, trail)
-        for earlier in reversed(trail.of("acknowledge")):
+        for earlier in reversed(trail.of(Event.ACKNOWLEDGE)):
             if _is_trusted(earlier):
                 break
-            damage = list(dict.fromkeys([*earlier["damage"], *damage]))
+            damage = list(dict.fromkeys([*earlier.damage, *damage]))
         if not damage:
             raise refusal(path, "there is no damage here to acknowledge")
         present = {contents.name for contents in opened}
@@ -68,12 +70,12 @@ def acknowledge(
             *(name for name, files in trail.expected_files.items() if files and name not in present),
         }
         left = {name: _hashes(store.path / name, trail) for name in sorted(damaged)}
-        return {"event": "acknowledge", "damage": damage, "folders": left, "trail_sha256": trail.sha256}
+        return {"event": Event.ACKNOWLEDGE, "damage": damage, "folders": left, "trail_sha256": trail.sha256}
 
     return _state(store, event, reason, load_key, timestamp_url, lambda seen: announce(seen["damage"]))
 
 
-def _is_trusted(entry: Mapping[str, Any]) -> bool:
+def _is_trusted(entry: AuditEntry) -> bool:
     signature = statements.signature_of(entry)
     return signature is not None and current_trust().assess(signature).trusted
 
@@ -100,15 +102,15 @@ def _state(
             raise refusal(
                 store.path, "this changed while the passphrase was being asked for; look at it again"
             )
-        entry = {
+        unsigned = {
             **seen,
             "reason": reason,
             "time": circumstances.now().isoformat(),
             "user": circumstances.user(),
         }
-        entry = statements.signed(trail.placed(entry), key, timestamp_url)
+        entry = statements.sign_entry(trail.placed(unsigned), key, timestamp_url)
         if statements.signature_of(entry) is None:
             raise refusal("--key", "the new signature does not verify, so nothing was kept; check the key")
-        store.commit(trail, [entry])
+        store.commit(trail, [entry.stored])
     doubt = [] if _is_trusted(entry) else [_UNTRUSTED]
     return statements.described(entry), [*about_a_key(key), *doubt]

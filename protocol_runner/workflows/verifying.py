@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from protocol_runner.archive.audit import Trail
+from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.folders import numbered_folders
-from protocol_runner.archive.statements import STATEMENTS, described, signature_of
+from protocol_runner.archive.statements import described, signature_of
 from protocol_runner.archive.store import Store
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
 from protocol_runner.results.stored_holds import was_on_hold
@@ -92,7 +92,7 @@ def verify(path: Path, trust: Trust) -> Verification:
     """`path` is a document, a numbered folder, or the folder of a protocol with all of them."""
     if (store := Store(path)).exists or (numbered_folders(path) and not (path / RECORD_FILE).exists()):
         trail, (opened, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
-        entries = [entry for entry in trail.entries if entry["event"] in STATEMENTS]
+        entries = [entry for entry in trail.entries if entry.is_a_statement]
         return _verification(opened, problems, entries, trust, None)
     archived = archived_folder(path)
     return verify_contents(open_contents(path), trust, archived[0] if archived else None)
@@ -101,23 +101,21 @@ def verify(path: Path, trust: Trust) -> Verification:
 def verify_contents(contents: Contents, trust: Trust, store: Store | None) -> Verification:
     # A document that is verified alone has the fate of its folder, if its archive is at hand.
     fate = contents.retirements(contents.trail or store.read(lambda trail: trail)) if store else []
-    entries = [*(contents.trail or Trail()).of("acknowledge"), *fate]
+    entries = [*(contents.trail or Trail()).of(Event.ACKNOWLEDGE), *fate]
     return _verification([contents], contents.problems, entries, trust, contents)
 
 
 def _verification(
     opened: Sequence[Contents],
     problems: Sequence[str],
-    entries: Sequence[Mapping[str, Any]],
+    entries: Sequence[AuditEntry],
     trust: Trust,
     alone: Contents | None,
 ) -> Verification:
     """Of a whole archive, what was rejected, withdrawn or written off is passed over, on a trusted word."""
     in_force = [c for c in opened if alone or not (c.written_off or c.retirements() or c.roll.rejection)]
     stated = [
-        (entry, signature)
-        for entry in entries
-        if entry["event"] in STATEMENTS and (signature := signature_of(entry))
+        (entry, signature) for entry in entries if entry.is_a_statement and (signature := signature_of(entry))
     ]
     statements = [VerifiedStatement(described(entry), trust.assess(signature)) for entry, signature in stated]
     checked = [checked_approval(contents, trust) for contents in in_force]
@@ -140,14 +138,14 @@ def _verification(
     relied_on = [
         *(documents[file].signers for contents in in_force for file in contents.documents),
         # The last word on each matter counts, so that a trusted person can repeat an untrusted one's.
-        *({entry.get("folder"): [trust.assess(signature)] for entry, signature in stated}.values()),
+        *({entry.folder: [trust.assess(signature)] for entry, signature in stated}.values()),
         *(
             [trust.assess(c.roll.rejection, c.roll.seals)]
             for c in opened
-            if c.roll.rejection and not any(entry["event"] == "withdraw" for entry in c.retirements())
+            if c.roll.rejection and not any(entry.event is Event.WITHDRAW for entry in c.retirements())
         ),
     ]
-    rejections = [described(entry) for entry in entries if "rejection" in entry]
+    rejections = [described(entry) for entry in entries if entry.is_a_rejection]
     elsewhere = tuple(alone.archive_problems) if alone else ()
     return Verification(
         documents=tuple(documents.values()),
@@ -160,7 +158,7 @@ def _verification(
         doubts=tuple(doubts),
         awaited=tuple(dict.fromkeys(role for contents in in_force for role in contents.roll.awaited)),
         rejected=bool(alone and (alone.roll.rejection or rejections)),
-        withdrawn=bool(alone) and any(entry["event"] == "withdraw" for entry in entries),
+        withdrawn=bool(alone) and any(entry.event is Event.WITHDRAW for entry in entries),
         approvals=tuple(approvals),
         statements=tuple(statements),
         notes=(*(note for contents in opened for note in _notes(contents)), *rejections),
@@ -196,9 +194,9 @@ def _notes(contents: Contents) -> Iterator[str]:
     if contents.written_off:
         yield f"{contents.name} is damaged, as was acknowledged. Do not rely on it."
     yield from partly_signed(contents)
-    for entry in (contents.trail or Trail()).of("import", contents.name):
-        if origin := entry.get("origin"):
-            yield f"{contents.name} was imported: it was made as {origin['folder']} on {origin['host']}."
+    for entry in (contents.trail or Trail()).of(Event.IMPORT, contents.name):
+        if origin := entry.origin:
+            yield f"{contents.name} was imported: it was made as {origin.folder} on {origin.host}."
 
 
 def partly_signed(contents: Contents) -> Iterator[str]:

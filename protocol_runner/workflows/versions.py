@@ -8,17 +8,16 @@ from protocol_runner.text import listed, quoted
 
 def about_a_plan(identity: Mapping[str, str], trail: Trail) -> Iterator[str]:
     namesakes = [
-        entry["folder"]
+        entry.folder
         for entry in trail.records("plan")
-        if entry["protocol"]["version"] == identity["version"]
-        and entry["protocol"]["sha256"] != identity["sha256"]
+        if entry.protocol["version"] == identity["version"] and entry.protocol["sha256"] != identity["sha256"]
     ]
     if namesakes:
         yield (
             f"The version {quoted(identity['version'])} is used twice: it is also that of another text, in "
             f"{listed(namesakes, limit=5)}. Give each text its own version."
         )
-    if runs := [entry["folder"] for entry in trail.records("run")]:
+    if runs := [entry.folder for entry in trail.records("run")]:
         yield (
             f"This protocol has been run already ({listed(runs, limit=5)}). A signature after a run does not "
             "approve that run, and the criteria may have been chosen with its results known."
