@@ -34,7 +34,7 @@ def rerun(path: Path, as_json: bool) -> Exit:
         if not found.problems:
             say("The original is intact.")
         say(record_words.rerun_conclusion(found))
-    return Exit.FAILED if found.status == "different" else Exit.PASSED
+    return Exit.FAILED if found.status is rerunning.RerunStatus.DIFFERENT else Exit.PASSED
 
 
 @click.command(short_help="Show what differs between two runs.")

@@ -47,47 +47,87 @@ class _Candidate:
         )
 
 
+@dataclass(frozen=True)
+class _Search:
+    """`archived` are the plans in the archives, and `offered` those that may approve this run.
+
+    They are the same, unless a document was given with --approval.
+    """
+
+    protocol: Protocol
+    archived: list[_Candidate]
+    offered: list[_Candidate]
+    trails: list[Trail]
+
+    def is_of_this_text(self, candidate: _Candidate) -> bool:
+        """A damaged document names no protocol. It counts as this one's, so that the damage is reported."""
+        return candidate.plan.protocol.get("sha256") in (self.protocol.sha256, None)
+
+    @property
+    def of_this_text(self) -> list[_Candidate]:
+        return [each for each in self.offered if self.is_of_this_text(each)]
+
+    def other_texts_after(self, approving: _Candidate) -> list[_Candidate]:
+        others = (each for each in (*self.archived, *self.offered) if not self.is_of_this_text(each))
+        return [each for each in others if each.made > approving.made]
+
+
 def approval_of(protocol: Protocol, store: Store, given: Path | None) -> tuple[Approval, Inputs]:
-    """With the signed documents that prove it, for the report to embed."""
+    """Returns the state of approval, with the signed documents that prove it for the report to embed."""
+    search = _search(protocol, store, given)
+    approving = _latest_in_force(search.of_this_text)
+    if approving is None:
+        return _another_text_is_approved(search) or _not_approved(search, given), []
+    if successor := next(_successors(approving, search), None):
+        return approving.approval(ApprovalState.SUPERSEDED, f"{successor} has superseded it."), []
+    doubt = next(_doubts(approving, search), None)
+    return approving.approval(ApprovalState.APPROVED, doubt), list(_evidence(approving.plan))
+
+
+def _search(protocol: Protocol, store: Store, given: Path | None) -> _Search:
     with store.locked() if store.exists else nullcontext(Trail()) as trail:
         folders = [folder for folder in numbered_folders(store.path) if any(folder.glob("protocol.*"))]
     if given is None and not folders:
-        return _NONE_FOUND, []
+        return _Search(protocol, [], [], [])
     trails = [trail]
     # A document that lies in another archive may have been withdrawn or superseded there.
     other = given and Store.holding(given if given.is_dir() else given.parent)
     if other and other.path != store.path.resolve():
         trails.append(other.read(lambda trail: trail))
         folders += numbered_folders(other.path)
-    archived, offered = _candidates(protocol, folders, given, trails)
-    own = [c for c in offered if c.plan.protocol.get("sha256") in (protocol.sha256, None)]
-    others = [
-        c for c in (*archived, *offered) if c.plan.protocol.get("sha256") not in (protocol.sha256, None)
-    ]
-    if approving := [candidate for candidate in own if not candidate.objection]:
-        found = max(approving, key=lambda candidate: candidate.made)
-        later = [candidate for candidate in others if candidate.made > found.made]
-        if successor := next(_successors(found, later, archived, trails), None):
-            return found.approval(ApprovalState.SUPERSEDED, f"{successor} has superseded it."), []
-        doubt = next(_doubts(found, own, later), None)
-        return found.approval(ApprovalState.APPROVED, doubt), list(_evidence(found.plan))
-    if changed := [c for c in offered if c in others and not c.objection]:
-        found = max(changed, key=lambda candidate: candidate.made)
-        note = (
-            f"What was approved is version {found.plan.protocol['version']} in {found.plan.name}, "
-            f"and the protocol's text{' or an attachment' * bool(protocol.attachments)} has changed since."
-        )
-        return found.approval(ApprovalState.CHANGED, note), []
-    relevant = offered if given else own
-    return (replace(_NONE_FOUND, note=relevant[-1].objection) if relevant else _NONE_FOUND), []
+    return _Search(protocol, *_candidates(protocol, folders, given, trails), trails)
 
 
-def _doubts(found: _Candidate, own: list[_Candidate], later: list[_Candidate]) -> Iterator[str]:
-    """What speaks against an approval, and does not end it."""
-    for candidate in (c for c in later if not c.plan.roll.awaited):
-        yield f"A later text is signed in every role, but {candidate.objection}"
-    for candidate in (c for c in own if c.made > found.made and c.plan.roll.rejection):
-        yield f"The same text was planned again, and {candidate.objection} Only `withdraw` ends an approval."
+def _latest_in_force(candidates: list[_Candidate]) -> _Candidate | None:
+    in_force = [candidate for candidate in candidates if not candidate.objection]
+    return max(in_force, key=lambda candidate: candidate.made, default=None)
+
+
+def _another_text_is_approved(search: _Search) -> Approval | None:
+    found = _latest_in_force([each for each in search.offered if not search.is_of_this_text(each)])
+    if found is None:
+        return None
+    what = "text or an attachment" if search.protocol.attachments else "text"
+    note = (
+        f"What was approved is version {found.plan.protocol['version']} in {found.plan.name}, "
+        f"and the protocol's {what} has changed since."
+    )
+    return found.approval(ApprovalState.CHANGED, note)
+
+
+def _not_approved(search: _Search, given: Path | None) -> Approval:
+    relevant = search.offered if given else search.of_this_text
+    return replace(_NONE_FOUND, note=relevant[-1].objection) if relevant else _NONE_FOUND
+
+
+def _doubts(approving: _Candidate, search: _Search) -> Iterator[str]:
+    """Yields what speaks against an approval, and does not end it."""
+    for later in search.other_texts_after(approving):
+        if not later.plan.roll.awaited:
+            yield f"A later text is signed in every role, but {later.objection}"
+    for again in search.of_this_text:
+        if again.made > approving.made and again.plan.roll.rejection:
+            yield f"The same text was planned again, and {again.objection} Only `withdraw` ends an approval."
 
 
 def _candidates(
@@ -129,30 +169,33 @@ def _retirements(plan: "Plan", trails: list[Trail]) -> Iterator[str]:
             yield f"{plan.name} may have been withdrawn, as {problem}. Restore or `acknowledge` that."
 
 
-def _successors(
-    found: _Candidate, later: list[_Candidate], archived: list[_Candidate], trails: list[Trail]
-) -> Iterator[str]:
-    """Neither withdrawing a later text nor losing its folder brings an earlier one back."""
-    for candidate in (candidate for candidate in reversed(later) if not candidate.shortfall):
-        yield f"Version {candidate.plan.protocol['version']} in {candidate.plan.name}"
-    whole = {_record_hash(candidate.plan) for candidate in archived if not candidate.plan.roll.awaited}
-    for trail, entry in [(each, entry) for each in trails for entry in each.records("plan")]:
-        digest = entry.record_sha256
-        if (
-            digest not in whole
-            and entry.protocol["sha256"] != found.plan.protocol["sha256"]
-            and _made(entry.time_made, int(str(entry.folder_made).rpartition("-")[2])) > found.made
-            and _was_completed(trail.about(digest), found.plan.roll.roles)
-        ):
-            yield f"By the audit trail, version {entry.protocol['version']} in {entry.folder}"
+def _successors(approving: _Candidate, search: _Search) -> Iterator[str]:
+    """Yields each later text that was approved. Withdrawing or losing it does not bring this one back."""
+    for later in reversed(search.other_texts_after(approving)):
+        if not later.shortfall:
+            yield f"Version {later.plan.protocol['version']} in {later.plan.name}"
+    still_whole = {_record_hash(each.plan) for each in search.archived if not each.plan.roll.awaited}
+    for trail in search.trails:
+        for entry in trail.records("plan"):
+            if entry.record_sha256 in still_whole or not _is_a_later_text(entry, approving):
+                continue
+            if _every_role_signed(trail.about(entry.record_sha256), approving.plan.roll.roles):
+                yield f"By the audit trail, version {entry.protocol['version']} in {entry.folder}"
 
 
-def _was_completed(entries: list[AuditEntry], usual_roles: list[str]) -> bool:
-    """Early entries do not say which signature was the last."""
-    early = {
-        e.role for e in entries if e.event is Event.SIGN and e.completes is None and not e.is_a_rejection
-    }
-    return any(entry.completes for entry in entries) or early >= set(usual_roles)
+def _is_a_later_text(entry: AuditEntry, approving: _Candidate) -> bool:
+    if entry.protocol["sha256"] == approving.plan.protocol["sha256"]:
+        return False
+    number = int(str(entry.folder_made).rpartition("-")[2])
+    return _made(entry.time_made, number) > approving.made
+
+
+def _every_role_signed(history: list[AuditEntry], usual_roles: list[str]) -> bool:
+    if any(entry.completes for entry in history):
+        return True
+    # Entries of the first release do not say which signature was the last.
+    signatures = (entry for entry in history if entry.event is Event.SIGN and not entry.is_a_rejection)
+    return {entry.role for entry in signatures if entry.completes is None} >= set(usual_roles)
 
 
 def _made(time: str, number: int) -> tuple[datetime, int]:

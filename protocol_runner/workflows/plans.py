@@ -65,23 +65,45 @@ class Plan:
         return [trust.assess(signature, [*roll.seals, *other_seals]) for signature in roll.signed.values()]
 
     def shortfall(self, signers: Sequence[Signer], run_time: datetime) -> str | None:
-        """Why it does not approve a run at that time, as the end of a sentence."""
-        if self.problem:
-            return f"is not intact: {self.problem}"
-        if self.roll.rejection:
-            return f"was {rejected_text(self.roll.rejection)}"
-        if self.roll.awaited:
-            return f"has not been signed by the {listed(self.roll.awaited)}"
-        for signer in signers:
-            if not signer.trusted:
-                return f"is signed by {quoted(signer.name)}, who is not trusted here: {signer.why}"
-            times = [
-                signer.time,
-                *([signer.timestamp] if signer.timestamp and signer.time_source == "timestamp" else []),
-            ]
-            if max(map(datetime.fromisoformat, times)) > run_time + _CLOCK_DIFFERENCE:
-                return "has a signature dated after this run"
-        return None
+        """Returns why it does not approve a run at that time, as the end of a sentence, or None if it does.
+
+        docs/records.md lists these checks under the same names.
+        """
+        return (
+            self._it_is_intact()
+            or self._nobody_has_rejected_it()
+            or self._every_role_has_signed()
+            or _every_signer_is_trusted(signers)
+            or _it_was_signed_before_the_run(signers, run_time)
+        )
+
+    def _it_is_intact(self) -> str | None:
+        return f"is not intact: {self.problem}" if self.problem else None
+
+    def _nobody_has_rejected_it(self) -> str | None:
+        rejection = self.roll.rejection
+        return f"was {rejected_text(rejection)}" if rejection else None
+
+    def _every_role_has_signed(self) -> str | None:
+        awaited = self.roll.awaited
+        return f"has not been signed by the {listed(awaited)}" if awaited else None
+
+
+def _every_signer_is_trusted(signers: Sequence[Signer]) -> str | None:
+    for signer in signers:
+        if not signer.trusted:
+            return f"is signed by {quoted(signer.name)}, who is not trusted here: {signer.why}"
+    return None
+
+
+def _it_was_signed_before_the_run(signers: Sequence[Signer], run_time: datetime) -> str | None:
+    times = [signer.time for signer in signers]
+    times += [
+        signer.timestamp for signer in signers if signer.timestamp and signer.time_source == "timestamp"
+    ]
+    if any(datetime.fromisoformat(time) > run_time + _CLOCK_DIFFERENCE for time in times):
+        return "has a signature dated after this run"
+    return None
 
 
 def documents_in(folder: Path) -> list[Path]:

@@ -7,27 +7,34 @@ from protocol_runner.archive.statements import described
 from protocol_runner.results.record import printed_time
 from protocol_runner.signing.trust import UNKNOWN_CERTIFICATE, Signer
 from protocol_runner.text import listed
-from protocol_runner.workflows.rerunning import Rerun
-from protocol_runner.workflows.verifying import Verification, VerifiedDocument
+from protocol_runner.workflows.rerunning import Rerun, RerunStatus
+from protocol_runner.workflows.verifying import Verification, VerificationStatus, VerifiedDocument
 
 CONCLUSIONS = {
-    "valid": "VALID: intact, and every signer is trusted.",
-    "untrusted": "UNTRUSTED: unchanged since it was signed, but not to be relied on, for the reasons above.",
-    "altered": "ALTERED: do not rely on this record.",
-    "unsigned": "UNSIGNED: the files agree with each other, but there is no signed document.",
-    "rejected": "REJECTED: a signer refused to approve this record.",
-    "withdrawn": "WITHDRAWN: this record is no longer in force.",
-    "archive_damaged": "ARCHIVE DAMAGED: this record is intact and its signers are trusted, but its archive "
-    "is not whole. Restore that from a backup, or record the loss with `protocol-runner acknowledge`.",
+    VerificationStatus.VALID: "VALID: intact, and every signer is trusted.",
+    VerificationStatus.UNTRUSTED: (
+        "UNTRUSTED: unchanged since it was signed, but not to be relied on, for the reasons above."
+    ),
+    VerificationStatus.ALTERED: "ALTERED: do not rely on this record.",
+    VerificationStatus.UNSIGNED: (
+        "UNSIGNED: the files agree with each other, but there is no signed document."
+    ),
+    VerificationStatus.REJECTED: "REJECTED: a signer refused to approve this record.",
+    VerificationStatus.WITHDRAWN: "WITHDRAWN: this record is no longer in force.",
+    VerificationStatus.ARCHIVE_DAMAGED: (
+        "ARCHIVE DAMAGED: this record is intact and its signers are trusted, but its archive "
+        "is not whole. Restore that from a backup, or record the loss with `protocol-runner "
+        "acknowledge`."
+    ),
 }
 HOW_TO_TRUST = (
     "Anyone can make a certificate in any name. If its owner confirms the SHA-256 of an unknown one, "
     "pass it to --trust or to `protocol-runner trust`."
 )
 RERUN_WORDS = {
-    "identical": "IDENTICAL: the recomputed results have the same bytes.",
-    "equal": "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
-    "different": "DIFFERENT: the recomputed results are not the stored ones.",
+    RerunStatus.IDENTICAL: "IDENTICAL: the recomputed results have the same bytes.",
+    RerunStatus.EQUAL: "EQUAL: the verdicts are the same, and every number agrees within 1e-9.",
+    RerunStatus.DIFFERENT: "DIFFERENT: the recomputed results are not the stored ones.",
 }
 ON_HOLD = "on hold"
 
@@ -123,6 +130,7 @@ def rerun_sections(found: Rerun) -> dict[str, Sequence[object]]:
 
 def rerun_conclusion(found: Rerun, was_on_hold: bool = False) -> str:
     """Returns how the recomputed results compare. `was_on_hold` is about the stored ones."""
-    if was_on_hold and found.status != "different":
-        return f"{RERUN_WORDS[found.status]} The recomputed run is {ON_HOLD}."
-    return RERUN_WORDS[found.status] + f" The recomputed verdict is {found.verdict}." * bool(found.verdict)
+    conclusion = RERUN_WORDS[found.status]
+    if was_on_hold and found.status is not RerunStatus.DIFFERENT:
+        return f"{conclusion} The recomputed run is {ON_HOLD}."
+    return f"{conclusion} The recomputed verdict is {found.verdict}." if found.verdict else conclusion

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -38,16 +39,24 @@ _NO_READING = (
 )
 
 
+class RerunStatus(StrEnum):
+    """How the recomputed results compare with the stored ones."""
+
+    IDENTICAL = "identical"
+    EQUAL = "equal"
+    DIFFERENT = "different"
+
+
 @dataclass(frozen=True)
 class Rerun:
-    """`status` is "identical", "equal" or "different". `problems` is empty if the original is intact.
+    """What a rerun found. `problems` is empty if the original is intact.
 
     `reading` has a line for each table that a new run would refuse or read otherwise, and `corrections` one
     for each correction since that explains a test's differences. `added_warnings` has a line for each data
     warning that a new run would have, and this one did not.
     """
 
-    status: str
+    status: RerunStatus
     verdict: str | None
     differences: list[Difference]
     versions: list[Difference]
@@ -168,13 +177,12 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
         **{o.distribution: o.version for o in origins},
         "system": circumstances.system(),
     }
-    status = (
-        "identical"
-        if again == original.results
-        else "different"
-        if any(d.material for d in found)
-        else "equal"
-    )
+    if again == original.results:
+        status = RerunStatus.IDENTICAL
+    elif any(difference.material for difference in found):
+        status = RerunStatus.DIFFERENT
+    else:
+        status = RerunStatus.EQUAL
     return Rerun(
         status,
         results.verdict,

@@ -20,7 +20,7 @@ from protocol_runner.signing.roll import Roll
 from protocol_runner.text import listed, quoted
 from protocol_runner.workflows import cautions
 from protocol_runner.workflows.contents import Contents, archived_folder, open_archived, open_contents
-from protocol_runner.workflows.rerunning import recomputed
+from protocol_runner.workflows.rerunning import RerunStatus, recomputed
 from protocol_runner.workflows.signers import checked_reason, require_personal
 
 Announce = Callable[[Mapping[str, Any], list[str]], None]
@@ -164,7 +164,7 @@ def _recomputation(contents: Contents) -> Iterator[str]:
             raise
         yield f"Its results could NOT be recomputed: {listed(map(quoted, absent))} is not installed here."
         return
-    if found.status == "different":
+    if found.status is RerunStatus.DIFFERENT:
         raise refusal(
             contents.path,
             "not signed, as its results are not those that its own inputs give; `rerun` shows the "

@@ -1,13 +1,14 @@
-"""`verify`: integrity, signers, approval and awaited roles, each on its own."""
+"""`verify`: says whether a record is intact, in force and trusted, and who has still to sign it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
 
 from protocol_runner.archive.audit import Trail
-from protocol_runner.archive.entries import AuditEntry, Event
+from protocol_runner.archive.entries import Event
 from protocol_runner.archive.folders import numbered_folders
-from protocol_runner.archive.statements import described, signature_of
+from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
 from protocol_runner.results.stored_holds import was_on_hold
@@ -15,8 +16,21 @@ from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed
-from protocol_runner.workflows.approval_proof import VerifiedApproval, checked_approval
+from protocol_runner.workflows.approval_proof import VerifiedApproval
 from protocol_runner.workflows.contents import Contents, archived_folder, open_archive, open_contents
+from protocol_runner.workflows.trust_checks import TRUST_CHECKS, Evidence
+
+
+class VerificationStatus(StrEnum):
+    """The answer of `verify`. docs/reviewing.md says what to do about each."""
+
+    ALTERED = "altered"
+    REJECTED = "rejected"
+    WITHDRAWN = "withdrawn"
+    UNSIGNED = "unsigned"
+    UNTRUSTED = "untrusted"
+    ARCHIVE_DAMAGED = "archive_damaged"
+    VALID = "valid"
 
 
 @dataclass(frozen=True)
@@ -69,100 +83,95 @@ class Verification:
 
     @property
     def valid(self) -> bool:
-        return self.status == "valid"
+        return self.status is VerificationStatus.VALID
 
     @property
     def complete(self) -> bool:
         return self.valid and not self.awaited
 
     @property
-    def status(self) -> str:
-        findings = {
-            "altered": not self.intact,
-            "rejected": self.rejected,
-            "withdrawn": self.withdrawn,
-            "unsigned": not self.documents,
-            "untrusted": not self.trusted,
-            "archive_damaged": self.archive_problems,
-        }
-        return next((status for status, holds in findings.items() if holds), "valid")
+    def status(self) -> VerificationStatus:
+        """The first of these that applies."""
+        if not self.intact:
+            return VerificationStatus.ALTERED
+        if self.rejected:
+            return VerificationStatus.REJECTED
+        if self.withdrawn:
+            return VerificationStatus.WITHDRAWN
+        if not self.documents:
+            return VerificationStatus.UNSIGNED
+        if not self.trusted:
+            return VerificationStatus.UNTRUSTED
+        if self.archive_problems:
+            return VerificationStatus.ARCHIVE_DAMAGED
+        return VerificationStatus.VALID
 
 
 def verify(path: Path, trust: Trust) -> Verification:
-    """`path` is a document, a numbered folder, or the folder of a protocol with all of them."""
-    if (store := Store(path)).exists or (numbered_folders(path) and not (path / RECORD_FILE).exists()):
-        trail, (opened, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
-        entries = [entry for entry in trail.entries if entry.is_a_statement]
-        return _verification(opened, problems, entries, trust, None)
+    """Verifies a document, a numbered folder, or the folder of a protocol with all of its records."""
+    store = Store(path)
+    if store.exists or (numbered_folders(path) and not (path / RECORD_FILE).exists()):
+        return _verify_archive(store, trust)
     archived = archived_folder(path)
     return verify_contents(open_contents(path), trust, archived[0] if archived else None)
 
 
+def _verify_archive(store: Store, trust: Trust) -> Verification:
+    """What a trusted person has rejected, withdrawn or acknowledged as damaged is passed over."""
+    trail, (records, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
+    in_force = [
+        each for each in records if not (each.written_off or each.retirements() or each.roll.rejection)
+    ]
+    statements = [entry for entry in trail.entries if entry.is_a_statement]
+    return _verification(Evidence(records, in_force, statements, trust), problems)
+
+
 def verify_contents(contents: Contents, trust: Trust, store: Store | None) -> Verification:
-    # A document that is verified alone has the fate of its folder, if its archive is at hand.
-    fate = contents.retirements(contents.trail or store.read(lambda trail: trail)) if store else []
-    entries = [*(contents.trail or Trail()).of(Event.ACKNOWLEDGE), *fate]
-    return _verification([contents], contents.problems, entries, trust, contents)
+    """Verifies one record. A lone document shares the fate of its folder, if its `store` is at hand."""
+    retirements = []
+    if store:
+        retirements = contents.retirements(contents.trail or store.read(lambda trail: trail))
+    acknowledgements = contents.trail.of(Event.ACKNOWLEDGE) if contents.trail else []
+    entries = [*acknowledgements, *retirements]
+    return replace(
+        _verification(Evidence([contents], [contents], entries, trust), contents.problems),
+        problems=(*contents.problems, *contents.archive_problems),
+        archive_problems=tuple(contents.archive_problems),
+        audit_checked=contents.trail is not None,
+        rejected=bool(contents.roll.rejection) or any(entry.is_a_rejection for entry in entries),
+        withdrawn=any(entry.event is Event.WITHDRAW for entry in entries),
+    )
 
 
-def _verification(
-    opened: Sequence[Contents],
-    problems: Sequence[str],
-    entries: Sequence[AuditEntry],
-    trust: Trust,
-    alone: Contents | None,
-) -> Verification:
-    """Of a whole archive, what was rejected, withdrawn or written off is passed over, on a trusted word."""
-    in_force = [c for c in opened if alone or not (c.written_off or c.retirements() or c.roll.rejection)]
-    stated = [
-        (entry, signature) for entry in entries if entry.is_a_statement and (signature := signature_of(entry))
+def _verification(evidence: Evidence, problems: Sequence[str]) -> Verification:
+    opened = [item for record in evidence.records for item in record.documents.items()]
+    documents = [_verified_document(file, document, evidence) for file, document in opened]
+    false_approvals = [
+        f"{approval.path} says that it was approved, but {approval.why}"
+        for approval in evidence.approvals
+        if approval.holds is False
     ]
-    statements = [VerifiedStatement(described(entry), trust.assess(signature)) for entry, signature in stated]
-    checked = [checked_approval(contents, trust) for contents in in_force]
-    approvals = [approval for approval, _ in checked if approval]
-    documents = {file: _verified(file, d, trust) for c in opened for file, d in c.documents.items()}
-    signatures = [
-        *(
-            signature
-            for c in opened
-            for document in c.documents.values()
-            for signature in document.signatures
-        ),
-        *(signature for _, looked_at in checked for signature in looked_at),
-        *(signature for _, signature in stated),
+    statements = [
+        VerifiedStatement(described(entry), evidence.trust.assess(signature))
+        for entry, signature in evidence.statements
     ]
-    doubts = [
-        *(f"{a.path} says that it was approved, but {a.why}" for a in approvals if a.holds is False),
-        *trust.useless_lists(signatures),
-    ]
-    relied_on = [
-        *(documents[file].signers for contents in in_force for file in contents.documents),
-        # The last word on each matter counts, so that a trusted person can repeat an untrusted one's.
-        *({entry.folder: [trust.assess(signature)] for entry, signature in stated}.values()),
-        *(
-            [trust.assess(c.roll.rejection, c.roll.seals)]
-            for c in opened
-            if c.roll.rejection and not any(entry.event is Event.WITHDRAW for entry in c.retirements())
-        ),
-    ]
-    rejections = [described(entry) for entry in entries if entry.is_a_rejection]
-    elsewhere = tuple(alone.archive_problems) if alone else ()
+    awaited = [role for record in evidence.in_force for role in record.roll.awaited]
+    notes = [note for record in evidence.records for note in _notes(record)]
+    notes += [described(entry) for entry in evidence.entries if entry.is_a_rejection]
     return Verification(
-        documents=tuple(documents.values()),
-        problems=(*problems, *elsewhere),
-        audit_checked=alone is None or alone.trail is not None,
-        archive_problems=elsewhere,
-        trusted=bool(documents)
-        and not doubts
-        and all(each and all(s.trusted for s in each) for each in relied_on),
-        doubts=tuple(doubts),
-        awaited=tuple(dict.fromkeys(role for contents in in_force for role in contents.roll.awaited)),
-        rejected=bool(alone and (alone.roll.rejection or rejections)),
-        withdrawn=bool(alone) and any(entry.event is Event.WITHDRAW for entry in entries),
-        approvals=tuple(approvals),
+        documents=tuple(documents),
+        problems=tuple(problems),
+        audit_checked=True,
+        archive_problems=(),
+        trusted=all(check(evidence) for check in TRUST_CHECKS),
+        doubts=(*false_approvals, *evidence.irrelevant_revocation_lists),
+        awaited=tuple(dict.fromkeys(awaited)),
+        rejected=False,
+        withdrawn=False,
+        approvals=tuple(evidence.approvals),
         statements=tuple(statements),
-        notes=(*(note for contents in opened for note in _notes(contents)), *rejections),
-        on_hold=tuple(str(file) for c in opened for file, d in c.documents.items() if _is_on_hold(d)),
+        notes=tuple(notes),
+        on_hold=tuple(str(file) for file, document in opened if _is_on_hold(document)),
     )
 
 
@@ -172,16 +181,17 @@ def _is_on_hold(document: Document) -> bool:
     return was_on_hold(document.files.get(RESULTS_FILE["run"], b""))
 
 
-def _verified(file: Path, document: Document, trust: Trust) -> VerifiedDocument:
-    record, roll = {} if document.problems else document.record or {}, document.roll
+def _verified_document(file: Path, document: Document, evidence: Evidence) -> VerifiedDocument:
+    is_intact, roll = not document.problems, document.roll
+    record = document.record if is_intact and document.record else {}
     return VerifiedDocument(
-        str(file),
-        not document.problems,
-        tuple(trust.assess(signature, document.signatures[:1]) for signature in document.signatures),
-        tuple(roll.awaited),
-        record.get("protocol"),
-        record.get("verdict"),
-        rejected_text(roll.rejection) if roll.rejection else None,
+        path=str(file),
+        intact=is_intact,
+        signers=evidence.signers_of(document),
+        awaited=tuple(roll.awaited),
+        protocol=record.get("protocol"),
+        verdict=record.get("verdict"),
+        rejection=rejected_text(roll.rejection) if roll.rejection else None,
     )
 
 
@@ -189,8 +199,9 @@ def _notes(contents: Contents) -> Iterator[str]:
     if contents.strays:
         yield f"{contents.name} also holds {listed(contents.strays)}: no part of the record, and not checked."
     if contents.trail and contents.record and not contents.documents:
-        verdict = f", with the verdict {contents.record['verdict']}," * bool(contents.record["verdict"])
-        yield f"{contents.name}{verdict} has no document, so nobody has signed it or can."
+        verdict = contents.record["verdict"]
+        subject = f"{contents.name}, with the verdict {verdict}," if verdict else contents.name
+        yield f"{subject} has no document, so nobody has signed it or can."
     if contents.written_off:
         yield f"{contents.name} is damaged, as was acknowledged. Do not rely on it."
     yield from partly_signed(contents)
@@ -200,6 +211,7 @@ def _notes(contents: Contents) -> Iterator[str]:
 
 
 def partly_signed(contents: Contents) -> Iterator[str]:
+    """Yields a sentence for each role that has signed only one of a folder's two documents."""
     for slot, signature in contents.roll.signed.items():
         having = [file.name for file, document in contents.documents.items() if slot in document.roll.signed]
         if len(having) < len(contents.documents):
