@@ -63,7 +63,8 @@ def install_system_packages(packages: "list[str]") -> None:
         packages = [*packages, "python3-venv"]
     if missing := [package for package in packages if not is_installed(package)]:
         print(f"Installing the system packages {', '.join(missing)}.", flush=True)
-        apt = [*(["sudo"] if os.geteuid() else []), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+        is_root = sys.platform != "win32" and os.geteuid() == 0
+        apt = [*([] if is_root else ["sudo"]), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
         run(*apt, "update")
         run(*apt, "install", "--yes", "--no-install-recommends", *missing)
 

@@ -29,6 +29,8 @@ class Cost:
 
 
 def cost_of(words: Sequence[str]) -> Cost:
+    if sys.platform == "win32":
+        raise SystemExit("The benchmarks measure memory with wait4, which Windows does not have.")
     start = time.perf_counter()
     process = subprocess.Popen(words, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)

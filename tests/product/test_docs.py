@@ -127,15 +127,33 @@ def test_every_single_test_is_valid_and_can_be_evaluated(bench):
     assert {test.id: test.reason for test in outcome.tests if test.reason} == {}
 
 
+def console_commands(page):
+    return [line for _, text in blocks(page, "console") for line in text.splitlines()]
+
+
 def test_the_set_up_commands_work_in_a_fresh_copy(bench):
     """The README's test command is left out here, since it is what runs this test."""
-    commands = [line for page in PAGES for _, text in blocks(page, "console") for line in text.splitlines()]
-    assert commands.pop(1) in (ROOT / ".ci/run").read_text()
+    example, tests = console_commands("README.md")
+    install, *_ = console_commands("installation.md")
+    assert tests in (ROOT / ".ci/run").read_text()
+    assert [page for page in PAGES if console_commands(page)] == ["README.md", "installation.md"]
     copy_of_the_project(bench.path, [*PROJECT, "bootstrap.py", "constraints.txt"])
-    assert len(commands) == 2
-    for python, command in zip((sys.executable, ".venv/bin/python"), commands, strict=True):
+    for python, command in ((sys.executable, example), (".venv/bin/python", install)):
         succeeds(python, *command.split()[1:])
     assert tool(".venv/bin/protocol-runner", "verify", "runs/MT-2026-014/run-0001/report.pdf").returncode == 0
+
+
+def test_the_wheels_install_with_no_network(bench):
+    _, collect, install = console_commands("installation.md")
+    copy_of_the_project(bench.path, [*PROJECT, "constraints.txt"])
+    succeeds(sys.executable, *collect.split()[1:])
+    succeeds(sys.executable, "-m", "venv", "offline")
+    # With none of this machine's settings, pip has nothing but the folder to take packages from.
+    bare = {name: value for name, value in os.environ.items() if not name.startswith(("PIP_", "PYTHONPATH"))}
+    bare |= {"PIP_CONFIG_FILE": os.devnull}
+    succeeds("offline/bin/python", *install.split()[1:], env=bare)
+    succeeds("offline/bin/protocol-runner", "init", "study", env=bare)
+    assert "PASS" in succeeds("offline/bin/protocol-runner", "run", "study/protocol.yaml", env=bare)
 
 
 def test_what_follows_from_the_methods_schemas_is_current():

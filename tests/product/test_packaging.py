@@ -127,3 +127,19 @@ def test_reports_rerun_on_python_3_13_with_its_newest_libraries(bench, built):
         rerun = json.loads(succeeds(f"newer/{SCRIPTS}/protocol-runner", "rerun", document, "--json"))
         assert rerun["intact"]
         assert "Python" in [change["path"] for change in rerun["versions"]]
+
+
+@pytest.mark.parametrize("platform", ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"])
+def test_every_dependency_has_a_wheel_for_windows_and_macos(platform, tmp_path):
+    """uv resolves for another system, with that system's own dependencies. pip cannot."""
+    extras = [word for extra in ("sql", "postgresql", "pkcs11") for word in ("--extra", extra)]
+    resolved = succeeds(
+        *(sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", *extras),
+        *("--constraint", "constraints.txt", "--only-binary", ":all:", "--cache-dir", tmp_path),
+        *("--python-platform", platform, "--python-version", "3.11"),
+        cwd=ROOT,
+        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
+    )
+    assert {"numpy", "scipy", "weasyprint", "pyhanko"} <= {
+        line.partition("==")[0] for line in resolved.splitlines()
+    }
