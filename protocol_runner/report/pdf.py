@@ -11,9 +11,10 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from protocol_runner import progress
+from protocol_runner.embedding import SignatureBox
 from protocol_runner.errors import refusal
 
 _POINTS_PER_PIXEL = 0.75
@@ -28,13 +29,6 @@ _INSTALL_ON_LINUX = (
 )
 
 
-class Box(NamedTuple):
-    """A page, from 0, and a rectangle on it in PDF points."""
-
-    page: int
-    corners: tuple[float, float, float, float]
-
-
 # WeasyPrint tells of pages and of missing glyphs through loggers, which threads would share.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -44,7 +38,7 @@ class Pdf:
     """`boxes` are the signature boxes in order. `missing_glyphs` are characters that no font could draw."""
 
     content: bytes
-    boxes: list[Box]
+    boxes: list[SignatureBox]
     missing_glyphs: list[str]
 
 
@@ -116,9 +110,11 @@ def _laid_out(html: str) -> Any:
         ) from None
 
 
-def _box(page: int, height: float, corners: tuple[float, ...]) -> Box:
+def _box(page: int, height: float, corners: tuple[float, ...]) -> SignatureBox:
     left, top, right, bottom = (edge * _POINTS_PER_PIXEL for edge in corners)
-    return Box(page, (left, height * _POINTS_PER_PIXEL - bottom, right, height * _POINTS_PER_PIXEL - top))
+    return SignatureBox(
+        page, (left, height * _POINTS_PER_PIXEL - bottom, right, height * _POINTS_PER_PIXEL - top)
+    )
 
 
 @contextlib.contextmanager

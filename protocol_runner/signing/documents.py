@@ -32,8 +32,11 @@ class Document:
     def suffix(self) -> str:
         return "pdf" if _is_pdf(self.content) else "html"
 
-    def signed(self, key: Key, act: Act) -> bytes:
-        return confirmed((pdf.signed if _is_pdf(self.content) else html.signed)(self.content, key, act))
+    def signed(self, key: Key, act: Act, draw_stamp: pdf.DrawStamp) -> bytes:
+        """Returns its content with one more signature. Refuses a signature that does not verify."""
+        if _is_pdf(self.content):
+            return confirmed(pdf.signed(self.content, key, act, draw_stamp))
+        return confirmed(html.signed(self.content, key, act))
 
 
 def roll_of(documents: Iterable[Document]) -> Roll:

@@ -10,7 +10,7 @@ import re
 import textwrap
 from datetime import datetime
 
-from protocol_runner.report.embedding import embedded_in
+from protocol_runner.embedding import embedded_in
 from protocol_runner.results.record import meaning_of, printed_time
 from protocol_runner.signing.cms import Act, Broken, Opened, Signature, detached, validated
 from protocol_runner.signing.keys import Key

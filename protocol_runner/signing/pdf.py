@@ -3,10 +3,10 @@
 import io
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from pyhanko.pdf_utils.content import ImportedPdfPage
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
@@ -14,14 +14,16 @@ from pyhanko.pdf_utils.layout import AxisAlignment, Margins, SimpleBoxLayoutRule
 from pyhanko.sign import fields, signers
 from pyhanko.stamp import StaticStampStyle
 
-from protocol_runner.report.documents import signature_stamp
-from protocol_runner.report.pdf import Box
+from protocol_runner.embedding import SignatureBox
 from protocol_runner.results.record import meaning_of
 from protocol_runner.signing.cms import Act
 from protocol_runner.signing.keys import DIGEST, Key
 from protocol_runner.signing.pdf_parsing import parsed
 from protocol_runner.signing.timestamps import time_stamper
 from protocol_runner.signing.waiting import completed
+
+# From a name, a role, a time, any rejection and the size of the box, it makes a PDF of the visible signature.
+DrawStamp: TypeAlias = Callable[[str, str, str, str | None, tuple[float, float]], bytes]
 
 _CENTRED = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MID, AxisAlignment.ALIGN_MID, Margins())
 
@@ -57,7 +59,7 @@ class _SignerAt(signers.PdfSigner):
         return session
 
 
-def sealed(document: bytes, boxes: Sequence[Box], key: Key, time: datetime) -> bytes:
+def sealed(document: bytes, boxes: Sequence[SignatureBox], key: Key, time: datetime) -> bytes:
     writer = IncrementalPdfFileWriter(io.BytesIO(document))
     fields.append_signature_field(writer, fields.SigFieldSpec(field_name(0)))
     for position, box in enumerate(boxes, 1):
@@ -68,7 +70,8 @@ def sealed(document: bytes, boxes: Sequence[Box], key: Key, time: datetime) -> b
     return _signed(writer, key, Act(time))
 
 
-def signed(document: bytes, key: Key, act: Act) -> bytes:
+def signed(document: bytes, key: Key, act: Act, draw_stamp: DrawStamp) -> bytes:
+    """Returns the document with a person's signature in the box of their role."""
     writer = IncrementalPdfFileWriter.from_reader(parsed(document))
     assert act.role is not None
     [(_, _, field)] = fields.enumerate_sig_fields(writer, with_name=field_name(act.slot))
@@ -76,9 +79,7 @@ def signed(document: bytes, key: Key, act: Act) -> bytes:
     with tempfile.TemporaryDirectory() as folder, time_stamper(act.timestamp_url) as stamper:
         stamp = Path(folder, "stamp.pdf")
         stamp.write_bytes(
-            signature_stamp(
-                key.name, act.role, act.time.isoformat(), act.rejection, (right - left, top - bottom)
-            )
+            draw_stamp(key.name, act.role, act.time.isoformat(), act.rejection, (right - left, top - bottom))
         )
         page = ImportedPdfPage(stamp)  # type: ignore[no-untyped-call]
         style = StaticStampStyle(border_width=0, background=page, background_layout=_CENTRED)

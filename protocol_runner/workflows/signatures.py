@@ -12,6 +12,7 @@ from protocol_runner.archive.statements import described
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import replace_files
 from protocol_runner.methods.registry import Registry
+from protocol_runner.report.documents import signature_stamp
 from protocol_runner.signing.certificates import fingerprint
 from protocol_runner.signing.cms import Act, Certified, Signature
 from protocol_runner.signing.documents import Document
@@ -67,7 +68,7 @@ def sign(
         if objection := roll.wrong_person(slot, key.certificate):
             raise refusal(path, objection)
         act = Act(circumstances.now(), slot, roll.roles[slot - 1], rejection, timestamp_url)
-        new = {file: document.signed(key, act) for file, document in documents.items()}
+        new = {file: document.signed(key, act, signature_stamp) for file, document in documents.items()}
         signature = Signature(act.role, Certified(key.certificate, ()), act.time, None, slot, rejection)
         after = replace(roll, signatures=[*roll.signatures, signature])
         if contents.trail and (archived := archived_folder(path)):

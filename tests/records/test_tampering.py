@@ -5,6 +5,7 @@ import json
 import random
 import shutil
 from datetime import datetime
+from functools import partial
 
 import pytest
 from pyhanko.pdf_utils import generic
@@ -12,6 +13,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 import protocol_runner
 from protocol_runner.files import sha256
+from protocol_runner.report.documents import signature_stamp
 from protocol_runner.results.serialising import canonical
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.cms import Act
@@ -104,7 +106,9 @@ def test_a_pdf_edit_between_two_signatures(bench, run, people, change):
     sealed = (run / "report.pdf").read_bytes()
     between = edited(sealed, change) if change else sealed + b"% junk\n"
     for content, status in ((sealed, "valid"), (between, "altered")):
-        path = bench.write("signed.pdf", pdf.signed(content, key_of(people["author"]), AS_AUTHOR))
+        path = bench.write(
+            "signed.pdf", pdf.signed(content, key_of(people["author"]), AS_AUTHOR, signature_stamp)
+        )
         assert status_of(path, people) == status
 
 
@@ -128,8 +132,9 @@ def test_an_html_edit_between_two_signatures(bench, run, people):
 
 def test_a_visible_name_that_is_not_the_certificates(bench, run, people):
     disguised = keys.Key(key_of(people["author"]).signer, key_of(people["approver"]).certificate)
-    for module, name in ((html, "report.html"), (pdf, "report.pdf")):
-        path = bench.write(name, module.signed((run / name).read_bytes(), disguised, AS_AUTHOR))
+    signers = {"report.html": html.signed, "report.pdf": partial(pdf.signed, draw_stamp=signature_stamp)}
+    for name, signed in signers.items():
+        path = bench.write(name, signed((run / name).read_bytes(), disguised, AS_AUTHOR))
         assert status_of(path, people) == "altered"
 
 

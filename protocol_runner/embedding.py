@@ -1,8 +1,12 @@
-"""The files inside an HTML document. Stored documents have this form, so it never changes."""
+"""What a rendered document holds for signing: its embedded files, and the boxes for its signatures.
+
+Stored documents have this form, so it never changes.
+"""
 
 import base64
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -13,14 +17,22 @@ _EMBEDDED = re.compile(
 )
 
 
+class SignatureBox(NamedTuple):
+    """A page, from 0, and a rectangle on it in PDF points."""
+
+    page: int
+    corners: tuple[float, float, float, float]
+
+
 def links(files: Mapping[str, bytes]) -> Markup:
+    """Returns the list items that embed these files in an HTML document."""
     return Markup("\n").join(
         Markup(_LINK).format(name, base64.b64encode(content).decode()) for name, content in files.items()
     )
 
 
 def embedded_in(html: bytes) -> dict[str, bytes]:
-    """Raises ValueError if a file is damaged or repeated."""
+    """Returns the files in an HTML document. Raises ValueError if a file is damaged or repeated."""
     found = _EMBEDDED.findall(html)
     files = {name.decode(): base64.b64decode(content, validate=True) for name, content in found}
     if len(files) != len(found):
