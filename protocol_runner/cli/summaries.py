@@ -45,7 +45,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
             name = f"{test.id}: {line.name}" if len(test.checks) > 1 else test.id
             estimate = f"{line.estimate} ({line.interval})" if line.interval else line.estimate
             word = "INFO" if line.verdict == "information" else line.verdict_word.upper()
-            yield [word, name, estimate, line.outcome.partition(";")[0]]
+            yield [word, name, estimate, line.meaning]
 
 
 def closing_lines(outcome: Outcome) -> Iterator[str]:

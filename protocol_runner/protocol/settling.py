@@ -85,7 +85,7 @@ def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) 
     ]
     if any(each.code is ProblemCode.COARSE_ROUNDING for each in objections):
         test = replace(test, rounds_too_coarsely=True)
-    reasons = (f"a calculated limit cannot serve: {each.message.partition(';')[0]}" for each in objections)
+    reasons = (f"a calculated limit cannot serve: {each.message}" for each in objections)
     return test, next(reasons, None)
 
 

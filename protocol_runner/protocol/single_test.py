@@ -285,11 +285,7 @@ def _criterion_objections(
             yield Objection(
                 "decimals", f"{rule} never rounds; remove `decimals`, or use `rule: sample_based`"
             )
-        if test.options.get("approach") == "handbook" and rule is not Rule.PRODUCER_RISK:
-            yield Objection(
-                "approach",
-                "the handbook's tests exist under producer_risk only; set that rule, or remove this",
-            )
+        yield from _options_for_another_rule(test, method)
     if not method.takes_limits(test.options):
         for key in {"limits", "margin"} & written.keys():
             yield Objection(key, f"this test's limits come from its other keys; remove `{key}`")
@@ -297,6 +293,16 @@ def _criterion_objections(
         test.decides or test.stated
     ):
         yield from limit_objections(test.stated, method.scale(test.options), rule)
+
+
+def _options_for_another_rule(test: Test, method: Declared) -> Iterator[Objection]:
+    """In a method's schema, `x-needs-rule` on a key gives the rule that each of its values needs."""
+    for key, schema in method.schema.get("properties", {}).items():
+        for value, rule in schema.get("x-needs-rule", {}).items():
+            if test.options.get(key) == value and test.criterion.rule != rule:
+                yield Objection(
+                    key, f"`{key}: {value}` exists under {rule} only; set that rule, or remove this"
+                )
 
 
 def plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> Iterator[Objection]:

@@ -12,13 +12,22 @@ from protocol_runner.results.model import Check, TestResult, Verdict
 
 @dataclass(frozen=True)
 class SummaryLine:
+    """`meaning` says what the verdict means, and `implications` what the rule would also let pass."""
+
     name: str
     criterion: str
     estimate: str
     interval: str
     verdict: str
     verdict_word: str
-    outcome: str
+    meaning: str
+    implications: str
+    is_observed: bool
+    is_judged_by_its_interval: bool
+
+    @property
+    def outcome(self) -> str:
+        return f"{self.meaning}; {self.implications}" if self.implications else self.meaning
 
 
 def with_limits(checks: Sequence[Check]) -> list[Check]:
@@ -50,24 +59,26 @@ def _line(result: TestResult, check: Check, notation: Notation) -> SummaryLine:
     if check.parameter.coverage:
         level = f"at {level} confidence" if level else "on average"
         level = f"{percent(check.parameter.coverage)} of results, {level}"
-    outcome = wording.outcome(check, rule) + ", as a person has judged" * bool(
-        result.test.is_observed and check.found
-    )
-    if (
-        rule is Rule.PRODUCER_RISK
-        and check.verdict is Verdict.PASS
-        and (lets := wording.check_implications(check))
-    ):
-        outcome += f"; {lets}"
+    is_observed = bool(result.test.is_observed and check.found)
+    meaning, implications = wording.outcome(check, rule), None
     if result.held_by:
-        outcome = "the criterion is met, but the data are in doubt"
+        meaning = "the criterion is met, but the data are in doubt"
+    elif is_observed:
+        meaning += ", as a person has judged"
+    elif rule is Rule.PRODUCER_RISK and check.verdict is Verdict.PASS:
+        implications = wording.check_implications(check)
+    verdict, verdict_word = wording.badge(result, check)
     return SummaryLine(
-        wording.check_name(check),
-        wording.criterion_text(result, check.parameter, check.limits),
-        f"{estimate} ({check.remark})" if check.remark else estimate,
-        f"{level}: {wording.interval_text(check, notation)}" if interval else "",
-        *wording.badge(result, check),
-        wording.sentence_case(outcome),
+        name=wording.check_name(check),
+        criterion=wording.criterion_text(result, check.parameter, check.limits),
+        estimate=f"{estimate} ({check.remark})" if check.remark else estimate,
+        interval=f"{level}: {wording.interval_text(check, notation)}" if interval else "",
+        verdict=verdict,
+        verdict_word=verdict_word,
+        meaning=wording.sentence_case(meaning),
+        implications=implications or "",
+        is_observed=is_observed,
+        is_judged_by_its_interval=bool(check.parameter.coverage and interval and not interval.confidence),
     )
 
 

@@ -243,7 +243,7 @@ def _with_other_data(
     try:
         selected = study.select(test, excluding)
     except InputError as error:
-        return Alternative(Verdict.ERROR, (), error.problems[0].message.partition(";")[0])
+        return Alternative(Verdict.ERROR, (), error.problems[0].message)
     groups, (test, unfit) = selected.groups, settled(test, method, selected.limits)
     if reason := unfit or (falls_short and unmet(test, groups)):
         return Alternative(Verdict.ERROR, (), reason)

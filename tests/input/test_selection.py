@@ -178,3 +178,10 @@ def test_tables_from_python(table):
 @pytest.mark.parametrize("table", [[1, 2], {"Y": 5}, {"Y": [1, np.inf]}, {"Y": [True, False]}])
 def test_what_is_no_table_of_numbers_is_refused(table):
     assert refused(evaluated, "method: mean, sample: Y, limits: {upper: 99}", table=table)
+
+
+def test_a_semicolon_in_an_excluded_cell_does_not_cut_the_reason_short():
+    table = 'No,R\n1,99.1\n2,"97.1; vial cracked"\n3,99.4\n4,99.0\n'
+    execution = "exclusions: [{data: d, where: {No: 2}, reason: Cracked}]"
+    found = result_of("method: mean, sample: R, limits: {lower: 90}", table=table, execution=execution)
+    assert "'97.1; vial cracked' is not a number" in found.with_excluded.reason
