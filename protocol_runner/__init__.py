@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from protocol_runner.api import load, pass_probability, plan, required_n, run, verify
     from protocol_runner.protocol.model import Protocol
     from protocol_runner.results.model import Verdict
-    from protocol_runner.workflows.plan_and_run import Outcome
-    from protocol_runner.workflows.verifying import Verification
+    from protocol_runner.workflows.records.verification import Verification
+    from protocol_runner.workflows.studies.plan_and_run import Outcome
 
 __all__ = [
     "InputError",

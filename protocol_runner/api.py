@@ -12,13 +12,13 @@ from protocol_runner.errors import refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.numerics.arrays import Floats
 from protocol_runner.protocol.model import Protocol
-from protocol_runner.workflows import design_arrays, plan_and_run
-from protocol_runner.workflows.loading import load_protocol
-from protocol_runner.workflows.plan_and_run import Outcome
-from protocol_runner.workflows.publishing import FORMATS, Output, SiteKey
+from protocol_runner.workflows.records.publishing import FORMATS, Output, SiteKey
+from protocol_runner.workflows.studies import design_arrays, plan_and_run
+from protocol_runner.workflows.studies.loading import load_protocol
+from protocol_runner.workflows.studies.plan_and_run import Outcome
 
 if TYPE_CHECKING:
-    from protocol_runner.workflows.verifying import Verification
+    from protocol_runner.workflows.records.verification import Verification
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
@@ -66,9 +66,9 @@ def run(
 def verify(path: AnyPath, *, trust: Sequence[AnyPath] = (), crl: Sequence[AnyPath] = ()) -> "Verification":
     """Check a folder or a document, offline. `trust` adds certificates, and `crl` revocation lists."""
     from protocol_runner.signing.trust import current_trust
-    from protocol_runner.workflows import verifying
+    from protocol_runner.workflows.records import verification
 
-    return verifying.verify(
+    return verification.verify(
         _as_path(path), current_trust(list(map(_as_path, trust)), list(map(_as_path, crl)))
     )
 

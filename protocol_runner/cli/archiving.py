@@ -20,7 +20,7 @@ _reason = click.option("--reason", required=True, metavar="TEXT", help="Why. It 
 @exits
 def take_in(path: Path, out: Path) -> None:
     """Take back an archived document with further signatures, or enter a folder under a free number."""
-    from protocol_runner.workflows import importing
+    from protocol_runner.workflows.records import importing
 
     imported = importing.take_in(path, out)
     warn(imported.cautions)
@@ -37,9 +37,13 @@ def take_in(path: Path, out: Path) -> None:
 @exits
 def withdraw(path: Path, reason: str, timestamp_url: str | None, **key: Any) -> None:
     """Withdraw the plan or run PATH. Its files stay, but it approves nothing and takes no more signatures."""
-    from protocol_runner.workflows import stating
+    from protocol_runner.workflows.records import withdraw_and_acknowledge
 
-    _report(*stating.withdraw(path, reason, options.key_loader("withdraw it", **key), timestamp_url))
+    _report(
+        *withdraw_and_acknowledge.withdraw(
+            path, reason, options.key_loader("withdraw it", **key), timestamp_url
+        )
+    )
 
 
 @click.command(short_help="Go on after a loss, by a signed entry that names the damage.")
@@ -52,10 +56,14 @@ def acknowledge(folder: Path, reason: str, timestamp_url: str | None, **key: Any
 
     The entry stays in the history and in every later report. Signing and verifying then work again.
     """
-    from protocol_runner.workflows import stating
+    from protocol_runner.workflows.records import withdraw_and_acknowledge
 
     load_key = options.key_loader("acknowledge this", **key)
-    _report(*stating.acknowledge(folder, reason, load_key, timestamp_url, partial(section, "The damage")))
+    _report(
+        *withdraw_and_acknowledge.acknowledge(
+            folder, reason, load_key, timestamp_url, partial(section, "The damage")
+        )
+    )
 
 
 def _report(stated: str, cautions: list[str]) -> None:
@@ -75,7 +83,7 @@ def history(folder: Path, as_json: bool) -> Exit:
     from protocol_runner.archive.entries import Event
     from protocol_runner.archive.glance import runs_on_hold
     from protocol_runner.archive.history import checked, stores_in
-    from protocol_runner.workflows.record_words import event_text
+    from protocol_runner.workflows.records.record_text import event_text
 
     if not (stores := stores_in(folder)):
         raise refusal(

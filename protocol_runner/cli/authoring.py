@@ -37,7 +37,7 @@ def init(folder: Path | None, template: str | None) -> None:
     At a terminal, it lists the templates if none is named, and with no DIR either it does nothing else.
     """
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.templates import start_study, template_titles
+    from protocol_runner.workflows.setup.init import start_study, template_titles
 
     if template is None and sys.stdout.isatty():
         table(list(template_titles().items()), indent="")
@@ -106,8 +106,8 @@ def check(
 ) -> Exit:
     """Report every problem of each PROTOCOL, with its line and column. Evaluates and writes nothing."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.loading import load_execution, load_protocol, notes_on
-    from protocol_runner.workflows.markdown import markdown_warnings
+    from protocol_runner.workflows.studies.loading import load_execution, load_protocol, notes_on
+    from protocol_runner.workflows.studies.markdown import markdown_warnings
 
     registry, status = Registry(), Exit.PASSED
     for path in protocols:
@@ -120,7 +120,7 @@ def check(
             )
             if with_data or data:
                 from protocol_runner.data.study import read_study
-                from protocol_runner.workflows.inputs import fetch_data
+                from protocol_runner.workflows.studies.inputs import fetch_data
 
                 study = read_study(protocol, actual, fetch_data(protocol, actual, data, registry), registry)
                 lines += [*_as_understood(study), *_as_calculated(protocol, study, registry)]
@@ -190,8 +190,8 @@ def _as_calculated(protocol: "Protocol", study: "Study", registry: "Registry") -
 def worksheet(protocol: Path, out: Path | None) -> None:
     """Write a workbook for each table of PROTOCOL, with its columns and the rows that `expect` implies."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.loading import load_protocol
-    from protocol_runner.workflows.worksheets import write_worksheets
+    from protocol_runner.workflows.studies.loading import load_protocol
+    from protocol_runner.workflows.studies.worksheets import write_worksheets
 
     registry, words = Registry(), ["protocol-runner", "run", str(protocol)]
     for made in write_worksheets(load_protocol(protocol, registry), out, registry):
@@ -210,7 +210,7 @@ def worksheet(protocol: Path, out: Path | None) -> None:
 def schema() -> None:
     """Print one JSON Schema that covers every installed method, for completion in editors."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows.templates import editor_schema
+    from protocol_runner.workflows.setup.init import editor_schema
 
     print_json(editor_schema(Registry()))
 

@@ -17,8 +17,8 @@ from protocol_runner.report import junit
 from protocol_runner.report.provenance import APPROVAL_WORDS
 from protocol_runner.results.model import TestResult, Verdict
 from protocol_runner.text import counted
-from protocol_runner.workflows import plan_and_run
-from protocol_runner.workflows.publishing import Output
+from protocol_runner.workflows.records.publishing import Output
+from protocol_runner.workflows.studies import plan_and_run
 
 _ENDINGS = {
     Verdict.PASS: (Exit.PASSED, "passed"),

@@ -20,21 +20,22 @@ def rerun(path: Path, as_json: bool) -> Exit:
     Exits with 1 if the results differ. Whether PATH is genuine is for `verify` to say.
     """
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.workflows import record_words, rerunning
+    from protocol_runner.workflows.records import record_text
+    from protocol_runner.workflows.studies import reruns
 
-    found = rerunning.rerun(path, Registry())
+    found = reruns.rerun(path, Registry())
     if as_json:
         print_json({**asdict(found), "intact": not found.problems})
     else:
-        for title, lines in record_words.rerun_sections(found).items():
+        for title, lines in record_text.rerun_sections(found).items():
             section(title, lines)
         for line in (*found.reading, *found.added_warnings):
             say(line)
         section("The original is NOT intact", found.problems)
         if not found.problems:
             say("The original is intact.")
-        say(record_words.rerun_conclusion(found))
-    return Exit.FAILED if found.status is rerunning.RerunStatus.DIFFERENT else Exit.PASSED
+        say(record_text.rerun_conclusion(found))
+    return Exit.FAILED if found.status is reruns.RerunStatus.DIFFERENT else Exit.PASSED
 
 
 @click.command(short_help="Show what differs between two runs.")
@@ -47,9 +48,9 @@ def diff(first: Path, second: Path, as_json: bool) -> Exit:
 
     Like diff(1), it exits with 1 if anything differs.
     """
-    from protocol_runner.workflows import rerunning
+    from protocol_runner.workflows.studies import reruns
 
-    found = rerunning.diff(first, second)
+    found = reruns.diff(first, second)
     if as_json:
         print_json(found)
     for title, lines in {} if as_json else found.items():
@@ -66,9 +67,9 @@ def qualify(as_json: bool, **output: Any) -> Exit:
     """Run the shipped reference cases, check the installed files, and write a sealed qualification report."""
     from protocol_runner.methods.registry import Registry
     from protocol_runner.report.qualification import installation_text
-    from protocol_runner.workflows import qualifying
+    from protocol_runner.workflows.setup import qualification
 
-    found, folder, documents = qualifying.qualify(options.output_from(**output), Registry())
+    found, folder, documents = qualification.qualify(options.output_from(**output), Registry())
     if as_json:
         print_json((folder / "qualification.json").read_bytes())
     else:

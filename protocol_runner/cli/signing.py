@@ -22,7 +22,7 @@ from protocol_runner.text import listed
 @exits
 def keygen(name: str, out: Path, years: int, passphrase_stdin: bool) -> None:
     """Make a key that a passphrase protects, and FILE.crt to give to whoever will verify."""
-    from protocol_runner.workflows.personal_keys import generate_key
+    from protocol_runner.workflows.setup.personal_keys import generate_key
 
     passphrase = partial(options.secret, passphrase_stdin, "New passphrase", confirm=True)
     certificate, fingerprint = generate_key(name, out, passphrase, years)
@@ -45,7 +45,7 @@ def trust(certificates: tuple[Path, ...], remove: bool) -> None:
     """Add each CERT to your store, and list the store. Compare each fingerprint with its owner's first."""
     from protocol_runner.signing import home
     from protocol_runner.signing.certificates import fingerprint, is_authority, name_of, read_certificates
-    from protocol_runner.workflows.personal_keys import distrust
+    from protocol_runner.workflows.setup.personal_keys import distrust
 
     if remove:
         distrust(certificates)
@@ -73,8 +73,8 @@ def trust(certificates: tuple[Path, ...], remove: bool) -> None:
 def sign(path: Path, role: str, reject: str | None, timestamp_url: str | None, **key: Any) -> None:
     """Verify and recompute PATH, then sign it visibly with your name, the time and the meaning of ROLE."""
     from protocol_runner.results.record import printed_time
-    from protocol_runner.workflows import signatures
-    from protocol_runner.workflows.record_words import subject
+    from protocol_runner.workflows.records import signatures
+    from protocol_runner.workflows.records.record_text import subject
 
     def announce(record: Mapping[str, Any], cautions: list[str]) -> None:
         label = f"{record['kind'].title()} {record['number']}"

@@ -33,8 +33,8 @@ def plan(protocol: Path, draft: bool, as_json: bool, **output: Any) -> Exit:
     from protocol_runner.cli.summaries import plan_rows, written_files
     from protocol_runner.methods.registry import Registry
     from protocol_runner.results.serialising import results_json
-    from protocol_runner.workflows import plan_and_run
-    from protocol_runner.workflows.markdown import markdown_warnings
+    from protocol_runner.workflows.studies import plan_and_run
+    from protocol_runner.workflows.studies.markdown import markdown_warnings
 
     if draft:
         planned, paths = _drafted(protocol, **output)
@@ -59,8 +59,8 @@ def plan(protocol: Path, draft: bool, as_json: bool, **output: Any) -> Exit:
 def _drafted(protocol: Path, **output: Any) -> tuple["Results", list[Path]]:
     from protocol_runner.methods.registry import Registry
     from protocol_runner.results.evaluation import plan_protocol
-    from protocol_runner.workflows.drafts import write_drafts
-    from protocol_runner.workflows.loading import load_protocol
+    from protocol_runner.workflows.studies.drafts import write_drafts
+    from protocol_runner.workflows.studies.loading import load_protocol
 
     if output["key"]:
         raise click.UsageError("a draft has no seal; leave out --key")

@@ -19,7 +19,7 @@ from protocol_runner.report.wording import is_inconclusive_within
 from protocol_runner.results.model import Results, is_prominent
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.text import listed
-from protocol_runner.workflows.plan_and_run import Outcome
+from protocol_runner.workflows.studies.plan_and_run import Outcome
 
 _ROWS_SHOWN = 5
 

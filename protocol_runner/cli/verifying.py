@@ -28,10 +28,10 @@ def verify(
     Exits with 0 only if all is intact and every signer is trusted, also those of a report's approval.
     """
     from protocol_runner.signing.trust import current_trust
-    from protocol_runner.workflows import record_words as words
-    from protocol_runner.workflows import verifying
+    from protocol_runner.workflows.records import record_text as words
+    from protocol_runner.workflows.records import verification
 
-    found = verifying.verify(path, current_trust(trusted, crl))
+    found = verification.verify(path, current_trust(trusted, crl))
     if as_json:
         answers = {name: getattr(found, name) for name in ("status", "valid", "intact", "complete")}
         # For programs, the verdict of a run that is on hold is `error`.

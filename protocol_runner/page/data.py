@@ -19,8 +19,8 @@ from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
 from protocol_runner.protocol.model import Acceptance, Execution, Protocol, as_tuple
 from protocol_runner.text import listed
-from protocol_runner.workflows.loading import load_protocol
-from protocol_runner.workflows.marking import marked_tables
+from protocol_runner.workflows.studies.data_preview import marked_tables
+from protocol_runner.workflows.studies.loading import load_protocol
 
 _ABOUT_ROWS, _ABOUT_THE_FILE = ("keep_rows", "skip_rows"), ("sheet", "decimal")
 

@@ -21,10 +21,11 @@ from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE, meaning_of
 from protocol_runner.results.stored_holds import stored_holds, was_on_hold
 from protocol_runner.signing import keys
 from protocol_runner.signing.trust import current_trust
-from protocol_runner.workflows import cautions, overview, record_words, signatures, verifying
-from protocol_runner.workflows.contents import Contents, document_contents, open_contents
-from protocol_runner.workflows.rerunning import recomputed
-from protocol_runner.workflows.warning_preview import WarningGroup, grouped
+from protocol_runner.workflows.records import cautions, record_text, signatures, verification
+from protocol_runner.workflows.records.contents import Contents, document_contents, open_contents
+from protocol_runner.workflows.studies import overview
+from protocol_runner.workflows.studies.reruns import recomputed
+from protocol_runner.workflows.studies.warning_preview import WarningGroup, grouped
 
 _NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since have been rejected or withdrawn."
 
@@ -32,7 +33,7 @@ _NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since hav
 def record(desk: Desk) -> str:
     folder = desk.record(request.args["record"])
     contents = open_contents(folder)
-    found = verifying.verify_contents(contents, current_trust(), Store.holding(folder))
+    found = verification.verify_contents(contents, current_trust(), Store.holding(folder))
     can_be_signed = found.status in ("valid", "untrusted") and found.awaited
     same = [study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent]
     results = _results_of(contents) if found.intact else b""
@@ -84,21 +85,22 @@ def _archived(desk: Desk, contents: Contents) -> Path | None:
     return store.path / str(entries[0].folder) if entries else None
 
 
-def _in_words(found: verifying.Verification, caveat: str) -> dict[str, Any]:
+def _in_words(found: verification.Verification, caveat: str) -> dict[str, Any]:
     return {
         "caveat": caveat,
         "status": found.status,
-        "conclusion": record_words.CONCLUSIONS[found.status].replace("reasons above", "reasons given"),
-        "advice": record_words.HOW_TO_TRUST
-        * (found.status == "untrusted" and record_words.trust_would_help(found)),
+        "conclusion": record_text.CONCLUSIONS[found.status].replace("reasons above", "reasons given"),
+        "advice": record_text.HOW_TO_TRUST
+        * (found.status == "untrusted" and record_text.trust_would_help(found)),
         "awaited": found.awaited if found.status in ("valid", "untrusted") else (),
-        "details": list(record_words.details(found)),
+        "details": list(record_text.details(found)),
     }
 
 
 def status(desk: Desk) -> Response:
     return Response(
-        verifying.verify(desk.record(request.args["record"]), current_trust()).status, mimetype="text/plain"
+        verification.verify(desk.record(request.args["record"]), current_trust()).status,
+        mimetype="text/plain",
     )
 
 
@@ -165,7 +167,9 @@ def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
             None,
         )
         folder = _archived(desk, contents)
-        found = verifying.verify_contents(contents, current_trust(), Store(folder.parent) if folder else None)
+        found = verification.verify_contents(
+            contents, current_trust(), Store(folder.parent) if folder else None
+        )
         caveat = _supersession(desk, folder) if folder else _NOT_IN_THE_ARCHIVE * found.intact
         with collecting(problems):
             rerun = recomputed(contents, desk.registry)
@@ -177,8 +181,8 @@ def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
         }
         if rerun:
             shown |= {
-                "conclusion": record_words.rerun_conclusion(rerun, was_on_hold(_results_of(contents))),
-                "sections": record_words.rerun_sections(rerun),
+                "conclusion": record_text.rerun_conclusion(rerun, was_on_hold(_results_of(contents))),
+                "sections": record_text.rerun_sections(rerun),
             }
         return Ending(html=desk.rendered("verified", **shown))
 

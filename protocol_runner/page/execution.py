@@ -23,7 +23,7 @@ from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
 from protocol_runner.protocol.model import Exclusion, Execution, Protocol
 from protocol_runner.text import listed, name_key, quoted, with_unit
-from protocol_runner.workflows.loading import load_protocol
+from protocol_runner.workflows.studies.loading import load_protocol
 
 _WORDS_FOR_KEYS = {"accept": "accepted warnings"}
 

@@ -16,7 +16,7 @@ from protocol_runner.protocol import nodes
 from protocol_runner.protocol.coercion import BOOLEANS
 from protocol_runner.protocol.formats import FORMATS, LATEST_FORMAT
 from protocol_runner.protocol.model import Execution, Protocol
-from protocol_runner.workflows.loading import execution_of, load_execution
+from protocol_runner.workflows.studies.loading import execution_of, load_execution
 
 CHANGED_SINCE_SHOWN = "this has changed since it was shown; open the page again in another tab to see how"
 

@@ -6,7 +6,7 @@ from flask import Response
 
 from protocol_runner.archive.entries import AuditEntry
 from protocol_runner.results.record import printed_time
-from protocol_runner.workflows.record_words import event_text
+from protocol_runner.workflows.records.record_text import event_text
 
 # Whatever a document holds, it can run nothing and load nothing, in a frame or on its own.
 _SANDBOX = (

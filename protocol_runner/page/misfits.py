@@ -10,7 +10,7 @@ from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import ExecutionFile
 from protocol_runner.page.jobs import Ending
 from protocol_runner.page.studies import heading
-from protocol_runner.workflows.loading import load_protocol
+from protocol_runner.workflows.studies.loading import load_protocol
 
 
 def shown(desk: Desk, path: Path, tab: str, error: InputError) -> str:

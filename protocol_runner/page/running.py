@@ -9,8 +9,8 @@ from protocol_runner.page.execution_file import ExecutionFile, key_path_of
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
-from protocol_runner.workflows import plan_and_run
-from protocol_runner.workflows.approval import approval_of
+from protocol_runner.workflows.records.approval import approval_of
+from protocol_runner.workflows.studies import plan_and_run
 
 _SEE_THE_DATA = (
     "The run was refused. Under Data you can see each table's rows, and say how they are to be read."

@@ -17,10 +17,10 @@ from protocol_runner.page.frames import history_rows, sandboxed
 from protocol_runner.page.jobs import Ending
 from protocol_runner.protocol import nodes
 from protocol_runner.results.evaluation import plan_protocol
-from protocol_runner.workflows import overview, plan_and_run
-from protocol_runner.workflows.drafts import draft_of
-from protocol_runner.workflows.loading import load_protocol, notes_on
-from protocol_runner.workflows.markdown import markdown_warnings
+from protocol_runner.workflows.studies import overview, plan_and_run
+from protocol_runner.workflows.studies.drafts import draft_of
+from protocol_runner.workflows.studies.loading import load_protocol, notes_on
+from protocol_runner.workflows.studies.markdown import markdown_warnings
 
 _LINES_AROUND = 3
 

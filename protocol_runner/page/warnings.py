@@ -17,8 +17,8 @@ from protocol_runner.page.running import approval_shown, open_constants, run_sav
 from protocol_runner.page.studies import heading
 from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.report.holds import remedy_for
-from protocol_runner.workflows.loading import load_protocol
-from protocol_runner.workflows.warning_preview import WarningGroup, WarningPreview
+from protocol_runner.workflows.studies.loading import load_protocol
+from protocol_runner.workflows.studies.warning_preview import WarningGroup, WarningPreview
 
 _NO_REASON = "give the reason why this warning is accepted, or remove the entry"
 

@@ -141,7 +141,7 @@ def test_a_sign_in_a_procedure_only_warns(bench):
 def test_a_stored_protocol_opens_whatever_its_markdown_loses(bench, monkeypatch):
     write(bench, f"{TABLE}| Bias | |d| < 2 |")
     with monkeypatch.context() as earlier:
-        earlier.setattr("protocol_runner.workflows.loading.markdown_refusals", lambda protocol: [])
+        earlier.setattr("protocol_runner.workflows.studies.loading.markdown_refusals", lambda protocol: [])
         folder = bench.make(formats="json")
     assert bench("check", "protocol.yaml").status == 2
     assert "IDENTICAL" in bench("rerun", folder).out

@@ -3,7 +3,7 @@
 import pytest
 
 from protocol_runner.results.qualification import agrees
-from protocol_runner.workflows.qualifying import run_case
+from protocol_runner.workflows.setup.qualification import run_case
 from tests.helpers import CASES, REGISTRY, loaded
 
 FOLDERS = sorted(path.parent for path in CASES.glob("*/protocol.yaml"))

@@ -3,8 +3,8 @@
 import inspect
 import re
 
-from protocol_runner.workflows.plans import Plan
-from protocol_runner.workflows.trust_checks import TRUST_CHECKS
+from protocol_runner.workflows.records.protocol_documents import Plan
+from protocol_runner.workflows.records.trust_checks import TRUST_CHECKS
 from tests.helpers import ROOT
 
 MANUAL = (ROOT / "docs/records.md").read_text("utf-8")

@@ -12,7 +12,7 @@ from pyhanko.sign.validation import DocumentSecurityStore
 
 from protocol_runner.signing import pdf_parsing
 from protocol_runner.signing.keys import as_asn1
-from protocol_runner.workflows import publishing
+from protocol_runner.workflows.records import publishing
 from tests.other_signers import with_poppler, with_pyhanko
 from tests.pki import Identity, timestamp_authority
 from tests.records.test_tampering import edited, with_new_page_content

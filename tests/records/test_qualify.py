@@ -21,7 +21,7 @@ def test_a_wrong_value_fails_the_qualification(bench, monkeypatch):
     monkeypatch.setattr(
         bundled, "folder", lambda name: bench.path / name if name == "protocols" else shipped(name)
     )
-    monkeypatch.setattr("protocol_runner.workflows.qualifying._installed_files", tuple)
+    monkeypatch.setattr("protocol_runner.workflows.setup.qualification._installed_files", tuple)
     assert bench("qualify", "--formats", "pdf").status == 1
     text = pdf_text(bench.path / "runs/qualification/qualification-0001/qualification.pdf")
     assert all(words in text for words in ("Fail", "Not met in case", "0.2787055", "NOT MET"))

@@ -16,9 +16,9 @@ from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed
-from protocol_runner.workflows.approval_proof import VerifiedApproval
-from protocol_runner.workflows.contents import Contents, archived_folder, open_archive, open_contents
-from protocol_runner.workflows.trust_checks import TRUST_CHECKS, Evidence
+from protocol_runner.workflows.records.approval_claims import VerifiedApproval
+from protocol_runner.workflows.records.contents import Contents, archived_folder, open_archive, open_contents
+from protocol_runner.workflows.records.trust_checks import TRUST_CHECKS, Evidence
 
 
 class VerificationStatus(StrEnum):

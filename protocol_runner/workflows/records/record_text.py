@@ -7,8 +7,8 @@ from protocol_runner.archive.statements import described
 from protocol_runner.results.record import printed_time
 from protocol_runner.signing.trust import UNKNOWN_CERTIFICATE, Signer
 from protocol_runner.text import listed
-from protocol_runner.workflows.rerunning import Rerun, RerunStatus
-from protocol_runner.workflows.verifying import Verification, VerificationStatus, VerifiedDocument
+from protocol_runner.workflows.records.verification import Verification, VerificationStatus, VerifiedDocument
+from protocol_runner.workflows.studies.reruns import Rerun, RerunStatus
 
 CONCLUSIONS = {
     VerificationStatus.VALID: "VALID: intact, and every signer is trusted.",

@@ -14,7 +14,7 @@ from protocol_runner.protocol.model import Execution, Protocol
 from protocol_runner.protocol.nodes import MAX_BYTES
 from protocol_runner.report.pictures import picture_of
 from protocol_runner.text import quoted
-from protocol_runner.workflows.markdown import markdown_refusals
+from protocol_runner.workflows.studies.markdown import markdown_refusals
 
 # A report holds its own attachments, and the approved protocol document with those of the protocol.
 LARGEST_ATTACHMENT, ALL_ATTACHMENTS = 20 * MEGABYTE, 50 * MEGABYTE

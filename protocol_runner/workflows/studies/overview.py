@@ -15,7 +15,7 @@ from protocol_runner.confinement import is_within
 from protocol_runner.errors import InputError, Place
 from protocol_runner.files import read_file, sha256
 from protocol_runner.protocol import nodes
-from protocol_runner.workflows.loading import attachment_path
+from protocol_runner.workflows.studies.loading import attachment_path
 
 _MOST_OTHERS = 3
 _HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")

@@ -13,9 +13,9 @@ from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
 from protocol_runner.signing.keys import Key
 from protocol_runner.signing.trust import current_trust
-from protocol_runner.workflows.cautions import about_a_key
-from protocol_runner.workflows.contents import archived_folder, open_archive
-from protocol_runner.workflows.signers import checked_reason, require_personal
+from protocol_runner.workflows.records.cautions import about_a_key
+from protocol_runner.workflows.records.contents import archived_folder, open_archive
+from protocol_runner.workflows.records.signers import checked_reason, require_personal
 
 _UNTRUSTED = (
     "This key is not trusted here, so `verify` says untrusted until it is, or until a trusted person "

@@ -19,10 +19,10 @@ from protocol_runner.signing.documents import Document
 from protocol_runner.signing.keys import Key
 from protocol_runner.signing.roll import Roll
 from protocol_runner.text import listed, quoted
-from protocol_runner.workflows import cautions
-from protocol_runner.workflows.contents import Contents, archived_folder, open_archived, open_contents
-from protocol_runner.workflows.rerunning import RerunStatus, recomputed
-from protocol_runner.workflows.signers import checked_reason, require_personal
+from protocol_runner.workflows.records import cautions
+from protocol_runner.workflows.records.contents import Contents, archived_folder, open_archived, open_contents
+from protocol_runner.workflows.records.signers import checked_reason, require_personal
+from protocol_runner.workflows.studies.reruns import RerunStatus, recomputed
 
 Announce = Callable[[Mapping[str, Any], list[str]], None]
 

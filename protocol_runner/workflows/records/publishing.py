@@ -35,7 +35,7 @@ from protocol_runner.version import FORMAT
 
 if TYPE_CHECKING:
     from protocol_runner.signing.keys import Key
-    from protocol_runner.workflows.sealing import Press
+    from protocol_runner.workflows.records.sealing import Press
 
 FORMATS = ("json", "html", "pdf")
 Inputs = Sequence[tuple[InputFile, bytes]]
@@ -108,7 +108,7 @@ def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]
     press = None
     if output.documents:
         # Imported late: a run to JSON needs no key, no templates and no PDF engine.
-        from protocol_runner.workflows.sealing import Press
+        from protocol_runner.workflows.records.sealing import Press
 
         press = Press.prepare(output.documents, output.key, output.templates, publication.identity)
     store = Store.of(output.archive, publication.identity["id"])

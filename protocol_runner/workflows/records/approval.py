@@ -17,10 +17,10 @@ from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.results.record import RECORD_FILE, Approval, ApprovalState, InputFile
-from protocol_runner.workflows.publishing import Inputs
+from protocol_runner.workflows.records.publishing import Inputs
 
 if TYPE_CHECKING:
-    from protocol_runner.workflows.plans import Plan
+    from protocol_runner.workflows.records.protocol_documents import Plan
 
 _NONE_FOUND = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document of this text was found.")
 
@@ -136,7 +136,7 @@ def _candidates(
     """Those in the archive, and those that may approve this run."""
     # Imported late: without a protocol document, a run to JSON needs no signature library.
     from protocol_runner.signing.trust import current_trust
-    from protocol_runner.workflows.plans import Plan, documents_in, plans_in
+    from protocol_runner.workflows.records.protocol_documents import Plan, documents_in, plans_in
 
     trust, now = current_trust(), circumstances.now()
 

@@ -29,8 +29,8 @@ from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.results.serialising import results_json
-from protocol_runner.workflows.contents import Contents, open_contents
-from protocol_runner.workflows.rereading import read_otherwise_today
+from protocol_runner.workflows.records.contents import Contents, open_contents
+from protocol_runner.workflows.studies.compare_readings import read_otherwise_today
 
 _MOST_LINES_COMPARED = 20_000
 _SAID_ELSEWHERE = re.compile(r"sha256$|^inputs\[\d+\]\.reading")

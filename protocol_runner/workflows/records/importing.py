@@ -19,10 +19,10 @@ from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.roll import Roll, rejected_text
 from protocol_runner.text import quoted
-from protocol_runner.workflows import cautions
-from protocol_runner.workflows.contents import Contents, open_archived, open_contents
-from protocol_runner.workflows.signatures import entry_for, require_signable
-from protocol_runner.workflows.verifying import partly_signed
+from protocol_runner.workflows.records import cautions
+from protocol_runner.workflows.records.contents import Contents, open_archived, open_contents
+from protocol_runner.workflows.records.signatures import entry_for, require_signable
+from protocol_runner.workflows.records.verification import partly_signed
 
 
 @dataclass(frozen=True)

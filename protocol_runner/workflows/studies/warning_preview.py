@@ -15,8 +15,8 @@ from protocol_runner.results.holds import unmatched_acceptances, with_acceptance
 from protocol_runner.results.model import TestResult
 from protocol_runner.results.stored_holds import stored_holds
 from protocol_runner.results.warnings.data_warning import DataWarning
-from protocol_runner.workflows.inputs import fetch_data
-from protocol_runner.workflows.marking import identifying_labels
+from protocol_runner.workflows.studies.data_preview import identifying_labels
+from protocol_runner.workflows.studies.inputs import fetch_data
 
 # Only a test that would pass has this warning, so it is not shown or matched before a run.
 _TELLS_THE_VERDICT = DataWarningCode.SUBSTITUTION_DECIDES

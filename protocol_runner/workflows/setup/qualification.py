@@ -28,9 +28,9 @@ from protocol_runner.results.qualification import (
 from protocol_runner.results.record import Record
 from protocol_runner.results.serialising import canonical, results_json
 from protocol_runner.version import FORMAT, __version__
-from protocol_runner.workflows.inputs import fetch_data
-from protocol_runner.workflows.loading import load_execution, load_protocol
-from protocol_runner.workflows.publishing import Output, Publication, publish
+from protocol_runner.workflows.records.publishing import Output, Publication, publish
+from protocol_runner.workflows.studies.inputs import fetch_data
+from protocol_runner.workflows.studies.loading import load_execution, load_protocol
 
 _PACKAGE = Path(bundled.__file__).resolve().parent
 

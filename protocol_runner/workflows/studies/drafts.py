@@ -11,7 +11,7 @@ from protocol_runner.report.templating import Site, read_site
 from protocol_runner.report.views import draft_frame, study_view
 from protocol_runner.results.model import Results
 from protocol_runner.results.serialising import identity_of
-from protocol_runner.workflows.publishing import Output
+from protocol_runner.workflows.records.publishing import Output
 
 
 def draft_of(planned: Results, templates: Path | None = None) -> Unsealed:

@@ -1,0 +1,1 @@
+"""Working with stored records: publishing, signing, approving, verifying, withdrawing and importing."""

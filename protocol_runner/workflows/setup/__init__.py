@@ -1,0 +1,1 @@
+"""Setting up: a study to start from, personal keys, and the qualification of an installation."""

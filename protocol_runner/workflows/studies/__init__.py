@@ -1,0 +1,1 @@
+"""Working with a study: loading, previewing, planning, running and rerunning it."""
