@@ -6,7 +6,7 @@
 import re
 import textwrap
 
-from protocol_runner.report.reference import example_of, keys_of
+from protocol_runner.report.text.method_reference import example_of, keys_of
 from tests.helpers import REGISTRY, ROOT
 
 _CHOICE = """\

@@ -60,7 +60,7 @@ def methods(words: tuple[str, ...]) -> None:
     from protocol_runner.methods.finding import by_subject, found_by
     from protocol_runner.methods.registry import Registry
     from protocol_runner.protocol.declarations import unknown_method
-    from protocol_runner.report.reference import example_of, keys_of
+    from protocol_runner.report.text.method_reference import example_of, keys_of
 
     registry, name = Registry(), " ".join(words)
     names = [name] if name in registry.names() else found_by(name, registry) if name else registry.names()
@@ -161,7 +161,7 @@ def _as_understood(study: "Study") -> Iterator[str]:
 
 
 def _as_calculated(protocol: "Protocol", study: "Study", registry: "Registry") -> Iterator[str]:
-    from protocol_runner.report.calculations import calculations
+    from protocol_runner.report.sections.calculations import calculations
     from protocol_runner.results.warnings.rows import about_left_out
     from protocol_runner.results.warnings.study import StudyWarnings
 

@@ -13,8 +13,8 @@ from protocol_runner.cli.summaries import closing_lines, run_rows, written_files
 from protocol_runner.errors import Problem
 from protocol_runner.methods.registry import Registry
 from protocol_runner.progress import told_to
-from protocol_runner.report import junit
-from protocol_runner.report.provenance import APPROVAL_WORDS
+from protocol_runner.report.output import junit
+from protocol_runner.report.sections.provenance import APPROVAL_WORDS
 from protocol_runner.results.model import TestResult, Verdict
 from protocol_runner.text import counted
 from protocol_runner.workflows.records.publishing import Output

@@ -66,7 +66,7 @@ def diff(first: Path, second: Path, as_json: bool) -> Exit:
 def qualify(as_json: bool, **output: Any) -> Exit:
     """Run the shipped reference cases, check the installed files, and write a sealed qualification report."""
     from protocol_runner.methods.registry import Registry
-    from protocol_runner.report.qualification import installation_text
+    from protocol_runner.report.sections.qualification import installation_text
     from protocol_runner.workflows.setup import qualification
 
     found, folder, documents = qualification.qualify(options.output_from(**output), Registry())

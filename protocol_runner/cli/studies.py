@@ -124,7 +124,7 @@ def run(
             error=as_json,
         )
     if junit:
-        from protocol_runner.report.junit import junit_xml
+        from protocol_runner.report.output.junit import junit_xml
 
         junit.parent.mkdir(parents=True, exist_ok=True)
         replace_file(junit, junit_xml([result.suite for result in done if result.suite is not None]))

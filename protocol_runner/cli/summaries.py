@@ -5,7 +5,9 @@ from pathlib import Path
 
 from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
 from protocol_runner.data.shapes.notes import rules_off_in_words
-from protocol_runner.report.holds import (
+from protocol_runner.report.sections.plan_sections import chance_at_true_value, planned_size
+from protocol_runner.report.sections.summary import summary_lines, with_limits
+from protocol_runner.report.text.holds import (
     accept_lines,
     accepted_warnings,
     holding_warnings,
@@ -13,9 +15,7 @@ from protocol_runner.report.holds import (
     rows_left_out,
     where_accepted,
 )
-from protocol_runner.report.plan_sections import chance_at_true_value, planned_size
-from protocol_runner.report.summary import summary_lines, with_limits
-from protocol_runner.report.wording import is_inconclusive_within
+from protocol_runner.report.text.wording import is_inconclusive_within
 from protocol_runner.results.model import Results, is_prominent
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.text import listed

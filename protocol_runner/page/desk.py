@@ -13,7 +13,7 @@ from protocol_runner.confinement import is_within
 from protocol_runner.errors import refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.page.jobs import Jobs
-from protocol_runner.report.templating import environment
+from protocol_runner.report.output.templating import environment
 from protocol_runner.workflows.records.publishing import Output
 
 _NOT_HERE = "there is no such {} in the folders that were opened; choose one under Studies"

@@ -16,7 +16,7 @@ from protocol_runner.page.desk import Desk
 from protocol_runner.page.frames import history_rows, sandboxed
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.page.uploads import uploads
-from protocol_runner.report.holds import remedy_for
+from protocol_runner.report.text.holds import remedy_for
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE, meaning_of, printed_time
 from protocol_runner.results.stored_holds import stored_holds, was_on_hold
 from protocol_runner.signing import keys

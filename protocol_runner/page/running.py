@@ -8,7 +8,7 @@ from protocol_runner.page.desk import Desk
 from protocol_runner.page.execution_file import ExecutionFile, key_path_of
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.protocol.model import Protocol
-from protocol_runner.report.provenance import APPROVAL_WORDS, approval_lines
+from protocol_runner.report.sections.provenance import APPROVAL_WORDS, approval_lines
 from protocol_runner.workflows.records.approval import approval_of
 from protocol_runner.workflows.studies import plan_and_run
 

@@ -16,7 +16,7 @@ from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.page.running import approval_shown, open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.protocol.model import Execution, Protocol
-from protocol_runner.report.holds import remedy_for
+from protocol_runner.report.text.holds import remedy_for
 from protocol_runner.workflows.studies.loading import load_protocol
 from protocol_runner.workflows.studies.warning_preview import WarningGroup, WarningPreview
 

@@ -5,7 +5,7 @@ from urllib.parse import unquote
 
 import pytest
 
-from protocol_runner.report.prose import markdown
+from protocol_runner.report.text.markdown import markdown
 from protocol_runner.workflows.studies import loading
 from tests.documents.attached import MARKUP, SVG, picture, write_study
 from tests.helpers import ROOT, pdf_text, tool

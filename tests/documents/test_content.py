@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from protocol_runner.report.charts import MOST_POINTS
+from protocol_runner.report.charts.plots import MOST_POINTS
 from tests.documents.awkward import CHINESE, awkward_study
 from tests.helpers import CASES, EXAMPLES, MEAN, ROOT, pdf_text, protocol_text, tool
 from tests.pki import Identity

@@ -7,8 +7,8 @@ import textwrap
 
 import pytest
 
-from protocol_runner.report.prose import markdown
-from protocol_runner.report.prose_checks import misprints
+from protocol_runner.report.text.markdown import markdown
+from protocol_runner.report.text.markdown_checks import misprints
 from tests.helpers import pdf_text, tool
 from tests.page.visiting import Visitor
 

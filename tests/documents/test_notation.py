@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from protocol_runner.report.axes import numeric_axis, text_width
-from protocol_runner.report.notation import Notation, fixed, p_value, probability
+from protocol_runner.report.charts.axes import numeric_axis, text_width
+from protocol_runner.report.text.notation import Notation, fixed, p_value, probability
 from tests.helpers import check_of
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from protocol_runner.data.samples import Labels
-from protocol_runner.report.criteria import is_approximate
+from protocol_runner.report.sections.criteria import is_approximate
 from tests.calibration import error_rate, holds_its_risk
 from tests.helpers import REGISTRY
 from tests.rough_data import MOST, ROUGH, warnings_of

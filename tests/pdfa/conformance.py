@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from protocol_runner.report.pdf import single_page
+from protocol_runner.report.output.pdf import single_page
 from tests.documents.attached import write_study
 from tests.helpers import MEAN, protocol_text, tool
 from tests.pki import Identity, timestamp_authority

@@ -13,7 +13,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 import protocol_runner
 from protocol_runner.files import sha256
-from protocol_runner.report.documents import signature_stamp
+from protocol_runner.report.output.documents import signature_stamp
 from protocol_runner.results.serialising import canonical
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.cms import Act

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner import progress
-from protocol_runner.report.documents import Unsealed
-from protocol_runner.report.pdf import require_weasyprint
-from protocol_runner.report.templating import Site, read_site
-from protocol_runner.report.views import frame_view
+from protocol_runner.report.output.documents import Unsealed
+from protocol_runner.report.output.pdf import require_weasyprint
+from protocol_runner.report.output.templating import Site, read_site
+from protocol_runner.report.sections.views import frame_view
 from protocol_runner.results.record import Record, Seal
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.certificates import fingerprint, is_self_issued

@@ -12,7 +12,7 @@ from protocol_runner.archive.statements import described
 from protocol_runner.errors import InputError, Problem, refusal
 from protocol_runner.files import replace_files
 from protocol_runner.methods.registry import Registry
-from protocol_runner.report.documents import signature_stamp
+from protocol_runner.report.output.documents import signature_stamp
 from protocol_runner.signing.certificates import fingerprint
 from protocol_runner.signing.cms import Act, Certified, Signature
 from protocol_runner.signing.documents import Document

@@ -48,7 +48,7 @@ def qualify(output: Output, registry: Registry) -> tuple[Qualification, Path, li
     found = Qualification(tuple(cases), tuple(_installed_files()))
 
     def view(record: Record) -> Mapping[str, Any]:
-        from protocol_runner.report.qualification import qualification_view
+        from protocol_runner.report.sections.qualification import qualification_view
 
         return qualification_view(found)
 

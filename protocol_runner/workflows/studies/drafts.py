@@ -5,10 +5,10 @@ from pathlib import Path
 from protocol_runner.archive import circumstances
 from protocol_runner.errors import refusal
 from protocol_runner.files import replace_file, safe_name
-from protocol_runner.report.documents import Unsealed
-from protocol_runner.report.pdf import require_weasyprint
-from protocol_runner.report.templating import Site, read_site
-from protocol_runner.report.views import draft_frame, study_view
+from protocol_runner.report.output.documents import Unsealed
+from protocol_runner.report.output.pdf import require_weasyprint
+from protocol_runner.report.output.templating import Site, read_site
+from protocol_runner.report.sections.views import draft_frame, study_view
 from protocol_runner.results.model import Results
 from protocol_runner.results.serialising import identity_of
 from protocol_runner.workflows.records.publishing import Output

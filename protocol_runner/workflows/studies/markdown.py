@@ -24,7 +24,7 @@ def _is_refused(problem: Problem, protocol: Protocol) -> bool:
 def _problems(protocol: Protocol) -> list[Problem]:
     if not (texts := dict.fromkeys(_markdown_in(protocol))):
         return []
-    from protocol_runner.report.prose_checks import misprints
+    from protocol_runner.report.text.markdown_checks import misprints
 
     lines = nodes.lines_of(nodes.decode(protocol.content, protocol.file))
     problems = [

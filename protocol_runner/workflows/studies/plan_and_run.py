@@ -116,7 +116,7 @@ def _published(
     registry: Registry,
 ) -> Outcome:
     def view(record: Record) -> Mapping[str, Any]:
-        from protocol_runner.report.views import study_view
+        from protocol_runner.report.sections.views import study_view
 
         return study_view(results, record)
 

@@ -8,9 +8,16 @@ import numpy as np
 
 from protocol_runner.methods.exhibits import Figure, Layer, Reference
 from protocol_runner.numerics.arrays import Floats, floats
-from protocol_runner.report import drawing as shapes
-from protocol_runner.report.axes import LINE_HEIGHT, Axis, category_axis, numeric_axis, text_width, wrapped
-from protocol_runner.report.drawing import Drawing, Path, Text
+from protocol_runner.report.charts import drawing as shapes
+from protocol_runner.report.charts.axes import (
+    LINE_HEIGHT,
+    Axis,
+    category_axis,
+    numeric_axis,
+    text_width,
+    wrapped,
+)
+from protocol_runner.report.charts.drawing import Drawing, Path, Text
 
 # The width of a figure, and the height of its plot.
 LARGE, SMALL = (312.0, 90.0), (208.0, 74.0)

@@ -9,10 +9,10 @@ from typing import TypeAlias
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.exhibits import Table
 from protocol_runner.protocol.model import Criterion, Rule
-from protocol_runner.report import notation, wording
-from protocol_runner.report.blocks import Grid, grid, grid_of
-from protocol_runner.report.figures import Printed
-from protocol_runner.report.notation import ABSENT, decimals_for, fixed, significant
+from protocol_runner.report.charts.figures import Printed
+from protocol_runner.report.sections.blocks import Grid, grid, grid_of
+from protocol_runner.report.text import notation, wording
+from protocol_runner.report.text.notation import ABSENT, decimals_for, fixed, significant
 from protocol_runner.results.model import Check, Description, Part, TestResult
 from protocol_runner.text import with_unit
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from protocol_runner.report.blocks import MOST_ROWS, Grid, grid, plain
-from protocol_runner.report.holds import (
+from protocol_runner.report.sections.blocks import MOST_ROWS, Grid, grid, plain
+from protocol_runner.report.text.holds import (
     SharedWarning,
     accepted_warnings,
     holding_warnings,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from protocol_runner.report import wording
+from protocol_runner.report.text import wording
 from protocol_runner.results.model import Results, Verdict
 from protocol_runner.text import visible
 

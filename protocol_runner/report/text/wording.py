@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.declarations import Parameter
 from protocol_runner.protocol.model import Criterion, Limits, Rule
-from protocol_runner.report.notation import Notation, percent, typed
+from protocol_runner.report.text.notation import Notation, percent, typed
 from protocol_runner.results.model import Check, Implied, Interval, TestResult, Verdict
 from protocol_runner.text import counted, listed, with_unit
 

@@ -16,7 +16,7 @@ _LONGEST_SIDE = 2000
 
 def picture_of(path: str, content: bytes, place: Place) -> str | None:
     """A data address, or None for a file that is no picture. One that is damaged is refused."""
-    from protocol_runner.report.attached_svg import inert_svg
+    from protocol_runner.report.output.attached_svg import inert_svg
 
     suffix = PurePath(path).suffix.lower()
     try:

@@ -6,13 +6,19 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from protocol_runner.protocol.model import Rule, Typed
-from protocol_runner.report import notation, wording
-from protocol_runner.report.blocks import Grid, facts, grid, plain
-from protocol_runner.report.charts import chart
-from protocol_runner.report.criteria import criteria_of, criterion_facts, rule_of, setup_facts, title_of
-from protocol_runner.report.drawing import Drawing
-from protocol_runner.report.prose import markdown
-from protocol_runner.report.settings import in_words
+from protocol_runner.report.charts.drawing import Drawing
+from protocol_runner.report.charts.plots import chart
+from protocol_runner.report.sections.blocks import Grid, facts, grid, plain
+from protocol_runner.report.sections.criteria import (
+    criteria_of,
+    criterion_facts,
+    rule_of,
+    setup_facts,
+    title_of,
+)
+from protocol_runner.report.text import notation, wording
+from protocol_runner.report.text.markdown import markdown
+from protocol_runner.report.text.settings import in_words
 from protocol_runner.results.curves import plan_figures
 from protocol_runner.results.model import Plan, TestResult
 from protocol_runner.results.planning import Planner

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from protocol_runner.report.blocks import MOST_ROWS, Grid
+from protocol_runner.report.sections.blocks import MOST_ROWS, Grid
 from protocol_runner.results.qualification import InstalledFile, Qualification, Requirement
 from protocol_runner.text import counted
 

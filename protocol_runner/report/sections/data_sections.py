@@ -12,8 +12,8 @@ from protocol_runner.data.study import Study
 from protocol_runner.data.tables.reading import Why
 from protocol_runner.data.tables.table import Table
 from protocol_runner.numerics.arrays import Integers
-from protocol_runner.report.blocks import MOST_ROWS, Grid, grid, plain
-from protocol_runner.report.calculations import calculated_cells
+from protocol_runner.report.sections.blocks import MOST_ROWS, Grid, grid, plain
+from protocol_runner.report.sections.calculations import calculated_cells
 from protocol_runner.text import listed, name_key
 
 _CHARACTERS_ACROSS = 116

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from protocol_runner.protocol.model import Rule
-from protocol_runner.report import wording
-from protocol_runner.report.blocks import Grid, grid, plain
-from protocol_runner.report.notation import ABSENT, Notation, percent
+from protocol_runner.report.sections.blocks import Grid, grid, plain
+from protocol_runner.report.text import wording
+from protocol_runner.report.text.notation import ABSENT, Notation, percent
 from protocol_runner.results.model import Check, TestResult, Verdict
 
 

@@ -11,7 +11,7 @@ from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
-from protocol_runner.report.notation import ABSENT, column_decimals, fixed
+from protocol_runner.report.text.notation import ABSENT, column_decimals, fixed
 from protocol_runner.text import bound_sign, listed, with_unit
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from protocol_runner.numerics.arrays import Real
-from protocol_runner.report.notation import fixed
+from protocol_runner.report.text.notation import fixed
 
 FONT_SIZE = 10.0
 LINE_HEIGHT = 12.0

@@ -9,16 +9,21 @@ from markupsafe import Markup
 from protocol_runner import progress
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.model import Rule
-from protocol_runner.report import wording, working
-from protocol_runner.report.blocks import Facts, Grid, facts, plain
-from protocol_runner.report.charts import LARGE, SMALL, chart
-from protocol_runner.report.criteria import criterion_facts, reasons_for, rule_of, setup_facts, title_of
-from protocol_runner.report.drawing import Drawing
-from protocol_runner.report.figures import GROUPS_DRAWN, Printed, figures_of
-from protocol_runner.report.forest import forest_plots
-from protocol_runner.report.plan_sections import obtained_size, planned_against_actual
-from protocol_runner.report.prose import markdown
-from protocol_runner.report.summary import (
+from protocol_runner.report.charts.drawing import Drawing
+from protocol_runner.report.charts.figures import GROUPS_DRAWN, Printed, figures_of
+from protocol_runner.report.charts.forest import forest_plots
+from protocol_runner.report.charts.plots import LARGE, SMALL, chart
+from protocol_runner.report.sections import working
+from protocol_runner.report.sections.blocks import Facts, Grid, facts, plain
+from protocol_runner.report.sections.criteria import (
+    criterion_facts,
+    reasons_for,
+    rule_of,
+    setup_facts,
+    title_of,
+)
+from protocol_runner.report.sections.plan_sections import obtained_size, planned_against_actual
+from protocol_runner.report.sections.summary import (
     SummaryLine,
     checks_table,
     summary_lines,
@@ -26,6 +31,8 @@ from protocol_runner.report.summary import (
     with_limits,
     without_repeats,
 )
+from protocol_runner.report.text import wording
+from protocol_runner.report.text.markdown import markdown
 from protocol_runner.results.model import TestResult, Verdict
 from protocol_runner.text import counted, numbered
 

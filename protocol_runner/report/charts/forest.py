@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.families.plots import with_unit
 from protocol_runner.protocol.model import Limits
-from protocol_runner.report import drawing as shapes
-from protocol_runner.report.axes import LINE_HEIGHT, numeric_axis, text_width, wrapped
-from protocol_runner.report.drawing import Drawing, Path
-from protocol_runner.report.notation import typed
-from protocol_runner.report.wording import centre_name, check_name, interval_name, sentence_case
+from protocol_runner.report.charts import drawing as shapes
+from protocol_runner.report.charts.axes import LINE_HEIGHT, numeric_axis, text_width, wrapped
+from protocol_runner.report.charts.drawing import Drawing, Path
+from protocol_runner.report.text.notation import typed
+from protocol_runner.report.text.wording import centre_name, check_name, interval_name, sentence_case
 from protocol_runner.results.model import Check
 
 WIDTH = 312.0

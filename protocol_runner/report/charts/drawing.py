@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from protocol_runner.numerics.arrays import Real
-from protocol_runner.report.axes import LINE_HEIGHT, Axis, text_width, wrapped
+from protocol_runner.report.charts.axes import LINE_HEIGHT, Axis, text_width, wrapped
 
 INK, GRID, REFERENCE, SHADE = "#22282e", "#e3e6e9", "#5a636c", "#e9f0f6"
 # Each series differs in its dashes and its marker too, for black-and-white printers.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from protocol_runner.methods.exhibits import Entry, Probability, Table
-from protocol_runner.report import notation
-from protocol_runner.report.axes import text_width
+from protocol_runner.report.charts.axes import text_width
+from protocol_runner.report.text import notation
 
 MOST_ROWS = 500
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
-from protocol_runner.report.prose import new_parser
+from protocol_runner.report.text.markdown import new_parser
 from protocol_runner.text import quoted
 
 if TYPE_CHECKING:

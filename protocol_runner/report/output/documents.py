@@ -6,8 +6,9 @@ from datetime import datetime
 from typing import Any
 
 from protocol_runner import embedding
-from protocol_runner.report import pdf, svg
-from protocol_runner.report.templating import Site, environment
+from protocol_runner.report.charts import svg
+from protocol_runner.report.output import pdf
+from protocol_runner.report.output.templating import Site, environment
 from protocol_runner.results.record import meaning_of, printed_time
 from protocol_runner.text import listed
 

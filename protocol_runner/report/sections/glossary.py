@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from protocol_runner.protocol.model import Rule
-from protocol_runner.report import notation, wording
-from protocol_runner.report.blocks import Facts, plain
-from protocol_runner.report.criteria import rule_of
+from protocol_runner.report.sections.blocks import Facts, plain
+from protocol_runner.report.sections.criteria import rule_of
+from protocol_runner.report.text import notation, wording
 from protocol_runner.results.model import TestResult
 from protocol_runner.text import listed
 

@@ -8,20 +8,21 @@ from protocol_runner import progress
 from protocol_runner.data.shapes.empty_cells import empty_cells_in_words
 from protocol_runner.data.shapes.notes import rules_off_in_words
 from protocol_runner.protocol.model import Protocol, Rule, Signatory, Source
-from protocol_runner.report import provenance, wording
-from protocol_runner.report.attachments import attachments
-from protocol_runner.report.blocks import grid, plain
-from protocol_runner.report.calculations import calculations
-from protocol_runner.report.criteria import accepted_beforehand
-from protocol_runner.report.data_sections import data_sections, exclusions_table, skipped_figures
-from protocol_runner.report.glossary import glossary
-from protocol_runner.report.hold_notices import accepted_notices, accepted_rows_table, hold_notices
-from protocol_runner.report.holds import other_prominent_warnings
-from protocol_runner.report.notation import ABSENT
-from protocol_runner.report.plan_sections import PlanSection, plan_section
-from protocol_runner.report.prose import markdown
-from protocol_runner.report.run_sections import RunSection, run_sections
-from protocol_runner.report.settings import in_words
+from protocol_runner.report.sections import provenance
+from protocol_runner.report.sections.attachments import attachments
+from protocol_runner.report.sections.blocks import grid, plain
+from protocol_runner.report.sections.calculations import calculations
+from protocol_runner.report.sections.criteria import accepted_beforehand
+from protocol_runner.report.sections.data_sections import data_sections, exclusions_table, skipped_figures
+from protocol_runner.report.sections.glossary import glossary
+from protocol_runner.report.sections.hold_notices import accepted_notices, accepted_rows_table, hold_notices
+from protocol_runner.report.sections.plan_sections import PlanSection, plan_section
+from protocol_runner.report.sections.run_sections import RunSection, run_sections
+from protocol_runner.report.text import wording
+from protocol_runner.report.text.holds import other_prominent_warnings
+from protocol_runner.report.text.markdown import markdown
+from protocol_runner.report.text.notation import ABSENT
+from protocol_runner.report.text.settings import in_words
 from protocol_runner.results.model import Results, TestResult, Verdict
 from protocol_runner.results.record import DOCUMENT_STEM, AuditState, Record, meaning_of, printed_time
 from protocol_runner.results.serialising import identity_of

@@ -4,8 +4,8 @@ from html import escape
 
 from markupsafe import Markup
 
-from protocol_runner.report.attached_svg import as_address
-from protocol_runner.report.drawing import INK, Drawing, Path, Text
+from protocol_runner.report.charts.drawing import INK, Drawing, Path, Text
+from protocol_runner.report.output.attached_svg import as_address
 from protocol_runner.text import visible
 
 _FONT = 'font-family="Noto Sans, Segoe UI, Helvetica, Arial, sans-serif" font-size="10"'

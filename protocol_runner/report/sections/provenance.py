@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from protocol_runner.report.blocks import Facts, Grid, facts, grid
-from protocol_runner.report.notation import ABSENT
+from protocol_runner.report.sections.blocks import Facts, Grid, facts, grid
+from protocol_runner.report.text.notation import ABSENT
 from protocol_runner.results.record import RESULTS_FILE, Approval, ApprovalState, Record, printed_time
 from protocol_runner.text import counted, listed
 

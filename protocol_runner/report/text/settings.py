@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from protocol_runner.report.blocks import MOST_ROWS
-from protocol_runner.report.notation import typed
+from protocol_runner.report.sections.blocks import MOST_ROWS
+from protocol_runner.report.text.notation import typed
 from protocol_runner.text import listed
 
 # By "key: value", or else by the key. An empty phrase is for what has no effect, or is said elsewhere.

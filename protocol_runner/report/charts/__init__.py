@@ -1,0 +1,1 @@
+"""Figures as drawings, and drawings as SVG."""

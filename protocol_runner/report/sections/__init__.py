@@ -1,0 +1,1 @@
+"""The content of each section of a document, ready for its template."""

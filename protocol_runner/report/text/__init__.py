@@ -1,0 +1,1 @@
+"""Numbers, criteria and conclusions in words."""
