@@ -81,8 +81,8 @@ def history(folder: Path, as_json: bool) -> Exit:
     Exits with 1 if a chain is broken or disagrees with its folders.
     """
     from protocol_runner.archive.entries import Event
-    from protocol_runner.archive.glance import runs_on_hold
     from protocol_runner.archive.history import checked, stores_in
+    from protocol_runner.archive.summaries import runs_on_hold
     from protocol_runner.workflows.records.record_text import event_text
 
     if not (stores := stores_in(folder)):

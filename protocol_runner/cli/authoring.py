@@ -57,8 +57,8 @@ def methods(words: tuple[str, ...]) -> None:
 
     Other WORDS are searched for, such as: accuracy, LOD, RSD, t test, Ppk, shelf life.
     """
-    from protocol_runner.methods.finding import by_subject, found_by
     from protocol_runner.methods.registry import Registry
+    from protocol_runner.methods.search import by_subject, found_by
     from protocol_runner.protocol.declarations import unknown_method
     from protocol_runner.report.text.method_reference import example_of, keys_of
 

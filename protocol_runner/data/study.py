@@ -7,27 +7,31 @@ from typing import Any
 import numpy as np
 
 from protocol_runner import progress
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.dependencies import Demands, limit_nodes
+from protocol_runner.data.calculations.limits import calculated_limit
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.demands import Demands, limit_nodes
-from protocol_runner.data.formulas.limits import calculated_limit
-from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.grids.stored import Files, Stored, overridden
 from protocol_runner.data.samples.doubts import Doubtful, Question
+from protocol_runner.data.samples.filters import matching, possibly_meeting
 from protocol_runner.data.samples.formula_checks import formula_problems
 from protocol_runner.data.samples.formula_units import UnitCheck
 from protocol_runner.data.samples.groups import EXCLUDED, Group
-from protocol_runner.data.samples.picking import matching, possibly_meeting
 from protocol_runner.data.samples.row_ids import require_row_ids
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.selecting import Selector
-from protocol_runner.data.samples.summarised import questions_about, require_clear_names, require_one_scale
+from protocol_runner.data.samples.summary_checks import (
+    questions_about,
+    require_clear_names,
+    require_one_scale,
+)
 from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError, Problem, ProblemCode, collecting, refuse
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.constants import range_problems
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.cv_limits import cv_limit_objections

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from protocol_runner.errors import Problem, collecting
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.text import quoted, with_unit
 

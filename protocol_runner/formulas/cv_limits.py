@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from protocol_runner.errors import Problem, ProblemCode
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.evaluation import Evaluator
 from protocol_runner.formulas.scales import hundreds_in
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import COMPARISONS, Kind, Node
 from protocol_runner.text import quoted
 

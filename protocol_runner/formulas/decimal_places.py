@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Node
 
 _PASS_A_VALUE_ON = ("only", "min", "max", "mean", "median", "abs")

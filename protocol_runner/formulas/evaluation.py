@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from protocol_runner.errors import Problem
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.operations import LENIENT, STRICT, compared
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Definition, Kind, Node
 from protocol_runner.formulas.values import Faults, Values, Words
 from protocol_runner.numerics.arrays import Flags

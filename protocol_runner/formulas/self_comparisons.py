@@ -6,7 +6,7 @@ Its author means "the lot of the row at hand", but inside a summary both names m
 from collections.abc import Iterable, Iterator
 
 from protocol_runner.errors import Problem, ProblemCode
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Node
 from protocol_runner.text import name_key, quoted
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from protocol_runner.errors import ProblemCode
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.scales import KEEP_THEIR_SCALE
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Node
 from protocol_runner.text import quoted
 

@@ -15,8 +15,8 @@ from protocol_runner import bundled
 from protocol_runner.confinement import confined_to
 from protocol_runner.errors import refusal
 from protocol_runner.files import MEGABYTE
-from protocol_runner.page import data, documents, execution, misfits, studies, warnings
-from protocol_runner.page.desk import Desk
+from protocol_runner.page import data, documents, execution, invalid_execution, studies, warnings
+from protocol_runner.page.context import Desk
 from protocol_runner.page.jobs import Ending, Job, Said, explained
 from protocol_runner.page.uploads import LARGEST_UPLOAD, InMemoryRequest
 from protocol_runner.text import visible
@@ -44,7 +44,7 @@ _ACTIONS: dict[str, Action] = {
     "data": data.change,
     "execution": execution.save,
     "warnings": warnings.save,
-    "mend": misfits.mend,
+    "mend": invalid_execution.mend,
     "sign": documents.sign,
     "verify": documents.verify,
 }

@@ -6,13 +6,13 @@ from urllib.parse import quote
 
 from flask import request
 
+from protocol_runner.data.calculations.dependencies import Demands
 from protocol_runner.data.cells.addresses import column_letters
-from protocol_runner.data.formulas.demands import Demands
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.methods.registry import Registry
-from protocol_runner.page import misfits
+from protocol_runner.page import invalid_execution
 from protocol_runner.page.accept_entries import AcceptEntry, with_entries
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.page.execution_file import ExecutionFile
 from protocol_runner.page.jobs import Ending
 from protocol_runner.page.studies import heading
@@ -31,7 +31,7 @@ def tables(desk: Desk) -> str:
     try:
         execution = file.loaded(protocol)
     except InputError as error:
-        return misfits.shown(desk, path, "data", error)
+        return invalid_execution.shown(desk, path, "data", error)
     marked, problems = marked_tables(protocol, execution, desk.registry)
     awaited = [each for each in protocol.formulas.given(execution.constants).of(None) if not each.formula]
     problems = [p for p in problems if not any(p == each.place.problem(p.message) for each in awaited)]

@@ -12,9 +12,9 @@ from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.page.desk import Desk
-from protocol_runner.page.frames import history_rows, sandboxed
+from protocol_runner.page.context import Desk
 from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.shared_views import history_rows, sandboxed
 from protocol_runner.page.uploads import uploads
 from protocol_runner.report.text.holds import remedy_for
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE, meaning_of, printed_time

@@ -9,12 +9,12 @@ from typing import Any
 from flask import request
 
 from protocol_runner.archive.folders import loose_path
-from protocol_runner.archive.glance import glances
 from protocol_runner.archive.store import Store
+from protocol_runner.archive.summaries import glances
 from protocol_runner.errors import InputError, Place, Problem, refusal
 from protocol_runner.files import sha256
-from protocol_runner.page import misfits
-from protocol_runner.page.desk import Desk
+from protocol_runner.page import invalid_execution
+from protocol_runner.page.context import Desk
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile, key_path_of, written
 from protocol_runner.page.execution_form import Filled
 from protocol_runner.page.jobs import Ending, Said
@@ -34,7 +34,7 @@ def form(desk: Desk) -> str:
     try:
         execution, keys = file.loaded(protocol), file.keys()
     except InputError as error:
-        return misfits.shown(desk, path, "execution", error)
+        return invalid_execution.shown(desk, path, "execution", error)
     store = desk.store_of(protocol.id)
     given = {name_key(name): value for name, value in keys.get("constants", {}).items()}
     return desk.rendered(

@@ -11,7 +11,7 @@ import yaml
 
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.files import read_file, replace_file, write_new
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.protocol import nodes
 from protocol_runner.protocol.coercion import BOOLEANS
 from protocol_runner.protocol.formats import FORMATS, LATEST_FORMAT

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from protocol_runner.errors import Problem, collecting
 from protocol_runner.formulas.tree import Definition
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.page.execution_file import ExecutionFile, key_path_of
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.protocol.model import Protocol

@@ -10,7 +10,7 @@ from waitress.server import create_server
 
 from protocol_runner.errors import refusal
 from protocol_runner.page.app import application
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.page.uploads import LARGEST_UPLOAD
 
 _HOST = "127.0.0.1"

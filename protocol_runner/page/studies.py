@@ -12,9 +12,9 @@ from protocol_runner.archive.history import checked
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import read_file, sha256
-from protocol_runner.page.desk import Desk
-from protocol_runner.page.frames import history_rows, sandboxed
+from protocol_runner.page.context import Desk
 from protocol_runner.page.jobs import Ending
+from protocol_runner.page.shared_views import history_rows, sandboxed
 from protocol_runner.protocol import nodes
 from protocol_runner.results.evaluation import plan_protocol
 from protocol_runner.workflows.studies import overview, plan_and_run

@@ -12,7 +12,7 @@ from typing import IO, Any
 import flask
 
 from protocol_runner.files import MEGABYTE, is_a_device, safe_name, write_new
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 
 LARGEST_UPLOAD = 100 * MEGABYTE
 _HARMLESS = re.compile(r"\w[\w ()+.,#&=-]{0,80}")

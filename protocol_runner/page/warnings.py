@@ -8,9 +8,9 @@ from flask import request
 
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import sha256
-from protocol_runner.page import misfits
+from protocol_runner.page import invalid_execution
 from protocol_runner.page.accept_entries import AcceptEntry, with_entries
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile
 from protocol_runner.page.jobs import Ending, Said
 from protocol_runner.page.running import approval_shown, open_constants, run_saved
@@ -30,7 +30,7 @@ def form(desk: Desk) -> str:
     try:
         execution = file.loaded(protocol)
     except InputError as error:
-        return misfits.shown(desk, path, "warnings", error)
+        return invalid_execution.shown(desk, path, "warnings", error)
     preview, problems = _preview(desk, protocol, execution)
     lacking = [each for each in open_constants(protocol) if each.name not in execution.constants]
     return desk.rendered(

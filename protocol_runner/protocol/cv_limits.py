@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from protocol_runner.errors import ProblemCode
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.cv_limits import is_a_cv, states_a_percentage
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.protocol.declarations import RELATIVE_SD, Declared, Objection
 from protocol_runner.protocol.model import Calculated, Test, Typed
 from protocol_runner.text import quoted

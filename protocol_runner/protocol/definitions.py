@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from protocol_runner.errors import InputError, Problem, collecting
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.constants import fixed_range_problems
 from protocol_runner.formulas.cv_limits import cv_limit_problems, fixed_value
 from protocol_runner.formulas.self_comparisons import self_comparisons
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import SUMMARIES, AllowedRange, Definition, Formula, Node
 from protocol_runner.protocol.document import Document
 from protocol_runner.protocol.formats import Format

@@ -5,7 +5,7 @@ from typing import Any
 
 from protocol_runner.errors import InputError, Place, Problem, ProblemCode
 from protocol_runner.files import sha256
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.acceptances import acceptances_in_a_protocol
 from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments

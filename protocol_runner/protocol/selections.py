@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from protocol_runner.errors import Problem, collecting
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import listed, quoted, suggestion

@@ -5,8 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from protocol_runner.errors import InputError, ProblemCode
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.protocol import nodes, schemas
+from protocol_runner.protocol.calculated_limits import (
+    calculated_limits,
+    limit_of,
+    other_limits_objections,
+    sides_left_out,
+    with_limits,
+)
 from protocol_runner.protocol.coercion import BOOLEANS, Schema
 from protocol_runner.protocol.cv_limits import cv_limit_objections
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need, Objection, Scale, unknown_method
@@ -33,13 +40,6 @@ from protocol_runner.protocol.model import (
     as_where,
 )
 from protocol_runner.protocol.selections import sample_problems
-from protocol_runner.protocol.settling import (
-    calculated_limits,
-    limit_of,
-    other_limits_objections,
-    sides_left_out,
-    with_limits,
-)
 from protocol_runner.text import listed
 
 # A plugin may have had a key of its own by this name before every test had it.

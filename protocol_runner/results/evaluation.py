@@ -17,8 +17,8 @@ from protocol_runner.methods.estimate import Estimate
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.methods.registry import Registry
+from protocol_runner.protocol.calculated_limits import settled
 from protocol_runner.protocol.model import DataWarningCode, Execution, Protocol, Rule, Test
-from protocol_runner.protocol.settling import settled
 from protocol_runner.results.checks import judged, unjudged
 from protocol_runner.results.holds import as_recorded, unmatched_acceptances, with_acceptances
 from protocol_runner.results.model import (

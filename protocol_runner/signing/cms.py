@@ -11,9 +11,9 @@ from pyhanko.sign.general import extract_certificate_info
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
 from protocol_runner.signing.certificates import name_of
+from protocol_runner.signing.coroutines import completed
 from protocol_runner.signing.keys import DIGEST, Key, from_asn1
 from protocol_runner.signing.timestamps import time_stamper
-from protocol_runner.signing.waiting import completed
 
 _STRONG_DIGESTS = ("sha256", "sha384", "sha512")
 

@@ -10,7 +10,7 @@ from protocol_runner.signing import html, pdf, pdf_reading
 from protocol_runner.signing.certificates import fingerprint
 from protocol_runner.signing.cms import Act, Signature
 from protocol_runner.signing.keys import Key
-from protocol_runner.signing.roll import Roll
+from protocol_runner.signing.signature_status import Roll
 from protocol_runner.text import quoted
 
 

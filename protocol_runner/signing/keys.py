@@ -25,7 +25,7 @@ from protocol_runner.signing.certificates import (
     name_of,
     read_certificates,
 )
-from protocol_runner.signing.waiting import completed
+from protocol_runner.signing.coroutines import completed
 from protocol_runner.text import quoted
 
 DIGEST = "sha256"

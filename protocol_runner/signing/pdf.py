@@ -17,10 +17,10 @@ from pyhanko.stamp import StaticStampStyle
 from protocol_runner.embedding import SignatureBox
 from protocol_runner.results.record import meaning_of
 from protocol_runner.signing.cms import Act
+from protocol_runner.signing.coroutines import completed
 from protocol_runner.signing.keys import DIGEST, Key
 from protocol_runner.signing.pdf_parsing import parsed
 from protocol_runner.signing.timestamps import time_stamper
-from protocol_runner.signing.waiting import completed
 
 # From a name, a role, a time, any rejection and the size of the box, it makes a PDF of the visible signature.
 DrawStamp: TypeAlias = Callable[[str, str, str, str | None, tuple[float, float]], bytes]

@@ -21,9 +21,9 @@ from protocol_runner.signing.certificates import (
     read_revocation_list,
 )
 from protocol_runner.signing.cms import Certified, Signature
+from protocol_runner.signing.coroutines import completed
 from protocol_runner.signing.keys import as_asn1, from_asn1
 from protocol_runner.signing.revocation import Lineage, Revocations, lineage_of
-from protocol_runner.signing.waiting import completed
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from protocol_runner.data.cells.addresses import cell_range
-from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import label_key, name_key
 from protocol_runner.worksheets.design import Labelled

@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.text import label_key
 from protocol_runner.worksheets.design import Labelled
 

@@ -5,6 +5,7 @@ import pytest
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows import by_figures, by_labels, by_words, forms, words
 from protocol_runner.data.tables.rows.headings import find_headings
 from protocol_runner.data.tables.rows.result_rows import ResultRows
@@ -12,7 +13,6 @@ from protocol_runner.data.tables.rows.rules import apply_rules
 from protocol_runner.data.tables.rows.text_rows import titles_and_notes
 from protocol_runner.data.tables.rows.units import ruled_lines, unit_rows
 from protocol_runner.data.tables.rows.view import Heading, Surroundings, TableView
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import Place
 from protocol_runner.protocol.model import Source
 

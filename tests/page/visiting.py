@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 
 from protocol_runner.page.app import application
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from tests.pki import PASSPHRASE
 
 HOST = "127.0.0.1:8000"

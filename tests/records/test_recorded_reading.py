@@ -38,7 +38,7 @@ def test_the_results_hold_the_reading(run):
 )
 def test_other_rules_change_no_rerun(bench, run, monkeypatch, later_rule, line):
     assert bench("rerun", run, "--json").json["reading"] == []
-    monkeypatch.setattr("protocol_runner.data.tables.sorting.apply_rules", later_rule)
+    monkeypatch.setattr("protocol_runner.data.tables.row_classification.apply_rules", later_rule)
     ended = bench("rerun", run)
     assert (ended.status, "IDENTICAL" in ended.out, line in ended.out) == (0, True, True)
 

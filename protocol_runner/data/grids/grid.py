@@ -7,7 +7,7 @@ from typing import Literal
 
 from protocol_runner.data.cells.addresses import cell_range
 from protocol_runner.data.cells.text import MAX_CELLS, Row
-from protocol_runner.data.grids.looks import Look
+from protocol_runner.data.grids.cell_formats import Look
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 

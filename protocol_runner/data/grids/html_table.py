@@ -4,8 +4,8 @@ import re
 from html.parser import HTMLParser
 
 from protocol_runner.data.cells.text import MAX_CELLS, Row
+from protocol_runner.data.grids.cell_formats import Look, Run, look_of_text
 from protocol_runner.data.grids.grid import Cut, Grid
-from protocol_runner.data.grids.looks import Look, Run, look_of_text
 from protocol_runner.errors import refusal
 
 _LINE_ENDS = {"br", "p", "div", "caption", "li", "table", *(f"h{level}" for level in range(1, 7))}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from protocol_runner.data.grids.looks import Look
+from protocol_runner.data.grids.cell_formats import Look
 
 NO_STORED_VALUE = "(a formula with no stored value)"
 

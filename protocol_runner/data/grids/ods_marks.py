@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from protocol_runner.data.cells.numbers import READERS
-from protocol_runner.data.grids.looks import Look, Run, look_of_display, look_of_text
+from protocol_runner.data.grids.cell_formats import Look, Run, look_of_display, look_of_text
 from protocol_runner.data.grids.marks import NO_STORED_VALUE, Mark, Marked, attributes, local
 from protocol_runner.text import quoted
 

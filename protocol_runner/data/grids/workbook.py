@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from protocol_runner.data.cells.text import MAX_BYTES, Cell, Percentage, Row
 from protocol_runner.data.grids import ods_marks, other_files, xlsx_marks
+from protocol_runner.data.grids.cell_formats import Run, is_percent_format, look_of_format, look_of_text
 from protocol_runner.data.grids.grid import Cut, Grid
-from protocol_runner.data.grids.looks import Run, is_percent_format, look_of_format, look_of_text
 from protocol_runner.data.grids.marks import Mark
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import MEGABYTE

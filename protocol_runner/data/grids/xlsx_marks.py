@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from protocol_runner.data.cells.addresses import cell_position
-from protocol_runner.data.grids.looks import Look, Run, is_percent_format, look_of_format, look_of_text
+from protocol_runner.data.grids.cell_formats import Look, Run, is_percent_format, look_of_format, look_of_text
 from protocol_runner.data.grids.marks import NO_STORED_VALUE, Mark, Marked, attributes, local
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.cells.labels import Labels, could_be_two_labels
-from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place, Problem, ProblemCode
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Node
 from protocol_runner.text import label_key, name_key, quoted
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.samples.ambiguities import ambiguous_constants, ambiguous_keys, ambiguous_texts
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.cv_limits import cv_limit_problems

@@ -6,21 +6,21 @@ from functools import partial
 
 import numpy as np
 
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.dependencies import Demand, limit_nodes
+from protocol_runner.data.calculations.rows_read import Request, reads_numbers, rows_read
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.units import is_a_temperature, is_known_unit, is_same_unit, unit_in_name
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.demands import Demand, limit_nodes
-from protocol_runner.data.formulas.rows_read import Request, reads_numbers, rows_read
+from protocol_runner.data.samples.filters import matching
 from protocol_runner.data.samples.groups import Group
-from protocol_runner.data.samples.picking import matching
 from protocol_runner.data.samples.units import require_comparable, stated_units
 from protocol_runner.errors import ProblemCode
 from protocol_runner.formulas.tree import Definition, Formula, Kind, Node
 from protocol_runner.formulas.units import Units
 from protocol_runner.numerics.arrays import Flags
+from protocol_runner.protocol.calculated_limits import named_calculated_limits
 from protocol_runner.protocol.declarations import Declared, Need
 from protocol_runner.protocol.model import Calculated, Selection, Test
-from protocol_runner.protocol.settling import named_calculated_limits
 from protocol_runner.text import name_key, quoted
 
 ColumnKey = tuple[str, str]

@@ -4,7 +4,7 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.hashes import row_hashes
-from protocol_runner.data.samples.picking import require_no_doubt
+from protocol_runner.data.samples.filters import require_no_doubt
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError
 from protocol_runner.numerics.arrays import Flags, Integers

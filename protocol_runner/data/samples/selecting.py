@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from protocol_runner.data.calculations.calculator import Calculator
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.cells.results import Results
-from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.data.samples.ambiguities import ambiguous_labels
 from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
+from protocol_runner.data.samples.filters import matching, meeting, possibly_meeting, require_labels
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
-from protocol_runner.data.samples.picking import matching, meeting, possibly_meeting, require_labels
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.units import unit_of
 from protocol_runner.data.tables.table import Table

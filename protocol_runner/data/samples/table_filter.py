@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.samples.formula_units import require_one_unit_in
-from protocol_runner.data.samples.picking import (
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.samples.filters import (
     matching,
     meeting,
     possibly_meeting,
     require_labels,
     require_no_doubt,
 )
+from protocol_runner.data.samples.formula_units import require_one_unit_in
 from protocol_runner.data.tables.table import Table
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.model import Selection
 from protocol_runner.text import counted

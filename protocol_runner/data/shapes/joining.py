@@ -9,9 +9,9 @@ from protocol_runner.data.cells.units import is_same_unit, unit_in_name
 from protocol_runner.data.grids.stored import Stored
 from protocol_runner.data.shapes.notes import notes_on
 from protocol_runner.data.shapes.repeats import repeated_run
-from protocol_runner.data.tables.following import Extract, under_one_another
+from protocol_runner.data.tables.apply_layout import Extract, under_one_another
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.table import Doubted, Segment, Table
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import ProblemCode, refusal
 from protocol_runner.files import sha256
 from protocol_runner.numerics.arrays import Flags

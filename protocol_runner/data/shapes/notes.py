@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import MARKS, depends_on_mark
 from protocol_runner.data.grids.opening import described
-from protocol_runner.data.tables.following import Extract
-from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.data.tables.apply_layout import Extract
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, listed, quoted
 

@@ -9,13 +9,13 @@ from protocol_runner.data.shapes.empty_cells import require_labelled_rows
 from protocol_runner.data.shapes.joining import joined
 from protocol_runner.data.shapes.renaming import with_renamed_columns
 from protocol_runner.data.shapes.stacking import with_stacked_columns
-from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.apply_layout import Extract
+from protocol_runner.data.tables.detect_layout import proposed
+from protocol_runner.data.tables.first_release import released_extract
 from protocol_runner.data.tables.header import find_header, on_sheet
-from protocol_runner.data.tables.proposing import proposed
 from protocol_runner.data.tables.reading import Part
-from protocol_runner.data.tables.released import released_extract
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.table import Table
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed

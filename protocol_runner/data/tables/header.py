@@ -11,7 +11,7 @@ from protocol_runner.data.cells.numbers import is_number, is_quantity
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.grid import Grid
-from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.errors import InputError, Place, refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, listed, name_key, nearest, quoted

@@ -9,8 +9,8 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.header import Header, names_of
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows.forms import counts_up
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.text import name_key
 
 _ROWS_SAMPLED = 40

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from protocol_runner.data.cells.units import UNIT_NAMES, is_known_unit
-from protocol_runner.data.tables.following import Extract, Layout
+from protocol_runner.data.tables.apply_layout import Extract, Layout
 from protocol_runner.data.tables.reading import Unit, Why, ranges_of
-from protocol_runner.data.tables.wanted import Wanted
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.text import name_key
 
 _MOST_UNITS = 100

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from protocol_runner.errors import Place
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.protocol.formats import FIRST_FORMAT, Format
 from protocol_runner.protocol.model.acceptance import Acceptance
 from protocol_runner.protocol.model.source import Source

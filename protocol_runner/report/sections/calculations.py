@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from protocol_runner.data.formulas.working import Worked, Working
+from protocol_runner.data.calculations.worked_examples import Worked, Working
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol

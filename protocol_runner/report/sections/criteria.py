@@ -3,8 +3,8 @@
 from collections.abc import Container, Mapping
 
 from protocol_runner.methods.method import Method
+from protocol_runner.protocol.calculated_limits import named_calculated_limits
 from protocol_runner.protocol.model import Rule, Selection, Test
-from protocol_runner.protocol.settling import named_calculated_limits
 from protocol_runner.report.sections.blocks import MOST_ROWS, Facts, facts
 from protocol_runner.report.text import wording
 from protocol_runner.report.text.notation import typed

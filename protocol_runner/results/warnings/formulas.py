@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.cells.labels import combinations
-from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Node
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import DataWarningCode, Test

@@ -12,9 +12,9 @@ from protocol_runner.data.study import Study
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
+from protocol_runner.protocol.calculated_limits import sides_left_out
 from protocol_runner.protocol.declarations import RELATIVE_SD, Percent
 from protocol_runner.protocol.model import Criterion, Limits, Rule, Test
-from protocol_runner.protocol.settling import sides_left_out
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
 from protocol_runner.text import counted, listed
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from protocol_runner.data.cells.spelling import are_similar, similar_pairs
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.book import Book
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import SUMMARIES, Kind, Node
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.declarations import Need

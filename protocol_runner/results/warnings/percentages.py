@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.demands import limit_nodes
-from protocol_runner.data.samples.summarised import scale_of_a_column
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.dependencies import limit_nodes
+from protocol_runner.data.samples.summary_checks import scale_of_a_column
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.scales import IN_PERCENT, KEEP_THEIR_SCALE, Scales, hundreds_in
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Formula, Kind, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method

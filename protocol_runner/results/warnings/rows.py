@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.samples.filters import matching, possibly_meeting
 from protocol_runner.data.samples.groups import INCOMPLETE, MISSING, Group
-from protocol_runner.data.samples.picking import matching, possibly_meeting
 from protocol_runner.data.study import Study
 from protocol_runner.data.tables.table import Segment, Table
 from protocol_runner.numerics.arrays import Flags, Integers

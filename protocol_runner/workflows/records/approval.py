@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.folders import numbered_folders
@@ -138,7 +138,7 @@ def _candidates(
     from protocol_runner.signing.trust import current_trust
     from protocol_runner.workflows.records.protocol_documents import Plan, documents_in, plans_in
 
-    trust, now = current_trust(), circumstances.now()
+    trust, now = current_trust(), environment.now()
 
     def assessed(plan: Plan) -> _Candidate:
         if not plan.problem and plan.protocol.get("id") != protocol.id:

@@ -21,7 +21,7 @@ from protocol_runner.files import read_file, sha256
 from protocol_runner.results.reading import difference, file_problems, read_record
 from protocol_runner.results.record import RECORD_FILE
 from protocol_runner.signing.documents import Document, is_document, open_document, roll_of
-from protocol_runner.signing.roll import Roll
+from protocol_runner.signing.signature_status import Roll
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive import circumstances, folders
+from protocol_runner.archive import environment, folders
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.history import origin_of
@@ -17,7 +17,7 @@ from protocol_runner.results.record import DOCUMENT_STEM, RECORD_FILE
 from protocol_runner.signing.certificates import only_seals
 from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.documents import Document
-from protocol_runner.signing.roll import Roll, rejected_text
+from protocol_runner.signing.signature_status import Roll, rejected_text
 from protocol_runner.text import quoted
 from protocol_runner.workflows.records import cautions
 from protocol_runner.workflows.records.contents import Contents, open_archived, open_contents
@@ -66,8 +66,8 @@ def take_in(path: Path, archive: Path) -> Imported:
 
 
 def _event(copy: Contents) -> dict[str, Any]:
-    now = circumstances.now().isoformat()
-    return {"event": Event.IMPORT, "time": now, "user": circumstances.user(), "imported_from": str(copy.path)}
+    now = environment.now().isoformat()
+    return {"event": Event.IMPORT, "time": now, "user": environment.user(), "imported_from": str(copy.path)}
 
 
 def _as_a_new_folder(copy: Contents, record: Mapping[str, Any], store: Store, trail: Trail) -> Imported:

@@ -10,7 +10,7 @@ from protocol_runner.files import read_file
 from protocol_runner.results.record import RECORD_FILE, Approver
 from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.documents import Document, open_document, roll_of
-from protocol_runner.signing.roll import Roll, rejected_text
+from protocol_runner.signing.signature_status import Roll, rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed, quoted
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.entries import Event
 from protocol_runner.archive.folders import folder_name, kind_and_number, loose_path
@@ -137,12 +137,12 @@ def _record(
         number=store.next_number(publication.kind, trail),
         protocol=publication.identity,
         verdict=publication.verdict,
-        time=circumstances.now().isoformat(),
-        user=circumstances.user(),
+        time=environment.now().isoformat(),
+        user=environment.user(),
         host=platform.node(),
         command=tuple(output.command),
-        system=circumstances.system(),
-        versions=circumstances.versions(),
+        system=environment.system(),
+        versions=environment.versions(),
         methods=publication.methods,
         templates=press.site.hashes if press else {},
         git=publication.git,

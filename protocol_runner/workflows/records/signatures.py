@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.archive.entries import Event
 from protocol_runner.archive.statements import described
 from protocol_runner.errors import InputError, Problem, refusal
@@ -17,7 +17,7 @@ from protocol_runner.signing.certificates import fingerprint
 from protocol_runner.signing.cms import Act, Certified, Signature
 from protocol_runner.signing.documents import Document
 from protocol_runner.signing.keys import Key
-from protocol_runner.signing.roll import Roll
+from protocol_runner.signing.signature_status import Roll
 from protocol_runner.text import listed, quoted
 from protocol_runner.workflows.records import cautions
 from protocol_runner.workflows.records.contents import Contents, archived_folder, open_archived, open_contents
@@ -67,7 +67,7 @@ def sign(
         roll, (slot, documents) = contents.roll, _open_to(path, role, contents, rejection)
         if objection := roll.wrong_person(slot, key.certificate):
             raise refusal(path, objection)
-        act = Act(circumstances.now(), slot, roll.roles[slot - 1], rejection, timestamp_url)
+        act = Act(environment.now(), slot, roll.roles[slot - 1], rejection, timestamp_url)
         new = {file: document.signed(key, act, signature_stamp) for file, document in documents.items()}
         signature = Signature(act.role, Certified(key.certificate, ()), act.time, None, slot, rejection)
         after = replace(roll, signatures=[*roll.signatures, signature])
@@ -95,7 +95,7 @@ def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
     return {
         "event": Event.SIGN,
         "time": signature.time.isoformat(),
-        "user": circumstances.user(),
+        "user": environment.user(),
         "role": signature.role,
         "name": signature.signer.name,
         "fingerprint": fingerprint(signature.signer.certificate),

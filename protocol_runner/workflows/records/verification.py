@@ -13,7 +13,7 @@ from protocol_runner.archive.store import Store
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
 from protocol_runner.results.stored_holds import was_on_hold
 from protocol_runner.signing.documents import Document
-from protocol_runner.signing.roll import rejected_text
+from protocol_runner.signing.signature_status import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed
 from protocol_runner.workflows.records.approval_claims import VerifiedApproval

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive import circumstances, statements
+from protocol_runner.archive import environment, statements
 from protocol_runner.archive.audit import Trail
 from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.history import audited_contents, stores_in
@@ -105,8 +105,8 @@ def _state(
         unsigned = {
             **seen,
             "reason": reason,
-            "time": circumstances.now().isoformat(),
-            "user": circumstances.user(),
+            "time": environment.now().isoformat(),
+            "user": environment.user(),
         }
         entry = statements.sign_entry(trail.placed(unsigned), key, timestamp_url)
         if statements.signature_of(entry) is None:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from protocol_runner.data.calculations.dependencies import Demands
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.text import text_of
-from protocol_runner.data.formulas.demands import Demands
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.grids.opening import Opened
 from protocol_runner.data.grids.stored import Stored, fetch

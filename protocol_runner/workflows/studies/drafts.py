@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.errors import refusal
 from protocol_runner.files import replace_file, safe_name
 from protocol_runner.report.output.documents import Unsealed
@@ -16,7 +16,7 @@ from protocol_runner.workflows.records.publishing import Output
 
 def draft_of(planned: Results, templates: Path | None = None) -> Unsealed:
     site = read_site(templates, {"protocol": identity_of(planned.protocol)}) if templates else Site()
-    frame = draft_frame(planned.protocol, circumstances.now().isoformat())
+    frame = draft_frame(planned.protocol, environment.now().isoformat())
     return Unsealed(frame, study_view(planned, None), {}, site)
 
 

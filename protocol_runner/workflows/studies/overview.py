@@ -9,8 +9,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from protocol_runner.archive.audit import TRAIL_FILE
-from protocol_runner.archive.glance import Glance, glances
 from protocol_runner.archive.store import Store
+from protocol_runner.archive.summaries import Glance, glances
 from protocol_runner.confinement import is_within
 from protocol_runner.errors import InputError, Place
 from protocol_runner.files import read_file, sha256

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.archive.entries import Event
 from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, refusal
@@ -96,7 +96,7 @@ def _attempt(kind: str, source: Path | Protocol, output: Output, registry: Regis
             else f"a fault of the program ({type(error).__name__})"
         )
         event = {"event": Event.REFUSED, "attempt": kind, "reason": reason}
-        event |= {"time": circumstances.now().isoformat(), "user": circumstances.user()}
+        event |= {"time": environment.now().isoformat(), "user": environment.user()}
         # If the archive itself is the trouble, the first error is the one to show.
         with suppress(InputError):
             if name := protocol.id if protocol else legible_id(read_file(Path(str(source)), MAX_BYTES)):
@@ -130,7 +130,7 @@ def _published(
         verdict=results.verdict,
         inputs=inputs,
         methods={test.method: asdict(registry.origin(test.method)) for test in protocol.tests},
-        git=circumstances.git_commit(Path(protocol.file), protocol.content),
+        git=environment.git_commit(Path(protocol.file), protocol.content),
         approval=approval,
     )
     folder, documents = publish(publication, output)

@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from protocol_runner.archive import circumstances
+from protocol_runner.archive import environment
 from protocol_runner.data.grids.stored import Stored, file_names
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.errors import refusal
@@ -173,9 +173,9 @@ def recomputed(contents: Contents, registry: Registry) -> Rerun:
     found = list(differences(original.parsed_results(), json.loads(again)))
     origins = (registry.origin(test.method) for test in protocol.tests)
     now = {
-        **circumstances.versions(),
+        **environment.versions(),
         **{o.distribution: o.version for o in origins},
-        "system": circumstances.system(),
+        "system": environment.system(),
     }
     if again == original.results:
         status = RerunStatus.IDENTICAL

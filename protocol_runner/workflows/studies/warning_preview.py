@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from protocol_runner.archive.glance import glances
 from protocol_runner.archive.store import Store
+from protocol_runner.archive.summaries import glances
 from protocol_runner.data.study import Study
 from protocol_runner.errors import Problem
 from protocol_runner.methods.exhibits import Finding

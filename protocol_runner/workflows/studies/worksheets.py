@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from protocol_runner.data.formulas.demands import Demands
+from protocol_runner.data.calculations.dependencies import Demands
 from protocol_runner.errors import refusal
 from protocol_runner.files import safe_name, write_new
 from protocol_runner.methods.registry import Registry

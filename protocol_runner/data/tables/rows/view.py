@@ -10,11 +10,11 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_date
 from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows.figures import Figures
 from protocol_runner.data.tables.rows.forms import step
 from protocol_runner.data.tables.rows.labels import LabelColumn, holds_text_or_serial_numbers, id_columns
 from protocol_runner.data.tables.rows.words import is_sentence, is_wording
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import name_key

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from protocol_runner.errors import InputError, Problem, collecting
-from protocol_runner.formulas import kinds
+from protocol_runner.formulas import type_checking
 from protocol_runner.formulas.parsing import parse
 from protocol_runner.formulas.scales import Scales
 from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
@@ -43,7 +43,7 @@ class Book:
                 resolved |= {definition: self._defined(definition)} if definition.formula else {}
         for definition in [] if problems else _in_order(resolved):
             with collecting(problems):
-                self.trees[definition] = kinds.typed(resolved[definition], self.kind_of)
+                self.trees[definition] = type_checking.typed(resolved[definition], self.kind_of)
         if problems:
             raise InputError(problems)
         self._scales = Scales(self.trees)
@@ -81,8 +81,8 @@ class Book:
 
     def _bind(self, formula: Formula, context: _Context, want: Kind) -> Node:
         if (key := (formula, context.usual, want)) not in self._bound:
-            node = kinds.typed(self._resolved(parse(formula), context), self.kind_of)
-            kinds.require(node, want)
+            node = type_checking.typed(self._resolved(parse(formula), context), self.kind_of)
+            type_checking.require(node, want)
             self._scales.of(node)
             self._bound[key] = node
         return self._bound[key]
@@ -174,7 +174,7 @@ class Book:
     def _resolved(self, node: Node, context: _Context) -> Node:
         if node.op == "name":
             return self._name(node, context)
-        node = kinds.as_function(node) if node.op == "call" else node
+        node = type_checking.as_function(node) if node.op == "call" else node
         if node.op in SUMMARIES:
             table, own = self._table_of(node, context), str(context.table)
             keys = tuple(

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from protocol_runner.data.tables.wanted import Wanted
-from protocol_runner.formulas.book import Book
+from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
+from protocol_runner.protocol.calculated_limits import calculated_limits
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need
 from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.model import Execution, Protocol, Test
-from protocol_runner.protocol.settling import calculated_limits
 from protocol_runner.text import name_key
 
 Demand: TypeAlias = tuple[Node, Kind]

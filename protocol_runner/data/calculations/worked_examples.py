@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.tables.reading import ranges_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.formulas.tree import LINES, SUMMARIES, Definition, Kind, Node

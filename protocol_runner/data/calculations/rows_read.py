@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.calculations.calculator import Calculator
 from protocol_runner.formulas.tree import SUMMARIES, Definition, Kind, Node
 from protocol_runner.numerics.arrays import Flags, Floats
 from protocol_runner.text import name_key

@@ -8,20 +8,20 @@ from protocol_runner.data.cells.numbers import depends_on_mark, split_bound
 from protocol_runner.data.cells.origins import Origin
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.body import Body
-from protocol_runner.data.tables.beside import ditto_marks, doubts_beside
-from protocol_runner.data.tables.cutting_errors import (
+from protocol_runner.data.tables.apply_layout import Extract
+from protocol_runner.data.tables.cell_doubts import ditto_marks, doubts_beside
+from protocol_runner.data.tables.decimal_marks import DecimalMarks
+from protocol_runner.data.tables.delimiter_errors import (
     require_even_rows,
     require_no_swallowed_rows,
     require_whole_labels,
     require_whole_results,
 )
-from protocol_runner.data.tables.decimal_marks import DecimalMarks
-from protocol_runner.data.tables.following import Extract
 from protocol_runner.data.tables.header import Header, require_columns
 from protocol_runner.data.tables.reading import Part
-from protocol_runner.data.tables.sorting import Sorting
+from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.row_classification import Sorting
 from protocol_runner.data.tables.stated_units import stated_units
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import InputError, Place
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import name_key, quoted

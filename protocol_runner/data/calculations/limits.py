@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from protocol_runner.data.calculations.calculator import Calculator
 from protocol_runner.data.cells.units import split_unit
-from protocol_runner.data.formulas.calculator import Calculator
 from protocol_runner.formulas.decimal_places import typed_places
 from protocol_runner.formulas.tree import Formula, Node
 from protocol_runner.protocol.model import Calculated

@@ -13,12 +13,12 @@ from protocol_runner.data.grids.body import Body
 from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.header import Header
 from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_of
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL, apply_remedies, is_named
 from protocol_runner.data.tables.rows.rules import apply_rules
 from protocol_runner.data.tables.rows.view import Heading, SortedRows, Surroundings, TableView
 from protocol_runner.data.tables.rows.words import is_summary_title, is_wording
 from protocol_runner.data.tables.sections import Section, sections_of, tables_side_by_side
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import name_key, quoted

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
+from protocol_runner.data.calculations.calculator import Calculator
 from protocol_runner.data.samples.doubts import Doubtful, about_rows
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import Place

@@ -6,7 +6,7 @@ from pathlib import Path
 from flask import request
 
 from protocol_runner.errors import InputError
-from protocol_runner.page.desk import Desk
+from protocol_runner.page.context import Desk
 from protocol_runner.page.execution_file import ExecutionFile
 from protocol_runner.page.jobs import Ending
 from protocol_runner.page.studies import heading

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from protocol_runner.errors import ProblemCode
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.decimal_places import typed_places
 from protocol_runner.formulas.evaluation import Evaluator
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.declarations import Declared, Objection
 from protocol_runner.protocol.limits import limit_objections, read_limits, rounding_objection

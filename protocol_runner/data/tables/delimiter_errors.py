@@ -8,9 +8,9 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
 from protocol_runner.data.grids.body import Body
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.rows.words import is_wording
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.errors import Place
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Source

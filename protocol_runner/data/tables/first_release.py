@@ -12,7 +12,7 @@ from protocol_runner.data.cells.numbers import evident_mark
 from protocol_runner.data.cells.text import MAX_ROWS, text_of
 from protocol_runner.data.grids.grid import Cut
 from protocol_runner.data.grids.opening import Opened
-from protocol_runner.data.tables.following import Extract
+from protocol_runner.data.tables.apply_layout import Extract
 from protocol_runner.data.tables.reading import Block, Doubt, Part, Skip, Why
 from protocol_runner.text import name_key, quoted
 

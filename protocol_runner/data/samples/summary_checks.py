@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from protocol_runner.data.formulas.calculator import Calculator
-from protocol_runner.data.formulas.demands import Demand, Demands
-from protocol_runner.data.formulas.summarising import Use
+from protocol_runner.data.calculations.calculator import Calculator
+from protocol_runner.data.calculations.dependencies import Demand, Demands
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.samples.doubts import Question, Subject, about_blocks, about_rows
 from protocol_runner.data.samples.units import unit_of
 from protocol_runner.data.tables.table import Table
 from protocol_runner.errors import InputError, Problem
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.scales import IN_PERCENT, Scales
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Node
 from protocol_runner.text import name_key, quoted
 

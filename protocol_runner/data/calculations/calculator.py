@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from protocol_runner.data.calculations.calculated import CalculatedTable
+from protocol_runner.data.calculations.summary_inputs import Use
 from protocol_runner.data.cells.numbers import is_inclusive_bound
 from protocol_runner.data.cells.results import Results
-from protocol_runner.data.formulas.calculated import CalculatedTable
-from protocol_runner.data.formulas.summarising import Use
 from protocol_runner.data.tables.table import Table
-from protocol_runner.formulas.book import Book
 from protocol_runner.formulas.evaluation import LARGEST, Evaluator
+from protocol_runner.formulas.symbol_table import Book
 from protocol_runner.formulas.tree import Kind, Node
 from protocol_runner.formulas.values import SAME_SIGN, Values
 from protocol_runner.numerics.arrays import Flags, Floats

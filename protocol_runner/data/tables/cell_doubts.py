@@ -11,10 +11,10 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_quantity
 from protocol_runner.data.cells.text import DITTO_MARKS
 from protocol_runner.data.grids.grid import Grid
-from protocol_runner.data.tables.following import Layout
+from protocol_runner.data.tables.apply_layout import Layout
 from protocol_runner.data.tables.reading import Doubt, Skip, Why, ranges_of
+from protocol_runner.data.tables.required_columns import Wanted
 from protocol_runner.data.tables.rows.forms import counts_up
-from protocol_runner.data.tables.wanted import Wanted
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.text import label_key, name_key
 

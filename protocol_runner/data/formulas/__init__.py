@@ -1,1 +1,0 @@
-"""Formulas on tables: calculated columns, summaries, and the rows that went into them."""
