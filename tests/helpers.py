@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import protocol_runner
 from protocol_runner.cli import commands
-from protocol_runner.data.grids.stored import Stored, fetch
+from protocol_runner.data.grids.stored import StoredFile, fetch
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.execution import read_execution
@@ -46,7 +46,9 @@ def evaluated(*tests, table=None, source="{}", execution=None):
         read_execution(f"format: 1\n{execution}".encode(), "e.yaml", protocol) if execution else Execution()
     )
     if isinstance(table, str | bytes):
-        stored = {"d": [Stored("d", "file", "d.csv", table if isinstance(table, bytes) else table.encode())]}
+        stored = {
+            "d": [StoredFile("d", "file", "d.csv", table if isinstance(table, bytes) else table.encode())]
+        }
     else:
         stored = {
             name: fetch(s, Path(), table) for name, s in sources_in_use(protocol, actual, REGISTRY).items()

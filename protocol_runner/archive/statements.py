@@ -29,7 +29,7 @@ def sign_entry(entry: Mapping[str, Any], key: "Key", timestamp_url: str | None) 
 def signature_of(entry: AuditEntry) -> "Signature | None":
     """Returns the entry's signature if it holds. Whether its signer is to be trusted is another question."""
     # Imported late: most trails have no such entry, and a run to JSON needs no signature library.
-    from protocol_runner.signing.cms import Broken, Signature, validated
+    from protocol_runner.signing.cms import InvalidSignatureError, Signature, validated
 
     covered = canonical(
         {key: value for key, value in entry.stored.items() if key not in ("signature", "hash")}
@@ -37,7 +37,7 @@ def signature_of(entry: AuditEntry) -> "Signature | None":
     try:
         signer, timestamp = validated(base64.b64decode(entry.stored["signature"]), covered)
         time = datetime.fromisoformat(entry.time)
-    except (Broken, ValueError):
+    except (InvalidSignatureError, ValueError):
         return None
     if signer.name != entry.name or time.tzinfo is None:
         return None

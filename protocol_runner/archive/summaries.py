@@ -18,7 +18,7 @@ from protocol_runner.results.stored_holds import was_on_hold
 
 
 @dataclass
-class Glance:
+class RecordSummary:
     """`hashes` are those of its protocol: as an approval takes it, and as a file.
 
     `results_hash` is the hash that the trail gives for its results.json.
@@ -79,9 +79,9 @@ class Glance:
         return {}
 
 
-def glances(store: Path) -> list[Glance]:
+def record_summaries(store: Path) -> list[RecordSummary]:
     """Oldest first. A damaged line is passed over, for verification to find."""
-    found: dict[str, Glance] = {}
+    found: dict[str, RecordSummary] = {}
     for entry in _entries(store):
         try:
             _take(entry, store, found)
@@ -92,14 +92,14 @@ def glances(store: Path) -> list[Glance]:
 
 def runs_on_hold(store: Path) -> set[str]:
     """Returns the names of the folders whose run is on hold."""
-    return {each.folder.name for each in glances(store) if each.is_on_hold}
+    return {each.folder.name for each in record_summaries(store) if each.is_on_hold}
 
 
-def _take(entry: AuditEntry, store: Path, found: dict[str, Glance]) -> None:
+def _take(entry: AuditEntry, store: Path, found: dict[str, RecordSummary]) -> None:
     name, files = entry.folder or "", entry.files or {}
     if name not in found and (numbered := kind_and_number(name)):
         protocol = {key: str(entry.protocol[key]) for key in ("id", "version", "title", "sha256")}
-        found[name] = Glance(
+        found[name] = RecordSummary(
             store / name,
             numbered[0],
             protocol,

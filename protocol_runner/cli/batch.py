@@ -29,7 +29,7 @@ _registry = cache(Registry)
 
 
 @dataclass(frozen=True)
-class Finished:
+class RunOutput:
     """What is to be printed of one run. It is plain text, so that it can come from another process."""
 
     status: Exit
@@ -52,7 +52,7 @@ class Batch:
     approval: Path | None
     with_junit: bool
 
-    def run(self, path: Path) -> Finished:
+    def run(self, path: Path) -> RunOutput:
         try:
             return self._described(
                 plan_and_run.run(path, self.output, _registry(), self.execution, self.data, self.approval)
@@ -60,11 +60,11 @@ class Batch:
         except Exception as error:
             status, found = explained(error)
             problems = [problem if problem.file else replace(problem, file=str(path)) for problem in found]
-            return Finished(
+            return RunOutput(
                 status, "refused", junit.refused_suite(str(path), "\n".join(map(str, problems))), problems
             )
 
-    def _described(self, outcome: plan_and_run.Outcome) -> Finished:
+    def _described(self, outcome: plan_and_run.Outcome) -> RunOutput:
         assert outcome.verdict is not None
         assert outcome.approval is not None
         protocol = outcome.results.protocol
@@ -72,7 +72,7 @@ class Batch:
         (status, word), verdict = _ENDINGS[outcome.verdict], str(outcome.verdict)
         if outcome.results.is_on_hold:
             word = verdict = "on hold"
-        return Finished(
+        return RunOutput(
             status,
             word,
             suite=junit.suite_of(outcome.results) if self.with_junit else None,
@@ -100,10 +100,10 @@ def _without_a_verdict(test: TestResult) -> str:
     return f"the test '{test.id}' could not be evaluated: {test.reason}"
 
 
-def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[Finished]:
+def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[RunOutput]:
     """In the order given, whichever ends first."""
     with ExitStack() as stack:
-        results: Iterator[Finished] = map(batch.run, paths)
+        results: Iterator[RunOutput] = map(batch.run, paths)
         if min(jobs, len(paths)) > 1:
             import multiprocessing
             from concurrent.futures import ProcessPoolExecutor
@@ -115,7 +115,7 @@ def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[Finishe
         yield from _with_progress(results, len(paths)) if len(paths) > 1 and sys.stderr.isatty() else results
 
 
-def _with_progress(results: Iterator[Finished], total: int) -> Iterator[Finished]:
+def _with_progress(results: Iterator[RunOutput], total: int) -> Iterator[RunOutput]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 

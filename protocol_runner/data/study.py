@@ -8,12 +8,12 @@ import numpy as np
 
 from protocol_runner import progress
 from protocol_runner.data.calculations.calculator import Calculator
-from protocol_runner.data.calculations.dependencies import Demands, limit_nodes
+from protocol_runner.data.calculations.dependencies import Dependencies, limit_nodes
 from protocol_runner.data.calculations.limits import calculated_limit
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.grids.stored import Files, Stored, overridden
-from protocol_runner.data.samples.doubts import Doubtful, Question
+from protocol_runner.data.grids.stored import Files, StoredFile, overridden
+from protocol_runner.data.samples.doubts import DoubtfulRowsError, Question
 from protocol_runner.data.samples.filters import matching, possibly_meeting
 from protocol_runner.data.samples.formula_checks import formula_problems
 from protocol_runner.data.samples.formula_units import UnitCheck
@@ -28,10 +28,10 @@ from protocol_runner.data.samples.summary_checks import (
 )
 from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError, Problem, ProblemCode, collecting, refuse
 from protocol_runner.formulas.constants import range_problems
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Formula, Kind
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.cv_limits import cv_limit_objections
@@ -49,13 +49,13 @@ from protocol_runner.text import quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Excluded:
+class ExcludedRows:
     exclusion: Exclusion
     indices: Integers
 
 
 @dataclass(frozen=True, eq=False)
-class Selected:
+class TestInputs:
     """What one test gets: its samples, its calculated limits, and the summaries that went into them.
 
     A test for information has a `refusal` where another would stop the study. So has a test of a stored
@@ -64,7 +64,7 @@ class Selected:
 
     groups: list[Group]
     limits: Mapping[Formula, Calculated] = field(default_factory=dict)
-    uses: Sequence[Use] = ()
+    uses: Sequence[SummaryInputs] = ()
     bounds_as: str | None = None
     calculates: bool = False
     refusal: Problem | None = None
@@ -79,75 +79,77 @@ class Selected:
 class Study:
     """`filtered` has the tables once their own `where` is applied. `selected` is by test id."""
 
-    demands: Demands
-    as_read: Mapping[str, Table]
-    filtered: Mapping[str, Table]
-    exclusions: Sequence[Excluded]
+    dependencies: Dependencies
+    as_read: Mapping[str, DataTable]
+    filtered: Mapping[str, DataTable]
+    exclusions: Sequence[ExcludedRows]
     overlooked: Collection[ProblemCode] = ()
-    selected: dict[str, Selected] = field(default_factory=dict)
+    selected: dict[str, TestInputs] = field(default_factory=dict)
     _calculators: dict[tuple[bool, str | None], Calculator] = field(default_factory=dict)
 
     def calculator(self, bounds_as: str | None = None, excluding: bool = True) -> Calculator:
         if (excluding, bounds_as) not in self._calculators:
             names = {each.exclusion.data for each in self.exclusions} if excluding else set()
             excluded = {name: _excluded_rows(self.as_read[name], self.exclusions) for name in names}
-            calculator = Calculator(self.demands.book, self.filtered, excluded, bounds_as)
-            calculator.prepare(self.demands.every)
+            calculator = Calculator(self.dependencies.symbols, self.filtered, excluded, bounds_as)
+            calculator.prepare(self.dependencies.every)
             self._calculators[excluding, bounds_as] = calculator
         return self._calculators[excluding, bounds_as]
 
     @property
-    def tables(self) -> Mapping[str, Table]:
+    def tables(self) -> Mapping[str, DataTable]:
         return self.calculator().tables
 
     @property
     def needs(self) -> Mapping[str, list[Need]]:
-        return self.demands.needs
+        return self.dependencies.needs
 
     @property
     def groups(self) -> dict[str, list[Group]]:
         return {test: selected.groups for test, selected in self.selected.items()}
 
-    def select(self, test: Test, excluding: bool = True) -> Selected:
+    def select(self, test: Test, excluding: bool = True) -> TestInputs:
         calculator = self.calculator(test.bounds_as, excluding)
-        book, needs = calculator.book, self.needs[test.id]
-        limits = limit_nodes(test, book)
+        symbols, needs = calculator.symbols, self.needs[test.id]
+        limits = limit_nodes(test, symbols)
         for node in limits.values():
             calculator.values(node, Kind.NUMBER, None)
         for selection in (selection for need in needs for selection in need.samples.values()):
             possibly_meeting(selection, calculator)
-        nodes, method = self.demands.behind(test.id), self.demands.methods[test.id]
+        nodes, method = self.dependencies.behind(test.id), self.dependencies.methods[test.id]
         uses = list(calculator.uses_among(nodes))
         if questions := [question for use in uses for question in questions_about(use, calculator)]:
-            raise Doubtful(questions)
-        require_one_scale(self.demands.of_tests[test.id], calculator)
-        refuse(formula_problems(nodes, uses, calculator, self.demands.format))
-        if self.demands.format.cv_limits_need_percent:
+            raise DoubtfulRowsError(questions)
+        require_one_scale(self.dependencies.of_tests[test.id], calculator)
+        refuse(formula_problems(nodes, uses, calculator, self.dependencies.format))
+        if self.dependencies.format.cv_limits_need_percent:
             refuse(
                 test.place(each.key).problem(each.message, each.code)
-                for each in cv_limit_objections(test, method, book)
+                for each in cv_limit_objections(test, method, symbols)
             )
         groups = Selector(test, calculator).groups(needs)
-        units = UnitCheck(test, method, needs, self.demands.of_tests[test.id], calculator)
+        units = UnitCheck(test, method, needs, self.dependencies.of_tests[test.id], calculator)
         for group in groups:
             units.apply_to(group)
-        return Selected(
+        return TestInputs(
             groups,
             {formula: calculated_limit(formula, node, calculator) for formula, node in limits.items()},
             uses,
             test.bounds_as,
-            bool(self.demands.of_tests[test.id]),
+            bool(self.dependencies.of_tests[test.id]),
         )
 
     def counts_of_bounds(self, name: str | None) -> list[str | None]:
         """What a bound counts as for the tests that use this table, or with None for all tests."""
         tests = (
-            own for test, own in self.selected.items() if not name or name in self.demands.tables_of(test)
+            own
+            for test, own in self.selected.items()
+            if not name or name in self.dependencies.tables_of(test)
         )
         return list(dict.fromkeys(own.bounds_as for own in tests if own.calculates)) or [None]
 
     def tests_of(self, name: str) -> list[str]:
-        return [test for test in self.needs if name in self.demands.tables_of(test)]
+        return [test for test in self.needs if name in self.dependencies.tables_of(test)]
 
     def sampled(self, name: str) -> Flags:
         """The rows of a table that some test selects, whether or not it could use them."""
@@ -179,7 +181,7 @@ class Study:
 
     def has_bounds(self, test_id: str) -> bool:
         """Returns whether any table that the test uses has a result below a value, such as <0.05."""
-        tables = (self.as_read[name] for name in self.demands.tables_of(test_id) if name)
+        tables = (self.as_read[name] for name in self.dependencies.tables_of(test_id) if name)
         return any((table.results(key).sides < 0).any() for table in tables for key in table.commas)
 
     def counting(self, name: str) -> Flags:
@@ -196,14 +198,14 @@ class Study:
 
 
 def sources_in_use(protocol: Protocol, execution: Execution, catalogue: Catalogue) -> dict[str, Source]:
-    return _sources(protocol, execution, Demands.of(protocol, execution, catalogue))
+    return _sources(protocol, execution, Dependencies.of(protocol, execution, catalogue))
 
 
-def _sources(protocol: Protocol, execution: Execution, demands: Demands) -> dict[str, Source]:
+def _sources(protocol: Protocol, execution: Execution, dependencies: Dependencies) -> dict[str, Source]:
     return {
         name: overridden(source, execution.sources.get(name))
         for name, source in protocol.sources.items()
-        if name in demands.wanted
+        if name in dependencies.wanted
     }
 
 
@@ -220,84 +222,94 @@ def read_study(
     `recorded` is the results.json of a run. Its tables are then read as they were then. A problem that
     is `overlooked` does not stop the study, but leaves the tests that have it without a verdict.
     """
-    demands = Demands.of(protocol, execution, catalogue)
+    dependencies = Dependencies.of(protocol, execution, catalogue)
     problems = [
         constant.place.problem(
             f"the constant {quoted(constant.name)} has no value; give it under `constants` in the execution "
             "file, and name that with --execution"
         )
-        for constant in demands.book.of(None)
+        for constant in dependencies.symbols.of(None)
         if not constant.formula
     ]
     tables = {}
-    for name, source in progress.through("Reading table", _sources(protocol, execution, demands).items()):
+    for name, source in progress.through(
+        "Reading table", _sources(protocol, execution, dependencies).items()
+    ):
         with collecting(problems):
-            tables[name] = read_table(stored[name], source, demands.wanted[name], recorded)
+            tables[name] = read_table(stored[name], source, dependencies.wanted[name], recorded)
     refuse(problems)
-    return _selected(protocol.tests, execution, tables, demands, overlooked)
+    return _selected(protocol.tests, execution, tables, dependencies, overlooked)
 
 
 def reread(
-    study: Study, source: Source, files: Sequence[Stored], protocol: Protocol, execution: Execution
+    study: Study, source: Source, files: Sequence[StoredFile], protocol: Protocol, execution: Execution
 ) -> Study:
     """With one table read afresh, and only the tests that use it."""
-    table = read_table(files, source, study.demands.wanted[source.name], None)
+    table = read_table(files, source, study.dependencies.wanted[source.name], None)
     its_tests = study.tests_of(source.name)
     tests = [test for test in protocol.tests if test.id in its_tests]
-    return _selected(tests, execution, {**study.as_read, source.name: table}, study.demands, study.overlooked)
+    return _selected(
+        tests, execution, {**study.as_read, source.name: table}, study.dependencies, study.overlooked
+    )
 
 
-def reselect(study: Study, test: Test, table: Table) -> Selected:
+def reselect(study: Study, test: Test, table: DataTable) -> TestInputs:
     """Returns what a test would get with this table in the place of the one that was read."""
     tables = {**study.as_read, table.source.name: table}
-    settled = _with_rows_settled(tables, study.exclusions, study.demands.book)
-    return Study(study.demands, tables, settled, study.exclusions).select(test)
+    settled = _with_rows_settled(tables, study.exclusions, study.dependencies.symbols)
+    return Study(study.dependencies, tables, settled, study.exclusions).select(test)
 
 
 def _selected(
     tests: Sequence[Test],
     execution: Execution,
-    tables: dict[str, Table],
-    demands: Demands,
+    tables: dict[str, DataTable],
+    dependencies: Dependencies,
     overlooked: Collection[ProblemCode],
 ) -> Study:
-    require_clear_names(demands, tables)
+    require_clear_names(dependencies, tables)
     exclusions = _matched_exclusions(execution.exclusions, tables)
     study = Study(
-        demands, tables, _with_rows_settled(tables, exclusions, demands.book), exclusions, overlooked
+        dependencies,
+        tables,
+        _with_rows_settled(tables, exclusions, dependencies.symbols),
+        exclusions,
+        overlooked,
     )
     problems, questions = list[Problem](), list[Question]()
-    if ranged := [constant for constant in demands.book.of(None) if constant.range]:
+    if ranged := [constant for constant in dependencies.symbols.of(None) if constant.range]:
         problems += range_problems(ranged, study.calculator())
     for test in tests:
         with collecting(problems):
             try:
                 observation = execution.observations.get(test.id)
                 study.selected[test.id] = _observed(observation) if observation else study.select(test)
-            except Doubtful as doubtful:
+            except DoubtfulRowsError as doubtful:
                 questions += doubtful.questions
             except InputError as error:
                 if test.decides and not all(problem.code in overlooked for problem in error.problems):
                     raise
-                study.selected[test.id] = Selected([Group({})], refusal=error.problems[0])
+                study.selected[test.id] = TestInputs([Group({})], refusal=error.problems[0])
     if problems or questions:
-        raise InputError([*Doubtful(questions).problems, *problems])
+        raise InputError([*DoubtfulRowsError(questions).problems, *problems])
     return study
 
 
-def _matched_exclusions(exclusions: Sequence[Exclusion], tables: Mapping[str, Table]) -> list[Excluded]:
+def _matched_exclusions(
+    exclusions: Sequence[Exclusion], tables: Mapping[str, DataTable]
+) -> list[ExcludedRows]:
     """An exclusion may name a row outside the table's `where`, such as one with a mistyped label."""
     problems: list[Problem] = []
     matched = []
     for exclusion in exclusions:
         with collecting(problems):
             rows = matching(tables[exclusion.data], exclusion.where, exclusion.place)
-            matched.append(Excluded(exclusion, np.flatnonzero(rows)))
+            matched.append(ExcludedRows(exclusion, np.flatnonzero(rows)))
     refuse(problems)
     return matched
 
 
-def _excluded_rows(table: Table, exclusions: Sequence[Excluded]) -> Flags:
+def _excluded_rows(table: DataTable, exclusions: Sequence[ExcludedRows]) -> Flags:
     excluded = np.zeros(len(table.rows), dtype=bool)
     for each in exclusions:
         if each.exclusion.data == table.source.name:
@@ -306,20 +318,20 @@ def _excluded_rows(table: Table, exclusions: Sequence[Excluded]) -> Flags:
 
 
 def _with_rows_settled(
-    tables: Mapping[str, Table], exclusions: Sequence[Excluded], book: Book
-) -> dict[str, Table]:
+    tables: Mapping[str, DataTable], exclusions: Sequence[ExcludedRows], symbols: SymbolTable
+) -> dict[str, DataTable]:
     """Applies each table's `where` and checks its `row_id`."""
     problems: list[Problem] = []
     settled = {}
     for name, table in tables.items():
         with collecting(problems):
             excluded = _excluded_rows(table, exclusions)
-            settled[name] = filtered(table, book, excluded)
+            settled[name] = filtered(table, symbols, excluded)
             require_row_ids(settled[name], excluded)
     refuse(problems)
     return settled
 
 
-def _observed(observation: Observation) -> Selected:
+def _observed(observation: Observation) -> TestInputs:
     outcome = Labels.of(["yes" if observation.conforms else "no"])
-    return Selected([Group({}, {"observation": Sample(observation.observed, outcomes=outcome)})])
+    return TestInputs([Group({}, {"observation": Sample(observation.observed, outcomes=outcome)})])

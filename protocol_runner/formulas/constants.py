@@ -4,17 +4,19 @@ from collections.abc import Iterable
 
 from protocol_runner.errors import Problem, collecting
 from protocol_runner.formulas.evaluation import Evaluator
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.text import quoted, with_unit
 
 
-def fixed_range_problems(book: Book) -> list[Problem]:
+def fixed_range_problems(symbols: SymbolTable) -> list[Problem]:
     """Returns the problems of those constants whose values are known without any data."""
     fixed = [
-        each for each in book.of(None) if each.range and each.formula and book.is_fixed(book.trees[each])
+        each
+        for each in symbols.of(None)
+        if each.range and each.formula and symbols.is_fixed(symbols.trees[each])
     ]
-    return range_problems(fixed, Evaluator(book))
+    return range_problems(fixed, Evaluator(symbols))
 
 
 def range_problems(constants: Iterable[Definition], evaluator: Evaluator) -> list[Problem]:
@@ -27,7 +29,7 @@ def range_problems(constants: Iterable[Definition], evaluator: Evaluator) -> lis
 
 
 def _require_in_range(constant: Definition, evaluator: Evaluator) -> None:
-    allowed, node = constant.range, evaluator.book.trees[constant]
+    allowed, node = constant.range, evaluator.symbols.trees[constant]
     if allowed is None:
         return
     demand = f"{quoted(constant.name)} must be {with_unit(allowed.text, constant.unit)}"
@@ -35,6 +37,6 @@ def _require_in_range(constant: Definition, evaluator: Evaluator) -> None:
         raise constant.place.refusal(f"{demand}, and {quoted(node)} is no number; write the number alone")
     value = evaluator.single(node)
     if not allowed.lower <= value <= allowed.upper:
-        is_plain = evaluator.book.is_plain(constant) and not str(node).endswith("%")
+        is_plain = evaluator.symbols.is_plain(constant) and not str(node).endswith("%")
         shown = str(node) if is_plain else f"{node}, which is {value:.10g}"
         raise constant.place.refusal(f"{demand}, but it is {shown}; check the value and its unit")

@@ -5,77 +5,79 @@ from collections.abc import Callable, Iterable, Iterator
 from protocol_runner.errors import Problem, ProblemCode
 from protocol_runner.formulas.evaluation import Evaluator
 from protocol_runner.formulas.scales import hundreds_in
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import COMPARISONS, Kind, Node
 from protocol_runner.text import quoted
 
 
 def cv_limit_problems(
-    nodes: Iterable[Node], book: Book, largest: Callable[[Node], float | None], needs_percent: bool
+    nodes: Iterable[Node], symbols: SymbolTable, largest: Callable[[Node], float | None], needs_percent: bool
 ) -> Iterator[Problem]:
     """Yields a problem for each limit of 1 or more, or with `needs_percent` for each without a % sign.
 
     `largest` gives a limit's largest value, or None if that is not known yet.
     """
     for node in nodes:
-        for cv, limit in _held_against_each_other(node, book):
-            for number in book.origins_of(limit):
-                if states_a_percentage(number, book) or not (value := largest(number)):
+        for cv, limit in _held_against_each_other(node, symbols):
+            for number in symbols.origins_of(limit):
+                if states_a_percentage(number, symbols) or not (value := largest(number)):
                     continue
                 if value >= 1 or (needs_percent and node.op in COMPARISONS):
                     yield limit.problem(_message(cv, limit, value), ProblemCode.CV_WITHOUT_PERCENT)
 
 
-def fixed_value(book: Book, node: Node) -> float | None:
+def fixed_value(symbols: SymbolTable, node: Node) -> float | None:
     """Returns the value of a number that needs no data."""
-    if node.kind is not Kind.NUMBER or not book.is_fixed(node):
+    if node.kind is not Kind.NUMBER or not symbols.is_fixed(node):
         return None
-    evaluator = Evaluator(book)
+    evaluator = Evaluator(symbols)
     evaluator.prepare([(node, Kind.NUMBER)])
     value = float(evaluator.values(node, Kind.NUMBER, None).high[0])
     return value if value == value else None
 
 
-def states_a_percentage(node: Node, book: Book) -> bool:
+def states_a_percentage(node: Node, symbols: SymbolTable) -> bool:
     """Returns whether the formula shows its scale: by a % sign, by dividing by 100, or by being a CV too."""
-    for part in book.behind([node]):
+    for part in symbols.behind([node]):
         if part.op == "number" and part.word.endswith("%"):
             return True
         if part.op == "/" and hundreds_in(part.args[1]) > 0:
             return True
         if part.op == "*" and any(hundreds_in(factor) < 0 for factor in part.args):
             return True
-    return is_a_cv(node, book) or any(is_a_cv(arg, book) for arg in node.args)
+    return is_a_cv(node, symbols) or any(is_a_cv(arg, symbols) for arg in node.args)
 
 
-def is_a_cv(node: Node, book: Book) -> bool:
+def is_a_cv(node: Node, symbols: SymbolTable) -> bool:
     """Returns whether it gives a CV as a fraction: by `cv`, as an SD over its mean, or as the root of CVs."""
-    if book.gives_a_cv(node):
+    if symbols.gives_a_cv(node):
         return True
-    return any(_is_sd_over_mean(each, book) or _pools_cvs(each, book) for each in book.origins_of(node))
+    return any(
+        _is_sd_over_mean(each, symbols) or _pools_cvs(each, symbols) for each in symbols.origins_of(node)
+    )
 
 
-def _is_sd_over_mean(node: Node, book: Book) -> bool:
+def _is_sd_over_mean(node: Node, symbols: SymbolTable) -> bool:
     if node.op != "/":
         return False
     divisor = node.args[1].args[0] if node.args[1].op == "abs" else node.args[1]
-    sd, mean = (next(book.origins_of(each)) for each in (node.args[0], divisor))
+    sd, mean = (next(symbols.origins_of(each)) for each in (node.args[0], divisor))
     return (sd.op, mean.op) == ("sd", "mean") and str(sd.args[0]) == str(mean.args[0])
 
 
-def _pools_cvs(node: Node, book: Book) -> bool:
+def _pools_cvs(node: Node, symbols: SymbolTable) -> bool:
     if node.op != "sqrt":
         return False
-    parts = list(book.behind([node]))
+    parts = list(symbols.behind([node]))
     squared = [part.args[0] for part in parts if part.op == "^"]
-    return any(map(book.gives_a_cv, squared)) and not any(map(hundreds_in, parts))
+    return any(map(symbols.gives_a_cv, squared)) and not any(map(hundreds_in, parts))
 
 
-def _held_against_each_other(node: Node, book: Book) -> Iterator[tuple[Node, Node]]:
+def _held_against_each_other(node: Node, symbols: SymbolTable) -> Iterator[tuple[Node, Node]]:
     """Yields a CV with its limit. A limit that is subtracted from a CV is one too, but 1 − CV has none."""
     if node.op in (*COMPARISONS, "-") and len(node.args) == 2:
         orders = [node.args] if node.op == "-" else [node.args, node.args[::-1]]
-        yield from ((cv, limit) for cv, limit in orders if is_a_cv(cv, book))
+        yield from ((cv, limit) for cv, limit in orders if is_a_cv(cv, symbols))
 
 
 def _message(cv: Node, limit: Node, value: float) -> str:

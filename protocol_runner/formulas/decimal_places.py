@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from decimal import Decimal
 
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Node
 
 _PASS_A_VALUE_ON = ("only", "min", "max", "mean", "median", "abs")
 
 
-def typed_places(node: Node, book: Book, of_column: Callable[[Node, Node], int] | None = None) -> int:
+def typed_places(
+    node: Node, symbols: SymbolTable, of_column: Callable[[Node, Node], int] | None = None
+) -> int:
     """Returns the most places of any number that the formula may pass on unchanged.
 
     `of_column(column, summary)` gives the places of the cells that a summary takes from a column.
@@ -28,8 +30,8 @@ def typed_places(node: Node, book: Book, of_column: Callable[[Node, Node], int] 
             places = max(places, int(part.args[1].number))
         elif part.op == "column" and summary and of_column:
             places = max(places, of_column(part, summary))
-        elif part.definition in book.trees and part.definition:
-            waiting.append((book.trees[part.definition], summary))
+        elif part.definition in symbols.trees and part.definition:
+            waiting.append((symbols.trees[part.definition], summary))
         elif part.op == "if":
             waiting += [(branch, summary) for branch in part.args[1:]]
         elif part.op in _PASS_A_VALUE_ON or (part.op in ("+", "-") and len(part.args) == 1):

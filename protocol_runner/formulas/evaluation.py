@@ -8,9 +8,9 @@ import numpy as np
 
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.operations import LENIENT, STRICT, compared
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Definition, Kind, Node
-from protocol_runner.formulas.values import Faults, Values, Words
+from protocol_runner.formulas.values import Faults, TextCodes, Values
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.numerics.precise import Precise
 from protocol_runner.text import quoted
@@ -21,8 +21,8 @@ LARGEST = 1e100
 class Evaluator:
     """As it is, it serves formulas that need no data. A subclass supplies columns and summaries."""
 
-    def __init__(self, book: Book) -> None:
-        self.book, self.faults, self.words = book, Faults(), Words()
+    def __init__(self, symbols: SymbolTable) -> None:
+        self.symbols, self.faults, self.words = symbols, Faults(), TextCodes()
         self._known: dict[tuple[Definition, Kind], Values] = {}
 
     def column(self, node: Node, want: Kind) -> Values:
@@ -54,19 +54,19 @@ class Evaluator:
 
     def prepare(self, wanted: list[tuple[Node, Kind]]) -> None:
         """Works out what they use, first things first, so that a long chain needs no deep recursion."""
-        wants = self.book.wants(wanted)
-        for definition in (definition for definition in self.book.trees if definition in wants):
+        wants = self.symbols.wants(wanted)
+        for definition in (definition for definition in self.symbols.trees if definition in wants):
             for want in wants[definition]:
                 self.defined(definition, want)
 
     def as_worked_out(self, definition: Definition) -> tuple[Values, Kind]:
         """One that only passes cells on gives numbers if anything has needed those, and else text."""
-        if (kind := self.book.kind_of(definition)) is Kind.OPEN:
+        if (kind := self.symbols.kind_of(definition)) is Kind.OPEN:
             kind = Kind.NUMBER if (definition, Kind.NUMBER) in self._known else Kind.TEXT
         return self.defined(definition, kind), kind
 
     def defined(self, definition: Definition, want: Kind) -> Values:
-        node = self.book.trees[definition]
+        node = self.symbols.trees[definition]
         if (key := (definition, want if node.kind is Kind.OPEN else node.kind)) not in self._known:
             self._known[key] = self.values(node, key[1], definition.table)
         return self._known[key]

@@ -6,17 +6,17 @@ Its author means "the lot of the row at hand", but inside a summary both names m
 from collections.abc import Iterable, Iterator
 
 from protocol_runner.errors import Problem, ProblemCode
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import COMPARISONS, SUMMARIES, Node
 from protocol_runner.text import name_key, quoted
 
 
-def self_comparisons(nodes: Iterable[Node], book: Book) -> Iterator[Problem]:
+def self_comparisons(nodes: Iterable[Node], symbols: SymbolTable) -> Iterator[Problem]:
     """Yields a problem for each such comparison in the summaries among these nodes."""
     for summary in (node for node in nodes if node.op in SUMMARIES):
         inside = [*summary.args, *filter(None, [summary.condition])]
-        for part in book.behind(inside, on_their_row=True):
-            if part.op in COMPARISONS and (column := _compared_with_itself(part, book)):
+        for part in symbols.behind(inside, on_their_row=True):
+            if part.op in COMPARISONS and (column := _compared_with_itself(part, symbols)):
                 yield part.problem(
                     f"in {quoted(summary, 200)}, {quoted(part)} compares the column {column} with itself, "
                     "as both names mean the same row there; to take the rows that have this row's "
@@ -25,14 +25,14 @@ def self_comparisons(nodes: Iterable[Node], book: Book) -> Iterator[Problem]:
                 )
 
 
-def _compared_with_itself(comparison: Node, book: Book) -> str | None:
-    left, right = (_original(side, book) for side in comparison.args)
+def _compared_with_itself(comparison: Node, symbols: SymbolTable) -> str | None:
+    left, right = (_original(side, symbols) for side in comparison.args)
     if _is_a_column(left) and _is_a_column(right) and name_key(left.word) == name_key(right.word):
         return left.word
     # In d.Month = Month - 6, the two ways to write the name show that two rows are meant.
     spellings: dict[str, set[tuple[str, bool]]] = {}
     for name in filter(_is_a_column, comparison.on_its_row()):
-        original = _original(name, book)
+        original = _original(name, symbols)
         own = spellings.setdefault(name_key(original.word), set())
         own.add((name_key(name.word), name.names_its_table))
         if len(own) > 1:
@@ -44,10 +44,10 @@ def _is_a_column(node: Node) -> bool:
     return node.op in ("column", "defined") and node.table is not None
 
 
-def _original(node: Node, book: Book) -> Node:
+def _original(node: Node, symbols: SymbolTable) -> Node:
     """Returns the column that a calculated column is a plain copy of, or else the node itself."""
-    while node.definition in book.trees and node.definition:
-        formula = book.trees[node.definition]
+    while node.definition in symbols.trees and node.definition:
+        formula = symbols.trees[node.definition]
         if formula.op == "only" and any(
             name_key(own.word) == name_key(formula.args[0].word) for own, _ in formula.keys
         ):

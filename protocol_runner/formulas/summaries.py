@@ -14,7 +14,7 @@ from protocol_runner.numerics.precise import HALF, MISSING, ONE, Precise
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class WeightedLine:
     """Weighted least squares. The sums are of weighted products of deviations from the weighted means."""
 
     x_mean: Precise
@@ -106,12 +106,12 @@ class Summary:
         return (squares / Precise.of(self.sizes - 1)).sqrt()
 
     @cached_property
-    def line(self) -> Line:
+    def line(self) -> WeightedLine:
         y, x, weight = [*(arg.numbers for arg in self.args), ONE][:3]
         x_mean, y_mean = (self._sum(weight * each) / self._sum(weight) for each in (x, y))
         dx, dy = x - x_mean.take(self.groups), y - y_mean.take(self.groups)
         weighted = weight * dx
-        return Line(x_mean, y_mean, self._sum(weighted * dx), self._sum(weighted * dy))
+        return WeightedLine(x_mean, y_mean, self._sum(weighted * dx), self._sum(weighted * dy))
 
     def _some_row(self, among: Integers) -> Integers:
         rows = np.zeros(self.count, dtype=np.int64)

@@ -26,7 +26,7 @@ class _Context:
     outer: tuple[str, ...] = ()
 
 
-class Book:
+class SymbolTable:
     """`trees` has each definition after those that it uses. Raises InputError if any is wrong."""
 
     def __init__(self, definitions: Iterable[Definition] = (), tables: Collection[str] = ()) -> None:
@@ -64,14 +64,14 @@ class Book:
     def kind_of(self, definition: Definition) -> Kind:
         return self.trees[definition].kind if definition in self.trees else Kind.OPEN
 
-    def given(self, values: Mapping[str, Definition]) -> "Book":
+    def given(self, values: Mapping[str, Definition]) -> "SymbolTable":
         """With the constants that an execution file gives."""
         filled = {self.find(None, name): value for name, value in values.items()}
         definitions = (
             replace(each, formula=filled[each].formula, place=filled[each].place) if each in filled else each
             for each in self.definitions
         )
-        return Book(definitions, self.tables) if values else self
+        return SymbolTable(definitions, self.tables) if values else self
 
     def condition(self, formula: Formula, table: str) -> Node:
         return self._bind(formula, _Context(table, table), Kind.TRUTH)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from protocol_runner.errors import ProblemCode
 from protocol_runner.formulas.scales import KEEP_THEIR_SCALE
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Node
 from protocol_runner.text import quoted
 
@@ -17,7 +17,7 @@ class Units:
 
     def __init__(
         self,
-        book: Book,
+        symbols: SymbolTable,
         formulas: Iterable[Node],
         of_column: Callable[[Node], str],
         of_definition: Callable[[Definition], str],
@@ -26,10 +26,10 @@ class Units:
     ) -> None:
         self._of_column, self._agree, self._is_a_temperature = of_column, agree, is_a_temperature
         self._known: dict[Definition, str] = {}
-        used = {node.definition for node in book.behind(formulas)}
-        for definition in (each for each in book.trees if each in used):
+        used = {node.definition for node in symbols.behind(formulas)}
+        for definition in (each for each in symbols.trees if each in used):
             self._known[definition] = self._of_a_definition(
-                definition, book.trees[definition], of_definition(definition)
+                definition, symbols.trees[definition], of_definition(definition)
             )
 
     def of(self, node: Node) -> str:

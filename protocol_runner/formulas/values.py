@@ -25,7 +25,7 @@ _MOST_PROBLEMS = 5
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """Yes and no are 1 and 0, and text is its number among the `Words`. A missing value is NaN.
+    """Yes and no are 1 and 0, and text is its number among the `TextCodes`. A missing value is NaN.
 
     A fault, such as a division by zero, travels with its row, and is refused only if that row is used.
     Each array has an element for every row, or one for all.
@@ -103,7 +103,7 @@ class Faults:
         raise InputError(problems)
 
 
-class Words:
+class TextCodes:
     """Numbers each text, alike for texts that are one label. No and yes are 0 and 1."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ ENTRY_POINT_GROUP = "protocol_runner.methods"
 
 
 @dataclass(frozen=True)
-class Origin:
+class MethodOrigin:
     distribution: str
     version: str
 
@@ -28,11 +28,15 @@ class Registry:
         self._loaded: dict[str, Method] = {}
 
     @cached_property
-    def _entries(self) -> dict[str, tuple[str, Origin]]:
-        own = Origin("protocol-runner", __version__)
+    def _entries(self) -> dict[str, tuple[str, MethodOrigin]]:
+        own = MethodOrigin("protocol-runner", __version__)
         entries = {name: (target, own) for name, target in _built_in().items()}
         for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
-            origin = Origin(point.dist.name, point.dist.version) if point.dist else Origin(point.module, "")
+            origin = (
+                MethodOrigin(point.dist.name, point.dist.version)
+                if point.dist
+                else MethodOrigin(point.module, "")
+            )
             # A plugin keeps a name that a later release gives to a method of its own.
             if point.name in entries and entries[point.name][1] is not own:
                 raise refusal(
@@ -49,7 +53,7 @@ class Registry:
     def replaces_a_built_in(self, name: str) -> bool:
         return _built_in().get(name, self._entries[name][0]) != self._entries[name][0]
 
-    def origin(self, name: str) -> Origin:
+    def origin(self, name: str) -> MethodOrigin:
         return self._entries[name][1]
 
     def get(self, name: str) -> Method:

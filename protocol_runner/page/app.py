@@ -16,14 +16,14 @@ from protocol_runner.confinement import confined_to
 from protocol_runner.errors import refusal
 from protocol_runner.files import MEGABYTE
 from protocol_runner.page import data, documents, execution, invalid_execution, studies, warnings
-from protocol_runner.page.context import Desk
-from protocol_runner.page.jobs import Ending, Job, Said, explained
+from protocol_runner.page.context import AppContext
+from protocol_runner.page.jobs import FormError, Job, JobResult, explained
 from protocol_runner.page.uploads import LARGEST_UPLOAD, InMemoryRequest
 from protocol_runner.text import visible
 
-View: TypeAlias = Callable[[Desk], str | Response]
+View: TypeAlias = Callable[[AppContext], str | Response]
 # It reads the request, and gives its subject and the work to be done after the answer.
-Action: TypeAlias = Callable[[Desk], tuple[str, Callable[[], Ending]]]
+Action: TypeAlias = Callable[[AppContext], tuple[str, Callable[[], JobResult]]]
 
 _VIEWS: dict[str, View] = {
     "": studies.listing,
@@ -59,26 +59,28 @@ _HEADERS = {
 }
 
 
-def application(desk: Desk) -> flask.Flask:
+def application(context: AppContext) -> flask.Flask:
     app = flask.Flask(__name__, static_folder=None)
     app.request_class = InMemoryRequest
-    app.before_request(partial(_turn_away_strangers, desk))
+    app.before_request(partial(_turn_away_strangers, context))
     app.after_request(_with_headers)
-    app.register_error_handler(Exception, partial(_refused, desk))
+    app.register_error_handler(Exception, partial(_refused, context))
     own: dict[str, View] = {"job": _job, **{name: partial(_asset, name) for name in _ASSETS}}
     for name, view in (_VIEWS | own).items():
-        app.add_url_rule(desk.url(name), f"get {name}", partial(_shown, desk, view))
+        app.add_url_rule(context.url(name), f"get {name}", partial(_shown, context, view))
     for name, action in _ACTIONS.items():
-        app.add_url_rule(desk.url(name), f"post {name}", partial(_started, desk, action), methods=["POST"])
+        app.add_url_rule(
+            context.url(name), f"post {name}", partial(_started, context, action), methods=["POST"]
+        )
     return app
 
 
-def _turn_away_strangers(desk: Desk) -> Response | None:
+def _turn_away_strangers(context: AppContext) -> Response | None:
     token = request.path.split("/")[1] if "/" in request.path else ""
     is_ours = (
-        hmac.compare_digest(token.encode(errors="replace"), desk.token.encode())
-        and request.headers.get("Host") == desk.host
-        and request.headers.get("Origin") in (None, f"http://{desk.host}")
+        hmac.compare_digest(token.encode(errors="replace"), context.token.encode())
+        and request.headers.get("Host") == context.host
+        and request.headers.get("Origin") in (None, f"http://{context.host}")
     )
     return None if is_ours else Response(status=403)
 
@@ -89,18 +91,20 @@ def _with_headers(response: Response) -> Response:
     return response
 
 
-def _shown(desk: Desk, view: View) -> str | Response:
-    with confined_to(desk.folder):
-        return view(desk)
+def _shown(context: AppContext, view: View) -> str | Response:
+    with confined_to(context.folder):
+        return view(context)
 
 
-def _started(desk: Desk, action: Action) -> Response:
-    with confined_to(desk.folder):
-        return _state_of(desk.jobs.start(request.form.get("once") or secrets.token_hex(), *action(desk)))
+def _started(context: AppContext, action: Action) -> Response:
+    with confined_to(context.folder):
+        return _state_of(
+            context.jobs.start(request.form.get("once") or secrets.token_hex(), *action(context))
+        )
 
 
-def _job(desk: Desk) -> Response:
-    return _state_of(desk.jobs.get(request.args["id"]) or Job("", ending=Ending()))
+def _job(context: AppContext) -> Response:
+    return _state_of(context.jobs.get(request.args["id"]) or Job("", ending=JobResult()))
 
 
 def _state_of(job: Job) -> Response:
@@ -112,11 +116,11 @@ def _state_of(job: Job) -> Response:
     return flask.jsonify(id=job.id, doing=job.doing, ending=ending)
 
 
-def _asset(name: str, desk: Desk) -> Response:
+def _asset(name: str, context: AppContext) -> Response:
     return Response((bundled.folder("templates") / "page" / name).read_bytes(), mimetype=_ASSETS[name])
 
 
-def _refused(desk: Desk, error: Exception) -> tuple[str | Response, int]:
+def _refused(context: AppContext, error: Exception) -> tuple[str | Response, int]:
     status = (error.code or 400) if isinstance(error, HTTPException) else 400
     if isinstance(error, RequestEntityTooLarge):
         error = refusal(
@@ -126,5 +130,5 @@ def _refused(desk: Desk, error: Exception) -> tuple[str | Response, int]:
         error = refusal("", "there is nothing at this address; choose a study")
     problems = [str(problem) for problem in explained(error)]
     if request.method == "POST":
-        return _state_of(Job("", ending=Ending(problems=list(map(Said, problems))))), status
-    return desk.rendered("refused", problems=problems), status
+        return _state_of(Job("", ending=JobResult(problems=list(map(FormError, problems))))), status
+    return context.rendered("refused", problems=problems), status

@@ -20,7 +20,7 @@ _NOT_HERE = "there is no such {} in the folders that were opened; choose one und
 
 
 @dataclass(frozen=True)
-class Desk:
+class AppContext:
     folder: Path
     archive: Path
     host: str

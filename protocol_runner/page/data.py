@@ -6,15 +6,15 @@ from urllib.parse import quote
 
 from flask import request
 
-from protocol_runner.data.calculations.dependencies import Demands
+from protocol_runner.data.calculations.dependencies import Dependencies
 from protocol_runner.data.cells.addresses import column_letters
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.methods.registry import Registry
 from protocol_runner.page import invalid_execution
 from protocol_runner.page.accept_entries import AcceptEntry, with_entries
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.execution_file import ExecutionFile
-from protocol_runner.page.jobs import Ending
+from protocol_runner.page.jobs import JobResult
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
 from protocol_runner.protocol.model import Acceptance, Execution, Protocol, as_tuple
@@ -25,20 +25,20 @@ from protocol_runner.workflows.studies.loading import load_protocol
 _ABOUT_ROWS, _ABOUT_THE_FILE = ("keep_rows", "skip_rows"), ("sheet", "decimal")
 
 
-def tables(desk: Desk) -> str:
-    path = desk.protocol(request.args["protocol"])
-    protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+def tables(context: AppContext) -> str:
+    path = context.protocol(request.args["protocol"])
+    protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     try:
         execution = file.loaded(protocol)
     except InputError as error:
-        return invalid_execution.shown(desk, path, "data", error)
-    marked, problems = marked_tables(protocol, execution, desk.registry)
+        return invalid_execution.shown(context, path, "data", error)
+    marked, problems = marked_tables(protocol, execution, context.registry)
     awaited = [each for each in protocol.formulas.given(execution.constants).of(None) if not each.formula]
     problems = [p for p in problems if not any(p == each.place.problem(p.message) for each in awaited)]
-    return desk.rendered(
+    return context.rendered(
         "data",
         awaited=[each.name for each in awaited],
-        **heading(desk, path),
+        **heading(context, path),
         tables=marked,
         problems=problems,
         chosen=execution.sources,
@@ -46,30 +46,30 @@ def tables(desk: Desk) -> str:
     )
 
 
-def change(desk: Desk) -> tuple[str, Callable[[], Ending]]:
-    path, form, files = desk.protocol(request.args["protocol"]), request.form, uploads("file")
+def change(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    path, form, files = context.protocol(request.args["protocol"]), request.form, uploads("file")
     table = form["table"]
 
-    def work() -> Ending:
-        protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+    def work() -> JobResult:
+        protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
         execution = file.loaded(protocol)
         keys, notes = file.keys(), list[str]()
         old = keys.setdefault("data", {}).get(table, {})
         old = old if isinstance(old, dict) else {"path": old}
-        with shelf_beside(desk, path) as shelf:
-            entry = _changed(old, form, [shelf.keep(upload, "data") for upload in files])
+        with shelf_beside(context, path) as upload_store:
+            entry = _changed(old, form, [upload_store.keep(upload, "data") for upload in files])
             planned = protocol.sources[table].path if table in protocol.sources else ()
             if entry.get("path") != old.get("path") and (old.get("path") or planned):
                 # What was said of one file says nothing of another.
                 entry, notes = _undecided(entry), list(_removed_exclusions(keys, table))
             keys["data"] = {name: own for name, own in (keys["data"] | {table: entry}).items() if own}
             if any(entry.get(key) != old.get(key) for key in ("path", "sheet")):
-                dropped = _acceptances_about(table, protocol, execution, desk.registry)
+                dropped = _acceptances_about(table, protocol, execution, context.registry)
                 kept = (each for each in execution.acceptances if each not in dropped)
                 keys = with_entries(keys, map(AcceptEntry.of, kept))
                 notes += map(_about_a_dropped, dropped)
             notes += file.save(keys, protocol)
-        return Ending(f"{desk.url('data', protocol=desk.name_of(path))}#table-{quote(table)}", notes)
+        return JobResult(f"{context.url('data', protocol=context.name_of(path))}#table-{quote(table)}", notes)
 
     return str(path), work
 
@@ -108,9 +108,9 @@ def _acceptances_about(
 
     One on another table of such a test counts, since a failed lookup here leaves a result missing there.
     """
-    demands = Demands.of(protocol, execution, registry)
-    tests = [test.id for test in protocol.tests if table in demands.tables_of(test.id)]
-    tables = {table, *(name for test in tests for name in demands.tables_of(test) if name)}
+    dependencies = Dependencies.of(protocol, execution, registry)
+    tests = [test.id for test in protocol.tests if table in dependencies.tables_of(test.id)]
+    tables = {table, *(name for test in tests for name in dependencies.tables_of(test) if name)}
     return [each for each in execution.acceptances if each.table in tables or each.test in tests]
 
 

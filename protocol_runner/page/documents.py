@@ -12,8 +12,8 @@ from protocol_runner.archive.store import Store
 from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.methods.exhibits import Finding
-from protocol_runner.page.context import Desk
-from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.context import AppContext
+from protocol_runner.page.jobs import FormError, JobResult
 from protocol_runner.page.shared_views import history_rows, sandboxed
 from protocol_runner.page.uploads import uploads
 from protocol_runner.report.text.holds import remedy_for
@@ -22,7 +22,7 @@ from protocol_runner.results.stored_holds import stored_holds, was_on_hold
 from protocol_runner.signing import keys
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows.records import cautions, record_text, signatures, verification
-from protocol_runner.workflows.records.contents import Contents, document_contents, open_contents
+from protocol_runner.workflows.records.contents import RecordContents, document_contents, open_contents
 from protocol_runner.workflows.studies import overview
 from protocol_runner.workflows.studies.reruns import recomputed
 from protocol_runner.workflows.studies.warning_preview import WarningGroup, grouped
@@ -30,24 +30,26 @@ from protocol_runner.workflows.studies.warning_preview import WarningGroup, grou
 _NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since have been rejected or withdrawn."
 
 
-def record(desk: Desk) -> str:
-    folder = desk.record(request.args["record"])
+def record(context: AppContext) -> str:
+    folder = context.record(request.args["record"])
     contents = open_contents(folder)
     found = verification.verify_contents(contents, current_trust(), Store.holding(folder))
     can_be_signed = found.status in ("valid", "untrusted") and found.awaited
-    same = [study for study in overview.studies(desk.folder, desk.archive) if study.store == folder.parent]
+    same = [
+        study for study in overview.studies(context.folder, context.archive) if study.store == folder.parent
+    ]
     results = _results_of(contents) if found.intact else b""
     is_on_hold = was_on_hold(results)
     entries = contents.trail.entries if contents.trail else ()
-    return desk.rendered(
+    return context.rendered(
         "record",
         is_on_hold=is_on_hold,
         holds=_holds_in(results),
-        name=desk.record_name(folder),
+        name=context.record_name(folder),
         folder=folder,
         record=contents.record if found.intact else None,
         study=max(same, key=lambda study: folder in (each.folder for each in study.own), default=None),
-        found=_in_words(found, _supersession(desk, folder)),
+        found=_in_words(found, _supersession(context, folder)),
         state=contents.state,
         documents={path.name: sha256(document.content) for path, document in contents.documents.items()},
         roles=[(role, meaning_of(role)) for role in found.awaited] if can_be_signed else [],
@@ -59,7 +61,7 @@ def record(desk: Desk) -> str:
     )
 
 
-def _results_of(contents: Contents) -> bytes:
+def _results_of(contents: RecordContents) -> bytes:
     return contents.files.get(RESULTS_FILE["run"], b"")
 
 
@@ -68,17 +70,17 @@ def _holds_in(results: bytes) -> list[tuple[WarningGroup, str]]:
     return [(group, remedy_for(group.code)) for group in groups]
 
 
-def _supersession(desk: Desk, folder: Path) -> str:
-    records = overview.records_in(folder.parent, desk.archive)
-    own = (overview.standing_of(each, records) for each in records if each.folder == folder)
+def _supersession(context: AppContext, folder: Path) -> str:
+    records = overview.records_in(folder.parent, context.archive)
+    own = (overview.status_of(each, records) for each in records if each.folder == folder)
     return "".join(f"{each.words}, it approves no further run." for each in own if each.state == "superseded")
 
 
-def _archived(desk: Desk, contents: Contents) -> Path | None:
+def _archived(context: AppContext, contents: RecordContents) -> Path | None:
     """The folder of the same record, if the opened archive has it."""
     if contents.problems or not contents.record:
         return None
-    store = desk.store_of(contents.record["protocol"]["id"])
+    store = context.store_of(contents.record["protocol"]["id"])
     entries = (
         store.read(lambda trail: trail.about(sha256(contents.files[RECORD_FILE]))) if store.exists else []
     )
@@ -97,18 +99,18 @@ def _in_words(found: verification.Verification, caveat: str) -> dict[str, Any]:
     }
 
 
-def status(desk: Desk) -> Response:
+def status(context: AppContext) -> Response:
     return Response(
-        verification.verify(desk.record(request.args["record"]), current_trust()).status,
+        verification.verify(context.record(request.args["record"]), current_trust()).status,
         mimetype="text/plain",
     )
 
 
-def document(desk: Desk) -> Response:
+def document(context: AppContext) -> Response:
     """Only with the bytes that the view of its record has verified."""
     if (name := request.args["file"]) not in DOCUMENTS:
         raise refusal("", "a record has no such document")
-    content = read_file(path := desk.record(request.args["record"]) / name)
+    content = read_file(path := context.record(request.args["record"]) / name)
     if sha256(content) != request.args["sha256"]:
         raise refusal(path, "this has changed since the page was shown; load the page again")
     if "download" in request.args or path.suffix == ".pdf":
@@ -117,8 +119,8 @@ def document(desk: Desk) -> Response:
     return sandboxed(content)
 
 
-def sign(desk: Desk) -> tuple[str, Callable[[], Ending]]:
-    folder, form, files = desk.record(request.args["record"]), request.form, uploads("key")
+def sign(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    folder, form, files = context.record(request.args["record"]), request.form, uploads("key")
     role, shown, rejection = form["role"], form["state"], form.get("reason", "") if "reject" in form else None
 
     def load_key() -> keys.Key:
@@ -129,7 +131,7 @@ def sign(desk: Desk) -> tuple[str, Callable[[], Ending]]:
         except InputError as error:
             raise refusal("--key", str(error)) from None
 
-    def work() -> Ending:
+    def work() -> JobResult:
         problems, told = list[Problem](), list[str]()
         progress.step("Verifying and recomputing")
         with collecting(problems):
@@ -142,37 +144,37 @@ def sign(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 f"{'Rejected' if rejection else 'Signed'} by {signed.name} as {signed.role}, "
                 f"{printed_time(signed.time)}."
             )
-            return Ending(
-                desk.url("record", record=desk.record_name(folder)), [done, *told, *signed.cautions]
+            return JobResult(
+                context.url("record", record=context.record_name(folder)), [done, *told, *signed.cautions]
             )
         causes = {"--key": "key", "--reject": "reason"}
-        return Ending(problems=[Said(p.message, causes.get(p.file, "")) for p in problems])
+        return JobResult(problems=[FormError(p.message, causes.get(p.file, "")) for p in problems])
 
     return str(folder), work
 
 
-def drop(desk: Desk) -> str:
-    return desk.rendered("verify")
+def drop(context: AppContext) -> str:
+    return context.rendered("verify")
 
 
-def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
+def verify(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
     if not (files := uploads("file")):
         raise refusal("", "choose a file first")
 
-    def work() -> Ending:
+    def work() -> JobResult:
         progress.step("Verifying")
         contents, problems, rerun = (
             document_contents(Path(files[0].name), files[0].content),
             list[Problem](),
             None,
         )
-        folder = _archived(desk, contents)
+        folder = _archived(context, contents)
         found = verification.verify_contents(
             contents, current_trust(), Store(folder.parent) if folder else None
         )
-        caveat = _supersession(desk, folder) if folder else _NOT_IN_THE_ARCHIVE * found.intact
+        caveat = _supersession(context, folder) if folder else _NOT_IN_THE_ARCHIVE * found.intact
         with collecting(problems):
-            rerun = recomputed(contents, desk.registry)
+            rerun = recomputed(contents, context.registry)
         shown = {
             "found": _in_words(found, caveat),
             "rerun": rerun,
@@ -184,6 +186,6 @@ def verify(desk: Desk) -> tuple[str, Callable[[], Ending]]:
                 "conclusion": record_text.rerun_conclusion(rerun, was_on_hold(_results_of(contents))),
                 "sections": record_text.rerun_sections(rerun),
             }
-        return Ending(html=desk.rendered("verified", **shown))
+        return JobResult(html=context.rendered("verified", **shown))
 
     return sha256(files[0].content), work

@@ -10,14 +10,14 @@ from flask import request
 
 from protocol_runner.archive.folders import loose_path
 from protocol_runner.archive.store import Store
-from protocol_runner.archive.summaries import glances
+from protocol_runner.archive.summaries import record_summaries
 from protocol_runner.errors import InputError, Place, Problem, refusal
 from protocol_runner.files import sha256
 from protocol_runner.page import invalid_execution
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile, key_path_of, written
-from protocol_runner.page.execution_form import Filled
-from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.execution_form import SubmittedForm
+from protocol_runner.page.jobs import FormError, JobResult
 from protocol_runner.page.running import approval_shown, open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.page.uploads import shelf_beside, uploads
@@ -28,18 +28,18 @@ from protocol_runner.workflows.studies.loading import load_protocol
 _WORDS_FOR_KEYS = {"accept": "accepted warnings"}
 
 
-def form(desk: Desk) -> str:
-    path = desk.protocol(request.args["protocol"])
-    protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+def form(context: AppContext) -> str:
+    path = context.protocol(request.args["protocol"])
+    protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     try:
         execution, keys = file.loaded(protocol), file.keys()
     except InputError as error:
-        return invalid_execution.shown(desk, path, "execution", error)
-    store = desk.store_of(protocol.id)
+        return invalid_execution.shown(context, path, "execution", error)
+    store = context.store_of(protocol.id)
     given = {name_key(name): value for name, value in keys.get("constants", {}).items()}
-    return desk.rendered(
+    return context.rendered(
         "execution",
-        **heading(desk, path),
+        **heading(context, path),
         protocol=protocol,
         execution=execution,
         file=file.path.name,
@@ -49,7 +49,7 @@ def form(desk: Desk) -> str:
         exclusions=[*execution.exclusions, *_new_exclusion(protocol, execution)],
         with_unit=with_unit,
         observed=[test for test in protocol.tests if test.is_observed],
-        approval=approval_shown(desk, path, protocol),
+        approval=approval_shown(context, path, protocol),
     )
 
 
@@ -69,7 +69,7 @@ def _new_exclusion(protocol: Protocol, execution: Execution) -> Iterator[Exclusi
 def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[str]:
     if other := file.unused_namesake:
         yield f"{other.name} lies beside this protocol, and is not used. To use it, name it {file.path.name}."
-    for run in [each.folder for each in glances(store.path) if each.kind == "run"][-1:]:
+    for run in [each.folder for each in record_summaries(store.path) if each.kind == "run"][-1:]:
         with suppress(InputError):
             used = ExecutionFile(run / loose_path("execution.yaml")).keys()
             kept = (key for key in keys if key not in ("data", "format") and keys[key] == used.get(key))
@@ -86,45 +86,45 @@ def _stamp_of(keys: dict[str, Any]) -> str:
     return sha256(json.dumps(_entered(keys)).encode())
 
 
-def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
-    path, fields = desk.protocol(request.args["protocol"]), request.form.to_dict()
+def save(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    path, fields = context.protocol(request.args["protocol"]), request.form.to_dict()
     files = {key: uploads(key) for key in request.files}
-    here = desk.url("execution", protocol=desk.name_of(path))
+    here = context.url("execution", protocol=context.name_of(path))
 
-    def work() -> Ending:
-        protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+    def work() -> JobResult:
+        protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
         if protocol.sha256 != fields.get("text"):
             raise refusal(path, CHANGED_SINCE_SHOWN)
         if _stamp_of(keys := file.keys()) != fields.get("stamp"):
             raise refusal(file.path, CHANGED_SINCE_SHOWN)
         content = b""
         try:
-            with shelf_beside(desk, path) as shelf:
-                filled = Filled(fields, files, shelf)
+            with shelf_beside(context, path) as upload_store:
+                filled = SubmittedForm(fields, files, upload_store)
                 keys = {"data": keys.get("data"), **filled.keys(), "accept": keys.get("accept")}
                 content = written(keys)
                 notes = file.save(keys, protocol)
         except InputError as error:
-            return Ending(
+            return JobResult(
                 problems=[_about_the_form(problem, file.path, content, filled) for problem in error.problems]
             )
         if "run" not in fields:
-            return Ending(
+            return JobResult(
                 here,
                 [f"Saved as {file.path.name}." if file.if_present else "There is nothing to save.", *notes],
             )
-        return run_saved(desk, path, protocol, file, notes)
+        return run_saved(context, path, protocol, file, notes)
 
     return str(path), work
 
 
-def _about_the_form(problem: Problem, file: Path, content: bytes, filled: Filled) -> Said:
+def _about_the_form(problem: Problem, file: Path, content: bytes, filled: SubmittedForm) -> FormError:
     if problem.file == str(file):
-        return Said(problem.message, filled.cause_of(key_path_of(problem, content)))
+        return FormError(problem.message, filled.cause_of(key_path_of(problem, content)))
     # A formula of the protocol may be the first to object to what was typed for a constant.
     if named := [
         path for path in filled.causes if path[0] == "constants" and quoted(path[1]) in problem.message
     ]:
-        return Said(problem.message, filled.cause_of(named[0]))
+        return FormError(problem.message, filled.cause_of(named[0]))
     # The form's own refusals name a row where others name a file.
-    return Said(str(problem)) if content else Said(problem.message, problem.file)
+    return FormError(str(problem)) if content else FormError(problem.message, problem.file)

@@ -11,7 +11,7 @@ import yaml
 
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.files import read_file, replace_file, write_new
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.protocol import nodes
 from protocol_runner.protocol.coercion import BOOLEANS
 from protocol_runner.protocol.formats import FORMATS, LATEST_FORMAT
@@ -26,9 +26,11 @@ class ExecutionFile:
     path: Path
 
     @classmethod
-    def beside(cls, desk: Desk, protocol: Path) -> "ExecutionFile":
+    def beside(cls, context: AppContext, protocol: Path) -> "ExecutionFile":
         """Several protocols can share a folder."""
-        return cls(desk.own(protocol.with_name(f"{protocol.stem}.execution.yaml".removeprefix("protocol."))))
+        return cls(
+            context.own(protocol.with_name(f"{protocol.stem}.execution.yaml".removeprefix("protocol.")))
+        )
 
     @property
     def if_present(self) -> Path | None:

@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from protocol_runner.errors import refusal
-from protocol_runner.page.uploads import Shelf, Upload
+from protocol_runner.page.uploads import Upload, UploadStore
 from protocol_runner.text import quoted
 
 
 @dataclass
-class Filled:
+class SubmittedForm:
     """`causes` gives the field behind each path of keys, as rows that were left empty are not written."""
 
     fields: Mapping[str, str]
     files: Mapping[str, Sequence[Upload]]
-    shelf: Shelf
+    upload_store: UploadStore
     causes: dict[tuple[str, ...], str] = field(default_factory=dict)
 
     def keys(self) -> dict[str, Any]:
@@ -98,5 +98,7 @@ class Filled:
 
     def _attachment(self, row: str) -> dict[str, Any]:
         chosen = self.files.get(f"{row}.file")
-        kept = {"path": self.shelf.keep(chosen[0], "attachments")} if chosen else self._given(row, "path")
+        kept = (
+            {"path": self.upload_store.keep(chosen[0], "attachments")} if chosen else self._given(row, "path")
+        )
         return kept | self._given(row, "title")

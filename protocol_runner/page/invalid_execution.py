@@ -6,24 +6,26 @@ from pathlib import Path
 from flask import request
 
 from protocol_runner.errors import InputError
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.execution_file import ExecutionFile
-from protocol_runner.page.jobs import Ending
+from protocol_runner.page.jobs import JobResult
 from protocol_runner.page.studies import heading
 from protocol_runner.workflows.studies.loading import load_protocol
 
 
-def shown(desk: Desk, path: Path, tab: str, error: InputError) -> str:
+def shown(context: AppContext, path: Path, tab: str, error: InputError) -> str:
     """In place of a form, which would drop what it could not show."""
-    return desk.rendered("misfit", **heading(desk, path), tab=tab, problems=error.problems)
+    return context.rendered("misfit", **heading(context, path), tab=tab, problems=error.problems)
 
 
-def mend(desk: Desk) -> tuple[str, Callable[[], Ending]]:
-    path = desk.protocol(request.args["protocol"])
+def mend(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    path = context.protocol(request.args["protocol"])
     tab = request.args.get("tab", "")
-    back = desk.url(tab if tab in ("data", "warnings") else "execution", protocol=desk.name_of(path))
+    back = context.url(tab if tab in ("data", "warnings") else "execution", protocol=context.name_of(path))
 
-    def work() -> Ending:
-        return Ending(back, [ExecutionFile.beside(desk, path).mend(load_protocol(path, desk.registry))])
+    def work() -> JobResult:
+        return JobResult(
+            back, [ExecutionFile.beside(context, path).mend(load_protocol(path, context.registry))]
+        )
 
     return str(path), work

@@ -15,7 +15,7 @@ _MOST_KEPT = 200
 
 
 @dataclass(frozen=True)
-class Said:
+class FormError:
     """`cause` names the field that it is about, or is empty for the whole form."""
 
     text: str
@@ -23,12 +23,12 @@ class Said:
 
 
 @dataclass(frozen=True)
-class Ending:
+class JobResult:
     """`goto` is where the browser goes next, and there the rest is shown."""
 
     goto: str = ""
     notes: Sequence[str] = ()
-    problems: Sequence[Said] = ()
+    problems: Sequence[FormError] = ()
     html: str = ""
 
 
@@ -37,7 +37,7 @@ class Job:
     subject: str
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     doing: str = "Starting"
-    ending: Ending | None = None
+    ending: JobResult | None = None
 
 
 class Jobs:
@@ -45,15 +45,15 @@ class Jobs:
         self._by_form: dict[str, Job] = {}
         self._lock = threading.Lock()
 
-    def start(self, form: str, subject: str, work: Callable[[], Ending]) -> Job:
+    def start(self, form: str, subject: str, work: Callable[[], JobResult]) -> Job:
         """`form` is one showing of a form, which can succeed once. A `subject` has one job at a time."""
         with self._lock:
             earlier = self._by_form.get(form)
             if earlier and not (earlier.ending and (earlier.ending.problems or earlier.ending.html)):
                 return earlier
             if self.at_work_on(subject):
-                busy = Said("other work on this is still going on; try again when it has ended")
-                job = Job("", ending=Ending(problems=[busy]))
+                busy = FormError("other work on this is still going on; try again when it has ended")
+                job = Job("", ending=JobResult(problems=[busy]))
             else:
                 job = Job(subject)
                 threading.Thread(
@@ -77,9 +77,9 @@ def explained(error: Exception) -> Sequence[Problem]:
     return problems or [fault(error)]
 
 
-def _do(job: Job, work: Callable[[], Ending]) -> None:
+def _do(job: Job, work: Callable[[], JobResult]) -> None:
     try:
         with progress.told_to(lambda doing: setattr(job, "doing", doing)):
             job.ending = work()
     except Exception as error:
-        job.ending = Ending(problems=[Said(str(problem)) for problem in explained(error)])
+        job.ending = JobResult(problems=[FormError(str(problem)) for problem in explained(error)])

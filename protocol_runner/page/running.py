@@ -4,9 +4,9 @@ from pathlib import Path
 
 from protocol_runner.errors import Problem, collecting
 from protocol_runner.formulas.tree import Definition
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.execution_file import ExecutionFile, key_path_of
-from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.jobs import FormError, JobResult
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.report.sections.provenance import APPROVAL_WORDS, approval_lines
 from protocol_runner.workflows.records.approval import approval_of
@@ -22,41 +22,43 @@ def open_constants(protocol: Protocol) -> list[Definition]:
     return [constant for constant in protocol.formulas.of(None) if not constant.formula]
 
 
-def approval_shown(desk: Desk, path: Path, protocol: Protocol) -> tuple[str, str, list[str]] | None:
+def approval_shown(context: AppContext, path: Path, protocol: Protocol) -> tuple[str, str, list[str]] | None:
     """Returns the approval that a run would have: its state, in a few words, and in detail."""
-    if desk.jobs.at_work_on(str(path)):
+    if context.jobs.at_work_on(str(path)):
         return None
-    approval, _ = approval_of(protocol, desk.store_of(protocol.id), None)
+    approval, _ = approval_of(protocol, context.store_of(protocol.id), None)
     return approval.state, APPROVAL_WORDS[approval.state], list(approval_lines(approval))
 
 
-def run_saved(desk: Desk, path: Path, protocol: Protocol, file: ExecutionFile, notes: list[str]) -> Ending:
+def run_saved(
+    context: AppContext, path: Path, protocol: Protocol, file: ExecutionFile, notes: list[str]
+) -> JobResult:
     """Leads to the new record, or to the form that has the entry which is refused."""
     problems = list[Problem]()
     with collecting(problems):
-        output = desk.output_for(protocol.id, "Run")
-        outcome = plan_and_run.run(protocol, output, desk.registry, file.if_present)
-        record = desk.url("record", record=desk.record_name(outcome.folder))
-        return Ending(record, [*notes, *outcome.cautions])
+        output = context.output_for(protocol.id, "Run")
+        outcome = plan_and_run.run(protocol, output, context.registry, file.if_present)
+        record = context.url("record", record=context.record_name(outcome.folder))
+        return JobResult(record, [*notes, *outcome.cautions])
     of_entries = [
-        Said(problem.message, f"accepted.{index}")
+        FormError(problem.message, f"accepted.{index}")
         for index, entry in enumerate(file.loaded(protocol).acceptances)
         for problem in problems
         if problem == entry.place.problem(problem.message)
     ]
     if of_entries:
-        return Ending(desk.url("warnings", protocol=desk.name_of(path)), notes, of_entries)
+        return JobResult(context.url("warnings", protocol=context.name_of(path)), notes, of_entries)
     if any(problem.file not in (protocol.file, str(file.path)) for problem in problems):
         notes = [*notes, _SEE_THE_DATA]
     said = [_in_the_execution_form(problem, file.path, protocol) for problem in problems]
-    return Ending(desk.url("execution", protocol=desk.name_of(path)), notes, said)
+    return JobResult(context.url("execution", protocol=context.name_of(path)), notes, said)
 
 
-def _in_the_execution_form(problem: Problem, file: Path, protocol: Protocol) -> Said:
+def _in_the_execution_form(problem: Problem, file: Path, protocol: Protocol) -> FormError:
     """By now the form has been saved, so its rows are numbered as the file's."""
     if problem.file == str(file) and (path := key_path_of(problem, file.read_bytes()))[:1] == ["exclusions"]:
-        return Said(problem.message, ".".join(path))
+        return FormError(problem.message, ".".join(path))
     for index, constant in enumerate(open_constants(protocol)):
         if problem == constant.place.problem(problem.message):
-            return Said(problem.message, f"constants.{index}")
-    return Said(str(problem))
+            return FormError(problem.message, f"constants.{index}")
+    return FormError(str(problem))

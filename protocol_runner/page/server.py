@@ -10,7 +10,7 @@ from waitress.server import create_server
 
 from protocol_runner.errors import refusal
 from protocol_runner.page.app import application
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.uploads import LARGEST_UPLOAD
 
 _HOST = "127.0.0.1"
@@ -24,17 +24,17 @@ def serve(folder: Path, archive: Path, port: int, on_listening: Callable[[str], 
         listener = socket.create_server((_HOST, port))
     except OSError as error:
         raise refusal("--port", f"the port {port} cannot be used ({error.strerror}); leave it out") from None
-    desk = Desk(folder, archive, f"{_HOST}:{listener.getsockname()[1]}", secrets.token_urlsafe(24))
+    context = AppContext(folder, archive, f"{_HOST}:{listener.getsockname()[1]}", secrets.token_urlsafe(24))
     logging.getLogger("waitress").setLevel(logging.ERROR)
     # A request may hold a passphrase, so none may overflow into a temporary file.
     most = 2 * LARGEST_UPLOAD
     server = create_server(
-        application(desk),
+        application(context),
         sockets=[listener],
         threads=8,
         max_request_body_size=most,
         inbuf_overflow=most + 1,
         ident=None,
     )
-    on_listening(desk.address)
+    on_listening(context.address)
     server.run()

@@ -12,7 +12,7 @@ from typing import IO, Any
 import flask
 
 from protocol_runner.files import MEGABYTE, is_a_device, safe_name, write_new
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 
 LARGEST_UPLOAD = 100 * MEGABYTE
 _HARMLESS = re.compile(r"\w[\w ()+.,#&=-]{0,80}")
@@ -39,11 +39,11 @@ def uploads(key: str) -> list[Upload]:
     return [Upload(re.split(r"[\\/]", file.filename or "")[-1], file.read()) for file in files]
 
 
-class Shelf:
+class UploadStore:
     """Keeps uploads beside a protocol. It replaces no file."""
 
-    def __init__(self, desk: Desk, folder: Path) -> None:
-        self._desk, self._folder, self.added = desk, folder, list[Path]()
+    def __init__(self, context: AppContext, folder: Path) -> None:
+        self._desk, self._folder, self.added = context, folder, list[Path]()
 
     def keep(self, upload: Upload, subfolder: str) -> str:
         """Its path from the protocol's folder."""
@@ -65,12 +65,12 @@ class Shelf:
 
 
 @contextmanager
-def shelf_beside(desk: Desk, protocol: Path) -> Iterator[Shelf]:
+def shelf_beside(context: AppContext, protocol: Path) -> Iterator[UploadStore]:
     """What it was given is taken away again if the work is refused."""
-    shelf = Shelf(desk, protocol.parent)
+    upload_store = UploadStore(context, protocol.parent)
     try:
-        yield shelf
+        yield upload_store
     except Exception:
-        for path in shelf.added:
+        for path in upload_store.added:
             path.unlink()
         raise

@@ -10,9 +10,9 @@ from protocol_runner.errors import InputError, Problem, collecting, refusal
 from protocol_runner.files import sha256
 from protocol_runner.page import invalid_execution
 from protocol_runner.page.accept_entries import AcceptEntry, with_entries
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from protocol_runner.page.execution_file import CHANGED_SINCE_SHOWN, ExecutionFile
-from protocol_runner.page.jobs import Ending, Said
+from protocol_runner.page.jobs import FormError, JobResult
 from protocol_runner.page.running import approval_shown, open_constants, run_saved
 from protocol_runner.page.studies import heading
 from protocol_runner.protocol.model import Execution, Protocol
@@ -23,19 +23,19 @@ from protocol_runner.workflows.studies.warning_preview import WarningGroup, Warn
 _NO_REASON = "give the reason why this warning is accepted, or remove the entry"
 
 
-def form(desk: Desk) -> str:
+def form(context: AppContext) -> str:
     """Shows the warnings that await a reason, and the entries that the two files have."""
-    path = desk.protocol(request.args["protocol"])
-    protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+    path = context.protocol(request.args["protocol"])
+    protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     try:
         execution = file.loaded(protocol)
     except InputError as error:
-        return invalid_execution.shown(desk, path, "warnings", error)
-    preview, problems = _preview(desk, protocol, execution)
+        return invalid_execution.shown(context, path, "warnings", error)
+    preview, problems = _preview(context, protocol, execution)
     lacking = [each for each in open_constants(protocol) if each.name not in execution.constants]
-    return desk.rendered(
+    return context.rendered(
         "warnings",
-        **heading(desk, path),
+        **heading(context, path),
         protocol=protocol,
         file=file.path.name,
         stamp=_stamp_of(protocol, execution, preview),
@@ -45,43 +45,43 @@ def form(desk: Desk) -> str:
         awaiting=preview.awaiting(execution.acceptances) if preview else [],
         entries=execution.acceptances,
         remedy_for=remedy_for,
-        approval=approval_shown(desk, path, protocol),
+        approval=approval_shown(context, path, protocol),
     )
 
 
-def save(desk: Desk) -> tuple[str, Callable[[], Ending]]:
+def save(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
     """Writes the form's entries into the execution file, and runs the study if that is asked for."""
-    path, fields = desk.protocol(request.args["protocol"]), request.form.to_dict()
-    return str(path), lambda: _saved(desk, path, fields)
+    path, fields = context.protocol(request.args["protocol"]), request.form.to_dict()
+    return str(path), lambda: _saved(context, path, fields)
 
 
-def _saved(desk: Desk, path: Path, fields: Mapping[str, str]) -> Ending:
-    protocol, file = load_protocol(path, desk.registry), ExecutionFile.beside(desk, path)
+def _saved(context: AppContext, path: Path, fields: Mapping[str, str]) -> JobResult:
+    protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     execution = file.loaded(protocol)
-    preview, _ = _preview(desk, protocol, execution)
+    preview, _ = _preview(context, protocol, execution)
     if _stamp_of(protocol, execution, preview) != fields.get("stamp"):
         raise refusal("", CHANGED_SINCE_SHOWN)
     entries, problems = _kept(execution, preview, fields)
     if problems:
-        return Ending(problems=problems)
+        return JobResult(problems=problems)
     if preview:
         entries += _added(preview.awaiting(execution.acceptances), fields)
     try:
         notes = file.save(with_entries(file.keys(), entries), protocol)
     except InputError as error:
-        return Ending(problems=[Said(problem.message) for problem in error.problems])
+        return JobResult(problems=[FormError(problem.message) for problem in error.problems])
     if "run" in fields:
-        return run_saved(desk, path, protocol, file, notes)
+        return run_saved(context, path, protocol, file, notes)
     saved = f"Saved as {file.path.name}." if file.if_present else "There is nothing to save."
-    return Ending(desk.url("warnings", protocol=desk.name_of(path)), [saved, *notes])
+    return JobResult(context.url("warnings", protocol=context.name_of(path)), [saved, *notes])
 
 
 def _preview(
-    desk: Desk, protocol: Protocol, execution: Execution
+    context: AppContext, protocol: Protocol, execution: Execution
 ) -> tuple[WarningPreview | None, list[Problem]]:
     problems: list[Problem] = []
     with collecting(problems):
-        return WarningPreview(protocol, execution, desk.registry, desk.store_of(protocol.id)), []
+        return WarningPreview(protocol, execution, context.registry, context.store_of(protocol.id)), []
     return None, problems
 
 
@@ -95,7 +95,7 @@ def _stamp_of(protocol: Protocol, execution: Execution, preview: WarningPreview 
 
 def _kept(
     execution: Execution, preview: WarningPreview | None, fields: Mapping[str, str]
-) -> tuple[list[AcceptEntry], list[Said]]:
+) -> tuple[list[AcceptEntry], list[FormError]]:
     """An entry that the analyst has removed has no field."""
     entries, problems = [], []
     for index, entry in enumerate(execution.acceptances):
@@ -103,11 +103,11 @@ def _kept(
         if f"{row}.reason" not in fields:
             continue
         if preview and (unmatched := preview.refusal_of(entry)):
-            problems.append(Said(unmatched.message, row))
+            problems.append(FormError(unmatched.message, row))
         elif reason := _reason(fields, row):
             entries.append(AcceptEntry(str(entry.code), reason, entry.test, entry.table))
         else:
-            problems.append(Said(_NO_REASON, row))
+            problems.append(FormError(_NO_REASON, row))
     return entries, problems
 
 

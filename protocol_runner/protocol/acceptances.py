@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.model import (
     DATA_WARNING_CODES,
     Acceptance,
@@ -16,7 +16,7 @@ from protocol_runner.text import nearest, quoted, suggestion
 
 
 def acceptances_in_a_protocol(
-    keys: Mapping[str, Any], tests: Iterable[Test], document: Document
+    keys: Mapping[str, Any], tests: Iterable[Test], document: YamlDocument
 ) -> tuple[Acceptance, ...]:
     """Returns the entries on the protocol's tests and tables, and reports those that name no data warning."""
     found = list(_on_tables(keys, document, is_in_the_protocol=True))
@@ -28,7 +28,7 @@ def acceptances_in_a_protocol(
 
 
 def acceptances_in_an_execution_file(
-    keys: Mapping[str, Any], protocol: Protocol, document: Document
+    keys: Mapping[str, Any], protocol: Protocol, document: YamlDocument
 ) -> tuple[Acceptance, ...]:
     """Returns the entries by test id and on tables, and reports those that name no test or warning."""
     found = list(_on_tables(keys, document, is_in_the_protocol=False))
@@ -43,7 +43,9 @@ def acceptances_in_an_execution_file(
     return tuple(found)
 
 
-def _on_tables(keys: Mapping[str, Any], document: Document, is_in_the_protocol: bool) -> Iterator[Acceptance]:
+def _on_tables(
+    keys: Mapping[str, Any], document: YamlDocument, is_in_the_protocol: bool
+) -> Iterator[Acceptance]:
     for name, source in keys.get("data", {}).items():
         if isinstance(source, dict):
             place = document.place.under("data", name, "accept")
@@ -53,7 +55,7 @@ def _on_tables(keys: Mapping[str, Any], document: Document, is_in_the_protocol: 
 def _entries(
     reasons: Mapping[str, str],
     place: Places,
-    document: Document,
+    document: YamlDocument,
     is_in_the_protocol: bool,
     test: str | None = None,
     table: str | None = None,

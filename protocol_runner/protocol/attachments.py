@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from protocol_runner.errors import Place, Problem, collecting
 from protocol_runner.files import sha256
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.model import Attachment, Places
 from protocol_runner.text import quoted
 
@@ -18,7 +18,7 @@ def nothing_to_fetch(path: str, place: Place) -> bytes:
 
 
 def read_attachments(
-    keys: Mapping[str, Any], place: Places, document: Document, fetch: Fetch
+    keys: Mapping[str, Any], place: Places, document: YamlDocument, fetch: Fetch
 ) -> tuple[Attachment, ...]:
     attachments, problems = [], list[Problem]()
     for index, entry in enumerate(keys.get("attachments", ())):

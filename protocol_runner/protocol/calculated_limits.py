@@ -8,7 +8,7 @@ from typing import Any
 from protocol_runner.errors import ProblemCode
 from protocol_runner.formulas.decimal_places import typed_places
 from protocol_runner.formulas.evaluation import Evaluator
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Formula
 from protocol_runner.protocol.declarations import Declared, Objection
 from protocol_runner.protocol.limits import limit_objections, read_limits, rounding_objection
@@ -29,14 +29,14 @@ def with_limits(value: Any, limit_for: Callable[[Formula], Calculated]) -> Any:
     return limit_for(value) if isinstance(value, Formula) else value
 
 
-def limit_of(formula: Formula, book: Book | None, table: str | None) -> Calculated:
+def limit_of(formula: Formula, symbols: SymbolTable | None, table: str | None) -> Calculated:
     """Before any data exist."""
-    if book is None:
+    if symbols is None:
         return Calculated(formula, math.nan, in_percent=False, is_fixed=True)
-    node = book.limit(formula, table)
-    value = Evaluator(book).single(node) if (is_fixed := book.is_fixed(node)) else math.nan
+    node = symbols.limit(formula, table)
+    value = Evaluator(symbols).single(node) if (is_fixed := symbols.is_fixed(node)) else math.nan
     return Calculated(
-        formula, value, book.is_a_percentage(node), is_fixed, typed_places=typed_places(node, book)
+        formula, value, symbols.is_a_percentage(node), is_fixed, typed_places=typed_places(node, symbols)
     )
 
 

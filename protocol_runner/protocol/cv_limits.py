@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from protocol_runner.errors import ProblemCode
 from protocol_runner.formulas.cv_limits import is_a_cv, states_a_percentage
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.protocol.declarations import RELATIVE_SD, Declared, Objection
 from protocol_runner.protocol.model import Calculated, Test, Typed
 from protocol_runner.text import quoted
 
 
-def cv_limit_objections(test: Test, method: Declared, book: Book | None) -> Iterator[Objection]:
+def cv_limit_objections(test: Test, method: Declared, symbols: SymbolTable | None) -> Iterator[Objection]:
     """Yields an objection to each limit on a CV that has no % sign.
 
-    A limit that awaits a constant of the execution file is checked once `book` has that constant.
+    A limit that awaits a constant of the execution file is checked once `symbols` has that constant.
     """
-    if book is None:
+    if symbols is None:
         return
     if method.scale(test.options) == RELATIVE_SD:
         limits = [
@@ -24,19 +24,21 @@ def cv_limit_objections(test: Test, method: Declared, book: Book | None) -> Iter
         ]
         for key, own in limits:
             for limit in own.given.values():
-                if _lacks_its_sign(limit, test, book):
+                if _lacks_its_sign(limit, test, symbols):
                     yield Objection(key, _message(limit), ProblemCode.CV_WITHOUT_PERCENT)
     elif test.stated:
-        yield from _about_calculated_cvs(test, method, book)
+        yield from _about_calculated_cvs(test, method, symbols)
 
 
-def _lacks_its_sign(limit: Typed, test: Test, book: Book) -> bool:
+def _lacks_its_sign(limit: Typed, test: Test, symbols: SymbolTable) -> bool:
     if not isinstance(limit, Calculated):
         return not limit.is_percent and bool(limit)
-    node = book.limit(limit.formula, test.data if test.data in book.tables else None)
-    awaits_a_constant = any(part.definition and not part.definition.formula for part in book.behind([node]))
+    node = symbols.limit(limit.formula, test.data if test.data in symbols.tables else None)
+    awaits_a_constant = any(
+        part.definition and not part.definition.formula for part in symbols.behind([node])
+    )
     return not awaits_a_constant and not all(
-        states_a_percentage(each, book) for each in book.origins_of(node)
+        states_a_percentage(each, symbols) for each in symbols.origins_of(node)
     )
 
 
@@ -50,11 +52,11 @@ def _message(limit: Typed) -> str:
     return f"a limit on a CV must be written with %; did you mean {as_a_fraction} or {limit.text}%?"
 
 
-def _about_calculated_cvs(test: Test, method: Declared, book: Book) -> Iterator[Objection]:
+def _about_calculated_cvs(test: Test, method: Declared, symbols: SymbolTable) -> Iterator[Objection]:
     for need in method.needs(test):
         for selection in need.samples.values():
-            definition = selection.data and book.find(selection.data, str(selection.column))
-            if definition and is_a_cv(book.trees[definition], book):
+            definition = selection.data and symbols.find(selection.data, str(selection.column))
+            if definition and is_a_cv(symbols.trees[definition], symbols):
                 yield Objection(
                     next(iter(test.stated)),
                     f"{quoted(definition.name)} is a CV as a fraction, in which 2% is 0.02; "

@@ -8,15 +8,15 @@ from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.formulas.constants import fixed_range_problems
 from protocol_runner.formulas.cv_limits import cv_limit_problems, fixed_value
 from protocol_runner.formulas.self_comparisons import self_comparisons
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import SUMMARIES, AllowedRange, Definition, Formula, Node
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.model import Limits, Places, Source, as_tuple
 from protocol_runner.text import quoted, suggestion
 
 
-def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
+def read_formulas(keys: Mapping[str, Any], document: YamlDocument) -> SymbolTable | None:
     """None if any definition is wrong."""
     definitions = [_constant(name, entry, document) for name, entry in keys.get("constants", {}).items()]
     for table, source in keys.get("data", {}).items():
@@ -25,15 +25,15 @@ def read_book(keys: Mapping[str, Any], document: Document) -> Book | None:
             place = document.place("data", table, "calculate", name)
             definitions.append(Definition(name, place, own["formula"], table, as_tuple(own.get("by", ()))))
     try:
-        book = Book(definitions, list(keys.get("data", ())))
+        symbols = SymbolTable(definitions, list(keys.get("data", ())))
     except InputError as error:
         document.report(error.problems)
         return None
-    document.report(fixed_range_problems(book))
-    return book
+    document.report(fixed_range_problems(symbols))
+    return symbols
 
 
-def _constant(name: str, entry: Any, document: Document) -> Definition:
+def _constant(name: str, entry: Any, document: YamlDocument) -> Definition:
     keys = entry if isinstance(entry, dict) else {"value": entry}
     allowed = _allowed_range(Limits.of(keys["range"])) if "range" in keys else None
     if allowed and allowed.lower > allowed.upper:
@@ -56,14 +56,16 @@ def _allowed_range(ends: Limits) -> AllowedRange:
     return AllowedRange(ends.low, ends.high, text)
 
 
-def formula_problems(book: Book, file_format: Format) -> Iterator[Problem]:
+def formula_problems(symbols: SymbolTable, file_format: Format) -> Iterator[Problem]:
     """Yields what can be found wrong with the comparisons of all formulas before there are any data."""
-    parts = list(book.every_part())
-    yield from self_comparisons(parts, book)
-    yield from cv_limit_problems(parts, book, partial(fixed_value, book), file_format.cv_limits_need_percent)
+    parts = list(symbols.every_part())
+    yield from self_comparisons(parts, symbols)
+    yield from cv_limit_problems(
+        parts, symbols, partial(fixed_value, symbols), file_format.cv_limits_need_percent
+    )
 
 
-def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:
+def source_problems(source: Source, symbols: SymbolTable, place: Places) -> list[Problem]:
     """Returns what is wrong with the keys of a table that apply before its formulas."""
     problems = [
         place(key).problem(
@@ -75,16 +77,16 @@ def source_problems(source: Source, book: Book, place: Places) -> list[Problem]:
             ("empty_means", source.empty_means),
         )
         for name in names
-        if book.find(source.name, name)
+        if symbols.find(source.name, name)
     ]
     if source.condition:
         with collecting(problems):
-            _require_own_cells(book.condition(source.condition, source.name), book)
+            _require_own_cells(symbols.condition(source.condition, source.name), symbols)
     return problems
 
 
-def _require_own_cells(condition: Node, book: Book) -> None:
-    for part in book.behind([condition]):
+def _require_own_cells(condition: Node, symbols: SymbolTable) -> None:
+    for part in symbols.behind([condition]):
         if part.op in SUMMARIES or (part.definition and part.definition.table):
             raise condition.refusal(
                 f"a table's `where` applies before its formulas, so it cannot use {quoted(part)}; use the "
@@ -92,11 +94,13 @@ def _require_own_cells(condition: Node, book: Book) -> None:
             )
 
 
-def read_given_constants(written: Mapping[str, Any], book: Book, document: Document) -> dict[str, Definition]:
-    awaited = [constant.name for constant in book.of(None) if not constant.formula]
+def read_given_constants(
+    written: Mapping[str, Any], symbols: SymbolTable, document: YamlDocument
+) -> dict[str, Definition]:
+    awaited = [constant.name for constant in symbols.of(None) if not constant.formula]
     given, problems = {}, list[Problem]()
     for name, value in written.items():
-        place, constant = document.place("constants", name), book.find(None, name)
+        place, constant = document.place("constants", name), symbols.find(None, name)
         if constant is None:
             why = f"the protocol leaves no constant {quoted(name)} open; {suggestion(name, awaited)}"
         elif constant.formula:
@@ -115,6 +119,6 @@ def read_given_constants(written: Mapping[str, Any], book: Book, document: Docum
             continue
         problems.append(place.problem(why))
     with collecting(problems):
-        problems += fixed_range_problems(book.given(given)) if given else []
+        problems += fixed_range_problems(symbols.given(given)) if given else []
     document.report(problems)
     return given

@@ -13,7 +13,7 @@ from protocol_runner.protocol.validation import failures, refused_paths
 _MOST_PROBLEMS = 200
 
 
-class Document:
+class YamlDocument:
     """Problems with a code among `overlooked` are not reported."""
 
     def __init__(self, content: bytes, file: str, overlooked: Collection[ProblemCode] = ()) -> None:

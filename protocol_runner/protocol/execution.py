@@ -9,7 +9,7 @@ from protocol_runner.protocol import schemas
 from protocol_runner.protocol.acceptances import acceptances_in_an_execution_file
 from protocol_runner.protocol.attachments import Fetch, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.definitions import read_given_constants
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.model import (
     Deviation,
     Exclusion,
@@ -27,7 +27,7 @@ from protocol_runner.text import quoted, suggestion
 def read_execution(
     content: bytes, file: str, protocol: Protocol, fetch: Fetch = nothing_to_fetch
 ) -> Execution:
-    document = Document(content, file)
+    document = YamlDocument(content, file)
     keys, _ = document.read(document.root, schemas.inlined(bundled.schema("execution")))
     sources = read_sources(keys.get("data", {}), document)
     exclusions = tuple(
@@ -75,7 +75,7 @@ def _only_accepts(source: Any) -> bool:
 
 
 def _changed_meanings(
-    written: Mapping[str, Any], sources: Mapping[str, Source], protocol: Protocol, document: Document
+    written: Mapping[str, Any], sources: Mapping[str, Source], protocol: Protocol, document: YamlDocument
 ) -> Iterator[Problem]:
     for name, source in sources.items():
         planned = protocol.sources.get(name, source)
@@ -94,7 +94,7 @@ def _changed_meanings(
 
 
 def _observations(
-    written: Mapping[str, Any], protocol: Protocol, document: Document, fetch: Fetch
+    written: Mapping[str, Any], protocol: Protocol, document: YamlDocument, fetch: Fetch
 ) -> Iterator[tuple[str, Observation]]:
     observed = [test.id for test in protocol.tests if test.is_observed]
     for name, entry in written.items():

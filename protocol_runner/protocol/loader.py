@@ -5,13 +5,13 @@ from typing import Any
 
 from protocol_runner.errors import InputError, Place, Problem, ProblemCode
 from protocol_runner.files import sha256
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.acceptances import acceptances_in_a_protocol
 from protocol_runner.protocol.attachments import Fetch, hash_with, nothing_to_fetch, read_attachments
 from protocol_runner.protocol.declarations import Catalogue
-from protocol_runner.protocol.definitions import formula_problems, read_book, source_problems
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.definitions import formula_problems, read_formulas, source_problems
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.formats import FIRST_FORMAT, FORMATS
 from protocol_runner.protocol.model import (
     DEFAULT_SIGNATORIES,
@@ -39,15 +39,17 @@ def read_protocol(
 
     A stored protocol must still open, so `overlooked` names the problems that its release did not refuse.
     """
-    document = Document(content, file, overlooked)
+    document = YamlDocument(content, file, overlooked)
     keys, faulty = document.read(document.root, schemas.frame())
     sources = read_sources(keys.get("data", {}), document)
-    book = None if faulty & {"data", "constants"} else read_book(keys, document)
+    symbols = None if faulty & {"data", "constants"} else read_formulas(keys, document)
     for name, source in sources.items():
-        document.report(source_problems(source, book, document.place.under("data", name)) if book else ())
+        document.report(
+            source_problems(source, symbols, document.place.under("data", name)) if symbols else ()
+        )
     known = None if faulty & {"data", "defaults"} else sources
     file_format = FORMATS.get(keys.get("format", 0), FIRST_FORMAT)
-    reader = TestReader(document, catalogue, keys.get("defaults", {}), known, book, file_format)
+    reader = TestReader(document, catalogue, keys.get("defaults", {}), known, symbols, file_format)
     listed = document.root.entries["tests"][1] if "tests" in keys else None
     read = [
         reader.read(node, ("tests", index))
@@ -70,11 +72,11 @@ def read_protocol(
         document.report(
             [tests[0].place("decides").problem("at least one test must decide; remove a `decides`")]
         )
-    document.report(formula_problems(book, file_format) if book else ())
+    document.report(formula_problems(symbols, file_format) if symbols else ())
     attachments = read_attachments(keys, document.place, document, fetch)
     acceptances = acceptances_in_a_protocol(keys, tests, document)
     document.refuse_if_faulty()
-    assert book is not None
+    assert symbols is not None
     return Protocol(
         id=keys["id"],
         version=keys["version"],
@@ -94,7 +96,7 @@ def read_protocol(
         sha256=hash_with(document.sha256, [sha256(each.content) for each in attachments]),
         file=file,
         content=content,
-        formulas=book,
+        formulas=symbols,
         revisions=tuple(Revision(**entry) for entry in keys.get("revisions", ())),
         attachments=attachments,
         format=file_format,
@@ -104,7 +106,7 @@ def read_protocol(
 
 def read_heading(content: bytes) -> tuple[dict[str, str], tuple[Signatory, ...]]:
     """A protocol's identity and who signs it. That needs none of its methods, which may be plugins."""
-    document = Document(content, "the stored protocol")
+    document = YamlDocument(content, "the stored protocol")
     keys, faulty = document.read(document.root, schemas.frame())
     if "signatories" in faulty or not keys.keys() >= set(_IDENTITY):
         document.refuse_if_faulty()
@@ -117,8 +119,8 @@ def _signatories(keys: Mapping[str, Any]) -> tuple[Signatory, ...]:
 
 def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:
     """Reads one test on its own, whose tables need not be declared. Python gives a CV as a plain number."""
-    document = Document(content, file)
-    test = TestReader(document, catalogue, {}, None, Book(), FIRST_FORMAT).read(document.root, ())
+    document = YamlDocument(content, file)
+    test = TestReader(document, catalogue, {}, None, SymbolTable(), FIRST_FORMAT).read(document.root, ())
     document.refuse_if_faulty()
     assert test is not None
     return test
@@ -127,7 +129,7 @@ def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:
 def legible_id(content: bytes) -> str | None:
     """The id of a protocol that may be faulty otherwise, so that even its refusal can be recorded."""
     try:
-        entry = Document(content, "").root.entries.get("id")
+        entry = YamlDocument(content, "").root.entries.get("id")
     except InputError:
         return None
     return entry[1].text if entry and isinstance(entry[1], nodes.Scalar) and entry[1].text.strip() else None

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from protocol_runner.errors import Problem, collecting
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.protocol.declarations import Need
 from protocol_runner.protocol.model import Selection, Test
 from protocol_runner.text import listed, quoted, suggestion
@@ -15,7 +15,7 @@ _DESCRIPTIVE = {"n", "mean", "sd"}
 
 
 def sample_problems(
-    test: Test, needs: list[Need], sources: Collection[str] | None, book: Book | None
+    test: Test, needs: list[Need], sources: Collection[str] | None, symbols: SymbolTable | None
 ) -> Iterator[Problem]:
     """`sources` is None where the data section is itself faulty, or absent by design."""
     for need in needs:
@@ -39,14 +39,14 @@ def sample_problems(
             place = test.place("data") if selection.data == test.data else selection.place
             yield place.problem(unknown_source(selection.data, sources))
         else:
-            yield from _filter_problems(selection, selection.data, book)
-            yield from _scale_problems(test, selection, book)
+            yield from _filter_problems(selection, selection.data, symbols)
+            yield from _scale_problems(test, selection, symbols)
 
 
-def _scale_problems(test: Test, selection: Selection, book: Book | None) -> Iterator[Problem]:
-    definition = book and book.find(selection.data, str(selection.column))
+def _scale_problems(test: Test, selection: Selection, symbols: SymbolTable | None) -> Iterator[Problem]:
+    definition = symbols and symbols.find(selection.data, str(selection.column))
     in_percent = test.unit == "%" or test.criterion.limits.in_percent
-    if book and definition and book.is_a_cv(definition) and in_percent:
+    if symbols and definition and symbols.is_a_cv(definition) and in_percent:
         yield selection.place.problem(
             f"{quoted(definition.name)} is a CV as a fraction, in which 2% is 0.02; for limits in "
             "percent, "
@@ -54,7 +54,7 @@ def _scale_problems(test: Test, selection: Selection, book: Book | None) -> Iter
         )
 
 
-def _filter_problems(selection: Selection, table: str, book: Book | None) -> list[Problem]:
+def _filter_problems(selection: Selection, table: str, symbols: SymbolTable | None) -> list[Problem]:
     problems = [
         selection.place.problem(
             f"the test and this sample allow no {quoted(column)} in common; widen a `where`"
@@ -64,8 +64,8 @@ def _filter_problems(selection: Selection, table: str, book: Book | None) -> lis
     ]
     for condition in selection.conditions:
         with collecting(problems):
-            if book:
-                book.condition(condition, table)
+            if symbols:
+                symbols.condition(condition, table)
     return problems
 
 

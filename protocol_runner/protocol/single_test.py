@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from protocol_runner.errors import InputError, ProblemCode
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.protocol import nodes, schemas
 from protocol_runner.protocol.calculated_limits import (
     calculated_limits,
@@ -17,7 +17,7 @@ from protocol_runner.protocol.calculated_limits import (
 from protocol_runner.protocol.coercion import BOOLEANS, Schema
 from protocol_runner.protocol.cv_limits import cv_limit_objections
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need, Objection, Scale, unknown_method
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.limits import (
     limit_objections,
@@ -56,18 +56,18 @@ _YIELDED_TO_PLUGINS = {
 
 
 class TestReader:
-    """`sources` names the protocol's tables and `book` has its formulas. Each is None if it is unknown."""
+    """`sources` names the protocol's tables and `symbols` has its formulas. Each is None if it is unknown."""
 
     def __init__(
         self,
-        document: Document,
+        document: YamlDocument,
         catalogue: Catalogue,
         defaults: Mapping[str, Any],
         sources: Collection[str] | None,
-        book: Book | None,
+        symbols: SymbolTable | None,
         file_format: Format,
     ) -> None:
-        self.book, self.format = book, file_format
+        self.symbols, self.format = symbols, file_format
         self.document, self.catalogue, self.defaults, self.sources = document, catalogue, defaults, sources
         self._common = schemas.definition("test")
         self._schemas: dict[tuple[str, bool], Schema] = {}
@@ -118,7 +118,7 @@ class TestReader:
                 Objection("limits_for", f"{cause}; {remedy}") for cause, remedy in sides_left_out(test)
             )
         if self.format.cv_limits_need_percent:
-            yield from cv_limit_objections(test, method, self.book)
+            yield from cv_limit_objections(test, method, self.symbols)
 
     def _schema(self, method: Declared, node: nodes.Mapping) -> Schema:
         decides = node.entries["decides"][1] if "decides" in node.entries else None
@@ -135,7 +135,9 @@ class TestReader:
         calculated: dict[str, Any] = {}
         for key, value in written.items():
             try:
-                calculated |= with_limits({key: value}, lambda formula: limit_of(formula, self.book, table))
+                calculated |= with_limits(
+                    {key: value}, lambda formula: limit_of(formula, self.symbols, table)
+                )
             except InputError as error:
                 self.document.report(error.problems)
                 faulty.add(key)
@@ -177,7 +179,7 @@ class TestReader:
         objections += other_limits_objections(test, method)
         if test.expect:
             objections += _expectation_objections(test.expect, bool(columns))
-        self.document.report(sample_problems(test, needs, self.sources, self.book))
+        self.document.report(sample_problems(test, needs, self.sources, self.symbols))
         return test
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from protocol_runner.errors import Problem
 from protocol_runner.formulas.tree import Formula
-from protocol_runner.protocol.document import Document
+from protocol_runner.protocol.document import YamlDocument
 from protocol_runner.protocol.model import Places, Source, Stack, as_tuple, as_where
 from protocol_runner.text import name_key, quoted
 
@@ -24,7 +24,7 @@ _FOR_FILES_ONLY = (
 )
 
 
-def read_sources(written: Mapping[str, Any], document: Document) -> dict[str, Source]:
+def read_sources(written: Mapping[str, Any], document: YamlDocument) -> dict[str, Source]:
     sources = {}
     for name, entry in written.items():
         keys: dict[str, Any] = {"path": entry} if isinstance(entry, str) else dict(entry)

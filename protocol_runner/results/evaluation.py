@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from protocol_runner import progress
-from protocol_runner.data.grids.stored import Files, Stored, changes_the_query
+from protocol_runner.data.grids.stored import Files, StoredFile, changes_the_query
 from protocol_runner.data.samples.expectations import unmet
 from protocol_runner.data.samples.groups import Group
 from protocol_runner.data.study import Study, read_study, reread
@@ -123,7 +123,7 @@ def _verdict_as_approved(
     tests: Mapping[str, TestResult],
     protocol: Protocol,
     execution: Execution,
-    files: Sequence[Stored],
+    files: Sequence[StoredFile],
     study: Study,
 ) -> Verdict:
     source = replace(protocol.sources[name], place=study.tables[name].source.place)

@@ -9,7 +9,7 @@ from typing import Any
 import rfc8785
 
 from protocol_runner.data.study import Study
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
 from protocol_runner.results.model import Check, Part, Plan, PlanRow, Results, TestResult
@@ -83,7 +83,7 @@ def _data(results: Results, study: Study) -> dict[str, Any]:
     }
 
 
-def _rows(table: Table, indices: Integers) -> dict[str, Any]:
+def _rows(table: DataTable, indices: Integers) -> dict[str, Any]:
     places = {} if table.is_plain else {"places": list(map(table.place, indices.tolist()))}
     return {"rows": table.rows[indices].tolist(), **places}
 

@@ -18,12 +18,12 @@ from protocol_runner.signing.timestamps import time_stamper
 _STRONG_DIGESTS = ("sha256", "sha384", "sha512")
 
 
-class Broken(Exception):
+class InvalidSignatureError(Exception):
     """The signature does not hold. The message says why."""
 
 
 @dataclass(frozen=True)
-class Certified:
+class CertifiedSigner:
     """A certificate, and the others that came with it."""
 
     certificate: x509.Certificate
@@ -37,7 +37,7 @@ class Certified:
 @dataclass(frozen=True)
 class Timestamp:
     time: datetime
-    authority: Certified
+    authority: CertifiedSigner
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Signature:
     """
 
     role: str | None
-    signer: Certified
+    signer: CertifiedSigner
     time: datetime
     timestamp: Timestamp | None
     slot: int = 0
@@ -56,7 +56,7 @@ class Signature:
 
 
 @dataclass(frozen=True)
-class Act:
+class SigningRequest:
     """A signature that is to be given."""
 
     time: datetime
@@ -67,7 +67,7 @@ class Act:
 
 
 @dataclass(frozen=True)
-class Opened:
+class ParsedDocument:
     """A document as far as it could be read. It is intact if there are no problems."""
 
     files: dict[str, bytes]
@@ -81,7 +81,7 @@ def detached(covered: bytes, key: Key, timestamp_url: str | None) -> bytes:
         return bytes(completed(signing).dump())
 
 
-def validated(der: bytes, covered: bytes) -> tuple[Certified, Timestamp | None]:
+def validated(der: bytes, covered: bytes) -> tuple[CertifiedSigner, Timestamp | None]:
     """Raises Broken unless `der` is a signature over exactly these bytes."""
     try:
         signed = _signed_data(cms.ContentInfo.load(der, strict=True))
@@ -90,17 +90,17 @@ def validated(der: bytes, covered: bytes) -> tuple[Certified, Timestamp | None]:
             "content_type": "data",
             "content": None,
         }:
-            raise Broken("its signature is not of the expected kind")
+            raise InvalidSignatureError("its signature is not of the expected kind")
         signer, info = _signer(signed, "data", covered), signed["signer_infos"][0]
         unsigned = list(info["unsigned_attrs"] or ())
         if [attribute["type"].native for attribute in unsigned] not in ([], ["signature_time_stamp_token"]):
-            raise Broken("its signature has unknown additions")
+            raise InvalidSignatureError("its signature has unknown additions")
         return signer, _timestamp(unsigned[0]["values"][0], info["signature"].native) if unsigned else None
-    except Broken:
+    except InvalidSignatureError:
         raise
     # Damaged ASN.1 can raise almost anything.
     except Exception:
-        raise Broken("its signature is damaged") from None
+        raise InvalidSignatureError("its signature is damaged") from None
 
 
 def validated_timestamp(der: bytes, covered: bytes) -> Timestamp:
@@ -116,19 +116,21 @@ def _signed_data(content_info: Any) -> Any:
     ]
     sound = content_info["content_type"].native == "signed_data" and info["version"].native in ("v1", "v3")
     if not (sound and digests[0] in _STRONG_DIGESTS and digests == [digests[0]] * 2):
-        raise Broken("its signature is not of the expected kind")
+        raise InvalidSignatureError("its signature is not of the expected kind")
     return signed
 
 
-def _signer(signed: Any, content_type: str, covered: bytes) -> Certified:
+def _signer(signed: Any, content_type: str, covered: bytes) -> CertifiedSigner:
     info, certificates = signed["signer_infos"][0], extract_certificate_info(signed)
     digest = hashlib.new(info["digest_algorithm"]["algorithm"].native, covered).digest()
     intact, valid = validate_sig_integrity(info, certificates.signer_cert, content_type, digest)
     if not valid:
-        raise Broken("its signature is damaged")
+        raise InvalidSignatureError("its signature is damaged")
     if not intact:
-        raise Broken("the content was changed after it was signed")
-    return Certified(from_asn1(certificates.signer_cert), tuple(map(from_asn1, certificates.other_certs)))
+        raise InvalidSignatureError("the content was changed after it was signed")
+    return CertifiedSigner(
+        from_asn1(certificates.signer_cert), tuple(map(from_asn1, certificates.other_certs))
+    )
 
 
 def _timestamp(token: Any, stamped: bytes) -> Timestamp:
@@ -136,5 +138,5 @@ def _timestamp(token: Any, stamped: bytes) -> Timestamp:
     content = signed["encap_content_info"]["content"]
     authority, imprint = _signer(signed, "tst_info", bytes(content)), content.parsed["message_imprint"].native
     if hashlib.new(imprint["hash_algorithm"]["algorithm"], stamped).digest() != imprint["hashed_message"]:
-        raise Broken("its timestamp belongs to another signature")
+        raise InvalidSignatureError("its timestamp belongs to another signature")
     return Timestamp(content.parsed["gen_time"].native, authority)

@@ -8,14 +8,14 @@ from protocol_runner.errors import refusal
 from protocol_runner.results.reading import file_problems, read_record
 from protocol_runner.signing import html, pdf, pdf_reading
 from protocol_runner.signing.certificates import fingerprint
-from protocol_runner.signing.cms import Act, Signature
+from protocol_runner.signing.cms import Signature, SigningRequest
 from protocol_runner.signing.keys import Key
-from protocol_runner.signing.signature_status import Roll
+from protocol_runner.signing.signature_status import SignatureStatus
 from protocol_runner.text import quoted
 
 
 @dataclass(frozen=True)
-class Document:
+class SignedDocument:
     """It is intact if there are no problems. `record` is None if it has none that can be read."""
 
     content: bytes
@@ -25,25 +25,27 @@ class Document:
     problems: Sequence[str]
 
     @property
-    def roll(self) -> Roll:
-        return roll_of([self])
+    def signature_status(self) -> SignatureStatus:
+        return signature_status_of([self])
 
     @property
     def suffix(self) -> str:
         return "pdf" if _is_pdf(self.content) else "html"
 
-    def signed(self, key: Key, act: Act, draw_stamp: pdf.DrawStamp) -> bytes:
+    def signed(self, key: Key, act: SigningRequest, draw_stamp: pdf.DrawStamp) -> bytes:
         """Returns its content with one more signature. Refuses a signature that does not verify."""
         if _is_pdf(self.content):
             return confirmed(pdf.signed(self.content, key, act, draw_stamp))
         return confirmed(html.signed(self.content, key, act))
 
 
-def roll_of(documents: Iterable[Document]) -> Roll:
+def signature_status_of(documents: Iterable[SignedDocument]) -> SignatureStatus:
     """Of the documents of one record, as far as they are intact."""
     intact = [document for document in documents if not document.problems]
     signatories = intact[0].record["signatories"] if intact and intact[0].record else ()
-    return Roll(signatories, [signature for document in intact for signature in document.signatures])
+    return SignatureStatus(
+        signatories, [signature for document in intact for signature in document.signatures]
+    )
 
 
 def _is_pdf(content: bytes) -> bool:
@@ -54,12 +56,12 @@ def is_document(content: bytes) -> bool:
     return _is_pdf(content) or b"<html" in content[:2000].lower() or b"protocol-runner signature" in content
 
 
-def open_document(content: bytes) -> Document:
+def open_document(content: bytes) -> SignedDocument:
     opened = pdf_reading.opened(content) if _is_pdf(content) else html.opened(content)
     record = read_record(opened.files)
     roles = dict(enumerate((entry["role"] for entry in (record["signatories"] if record else ())), 1))
     signatures = [replace(s, role=roles.get(s.slot, "")) if s.role == "" else s for s in opened.signatures]
-    document = Document(content, opened.files, record, signatures, opened.problems)
+    document = SignedDocument(content, opened.files, record, signatures, opened.problems)
     return document if opened.problems else replace(document, problems=list(_content_problems(document)))
 
 
@@ -72,7 +74,7 @@ def confirmed(content: bytes) -> bytes:
     return content
 
 
-def _content_problems(document: Document) -> Iterator[str]:
+def _content_problems(document: SignedDocument) -> Iterator[str]:
     if document.record is None:
         yield "it holds no record that this release can read"
         return
@@ -82,7 +84,10 @@ def _content_problems(document: Document) -> Iterator[str]:
     ):
         yield "it was sealed again, with another key than the one that it names; that seal is untrusted"
     for position, signature in enumerate(document.signatures[1:], 1):
-        before, slot = Roll(document.record["signatories"], document.signatures[:position]), signature.slot
+        before, slot = (
+            SignatureStatus(document.record["signatories"], document.signatures[:position]),
+            signature.slot,
+        )
         if before.roles[slot - 1 : slot] != [signature.role]:
             yield f"the signature of {quoted(signature.signer.name)} is in no role's place"
             return

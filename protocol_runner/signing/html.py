@@ -12,7 +12,14 @@ from datetime import datetime
 
 from protocol_runner.embedding import embedded_in
 from protocol_runner.results.record import meaning_of, printed_time
-from protocol_runner.signing.cms import Act, Broken, Opened, Signature, detached, validated
+from protocol_runner.signing.cms import (
+    InvalidSignatureError,
+    ParsedDocument,
+    Signature,
+    SigningRequest,
+    detached,
+    validated,
+)
 from protocol_runner.signing.keys import Key
 from protocol_runner.text import one_line
 
@@ -26,12 +33,12 @@ _CLAIMS = re.compile(
 )
 
 
-def signed(document: bytes, key: Key, act: Act) -> bytes:
+def signed(document: bytes, key: Key, act: SigningRequest) -> bytes:
     covered = document + _line(act, key.name)
     return covered + _comment(detached(covered, key, act.timestamp_url))
 
 
-def opened(document: bytes) -> Opened:
+def opened(document: bytes) -> ParsedDocument:
     signatures: list[Signature] = []
     problems, files = [], {}
     comments = list(_COMMENT.finditer(document))
@@ -45,21 +52,21 @@ def opened(document: bytes) -> Opened:
                 _signature(document, comment, comments[position - 1].end() if position else None)
             )
         if not comments:
-            raise Broken("it has no seal")
+            raise InvalidSignatureError("it has no seal")
         if comments[-1].end() != len(document):
-            raise Broken("something was added after its last signature")
-    except Broken as broken:
+            raise InvalidSignatureError("something was added after its last signature")
+    except InvalidSignatureError as broken:
         if b"\r\n" in document and not (repaired := opened(document.replace(b"\r", b""))).problems:
             cause = (
                 "its line ends were converted to CRLF, as git's autocrlf does; restore it, "
                 "and mark it `-text`"
             )
-            return Opened(repaired.files, [], [cause])
+            return ParsedDocument(repaired.files, [], [cause])
         problems.append(str(broken))
-    return Opened(files, signatures, problems)
+    return ParsedDocument(files, signatures, problems)
 
 
-def _line(act: Act, name: str) -> bytes:
+def _line(act: SigningRequest, name: str) -> bytes:
     time = act.time.isoformat()
     who, when = html.escape(one_line(name)), printed_time(time)
     if act.role is None:
@@ -91,16 +98,16 @@ def _signature(document: bytes, comment: re.Match[bytes], previous_end: int | No
     except ValueError:
         der = b""
     if _comment(der) != comment[0]:
-        raise Broken("its signature is damaged")
+        raise InvalidSignatureError("its signature is damaged")
     signer, timestamp = validated(der, covered)
     if claims := _CLAIMS.match(line.decode(errors="replace")):
         try:
-            act = Act(datetime.fromisoformat(claims["time"]))
+            act = SigningRequest(datetime.fromisoformat(claims["time"]))
         except ValueError:
-            raise Broken("a signature has an impossible date") from None
+            raise InvalidSignatureError("a signature has an impossible date") from None
         if previous_end is not None:
             role, rejection = (html.unescape(claims[key] or "") for key in ("role", "rejection"))
-            act = Act(act.time, int(claims["slot"] or 1), role, rejection or None)
+            act = SigningRequest(act.time, int(claims["slot"] or 1), role, rejection or None)
         if line == _line(act, signer.name):
             return Signature(act.role, signer, act.time, timestamp, act.slot, act.rejection)
-    raise Broken("what was added with a signature is not that signer's own line")
+    raise InvalidSignatureError("what was added with a signature is not that signer's own line")

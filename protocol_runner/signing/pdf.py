@@ -16,7 +16,7 @@ from pyhanko.stamp import StaticStampStyle
 
 from protocol_runner.embedding import SignatureBox
 from protocol_runner.results.record import meaning_of
-from protocol_runner.signing.cms import Act
+from protocol_runner.signing.cms import SigningRequest
 from protocol_runner.signing.coroutines import completed
 from protocol_runner.signing.keys import DIGEST, Key
 from protocol_runner.signing.pdf_parsing import parsed
@@ -67,10 +67,10 @@ def sealed(document: bytes, boxes: Sequence[SignatureBox], key: Key, time: datet
         fields.append_signature_field(
             writer, fields.SigFieldSpec(field_name(position), box.page, (left, bottom, right, top))
         )
-    return _signed(writer, key, Act(time))
+    return _signed(writer, key, SigningRequest(time))
 
 
-def signed(document: bytes, key: Key, act: Act, draw_stamp: DrawStamp) -> bytes:
+def signed(document: bytes, key: Key, act: SigningRequest, draw_stamp: DrawStamp) -> bytes:
     """Returns the document with a person's signature in the box of their role."""
     writer = IncrementalPdfFileWriter.from_reader(parsed(document))
     assert act.role is not None
@@ -86,7 +86,7 @@ def signed(document: bytes, key: Key, act: Act, draw_stamp: DrawStamp) -> bytes:
         return _signed(writer, key, act, stamp_style=style, timestamper=stamper)
 
 
-def _signed(writer: IncrementalPdfFileWriter, key: Key, act: Act, **extras: Any) -> bytes:
+def _signed(writer: IncrementalPdfFileWriter, key: Key, act: SigningRequest, **extras: Any) -> bytes:
     about = signers.PdfSignatureMetadata(
         field_name(act.slot),
         DIGEST,

@@ -9,7 +9,7 @@ from pyhanko.pdf_utils.misc import PdfStrictReadError
 from pyhanko.pdf_utils.reader import HistoricalResolver, PdfFileReader
 
 from protocol_runner.files import MEGABYTE
-from protocol_runner.signing.cms import Broken
+from protocol_runner.signing.cms import InvalidSignatureError
 
 DAMAGED = "its structure is damaged"
 
@@ -46,10 +46,10 @@ def up_to_its_end(document: bytes) -> bytes:
     end = document.rfind(b"%%EOF")
     endings = list(_ENDING.finditer(document, max(0, end - 100)))
     if not endings or bytes(2 * MEGABYTE) in document:
-        raise Broken(DAMAGED)
+        raise InvalidSignatureError(DAMAGED)
     for size, index in _OBJECT_COUNTS.findall(document):
         if sum(map(int, [size] if size else index.split()[1::2])) > min(len(document), _MOST_OBJECTS):
-            raise Broken(f"{DAMAGED}: it lists more objects than it can hold")
+            raise InvalidSignatureError(f"{DAMAGED}: it lists more objects than it can hold")
     return document[: endings[-1].end()]
 
 

@@ -6,15 +6,21 @@ from typing import Any
 
 from asn1crypto import parser
 
-from protocol_runner.signing.cms import Broken, Opened, Signature, validated, validated_timestamp
+from protocol_runner.signing.cms import (
+    InvalidSignatureError,
+    ParsedDocument,
+    Signature,
+    validated,
+    validated_timestamp,
+)
 from protocol_runner.signing.pdf import reason_for, rejection_in, slot_of
 from protocol_runner.signing.pdf_parsing import DAMAGED, parsed, up_to_its_end
 from protocol_runner.signing.pdf_revisions import ADDED_AFTERWARDS, as_signed, require_only_signatures_added
 from protocol_runner.text import name_key
 
 
-def opened(document: bytes) -> Opened:
-    found = Opened({}, [], [])
+def opened(document: bytes) -> ParsedDocument:
+    found = ParsedDocument({}, [], [])
     try:
         whole = up_to_its_end(document)
         reader = parsed(whole)
@@ -22,14 +28,14 @@ def opened(document: bytes) -> Opened:
         sealed = as_signed(whole, embedded[0]) if embedded else reader
         found.files.update(_attachments(sealed.root))
         if not embedded:
-            raise Broken("it has no seal")
+            raise InvalidSignatureError("it has no seal")
         for position, signature in enumerate(embedded):
             if position and signature.sig_object_type == "/DocTimeStamp":
                 validated_timestamp(*_signature_and_covered(whole, signature))
             else:
                 found.signatures.append(_signature(whole, signature, is_seal=not position))
         if len(whole) < len(document):
-            raise Broken(ADDED_AFTERWARDS)
+            raise InvalidSignatureError(ADDED_AFTERWARDS)
         require_only_signatures_added(whole, reader, embedded)
     # A damaged PDF can raise almost anything.
     except Exception as error:
@@ -38,7 +44,7 @@ def opened(document: bytes) -> Opened:
                 "its line ends were converted to CRLF; restore it, and mark it `-text` in git"
             )
         else:
-            found.problems.append(str(error) if isinstance(error, Broken) else DAMAGED)
+            found.problems.append(str(error) if isinstance(error, InvalidSignatureError) else DAMAGED)
     return found
 
 
@@ -53,7 +59,7 @@ def _signature_and_covered(document: bytes, signature: Any) -> tuple[bytes, byte
     padded = bytes.fromhex(document[gap_start + 1 : gap_end - 1].decode())
     encoded = padded[: parser.peek(padded)]
     if start or any(padded[len(encoded) :]):
-        raise Broken("its signature is damaged")
+        raise InvalidSignatureError("its signature is damaged")
     return encoded, document[:gap_start] + document[gap_end : gap_end + rest]
 
 
@@ -64,10 +70,12 @@ def _signature(document: bytes, signature: Any, is_seal: bool) -> Signature:
     reason, name = (str(about[key]) if key in about else None for key in ("/Reason", "/Name"))
     slot = slot_of(signature.field_name)
     if slot is None or (slot == 0) != is_seal or (is_seal and reason != reason_for(None)):
-        raise Broken("a signature is not in a role's own field; sign in the box beside the role")
+        raise InvalidSignatureError(
+            "a signature is not in a role's own field; sign in the box beside the role"
+        )
     if name is not None and name_key(name) != name_key(signer.name):
-        raise Broken("a signature shows another name than its certificate's")
+        raise InvalidSignatureError("a signature shows another name than its certificate's")
     if (time := signature.self_reported_timestamp or (timestamp.time if timestamp else None)) is None:
-        raise Broken("a signature has no date")
+        raise InvalidSignatureError("a signature has no date")
     time = time if time.tzinfo else time.replace(tzinfo=UTC)
     return Signature(None if is_seal else "", signer, time, timestamp, slot, rejection_in(reason or ""))

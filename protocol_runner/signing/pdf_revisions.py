@@ -14,7 +14,7 @@ from pyhanko.sign.diff_analysis.constants import VALUE_UPDATE_KEYS
 from pyhanko.sign.fields import MDPPerm
 from pyhanko.sign.validation import SignatureCoverageLevel
 
-from protocol_runner.signing.cms import Broken
+from protocol_runner.signing.cms import InvalidSignatureError
 from protocol_runner.signing.pdf_parsing import parsed
 
 ADDED_AFTERWARDS = "something was added after its last signature"
@@ -37,18 +37,18 @@ _POLICY = diff_analysis.StandardDiffPolicy(
 def require_only_signatures_added(document: bytes, reader: Any, embedded: Sequence[Any]) -> None:
     """`embedded` are the signatures and the document timestamps, in order."""
     if embedded[0].docmdp_level is not MDPPerm.FILL_FORMS:
-        raise Broken("its seal does not certify it")
+        raise InvalidSignatureError("its seal does not certify it")
     for position, signature in reversed(list(enumerate(embedded))):
         later = embedded[position + 1 :]
         if signature.evaluate_signature_coverage() is SignatureCoverageLevel.ENTIRE_FILE and not later:
             continue
         if not _is_followed_by_signing(document, reader, signature, later):
             if _has_comments(reader.root["/Pages"]):
-                raise Broken(
+                raise InvalidSignatureError(
                     "a comment was added to it, which can hide or change what a page says; "
                     "sign a copy that has no comment"
                 )
-            raise Broken("it was edited between two signatures" if later else ADDED_AFTERWARDS)
+            raise InvalidSignatureError("it was edited between two signatures" if later else ADDED_AFTERWARDS)
 
 
 def _is_followed_by_signing(document: bytes, reader: Any, signature: Any, later: Sequence[Any]) -> bool:

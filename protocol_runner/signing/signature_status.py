@@ -13,7 +13,7 @@ from protocol_runner.text import name_key, quoted
 
 
 @dataclass(frozen=True)
-class Roll:
+class SignatureStatus:
     signatories: Sequence[Mapping[str, Any]]
     signatures: Sequence[Signature]
 

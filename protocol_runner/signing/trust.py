@@ -20,7 +20,7 @@ from protocol_runner.signing.certificates import (
     read_certificates,
     read_revocation_list,
 )
-from protocol_runner.signing.cms import Certified, Signature
+from protocol_runner.signing.cms import CertifiedSigner, Signature
 from protocol_runner.signing.coroutines import completed
 from protocol_runner.signing.keys import as_asn1, from_asn1
 from protocol_runner.signing.revocation import Lineage, Revocations, lineage_of
@@ -91,7 +91,7 @@ class Trust:
             why=objection or f"{ground}, valid at {when}",
         )
 
-    def lineage(self, signer: Certified) -> Lineage:
+    def lineage(self, signer: CertifiedSigner) -> Lineage:
         return lineage_of(signer.certificate, [*self.certificates, *signer.chain])
 
     def useless_lists(self, signatures: Sequence[Signature]) -> list[str]:
@@ -103,7 +103,7 @@ class Trust:
             list(self.revocations.useless_for(map(self.lineage, signers))) if self.revocations.lists else []
         )
 
-    def _path(self, signer: Certified, moment: datetime) -> list[x509.Certificate]:
+    def _path(self, signer: CertifiedSigner, moment: datetime) -> list[x509.Certificate]:
         """From the signer up to something trusted, or empty. Only an authority can vouch for others."""
         if signer.certificate in self.certificates:
             return [signer.certificate]
@@ -118,7 +118,7 @@ class Trust:
         except (PathError, ValidationError):
             return []
 
-    def _is_time_authority(self, authority: Certified, moment: datetime) -> bool:
+    def _is_time_authority(self, authority: CertifiedSigner, moment: datetime) -> bool:
         purposes = [
             e.value for e in authority.certificate.extensions if isinstance(e.value, x509.ExtendedKeyUsage)
         ]

@@ -16,13 +16,13 @@ Labelled: TypeAlias = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Asked:
+class ExpectedSample:
     """One sample of a test that has `expect`."""
 
     test: Test
     selection: Selection
 
-    def within(self, where: Where) -> "Asked":
+    def within(self, where: Where) -> "ExpectedSample":
         """Returns the sample with the labels of its table's `where`, in columns for which it names none."""
         labels = self.test.expect.labels if self.test.expect else {}
         named = set(map(name_key, (*self.selection.where, *labels)))
@@ -39,7 +39,7 @@ class _Row:
     allowed: Mapping[str, set[str]]
 
 
-def expected_rows(samples: Sequence[Asked]) -> list[Labelled]:
+def expected_rows(samples: Sequence[ExpectedSample]) -> list[Labelled]:
     """Tests share rows wherever their labels allow it, the most particular test first."""
     labels = _labels(samples)
     wanted = sorted(
@@ -66,7 +66,7 @@ def _suits(known: Labelled, row: _Row) -> bool:
     ) and all(label_key(known[key]) in labels for key, labels in row.allowed.items() if key in known)
 
 
-def _labels(samples: Sequence[Asked]) -> dict[str, list[str]]:
+def _labels(samples: Sequence[ExpectedSample]) -> dict[str, list[str]]:
     """Each column's labels: those that any test names, and then numbers, for as many as any test expects."""
     found: dict[str, dict[str, str]] = {}
     for asked in samples:
@@ -81,7 +81,7 @@ def _labels(samples: Sequence[Asked]) -> dict[str, list[str]]:
     return {key: list(labels.values()) for key, labels in found.items()}
 
 
-def _rows_of(asked: Asked, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
+def _rows_of(asked: ExpectedSample, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
     test, selection, expect = asked.test, asked.selection, asked.test.expect
     assert expect is not None
     levels: dict[str, Sequence[str]] = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from protocol_runner.data.cells.addresses import cell_range
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import label_key, name_key
 from protocol_runner.worksheets.design import Labelled
@@ -23,7 +23,7 @@ class Cell:
     holds: str
 
 
-def sheets_of(source: Source, wanted: Wanted, rows: Sequence[Labelled]) -> dict[str, list[Cell]]:
+def sheets_of(source: Source, wanted: RequiredColumns, rows: Sequence[Labelled]) -> dict[str, list[Cell]]:
     in_files = wanted.in_files(source)
     names = _names(source, wanted, in_files)
     if source.stack:
@@ -49,7 +49,7 @@ def _with_names_in_file(row: Labelled, source: Source) -> Labelled:
     return {name_key(source.name_in_file(key)): label for key, label in row.items()}
 
 
-def _names(source: Source, wanted: Wanted, in_files: Wanted) -> list[str]:
+def _names(source: Source, wanted: RequiredColumns, in_files: RequiredColumns) -> list[str]:
     """Labels come first. Those that would come from file names or titles are columns like any other."""
     if source.columns:
         return list(source.columns)
@@ -81,7 +81,9 @@ def _is_on(sheet: str, label: str | None, sheets: Sequence[str], by_its_position
     return label_key(label) == label_key(sheet)
 
 
-def _cells(source: Source, names: list[str], rows: Sequence[Mapping[str, str]], wanted: Wanted) -> list[Cell]:
+def _cells(
+    source: Source, names: list[str], rows: Sequence[Mapping[str, str]], wanted: RequiredColumns
+) -> list[Cell]:
     top, left = (span.start + 1 for span in cell_range(source.range)) if source.range else (1, 1)
     if source.transposed:
         top, left = left, top

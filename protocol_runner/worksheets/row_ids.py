@@ -4,12 +4,14 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.text import label_key
 from protocol_runner.worksheets.design import Labelled
 
 
-def with_distinct_ids(rows: Sequence[Labelled], wanted: Wanted, added: Collection[str]) -> list[Labelled]:
+def with_distinct_ids(
+    rows: Sequence[Labelled], wanted: RequiredColumns, added: Collection[str]
+) -> list[Labelled]:
     """Returns the rows with a serial number wherever their id would be empty or repeated.
 
     `added` has the keys of the columns that come from the names of files and sheets.

@@ -18,13 +18,13 @@ _NARROWEST, _WIDEST, _LONGEST_SHEET_NAME = 12, 50, 31
 
 
 def as_xlsx(sheets: Mapping[str, Sequence[Cell]], title: str, place: Place) -> bytes:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    book.properties.title, book.properties.creator = visible(title), "protocol-runner"
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    workbook.properties.title, workbook.properties.creator = visible(title), "protocol-runner"
     for name, cells in sheets.items():
         if len(name) > _LONGEST_SHEET_NAME or set(name) & set("\\/?*[]:") or visible(name) != name:
             raise place.refusal(f"no workbook can have a sheet called {quoted(name)}; correct `sheet`")
-        sheet = book.create_sheet(name)
+        sheet = workbook.create_sheet(name)
         for cell in cells:
             written = sheet.cell(cell.row, cell.column, visible(cell.text) or None)
             written.border = _BOX
@@ -41,5 +41,5 @@ def as_xlsx(sheets: Mapping[str, Sequence[Cell]], title: str, place: Place) -> b
             size = sheet.column_dimensions[get_column_letter(cell.column)]
             size.width = min(_WIDEST, max(_NARROWEST, size.width, len(cell.text) + 3))
     content = io.BytesIO()
-    book.save(content)
+    workbook.save(content)
     return content.getvalue()

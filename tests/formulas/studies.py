@@ -2,7 +2,7 @@
 
 import json
 
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.protocol.execution import read_execution
 from protocol_runner.protocol.model import Execution
 from protocol_runner.results.evaluation import evaluate_protocol
@@ -27,7 +27,8 @@ def study(formulas, table, *tests, constants="", source=None, execution=None, **
     if execution:
         actual = read_execution(f"format: 1\n{execution}".encode(), "e.yaml", protocol)
     stored = {
-        name: [Stored(name, "file", f"{name}.csv", t.encode())] for name, t in {"d": table, **others}.items()
+        name: [StoredFile(name, "file", f"{name}.csv", t.encode())]
+        for name, t in {"d": table, **others}.items()
     }
     return evaluate_protocol(protocol, actual, stored, REGISTRY)
 

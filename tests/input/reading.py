@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.data.study import read_study
 from protocol_runner.protocol.model import Execution
 from tests.helpers import REGISTRY, loaded, protocol_text
@@ -22,7 +22,7 @@ def study_of(table, source="{}", test=EACH):
     return read_study(
         _protocol(test, source),
         Execution(),
-        {"d": [Stored("d", "file", "d.csv", content, "d.csv")]},
+        {"d": [StoredFile("d", "file", "d.csv", content, "d.csv")]},
         REGISTRY,
     )
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from protocol_runner.data.cells.columns import Column
-from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.reading import SkipReason
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows import by_figures, by_labels, by_words, forms, words
 from protocol_runner.data.tables.rows.headings import find_headings
 from protocol_runner.data.tables.rows.result_rows import ResultRows
@@ -22,7 +22,7 @@ def view_of(table):
     names, *rows = (line.split(",") for line in table.split(" / "))
     rows = [[*row, *[""] * (len(names) - len(row))] for row in rows]
     columns = [Column.of(name, cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)]
-    wanted, aside = Wanted({"Result": Place("p")}, {"result"}), np.zeros(len(rows), dtype=bool)
+    wanted, aside = RequiredColumns({"Result": Place("p")}, {"result"}), np.zeros(len(rows), dtype=bool)
     headers = [number for number, row in enumerate(rows) if row == names]
     around = Surroundings(
         Source("d", Place("p")), wanted, {"result": "."}, headers, [], False, columns, aside
@@ -100,7 +100,7 @@ def test_rule_1_ruled_lines_and_units():
 
 def test_rule_1_titles_and_notes():
     found = titles_and_notes(view_of("No,Result / 1,5 / 2 / Second day / 1,6 /  / Printed today / 7;8"), ())
-    assert (found.skipped, list(found.doubts)) == ({2: Why.TITLE, 5: Why.NOTE}, [6])
+    assert (found.skipped, list(found.doubts)) == ({2: SkipReason.TITLE, 5: SkipReason.NOTE}, [6])
 
 
 def test_rules_2_and_3():
@@ -123,7 +123,7 @@ def test_rule_5():
 
 def test_rule_6():
     view = view_of("No,Result / 1,5 / Page 2 / No,Result / 2,6 / Plant / No,Result / 1,7")
-    skipped = {1: Why.TITLE, 2: Why.HEADER, 4: Why.TITLE, 5: Why.HEADER}
+    skipped = {1: SkipReason.TITLE, 2: SkipReason.HEADER, 4: SkipReason.TITLE, 5: SkipReason.HEADER}
     assert list(find_headings(view, skipped)) == [Heading((4,), 5)]
 
 

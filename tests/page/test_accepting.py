@@ -124,10 +124,10 @@ def test_another_file_drops_the_entry_on_a_table_whose_formula_reads_it(bench, v
 
 
 def test_another_sheet_drops_them_and_a_decimal_mark_does_not(bench, visitor):
-    book, content = openpyxl.Workbook(), io.BytesIO()
+    workbook, content = openpyxl.Workbook(), io.BytesIO()
     for line in LOTS.splitlines():
-        book.active.append(line.split(","))
-    book.save(content)
+        workbook.active.append(line.split(","))
+    workbook.save(content)
     bench.write("lots.xlsx", content.getvalue())
     write_study(bench, PROTOCOL.replace("lots.csv", "lots.xlsx"), execution=ON_A_TEST)
     visitor.post("data", {"table": "lots", "decimal": "."}, **HERE)
@@ -146,7 +146,7 @@ def test_a_file_that_the_page_wrote_in_format_1_needs_no_copy(bench, visitor):
 def test_a_stranger_can_neither_see_nor_accept_a_warning(bench, visitor):
     write_study(bench)
     fields = {"stamp": visitor.hidden("stamp", "warnings", **HERE), "awaiting.0.reason": "Known"}
-    own = visitor.desk.url("warnings", **HERE)
+    own = visitor.context.url("warnings", **HERE)
     for address, headers in (
         (own.replace("/secret", ""), {"Host": HOST}),
         (own, {"Host": "example.org"}),

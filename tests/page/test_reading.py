@@ -78,11 +78,11 @@ def test_a_button_decides_one_row_though_another_has_its_label(bench, visitor):
 
 def test_the_sheet_can_be_chosen(bench, visitor):
     bench.write("protocol.yaml", protocol_text(EACH))
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for sheet, result in ((book.active, 99), (book.create_sheet("Second"), 101)):
+    workbook, content = openpyxl.Workbook(), io.BytesIO()
+    for sheet, result in ((workbook.active, 99), (workbook.create_sheet("Second"), 101)):
         sheet.append(["Y"])
         sheet.append([result])
-    book.save(content)
+    workbook.save(content)
     choose(visitor, file=("a.xlsx", content.getvalue()))
     assert buttons(visitor, "sheet") == ["Sheet", "Second"]
     choose(visitor, sheet="Second")

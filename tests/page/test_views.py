@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocol_runner.page.execution_file import written
-from protocol_runner.page.jobs import Ending, Jobs
+from protocol_runner.page.jobs import JobResult, Jobs
 from protocol_runner.protocol.execution import read_execution
 from tests.helpers import MEAN, loaded, protocol_text
 from tests.page.visiting import PROTOCOL, workbook
@@ -166,7 +166,7 @@ def test_work_goes_on_beside_the_page_and_starts_once():
     def work():
         may_end.wait()
         done.append(1)
-        return Ending("there")
+        return JobResult("there")
 
     first = jobs.start("form", "study", work)
     assert (jobs.start("form", "study", work), first.ending) == (first, None)

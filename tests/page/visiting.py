@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 
 from protocol_runner.page.app import application
-from protocol_runner.page.context import Desk
+from protocol_runner.page.context import AppContext
 from tests.pki import PASSPHRASE
 
 HOST = "127.0.0.1:8000"
@@ -40,21 +40,21 @@ RESULTS = [100.1, 99.8, 77.0, 100.4, 99.9, 100.3, 100.0]
 
 def workbook():
     """Its last row may be a limit, or a result."""
-    book, saved = openpyxl.Workbook(), io.BytesIO()
+    workbook, saved = openpyxl.Workbook(), io.BytesIO()
     rows = [[f"Vial {number}", "A", result] for number, result in enumerate(RESULTS, 1)]
     for row in (["Assay of lot 1"], ["Vial", "Analyst", "Result"], *rows, ["Cible", None, 100.0]):
-        book.active.append(row)
-    book.save(saved)
+        workbook.active.append(row)
+    workbook.save(saved)
     return saved.getvalue()
 
 
 class Visitor:
     def __init__(self, bench):
-        self.desk = Desk(Path(), Path("runs"), HOST, "secret")
-        self.client = application(self.desk).test_client()
+        self.context = AppContext(Path(), Path("runs"), HOST, "secret")
+        self.client = application(self.context).test_client()
 
     def get(self, view="", **query):
-        return self.client.get(self.desk.url(view, **query), headers={"Host": HOST})
+        return self.client.get(self.context.url(view, **query), headers={"Host": HOST})
 
     def text(self, view="", **query):
         return " ".join(html.unescape(re.sub("<[^>]*>", " ", self.get(view, **query).text)).split())
@@ -64,7 +64,7 @@ class Visitor:
 
     def start(self, action, fields, **query):
         sent = {key: (io.BytesIO(v[1]), v[0]) if isinstance(v, tuple) else v for key, v in fields.items()}
-        return self.client.post(self.desk.url(action, **query), data=sent, headers={"Host": HOST}).json
+        return self.client.post(self.context.url(action, **query), data=sent, headers={"Host": HOST}).json
 
     def ending_of(self, job):
         while not job["ending"]:

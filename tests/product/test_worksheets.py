@@ -28,11 +28,11 @@ def filled_in_and_run(bench):
     assert ended.status == 0, ended.err
     rng = random.Random(1)
     for path in paths:
-        book = openpyxl.load_workbook(path)
-        for cell in (cell for sheet in book for row in sheet.iter_rows() for cell in row):
+        workbook = openpyxl.load_workbook(path)
+        for cell in (cell for sheet in workbook for row in sheet.iter_rows() for cell in row):
             if cell.value is None and cell.fill.fill_type:
                 cell.value = round(rng.gauss(50, 1), 3)
-        book.save(path)
+        workbook.save(path)
     ended = bench(*shlex.split(last.partition("Then: ")[2])[1:], "--formats", "json", "--json")
     assert ended.status in (0, 1), ended.err
     return ended.json["tests"]

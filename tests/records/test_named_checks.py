@@ -3,7 +3,7 @@
 import inspect
 import re
 
-from protocol_runner.workflows.records.protocol_documents import Plan
+from protocol_runner.workflows.records.protocol_documents import ProtocolDocument
 from protocol_runner.workflows.records.trust_checks import TRUST_CHECKS
 from tests.helpers import ROOT
 
@@ -23,5 +23,5 @@ def test_the_manual_lists_the_checks_of_trust():
 def test_the_manual_lists_the_checks_of_an_approval():
     section = MANUAL.partition("\n## Approval\n")[2].partition("\n## ")[0]
     listed = re.findall(r"^\d\. (.+?)\.", section, re.MULTILINE)
-    called = re.findall(r"\b_(\w+)\(", inspect.getsource(Plan.shortfall))
+    called = re.findall(r"\b_(\w+)\(", inspect.getsource(ProtocolDocument.shortfall))
     assert list(map(as_a_name, listed)) == called != []

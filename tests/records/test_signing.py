@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from protocol_runner.signing import html, keys
-from protocol_runner.signing.cms import Act, Certified, Signature, Timestamp
+from protocol_runner.signing.cms import CertifiedSigner, Signature, SigningRequest, Timestamp
 from protocol_runner.signing.trust import Trust
 from tests.helpers import tool
 from tests.pki import PASSPHRASE, Identity, days, timestamp_authority
@@ -116,7 +116,8 @@ def test_an_expired_certificate_counts_only_for_the_time_when_it_was_valid(bench
     person = Identity("Example Author", valid=(-20, -10))
     key = keys.Key(keys._LoadedKeySigner(person.key, [person.certificate]), person.certificate)
     path = bench.write(
-        "old.html", html.signed((run / "report.html").read_bytes(), key, Act(days(claimed), 1, "author"))
+        "old.html",
+        html.signed((run / "report.html").read_bytes(), key, SigningRequest(days(claimed), 1, "author")),
     )
     signer = last_signer(bench, path, "--trust", person.saved_certificate(bench.path / "old.crt"))
     assert (signer["trusted"], signer["time_source"], "claimed time" in signer["why"]) == (
@@ -132,9 +133,9 @@ def test_a_timestamp_overrules_the_claimed_time(authority, stamped, trusted):
         Identity("Example Author", authority, valid=(-20, -10)),
         Identity("Clock", authority, stamps_time=True),
     )
-    stamp = Timestamp(days(stamped), Certified(clock.certificate, ()))
+    stamp = Timestamp(days(stamped), CertifiedSigner(clock.certificate, ()))
     signer = Trust([authority.certificate]).assess(
-        Signature("author", Certified(person.certificate, ()), days(-15), stamp)
+        Signature("author", CertifiedSigner(person.certificate, ()), days(-15), stamp)
     )
     assert (signer.trusted, signer.time_source) == (trusted, "timestamp")
 
@@ -142,7 +143,7 @@ def test_a_timestamp_overrules_the_claimed_time(authority, stamped, trusted):
 def test_an_expired_authority_vouches_for_nobody():
     expired = Identity("Example Authority", authority=True, valid=(-20, -10))
     signature = Signature(
-        "author", Certified(Identity("Example Author", expired).certificate, ()), days(0), None
+        "author", CertifiedSigner(Identity("Example Author", expired).certificate, ()), days(0), None
     )
     assert not Trust([expired.certificate]).assess(signature).trusted
 

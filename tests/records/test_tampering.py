@@ -16,12 +16,12 @@ from protocol_runner.files import sha256
 from protocol_runner.report.output.documents import signature_stamp
 from protocol_runner.results.serialising import canonical
 from protocol_runner.signing import html, keys, pdf
-from protocol_runner.signing.cms import Act
+from protocol_runner.signing.cms import SigningRequest
 from tests.helpers import tool
 from tests.pki import PASSPHRASE
 
 NOW = datetime.now().astimezone().replace(microsecond=0)
-AS_AUTHOR = Act(NOW, 1, "author")
+AS_AUTHOR = SigningRequest(NOW, 1, "author")
 
 
 def key_of(path):
@@ -140,7 +140,7 @@ def test_a_visible_name_that_is_not_the_certificates(bench, run, people):
 
 def test_signatures_out_of_order_made_by_another_tool(bench, run, people):
     content = html.signed(
-        (run / "report.html").read_bytes(), key_of(people["approver"]), Act(NOW, 3, "approver")
+        (run / "report.html").read_bytes(), key_of(people["approver"]), SigningRequest(NOW, 3, "approver")
     )
     assert protocol_runner.verify(bench.write("signed.html", content)).awaited == ("author", "reviewer")
     content = html.signed(content, key_of(people["author"]), AS_AUTHOR)
@@ -151,7 +151,7 @@ def test_a_document_altered_and_sealed_again(bench, run, people):
     unsealed = (
         (run / "report.html").read_bytes().partition(b'<p class="sealed"')[0].replace(b"0.650", b"0.150")
     )
-    path = bench.write("forged.html", html.signed(unsealed, key_of(people["author"]), Act(NOW)))
+    path = bench.write("forged.html", html.signed(unsealed, key_of(people["author"]), SigningRequest(NOW)))
     ended = bench("verify", path, "--json")
     assert (ended.status, ended.json["valid"], ended.json["trusted"]) == (1, False, False)
     assert "UNTRUSTED" in bench("verify", path).out

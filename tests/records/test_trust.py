@@ -4,7 +4,7 @@ import pytest
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from protocol_runner.signing import html, keys
-from protocol_runner.signing.cms import Act, Certified, Signature, Timestamp
+from protocol_runner.signing.cms import CertifiedSigner, Signature, SigningRequest, Timestamp
 from protocol_runner.signing.trust import current_trust
 from tests.pki import PASSPHRASE, Identity, days
 
@@ -34,7 +34,9 @@ def test_a_key_that_is_no_persons_neither_signs_nor_counts(bench, kind):
     assert (ended.status, said in ended.err) == (2, True)
     key = keys.Key(keys._LoadedKeySigner(other.key, [other.certificate]), other.certificate)
     key = keys.workstation() if kind == "marked" else key
-    signed = bench.write("signed.html", html.signed(report.read_bytes(), key, Act(days(0), 1, "author")))
+    signed = bench.write(
+        "signed.html", html.signed(report.read_bytes(), key, SigningRequest(days(0), 1, "author"))
+    )
     assert (bench.status_of(signed), said in bench("verify", signed).out) == ("untrusted", True)
 
 
@@ -65,8 +67,8 @@ def test_a_revoked_intermediate_counts_against_someone_who_is_trusted_directly(b
 def test_a_key_that_was_compromised_before_the_timestamp(bench, root, compromised, state):
     person, clock = Identity("Example Author", root), Identity("Example Clock", root, stamps_time=True)
     crl = root.revocation_list(bench.path / "root.crl", [(person, days(-1))], days(compromised))
-    stamp = Timestamp(days(-5), Certified(clock.certificate, ()))
-    signature = Signature("author", Certified(person.certificate, ()), days(-5), stamp)
+    stamp = Timestamp(days(-5), CertifiedSigner(clock.certificate, ()))
+    signature = Signature("author", CertifiedSigner(person.certificate, ()), days(-5), stamp)
     trust = current_trust([root.saved_certificate(bench.path / "root.crt")], [crl])
     assert trust.assess(signature).revocation == state
 

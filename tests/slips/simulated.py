@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import yaml
 
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.protocol.model import Execution
 from protocol_runner.results.evaluation import evaluate_protocol
 from tests.helpers import REGISTRY, loaded
@@ -74,7 +74,7 @@ class Study:
 
     def evaluate(self):
         stored = {
-            name: [Stored(name, "file", f"{name}.csv", table.text.encode())]
+            name: [StoredFile(name, "file", f"{name}.csv", table.text.encode())]
             for name, table in self.tables.items()
         }
         return evaluate_protocol(_loaded(self.protocol), Execution(), stored, REGISTRY)

@@ -1,6 +1,6 @@
 """Small studies in format 2, from text alone."""
 
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.protocol.execution import read_execution
 from protocol_runner.protocol.model import Execution
 from protocol_runner.results.evaluation import evaluate_protocol
@@ -20,7 +20,7 @@ def run(data, *tests, execution=None, constants="", file_format=2, **tables):
     actual = Execution()
     if execution:
         actual = read_execution(f"format: 2\n{execution}".encode(), "e.yaml", protocol)
-    stored = {name: [Stored(name, "file", f"{name}.csv", text.encode())] for name, text in tables.items()}
+    stored = {name: [StoredFile(name, "file", f"{name}.csv", text.encode())] for name, text in tables.items()}
     return evaluate_protocol(protocol, actual, stored, REGISTRY)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.results import Results
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.cells.results import NumericCells
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.formulas.evaluation import Evaluator
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.formulas.values import Values
@@ -19,19 +19,19 @@ _TRUTH = {"no": 0, "false": 0, "yes": 1, "true": 1, "": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class CalculatedTable(Table):
+class CalculatedTable(DataTable):
     evaluator: Evaluator = field(kw_only=True)
     _calculated: dict[Definition, Column] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, table: Table, evaluator: Evaluator) -> "CalculatedTable":
+    def of(cls, table: DataTable, evaluator: Evaluator) -> "CalculatedTable":
         return cls(
-            **{each.name: getattr(table, each.name) for each in fields(Table) if each.init},
+            **{each.name: getattr(table, each.name) for each in fields(DataTable) if each.init},
             evaluator=evaluator,
         )
 
     def _definition(self, name: str) -> Definition | None:
-        return self.evaluator.book.find(self.source.name, name)
+        return self.evaluator.symbols.find(self.source.name, name)
 
     def _values(self, definition: Definition) -> tuple[Values, Kind]:
         values, kind = self.evaluator.as_worked_out(definition)
@@ -40,8 +40,8 @@ class CalculatedTable(Table):
     def inputs(self, name: str) -> list[str]:
         if not (definition := self._definition(name)):
             return [name]
-        book = self.evaluator.book
-        return book.columns_on_the_row(book.trees[definition])
+        symbols = self.evaluator.symbols
+        return symbols.columns_on_the_row(symbols.trees[definition])
 
     def column(self, name: str) -> Column:
         if not (definition := self._definition(name)):
@@ -76,7 +76,7 @@ class CalculatedTable(Table):
         if definition := self._definition(name):
             self.evaluator.faults.require_none(self._values(definition)[0].faults[indices])
 
-    def checked_results(self, name: str, indices: Integers) -> Results:
+    def checked_results(self, name: str, indices: Integers) -> NumericCells:
         if not (definition := self._definition(name)):
             return super().checked_results(name, indices)
         values, kind = self._values(definition)
@@ -86,11 +86,11 @@ class CalculatedTable(Table):
                 "`each_result` with `one_of`"
             )
         self.require_values(name, indices)
-        cells = Results(
+        cells = NumericCells(
             values.numbers.nearest,
             np.sign(values.sides),
             np.broadcast_to(False, len(self.rows)),
-            inclusive=self.evaluator.has_inclusive_bounds(self.evaluator.book.trees[definition]),
+            inclusive=self.evaluator.has_inclusive_bounds(self.evaluator.symbols.trees[definition]),
         )
         cells = cells.take(indices)
         for column in self.inputs(name):

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from protocol_runner.data.calculations.calculated import CalculatedTable
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.cells.numbers import is_inclusive_bound
-from protocol_runner.data.cells.results import Results
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.cells.results import NumericCells
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.formulas.evaluation import LARGEST, Evaluator
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Kind, Node
 from protocol_runner.formulas.values import SAME_SIGN, Values
 from protocol_runner.numerics.arrays import Flags, Floats
@@ -27,18 +27,18 @@ class Calculator(Evaluator):
 
     def __init__(
         self,
-        book: Book,
-        tables: Mapping[str, Table],
+        symbols: SymbolTable,
+        tables: Mapping[str, DataTable],
         excluded: Mapping[str, Flags],
         bounds_as: str | None = None,
     ) -> None:
-        super().__init__(book)
+        super().__init__(symbols)
         self.tables = {
-            name: CalculatedTable.of(table, self) if book.of(name) else table
+            name: CalculatedTable.of(table, self) if symbols.of(name) else table
             for name, table in tables.items()
         }
         self.excluded, self.bounds_as = excluded, bounds_as
-        self.uses: dict[Node, Use] = {}
+        self.uses: dict[Node, SummaryInputs] = {}
         self._with_inclusive_bounds: set[tuple[str | None, str]] = set()
         self._conditions: dict[Node, Values] = {}
         self._columns: dict[tuple[str | None, str, Kind], Values] = {}
@@ -60,17 +60,17 @@ class Calculator(Evaluator):
     def has_inclusive_bounds(self, node: Node) -> bool:
         return bool(self._with_inclusive_bounds) and any(
             part.op == "column" and (part.table, name_key(part.word)) in self._with_inclusive_bounds
-            for part in self.book.behind([node])
+            for part in self.symbols.behind([node])
         )
 
-    def _text(self, table: Table, name: str) -> Values:
+    def _text(self, table: DataTable, name: str) -> Values:
         labels = table.labels(name)
         codes = self.words.codes(labels.names)
         if table.source.empty_labels != "keep":
             codes[codes == self.words.codes([""])] = np.nan
         return Values(Precise.of(codes[labels.codes]))
 
-    def _number(self, table: Table, name: str, want: Kind) -> Values:
+    def _number(self, table: DataTable, name: str, want: Kind) -> Values:
         cells = table.results(name) if want is Kind.NUMBER else table.numbers_among_labels(name)
         cells = cells.counted_as(self.bounds_as)
         if cells.inclusive:
@@ -84,13 +84,15 @@ class Calculator(Evaluator):
                 np.where(is_a_label, _A_LABEL, cells.values),
                 np.where(is_a_label, 0, cells.sides),
             )
-            return _as_values(Results(values, sides, is_a_label))
+            return _as_values(NumericCells(values, sides, is_a_label))
         return self.faults.marked(_as_values(cells), cells.unreadable, partial(table.why_no_number, name))
 
     def summary(self, node: Node, want: Kind, table: str | None) -> Values:
         source = self.tables[str(node.table)]
         at_hand = self.tables[str(node.keys[0][0].table)] if node.keys else source
-        use = Use.of(node, want, self, self.kept(str(node.table)), source.in_study(), at_hand.in_study())
+        use = SummaryInputs.of(
+            node, want, self, self.kept(str(node.table)), source.in_study(), at_hand.in_study()
+        )
         self.uses[node] = use
         return use.values(self, table)
 
@@ -112,7 +114,7 @@ class Calculator(Evaluator):
     def constants(self) -> dict[str, float | str]:
         """NaN for one that has no value. A bound is text."""
         found: dict[str, float | str] = {}
-        for constant in self.book.of(None):
+        for constant in self.symbols.of(None):
             values, kind = self.as_worked_out(constant)
             value, side = float(values.numbers.nearest[0]), int(values.sides[0])
             found[constant.name] = (
@@ -120,11 +122,11 @@ class Calculator(Evaluator):
             )
         return found
 
-    def uses_among(self, nodes: list[Node]) -> Iterator[Use]:
+    def uses_among(self, nodes: list[Node]) -> Iterator[SummaryInputs]:
         return (self.uses[node] for node in nodes if node in self.uses)
 
 
-def _as_values(cells: Results) -> Values:
+def _as_values(cells: NumericCells) -> Values:
     numbers = Precise.of_typed(cells.values)
     if not cells.sides.any():
         return Values(numbers)

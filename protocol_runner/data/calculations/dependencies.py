@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from protocol_runner.data.tables.required_columns import Wanted
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.data.tables.required_columns import RequiredColumns
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import SUMMARIES, Definition, Formula, Kind, Node
 from protocol_runner.protocol.calculated_limits import calculated_limits
 from protocol_runner.protocol.declarations import Catalogue, Declared, Need
@@ -14,35 +14,37 @@ from protocol_runner.protocol.formats import Format
 from protocol_runner.protocol.model import Execution, Protocol, Test
 from protocol_runner.text import name_key
 
-Demand: TypeAlias = tuple[Node, Kind]
+Dependency: TypeAlias = tuple[Node, Kind]
 
 
 @dataclass(frozen=True, eq=False)
-class Demands:
+class Dependencies:
     """`needs`, `of_tests` and `methods` are by test id. `every` also has what is only printed."""
 
-    book: Book
+    symbols: SymbolTable
     needs: Mapping[str, list[Need]]
-    of_tests: Mapping[str, list[Demand]]
-    every: list[Demand]
-    wanted: Mapping[str, Wanted]
+    of_tests: Mapping[str, list[Dependency]]
+    every: list[Dependency]
+    wanted: Mapping[str, RequiredColumns]
     methods: Mapping[str, Declared]
     format: Format
 
     @classmethod
-    def of(cls, protocol: Protocol, execution: Execution, catalogue: Catalogue) -> "Demands":
-        book = protocol.formulas.given(execution.constants)
+    def of(cls, protocol: Protocol, execution: Execution, catalogue: Catalogue) -> "Dependencies":
+        symbols = protocol.formulas.given(execution.constants)
         methods = {test.id: catalogue.get(test.method) for test in protocol.tests}
         needs = {test.id: list(methods[test.id].needs(test)) for test in protocol.tests}
-        wanted: defaultdict[str, Wanted] = defaultdict(Wanted)
-        of_tests = {test.id: list(_of_a_test(test, needs[test.id], book, wanted)) for test in protocol.tests}
+        wanted: defaultdict[str, RequiredColumns] = defaultdict(RequiredColumns)
+        of_tests = {
+            test.id: list(_of_a_test(test, needs[test.id], symbols, wanted)) for test in protocol.tests
+        }
         for exclusion in execution.exclusions:
             wanted[exclusion.data].add(exclusion.place, [], exclusion.where)
-        every = _with_the_unused([demand for own in of_tests.values() for demand in own], book, {*wanted})
-        used = ((book.trees[each], kind) for each, kinds in book.wants(every).items() for kind in kinds)
-        tables = {*wanted, *(node.table for node in book.behind(node for node, _ in every))}
+        every = _with_the_unused([demand for own in of_tests.values() for demand in own], symbols, {*wanted})
+        used = ((symbols.trees[each], kind) for each, kinds in symbols.wants(every).items() for kind in kinds)
+        tables = {*wanted, *(node.table for node in symbols.behind(node for node, _ in every))}
         filters = [
-            (book.condition(source.condition, name), Kind.TRUTH)
+            (symbols.condition(source.condition, name), Kind.TRUTH)
             for name, source in protocol.sources.items()
             if source.condition and name in tables
         ]
@@ -50,53 +52,57 @@ class Demands:
             for node, kind in top.walk(want):
                 _want(node, kind, wanted)
         for table, own in wanted.items():
-            own.leave_out(definition.name for definition in book.of(table))
+            own.leave_out(definition.name for definition in symbols.of(table))
             own.add_keys_of(protocol.sources[table])
-        return cls(book, needs, of_tests, every, dict(wanted), methods, protocol.format)
+        return cls(symbols, needs, of_tests, every, dict(wanted), methods, protocol.format)
 
     def behind(self, test: str) -> list[Node]:
-        return list(self.book.behind(node for node, _ in self.of_tests[test]))
+        return list(self.symbols.behind(node for node, _ in self.of_tests[test]))
 
     def tables_of(self, test: str) -> set[str | None]:
         sampled = {selection.data for need in self.needs[test] for selection in need.samples.values()}
         return sampled | {node.table for node in self.behind(test)}
 
 
-def limit_nodes(test: Test, book: Book) -> dict[Formula, Node]:
-    table = test.data if test.data in book.tables else None
-    return {limit.formula: book.limit(limit.formula, table) for limit in calculated_limits(test)}
+def limit_nodes(test: Test, symbols: SymbolTable) -> dict[Formula, Node]:
+    table = test.data if test.data in symbols.tables else None
+    return {limit.formula: symbols.limit(limit.formula, table) for limit in calculated_limits(test)}
 
 
-def _of_a_test(test: Test, needs: list[Need], book: Book, wanted: Mapping[str, Wanted]) -> Iterator[Demand]:
-    yield from ((node, Kind.NUMBER) for node in limit_nodes(test, book).values())
+def _of_a_test(
+    test: Test, needs: list[Need], symbols: SymbolTable, wanted: Mapping[str, RequiredColumns]
+) -> Iterator[Dependency]:
+    yield from ((node, Kind.NUMBER) for node in limit_nodes(test, symbols).values())
     for need, selection in [(each, selection) for each in needs for selection in each.samples.values()]:
         if selection.column is None or (table := selection.data) is None:
             continue
         for name in wanted[table].add_sample(test, need, selection):
-            if definition := book.find(table, name):
+            if definition := symbols.find(table, name):
                 is_a_result = name == selection.column and not need.outcomes
                 yield _whole(definition, Kind.NUMBER if is_a_result else Kind.TEXT)
-        yield from ((book.condition(condition, table), Kind.TRUTH) for condition in selection.conditions)
+        yield from ((symbols.condition(condition, table), Kind.TRUTH) for condition in selection.conditions)
 
 
-def _whole(definition: Definition, want: Kind) -> Demand:
+def _whole(definition: Definition, want: Kind) -> Dependency:
     assert definition.formula is not None
     return Node("defined", definition.formula, 0, 0, table=definition.table, definition=definition), want
 
 
-def _with_the_unused(demands: list[Demand], book: Book, tables: set[str | None]) -> list[Demand]:
+def _with_the_unused(
+    dependencies: list[Dependency], symbols: SymbolTable, tables: set[str | None]
+) -> list[Dependency]:
     """Every constant, and every calculated column of a table that is read."""
     while True:
-        tables |= {None, *(node.table for node in book.behind(node for node, _ in demands))}
-        used = book.wants(demands)
-        unused = [each for each in book.trees if each.table in tables and each not in used]
+        tables |= {None, *(node.table for node in symbols.behind(node for node, _ in dependencies))}
+        used = symbols.wants(dependencies)
+        unused = [each for each in symbols.trees if each.table in tables and each not in used]
         if not unused:
-            return demands
-        inner = book.wants((book.trees[each], Kind.TEXT) for each in unused)
-        demands = [*demands, *(_whole(each, Kind.TEXT) for each in unused if each not in inner)]
+            return dependencies
+        inner = symbols.wants((symbols.trees[each], Kind.TEXT) for each in unused)
+        dependencies = [*dependencies, *(_whole(each, Kind.TEXT) for each in unused if each not in inner)]
 
 
-def _want(node: Node, kind: Kind, wanted: Mapping[str, Wanted]) -> None:
+def _want(node: Node, kind: Kind, wanted: Mapping[str, RequiredColumns]) -> None:
     if node.op == "column":
         own = wanted[str(node.table)]
         own.columns.setdefault(node.word, node.formula.place_of(node.start))

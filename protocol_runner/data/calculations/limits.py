@@ -15,9 +15,9 @@ from protocol_runner.text import name_key
 
 def calculated_limit(formula: Formula, node: Node, calculator: Calculator) -> Calculated:
     """Returns the value of a limit's formula. Refuses a formula that gives no single number."""
-    book, value = calculator.book, calculator.single(node)
-    places = typed_places(node, book, partial(_places_of_cells, calculator))
-    return Calculated(formula, value, book.is_a_percentage(node), is_fixed=False, typed_places=places)
+    symbols, value = calculator.symbols, calculator.single(node)
+    places = typed_places(node, symbols, partial(_places_of_cells, calculator))
+    return Calculated(formula, value, symbols.is_a_percentage(node), is_fixed=False, typed_places=places)
 
 
 def _places_of_cells(calculator: Calculator, column: Node, summary: Node) -> int:

@@ -19,7 +19,7 @@ def rows_read(requests: Iterable[Request], calculator: Calculator) -> dict[tuple
     for request in requests:
         search.visit(*request)
     # Each definition comes before those that it uses, so that it is visited once, with all of its rows.
-    for definition, formula in reversed(calculator.book.trees.items()):
+    for definition, formula in reversed(calculator.symbols.trees.items()):
         for want, rows in search.waiting.pop(definition, {}).items():
             search.visit(formula, want, rows)
     return search.found
@@ -74,7 +74,7 @@ def reads_numbers(condition: Node, calculator: Calculator) -> bool:
     """Returns whether a condition compares any number, and not only labels."""
     return any(
         part.kind is Kind.NUMBER or part.op in ("<", "<=", ">", ">=")
-        for part in calculator.book.behind([condition])
+        for part in calculator.symbols.behind([condition])
     )
 
 

@@ -15,7 +15,7 @@ from protocol_runner.text import listed
 
 
 @dataclass(frozen=True, eq=False)
-class Use:
+class SummaryInputs:
     """One summary on its table. `chosen` rows meet its condition, or lack the cell to tell.
 
     Each of those is excluded, `missing`, faulty or `entered`. `groups` numbers each row's group, and
@@ -39,7 +39,7 @@ class Use:
     @classmethod
     def of(
         cls, node: Node, want: Kind, evaluator: Evaluator, kept: Flags, in_study: Flags, own_in_study: Flags
-    ) -> "Use":
+    ) -> "SummaryInputs":
         size = len(kept)
         args = [evaluator.values(arg, kind, node.table) for arg, kind in node.wants(want)[: len(node.args)]]
         condition = Values(Precise.of(1.0))

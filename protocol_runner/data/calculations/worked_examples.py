@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol_runner.data.calculations.calculator import Calculator
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.tables.reading import ranges_of
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.formulas.tree import LINES, SUMMARIES, Definition, Kind, Node
 from protocol_runner.formulas.values import Values
 from protocol_runner.numerics.arrays import Flags, Integers
@@ -19,7 +19,7 @@ _MOST_TERMS = 12
 
 
 @dataclass(frozen=True)
-class Worked:
+class WorkedExample:
     """`row` is empty for a constant. `summaries` has a sentence or two on each summary in it."""
 
     row: str
@@ -27,18 +27,18 @@ class Worked:
     summaries: list[str]
 
 
-class Working:
+class WorkedExamples:
     def __init__(self, calculator: Calculator) -> None:
         self._calculator = calculator
         self._known: dict[tuple[Node, Kind], Values] = {}
         self._last_line: tuple[object, ...] = ()
 
-    def of_a_table(self, name: str, preferred: Flags) -> dict[Definition, Worked]:
+    def of_a_table(self, name: str, preferred: Flags) -> dict[Definition, WorkedExample]:
         """All on one row if they can be, so that each takes up the results of those before it."""
         calculator, worked = self._calculator, {}
         has_value = {
             each: ~np.isnan(calculator.as_worked_out(each)[0].for_rows(len(preferred)).high)
-            for each in calculator.book.of(name)
+            for each in calculator.symbols.of(name)
         }
         merit = (np.sum(list(has_value.values()), axis=0) * 2 + preferred) * calculator.kept(name)
         merit *= calculator.tables[name].in_study()
@@ -46,13 +46,13 @@ class Working:
             worked[definition] = self.of(definition, int(np.argmax((merit + 1) * has_value[definition])))
         return worked
 
-    def of(self, definition: Definition, index: int = 0) -> Worked:
+    def of(self, definition: Definition, index: int = 0) -> WorkedExample:
         kind = self._calculator.as_worked_out(definition)[1]
-        return self.of_a_formula(self._calculator.book.trees[definition], kind, definition.table, index)
+        return self.of_a_formula(self._calculator.symbols.trees[definition], kind, definition.table, index)
 
-    def of_a_formula(self, node: Node, kind: Kind, table: str | None, index: int = 0) -> Worked:
+    def of_a_formula(self, node: Node, kind: Kind, table: str | None, index: int = 0) -> WorkedExample:
         row = self._calculator.tables[table].row_name(index) if table else ""
-        return Worked(
+        return WorkedExample(
             row, self._line(node, kind, table, index), list(self._summaries(node, kind, table, index))
         )
 
@@ -79,7 +79,7 @@ class Working:
         if (node, want) not in self._known:
             self._known[node, want] = calculator.values(node, want, table)
         one = self._known[node, want].take(np.array([index]))
-        was_typed = node.op == "column" or (node.definition and calculator.book.is_plain(node.definition))
+        was_typed = node.op == "column" or (node.definition and calculator.symbols.is_plain(node.definition))
         digits = 15 if was_typed else _DIGITS
         kind = Kind.NUMBER if want is Kind.OPEN else want
         shown = calculator.words.shown(
@@ -96,7 +96,7 @@ class Working:
             if part.op in SUMMARIES:
                 yield from self._summary(self._calculator.uses[part], want, table, index)
 
-    def _summary(self, use: Use, want: Kind, table: str | None, index: int) -> Iterator[str]:
+    def _summary(self, use: SummaryInputs, want: Kind, table: str | None, index: int) -> Iterator[str]:
         node, source = use.node, self._calculator.tables[str(use.node.table)]
         group = int(use.own_groups[index if len(use.own_groups) > 1 else 0])
         rows, args = use.entered[use.summary.groups == group], node.wants(want)[: len(node.args)]
@@ -134,7 +134,7 @@ class Working:
         return f". Its points ({', '.join(['y', 'x', 'weight'][: len(args)])}) are ({'), ('.join(terms)})"
 
 
-def _rows_named(table: Table, indices: Integers) -> str:
+def _rows_named(table: DataTable, indices: Integers) -> str:
     if not table.is_plain or len(indices) < 3:
         return table.row_names(indices)
     runs = ranges_of(table.rows[indices])

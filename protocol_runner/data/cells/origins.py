@@ -14,7 +14,7 @@ from protocol_runner.text import name_key, quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class CellOrigin:
     """Rows under one header of one sheet or file.
 
     `part` tells that sheet or file from the others of its table, if there are others. `columns` has
@@ -84,4 +84,4 @@ class Origin:
 
 
 # An Origin for each result.
-Origins: TypeAlias = NDArray[np.object_]
+CellOrigins: TypeAlias = NDArray[np.object_]

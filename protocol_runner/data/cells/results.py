@@ -23,7 +23,7 @@ _LIKE_A_BOUND = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class NumericCells:
     """A bound has its limit as its value, and a side of −1 for below or 1 for above. Missing is NaN.
 
     `inclusive` says whether any of the bounds may equal its limit, as ≤0.05 may. All are then taken so.
@@ -34,25 +34,25 @@ class Results:
     unreadable: Flags
     inclusive: bool = False
 
-    def take(self, indices: Integers) -> "Results":
-        return Results(
+    def take(self, indices: Integers) -> "NumericCells":
+        return NumericCells(
             self.values.take(indices), self.sides.take(indices), self.unreadable.take(indices), self.inclusive
         )
 
-    def where(self, kept: Flags, other: "Results") -> "Results":
-        return Results(
+    def where(self, kept: Flags, other: "NumericCells") -> "NumericCells":
+        return NumericCells(
             np.where(kept, self.values, other.values),
             np.where(kept, self.sides, other.sides),
             np.where(kept, self.unreadable, other.unreadable),
             self.inclusive or other.inclusive,
         )
 
-    def counted_as(self, bounds_as: str | None) -> "Results":
+    def counted_as(self, bounds_as: str | None) -> "NumericCells":
         if bounds_as is None:
             return self
         below = self.sides < 0
         values = np.where(below, self.values * _SHARE_OF_THE_LIMIT[bounds_as], self.values)
-        return Results(values, np.where(below, 0, self.sides), self.unreadable, self.inclusive)
+        return NumericCells(values, np.where(below, 0, self.sides), self.unreadable, self.inclusive)
 
 
 def looks_like_a_bound(text: str) -> bool:
@@ -61,7 +61,7 @@ def looks_like_a_bound(text: str) -> bool:
 
 def results_in(
     column: Column, mark: str, missing_values: Collection[str], words: Mapping[str, str]
-) -> Results:
+) -> NumericCells:
     """For each of its distinct cells. `words` stand for bounds, which are written with a decimal point."""
     read, values = READERS[mark], column.numbers(mark)
     missing = set(map(name_key, (*ALWAYS_MISSING, *missing_values)))
@@ -84,7 +84,7 @@ def results_in(
         elif number is not None and not _is_out_of_range(np.array(number)):
             values[code], sides[code], odd[code] = number, side, False
             inclusive |= is_inclusive_bound(bound)
-    return Results(values, sides, odd, inclusive)
+    return NumericCells(values, sides, odd, inclusive)
 
 
 def _is_out_of_range(values: Floats) -> Flags:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import TypeAlias
 
 from protocol_runner.data.cells.text import Row
-from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.grid import Dialect, Grid
 
 # Where a cell or a column starts in its line, and where it stops.
 Span: TypeAlias = tuple[int, int]
@@ -20,14 +20,14 @@ _LINES_SAMPLED = 600
 _WIDTHS_TRIED = 6
 
 
-def cuts(text: bytes, cut: Cut) -> list[Cut]:
+def cuts(text: bytes, cut: Dialect) -> list[Dialect]:
     """One for each number of cells that its lines often have."""
     widths = Counter(len(_CELL.findall(line)) for line in itertools.islice(_lines(text), _LINES_SAMPLED))
     usual = [width for width, _ in widths.most_common() if width > 1][:_WIDTHS_TRIED]
     return [replace(cut, form="aligned", width=width) for width in sorted(usual, reverse=True)]
 
 
-def grid(text: bytes, cut: Cut) -> Grid:
+def grid(text: bytes, cut: Dialect) -> Grid:
     return Grid(cut, partial(_rows, text, cut.width or 1))
 
 

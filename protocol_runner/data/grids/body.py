@@ -14,7 +14,7 @@ _LARGE_TEXT = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class TableBody:
     """`first` is the number of its first row, and `lengths` has each row's own number of cells."""
 
     grid: Grid
@@ -23,7 +23,7 @@ class Body:
     lengths: Integers
 
     @classmethod
-    def under(cls, grid: Grid, header_row: int, width: int, file: str) -> "Body":
+    def under(cls, grid: Grid, header_row: int, width: int, file: str) -> "TableBody":
         names = [""] * width
         if len(grid.text) > _LARGE_TEXT and (
             columns := plain_columns(grid.text, str(grid.cut.delimiter), header_row, names)

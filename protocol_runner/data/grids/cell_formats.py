@@ -20,7 +20,7 @@ _COMPARISONS = {
 _DIGITS = re.compile(r"[0#?.,%@]|[eE][-+]|general", re.IGNORECASE)
 
 
-class Look(NamedTuple):
+class CellFormat(NamedTuple):
     """`flaw` ends the sentence "This cell …". With `of_the_number`, it leaves the cell sound as a label."""
 
     flaw: str = ""
@@ -28,7 +28,7 @@ class Look(NamedTuple):
     of_the_number: bool = False
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A stretch of text in one font. `shifted` is a superscript or a subscript."""
 
     text: str
@@ -36,33 +36,33 @@ class Run(NamedTuple):
     shifted: bool = False
 
 
-def look_of_text(runs: Iterable[Run]) -> Look:
+def look_of_text(runs: Iterable[TextRun]) -> CellFormat:
     before = ""
     for run in (run for run in runs if run.text.strip()):
         if run.struck:
-            return Look(STRUCK_OUT)
+            return CellFormat(STRUCK_OUT)
         # The 2 of m² or of H₂O belongs to its letter.
         if run.shifted and not before[-1:].isalpha():
-            return Look(
+            return CellFormat(
                 f"has the superscript or subscript {quoted(run.text.strip())}, which is no part of it"
             )
         before += run.text
-    return Look()
+    return CellFormat()
 
 
 def is_percent_format(code: str) -> bool:
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
 
 
-def look_of_format(code: str, value: float | None) -> Look:
+def look_of_format(code: str, value: float | None) -> CellFormat:
     """`value` is None for text."""
     sections = _sections(code)
     if value is None:
-        return _look_of_section(sections[-1], 1) if "@" in sections[-1] else Look()
+        return _look_of_section(sections[-1], 1) if "@" in sections[-1] else CellFormat()
     numeric = [section for section in sections if "@" not in section][:3]
     is_a_date = any(token.lower() in ("y", "m", "d", "h", "s") for token in sections[0])
     if is_a_date or not numeric:
-        return Look()
+        return CellFormat()
     defaults = ["[>=0]", ""] if len(numeric) == 2 else ["[>0]", "[<0]", ""][3 - len(numeric) :]
     for section, default in zip(numeric, defaults, strict=True):
         own = next(filter(None, map(_CONDITION.fullmatch, section)), None)
@@ -70,7 +70,7 @@ def look_of_format(code: str, value: float | None) -> Look:
         if not condition or _COMPARISONS.get(condition[1], operator.eq)(value, float(condition[2])):
             is_signed = bool(own) or section is numeric[0]
             return _look_of_section(section, 1 if is_signed and value else (value > 0) - (value < 0))
-    return Look()
+    return CellFormat()
 
 
 @lru_cache(1000)
@@ -85,15 +85,15 @@ def _sections(code: str) -> tuple[tuple[str, ...], ...]:
 
 
 @lru_cache(1000)
-def _look_of_section(tokens: tuple[str, ...], sign: int) -> Look:
+def _look_of_section(tokens: tuple[str, ...], sign: int) -> CellFormat:
     """`sign` is −1 where the section itself must show that the number is negative."""
     shown = "".join(map(_shown, tokens)).strip()
     if re.search(r"\0,+(?![,\0])", shown):
-        return Look("is shown divided by a thousand or more", of_the_number=True)
+        return CellFormat("is shown divided by a thousand or more", of_the_number=True)
     before, digits, after = (*re.split(r"(\0(?:.*\0)?)", shown, maxsplit=1), "", "")[:3]
     is_coloured = any(re.fullmatch(r"\[[a-z]+\d*\]", token, re.IGNORECASE) for token in tokens)
     if re.search(r"[^\0,/ ]", digits):
-        return Look("is shown with other signs among its digits", of_the_number=True)
+        return CellFormat("is shown with other signs among its digits", of_the_number=True)
     return look_of_display(before, bool(digits), after, sign, is_coloured)
 
 
@@ -106,15 +106,17 @@ def _shown(token: str) -> str:
     return "\0" if _DIGITS.fullmatch(token) and token != "," else token
 
 
-def look_of_display(before: str, has_digits: bool, after: str, sign: int, is_coloured: bool = False) -> Look:
+def look_of_display(
+    before: str, has_digits: bool, after: str, sign: int, is_coloured: bool = False
+) -> CellFormat:
     """Of what a number format puts round a number."""
     words = f"{before} {after}"
     if sign < 0 and not (is_coloured or re.search(r"[-−(]", words)):
-        return Look("is negative, but shown without its sign", of_the_number=True)
+        return CellFormat("is negative, but shown without its sign", of_the_number=True)
     words = re.sub(r"[-−()]" if sign < 0 else r"^\s*[-+−±]\s*$" if not sign else r"^\s*\+", "", words).strip()
     if has_digits and (not words or is_known_unit(words) or (words in "$€£¥₹")):
-        return Look(unit=words)
+        return CellFormat(unit=words)
     if not has_digits and not sign and re.fullmatch(r"[-–0.,]+[ $€£¥₹]*|[$€£¥₹ ]+[-–]", before.strip()):
-        return Look()
+        return CellFormat()
     shown = f"{before}{'…' * has_digits}{after}".strip()
-    return Look(f"is shown as {quoted(shown)} by its number format", of_the_number=True)
+    return CellFormat(f"is shown as {quoted(shown)} by its number format", of_the_number=True)

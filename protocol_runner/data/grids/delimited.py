@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from protocol_runner.data.cells.text import Row
-from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.grid import Dialect, Grid
 from protocol_runner.errors import refusal
 from protocol_runner.text import quoted
 
@@ -28,7 +28,7 @@ _SAMPLE_BYTES = 20_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def cuts(text: bytes, cut: Cut, given: str | None) -> list[Cut]:
+def cuts(text: bytes, cut: Dialect, given: str | None) -> list[Dialect]:
     """One for each delimiter that the file might have."""
     declared = _SEPARATOR_LINE.match(text[:1000].decode(errors="ignore"))
     given = {"tab": "\t", "\\t": "\t"}.get(given or "", given) or (declared[1] if declared else None)
@@ -38,13 +38,13 @@ def cuts(text: bytes, cut: Cut, given: str | None) -> list[Cut]:
     return found
 
 
-def grid(text: bytes, cut: Cut, file: str) -> Grid:
+def grid(text: bytes, cut: Dialect, file: str) -> Grid:
     if cut.form == "quoted":
         text = _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), text)
     return Grid(cut, partial(_rows, text, str(cut.delimiter), file), text)
 
 
-def described(cut: Cut) -> str:
+def described(cut: Dialect) -> str:
     separated = DELIMITERS.get(str(cut.delimiter), f"Text separated by {quoted(cut.delimiter)}")
     return separated + ", with whole lines in quotes" * (cut.form == "quoted")
 

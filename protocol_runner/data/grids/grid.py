@@ -7,7 +7,7 @@ from typing import Literal
 
 from protocol_runner.data.cells.addresses import cell_range
 from protocol_runner.data.cells.text import MAX_CELLS, Row
-from protocol_runner.data.grids.cell_formats import Look
+from protocol_runner.data.grids.cell_formats import CellFormat
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 
@@ -15,7 +15,7 @@ _MOST_TRANSPOSED = 16_384
 
 
 @dataclass(frozen=True)
-class Cut:
+class Dialect:
     """How a file's bytes become rows. With `assumed`, the encoding is a guess.
 
     `quoted` is delimited text with each whole line in quotes. `aligned` text has `width` columns.
@@ -38,13 +38,13 @@ class Grid:
     row's number and a cell's position in it.
     """
 
-    cut: Cut
+    cut: Dialect
     rows: Callable[[], Iterator[Row]]
     text: bytes = b""
     hidden: bool = False
     first_row: int = 1
     first_column: int = 0
-    looks: Mapping[tuple[int, int], Look] = field(default_factory=dict)
+    looks: Mapping[tuple[int, int], CellFormat] = field(default_factory=dict)
     is_transposed: bool = False
 
     def numbered(self, last: int) -> Iterator[tuple[int, Row]]:

@@ -4,8 +4,8 @@ import re
 from html.parser import HTMLParser
 
 from protocol_runner.data.cells.text import MAX_CELLS, Row
-from protocol_runner.data.grids.cell_formats import Look, Run, look_of_text
-from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.cell_formats import CellFormat, TextRun, look_of_text
+from protocol_runner.data.grids.grid import Dialect, Grid
 from protocol_runner.errors import refusal
 
 _LINE_ENDS = {"br", "p", "div", "caption", "li", "table", *(f"h{level}" for level in range(1, 7))}
@@ -16,7 +16,7 @@ _SHIFTED = re.compile(r"vertical-align\s*:\s*(super|sub)", re.IGNORECASE)
 _MOST_SPANNED = 1000
 
 
-def grid(text: bytes, cut: Cut, file: str) -> Grid:
+def grid(text: bytes, cut: Dialect, file: str) -> Grid:
     """Its tables stand under one another, and any text between them is a row of its own."""
     page = _Page(file)
     try:
@@ -32,12 +32,12 @@ class _Page(HTMLParser):
     def __init__(self, file: str) -> None:
         super().__init__()
         self.rows: list[Row] = []
-        self.looks: dict[tuple[int, int], Look] = {}
+        self.looks: dict[tuple[int, int], CellFormat] = {}
         self._file, self._cells = file, 0
         self._row: list[str] | None = None
         self._spans: tuple[int, int] | None = None
-        self._runs: list[Run] = []
-        self._open: list[tuple[str, Run]] = []
+        self._runs: list[TextRun] = []
+        self._open: list[tuple[str, TextRun]] = []
         self._classes: dict[str, str] = {}
         # For each column, the last row that a cell above reaches into.
         self._covered: dict[int, int] = {}
@@ -54,17 +54,17 @@ class _Page(HTMLParser):
         if tag in ("td", "th"):
             self._spans = _span(keys.get("colspan", "")), _span(keys.get("rowspan", ""))
         elif tag in _LINE_ENDS:
-            self._runs.append(Run(" "))
+            self._runs.append(TextRun(" "))
         if tag not in _VOID:
             self._open.append((tag, self._font(tag, keys)))
 
-    def _font(self, tag: str, keys: dict[str, str]) -> Run:
-        outer = self._open[-1][1] if self._open else Run("")
+    def _font(self, tag: str, keys: dict[str, str]) -> TextRun:
+        outer = self._open[-1][1] if self._open else TextRun("")
         style = keys.get("style", "") + "".join(
             self._classes.get(name, "") for name in keys.get("class", "").split()
         )
         struck = outer.struck or tag in ("s", "del", "strike") or bool(_STRUCK.search(style))
-        return Run("", struck, outer.shifted or tag in ("sup", "sub") or bool(_SHIFTED.search(style)))
+        return TextRun("", struck, outer.shifted or tag in ("sup", "sub") or bool(_SHIFTED.search(style)))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "tr", "table") or (tag in _LINE_ENDS and not self._spans):
@@ -84,7 +84,7 @@ class _Page(HTMLParser):
                 return
 
     def handle_data(self, data: str) -> None:
-        tag, font = self._open[-1] if self._open else ("", Run(""))
+        tag, font = self._open[-1] if self._open else ("", TextRun(""))
         if tag == "style":
             self._classes |= dict(re.findall(r"\.([\w-]{1,80})\s{0,80}\{([^{}]{0,2000})\}", data))
         elif _UNSEEN.isdisjoint(name for name, _ in self._open[-10:]):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from protocol_runner.data.grids.cell_formats import Look
+from protocol_runner.data.grids.cell_formats import CellFormat
 
 NO_STORED_VALUE = "(a formula with no stored value)"
 
@@ -13,7 +13,7 @@ class Mark(NamedTuple):
 
     text: str = ""
     percent: bool = False
-    look: Look = Look()
+    look: CellFormat = CellFormat()
 
 
 class Marked(NamedTuple):

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from protocol_runner.data.cells.numbers import READERS
-from protocol_runner.data.grids.cell_formats import Look, Run, look_of_display, look_of_text
+from protocol_runner.data.grids.cell_formats import CellFormat, TextRun, look_of_display, look_of_text
 from protocol_runner.data.grids.marks import NO_STORED_VALUE, Mark, Marked, attributes, local
 from protocol_runner.text import quoted
 
@@ -17,7 +17,7 @@ _MOST_COLUMNS = 16_384
 
 def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
     sheet, rows = "", range(0)
-    fonts: dict[str, Run] = {}
+    fonts: dict[str, TextRun] = {}
     column_styles: list[str] = []
     for name in (name for name in ("styles.xml", "content.xml") if name in package.namelist()):
         for event, element in ElementTree.iterparse(package.open(name), ("start", "end")):
@@ -38,8 +38,8 @@ def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
                 element.clear()
 
 
-def _font(style: Element, fonts: dict[str, Run]) -> Run:
-    font = fonts.get(attributes(style).get("parent-style-name", ""), Run(""))
+def _font(style: Element, fonts: dict[str, TextRun]) -> TextRun:
+    font = fonts.get(attributes(style).get("parent-style-name", ""), TextRun(""))
     for keys in map(attributes, style.iterfind("{*}text-properties")):
         if line := keys.get("text-line-through-style") or keys.get("text-line-through-type"):
             font = font._replace(struck=line != "none")
@@ -48,17 +48,17 @@ def _font(style: Element, fonts: dict[str, Run]) -> Run:
     return font
 
 
-def _cells(row: Element, fonts: dict[str, Run], column_styles: list[str]) -> Iterator[tuple[range, Mark]]:
+def _cells(row: Element, fonts: dict[str, TextRun], column_styles: list[str]) -> Iterator[tuple[range, Mark]]:
     columns = range(0)
     for cell in row:
         keys = attributes(cell)
         columns = range(columns.stop, columns.stop + int(keys.get("number-columns-repeated", 1)))
         if len(cell) or keys.keys() & {"value-type", "value", "formula"}:
             style = keys.get("style-name") or next(iter(column_styles[columns.start :][:1]), "")
-            yield columns, _mark(cell, keys, fonts.get(style, Run("")), fonts)
+            yield columns, _mark(cell, keys, fonts.get(style, TextRun("")), fonts)
 
 
-def _mark(cell: Element, keys: dict[str, str], font: Run, fonts: dict[str, Run]) -> Mark:
+def _mark(cell: Element, keys: dict[str, str], font: TextRun, fonts: dict[str, TextRun]) -> Mark:
     kinds = {value for name, value in cell.attrib.items() if local(name) == "value-type"}
     if "error" in kinds:
         return Mark("".join(cell.itertext()) or "#ERROR")
@@ -76,19 +76,19 @@ def _mark(cell: Element, keys: dict[str, str], font: Run, fonts: dict[str, Run])
     return Mark("", "percentage" in kinds, look)
 
 
-def _runs(paragraph: Element, font: Run, fonts: dict[str, Run]) -> Iterator[Run]:
+def _runs(paragraph: Element, font: TextRun, fonts: dict[str, TextRun]) -> Iterator[TextRun]:
     yield font._replace(text=paragraph.text or "")
     for span in paragraph:
         yield fonts.get(attributes(span).get("style-name", ""), font)._replace(text="".join(span.itertext()))
         yield font._replace(text=span.tail or "")
 
 
-def _look_of_number(shown: str, value: float) -> Look:
+def _look_of_number(shown: str, value: float) -> CellFormat:
     """This kind of file stores each number as it is shown, too."""
     sign = (value > 0) - (value < 0)
     if not (digits := _NUMBER.search(shown)):
         return look_of_display(shown, False, "", sign)
     readings = [number for read in READERS.values() if (number := read(digits[0])) is not None]
     if not any(abs(number - abs(value)) <= 0.5 + abs(value) / 2 for number in readings):
-        return Look(f"is shown as {quoted(shown)} by its number format", of_the_number=True)
+        return CellFormat(f"is shown as {quoted(shown)} by its number format", of_the_number=True)
     return look_of_display(shown[: digits.start()], True, shown[digits.end() :], sign if any(readings) else 1)

@@ -6,15 +6,15 @@ from functools import cached_property
 
 from protocol_runner.data.grids import aligned, delimited, other_files, rows, workbook
 from protocol_runner.data.grids.decoding import decoded, encoding_of
-from protocol_runner.data.grids.grid import Cut, Grid
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.grid import Dialect, Grid
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import quoted
 
 
-class Opened:
-    def __init__(self, stored: Stored, source: Source) -> None:
+class OpenedFile:
+    def __init__(self, stored: StoredFile, source: Source) -> None:
         self.stored, self._source = stored, source
 
     @property
@@ -48,7 +48,7 @@ class Opened:
         other = other_files.kind_of(content)
         if other and b"\0" in content[:100_000]:
             raise refusal(file, other_files.advice(other))
-        text, cut = decoded(content, encoding, file), Cut("delimited", None, encoding, assumed)
+        text, cut = decoded(content, encoding, file), Dialect("delimited", None, encoding, assumed)
         if other_files.is_html(text):
             cuts = [replace(cut, form="html")]
         elif other := other or other_files.kind_of(text):
@@ -60,7 +60,7 @@ class Opened:
                 cuts[at:at] = aligned.cuts(text, cut)
         return [_text_grid(text, each, file) for each in cuts]
 
-    def grid(self, cut: Cut) -> Grid:
+    def grid(self, cut: Dialect) -> Grid:
         """The one way that a run recorded."""
         content, file = self.stored.content, self.stored.origin
         if cut.form == "rows":
@@ -74,7 +74,7 @@ class Opened:
         raise refusal(file, f"there is no sheet {quoted(cut.sheet)}; use an intact copy of the run")
 
 
-def _text_grid(text: bytes, cut: Cut, file: str) -> Grid:
+def _text_grid(text: bytes, cut: Dialect, file: str) -> Grid:
     if cut.form == "html":
         from protocol_runner.data.grids import html_table
 
@@ -82,7 +82,7 @@ def _text_grid(text: bytes, cut: Cut, file: str) -> Grid:
     return aligned.grid(text, cut) if cut.form == "aligned" else delimited.grid(text, cut, file)
 
 
-def described(cut: Cut) -> str:
+def described(cut: Dialect) -> str:
     if cut.form == "rows":
         return "Rows from a query or a program, stored with the run."
     if cut.form == "workbook":

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from protocol_runner.data.cells.text import MAX_BYTES, MAX_ROWS
-from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.grid import Dialect, Grid
 from protocol_runner.data.grids.workbook import cell_of
 from protocol_runner.errors import Place, refusal
 from protocol_runner.files import MEGABYTE
@@ -56,7 +56,7 @@ def grid(content: bytes, file: str) -> Grid:
         sound = False
     if not sound:
         raise refusal(file, "these stored rows are damaged; use an intact copy of the run")
-    return Grid(Cut("rows"), lambda: iter(rows), first_row=0)
+    return Grid(Dialect("rows"), lambda: iter(rows), first_row=0)
 
 
 def _cell(value: Any) -> str | float:

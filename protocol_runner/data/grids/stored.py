@@ -20,7 +20,7 @@ MAX_FILES = 5000
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredFile:
     """`origin` is for people: the path as given, or where the rows came from.
 
     `file_name` tells a file from the others of its table. A `substitute` was given when the protocol was
@@ -40,7 +40,7 @@ class Stored:
 
 
 # Each table's, by its name.
-Files: TypeAlias = Mapping[str, Sequence[Stored]]
+Files: TypeAlias = Mapping[str, Sequence[StoredFile]]
 
 
 # These say what the results are, so the execution file can only repeat them.
@@ -80,17 +80,17 @@ def changes_the_query(planned: Source, actual: Source) -> bool:
     return planned.sql != actual.sql or actual.url_env not in (None, planned.url_env)
 
 
-def fetch(source: Source, folder: Path, given: Any = None) -> list[Stored]:
+def fetch(source: Source, folder: Path, given: Any = None) -> list[StoredFile]:
     """`given` is a path, a list of paths or a table that takes the place of the source's own."""
     paths = [given] if isinstance(given, str | os.PathLike) else given
     if isinstance(paths, list | tuple) and paths and all(isinstance(p, str | os.PathLike) for p in paths):
         return _from_paths(replace(source, substitute=True), Path(), list(map(os.fspath, paths)))
     if given is not None:
         content = rows.from_memory(given, source.place)
-        return [Stored(source.name, "rows", "a table passed from Python", content, substitute=True)]
+        return [StoredFile(source.name, "rows", "a table passed from Python", content, substitute=True)]
     if source.sql and source.url_env:
         content = sql.query_server(source.url_env, source.sql, source.place)
-        return [Stored(source.name, "rows", f"a query of the database in {source.url_env}", content)]
+        return [StoredFile(source.name, "rows", f"a query of the database in {source.url_env}", content)]
     if not source.path:
         raise source.place.refusal(
             f"this table has no `path`; add one, or run with --data {source.name}=PATH (in an execution "
@@ -100,11 +100,11 @@ def fetch(source: Source, folder: Path, given: Any = None) -> list[Stored]:
     return _from_paths(source, folder, [path.replace("\\", "/") for path in source.path])
 
 
-def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[Stored]:
+def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[StoredFile]:
     found = [(path, path != folder / each) for each in written for path in _matches(source, folder, each)]
     if len(found) > MAX_FILES:
         raise source.place.refusal(f"this table has more than the limit of {MAX_FILES:,} files; join them")
-    files: list[Stored] = []
+    files: list[StoredFile] = []
     first_with: dict[object, Path] = {}
     size = 0
     for (path, by_pattern), name in zip(found, file_names([str(path) for path, _ in found]), strict=True):
@@ -151,12 +151,12 @@ def file_names(paths: Sequence[str]) -> list[str]:
     return ["/".join(each[-depth:]) for each in parts]
 
 
-def _from_path(source: Source, path: Path) -> Stored:
+def _from_path(source: Source, path: Path) -> StoredFile:
     require_within_reach(path, source.place)
     if source.sql and sql.may_be_sqlite(path):
         content = sql.query_sqlite(path, source.sql, source.place)
-        return Stored(source.name, "rows", f"a query of {path}", content)
+        return StoredFile(source.name, "rows", f"a query of {path}", content)
     content = read_file(path, MAX_BYTES, source.place)
     if content.startswith(sql.SQLITE_HEADER):
         raise source.place.refusal(f"'{path}' is an SQLite database; add `sql` with a query")
-    return Stored(source.name, "file", str(path), content)
+    return StoredFile(source.name, "file", str(path), content)

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from protocol_runner.data.cells.text import MAX_BYTES, Cell, Percentage, Row
 from protocol_runner.data.grids import ods_marks, other_files, xlsx_marks
-from protocol_runner.data.grids.cell_formats import Run, is_percent_format, look_of_format, look_of_text
-from protocol_runner.data.grids.grid import Cut, Grid
+from protocol_runner.data.grids.cell_formats import TextRun, is_percent_format, look_of_format, look_of_text
+from protocol_runner.data.grids.grid import Dialect, Grid
 from protocol_runner.data.grids.marks import Mark
 from protocol_runner.errors import InputError, refusal
 from protocol_runner.files import MEGABYTE
@@ -131,7 +131,7 @@ def _binary_mark(book: Any, cell: Any, fonts: list[tuple[int, int]]) -> Mark:
     """`fonts` has the place in the text at which each further font begins."""
     style, text = book.xf_list[cell.xf_index], str(cell.value)
     runs = [
-        Run(text[start:stop], bool(font.struck_out), bool(font.escapement))
+        TextRun(text[start:stop], bool(font.struck_out), bool(font.escapement))
         for (start, index), (stop, _) in itertools.pairwise([(0, style.font_index), *fonts, (len(text), 0)])
         for font in book.font_list[index : index + 1]
     ]
@@ -150,7 +150,7 @@ def _grid(name: str, values: list[list[Any]], marks: Marks, hidden: bool) -> Gri
         elif mark.percent and isinstance(values[row][column], int | float):
             values[row][column] = _percentage(values[row][column])
     looks = {(row + 1, column): mark.look for (row, column), mark in marks.items() if any(mark.look)}
-    return Grid(Cut("workbook", name), partial(_rows, values), hidden=hidden, looks=looks)
+    return Grid(Dialect("workbook", name), partial(_rows, values), hidden=hidden, looks=looks)
 
 
 def _rows(values: list[list[Any]]) -> Iterator[Row]:

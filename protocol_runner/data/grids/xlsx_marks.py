@@ -8,7 +8,13 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from protocol_runner.data.cells.addresses import cell_position
-from protocol_runner.data.grids.cell_formats import Look, Run, is_percent_format, look_of_format, look_of_text
+from protocol_runner.data.grids.cell_formats import (
+    CellFormat,
+    TextRun,
+    is_percent_format,
+    look_of_format,
+    look_of_text,
+)
 from protocol_runner.data.grids.marks import NO_STORED_VALUE, Mark, Marked, attributes, local
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -17,7 +23,7 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 class _Style(NamedTuple):
     code: str = ""
     percent: bool = False
-    font: Look = Look()
+    font: CellFormat = CellFormat()
 
 
 def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
@@ -44,7 +50,7 @@ def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
             element.clear()
 
 
-def _mark(cell: Element, style: _Style, shared: dict[str, Look], uncalculated: bool) -> Mark:
+def _mark(cell: Element, style: _Style, shared: dict[str, CellFormat], uncalculated: bool) -> Mark:
     parts = {local(child.tag): child for child in cell}
     stored, kind = parts["v"].text if "v" in parts else None, cell.get("t", "n")
     if kind == "e":
@@ -65,16 +71,18 @@ def _number(stored: str | None) -> float | None:
         return None
 
 
-def _run(text: str, font: Element | None) -> Run:
+def _run(text: str, font: Element | None) -> TextRun:
     set_to = {local(child.tag): child.get("val", "1") for child in (() if font is None else font)}
-    return Run(text, set_to.get("strike") in ("1", "true"), set_to.get("vertAlign", "baseline") != "baseline")
+    return TextRun(
+        text, set_to.get("strike") in ("1", "true"), set_to.get("vertAlign", "baseline") != "baseline"
+    )
 
 
-def _look_of_runs(text: Element) -> Look:
+def _look_of_runs(text: Element) -> CellFormat:
     return look_of_text(_run(run.findtext("{*}t", ""), run.find("{*}rPr")) for run in text.iterfind("{*}r"))
 
 
-def _shared_looks(package: zipfile.ZipFile) -> dict[str, Look]:
+def _shared_looks(package: zipfile.ZipFile) -> dict[str, CellFormat]:
     """Of the shared strings that have a flaw, by their index."""
     found, index = {}, 0
     for name in (name for name in package.namelist() if name.lower() == "xl/sharedstrings.xml"):
@@ -100,5 +108,7 @@ def _styles(package: zipfile.ZipFile) -> dict[str, _Style]:
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         number = style.get("numFmtId", "")
         code = _BUILT_IN_FORMATS.get(number) or custom.get(number, "")
-        found[str(index)] = _Style(code, is_percent_format(code), fonts.get(style.get("fontId", ""), Look()))
+        found[str(index)] = _Style(
+            code, is_percent_format(code), fonts.get(style.get("fontId", ""), CellFormat())
+        )
     return found

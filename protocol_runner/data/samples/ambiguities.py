@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.cells.labels import Labels, could_be_two_labels
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import Place, Problem, ProblemCode
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Node
 from protocol_runner.text import label_key, name_key, quoted
 
 
-def ambiguous_constants(nodes: list[Node], tables: Mapping[str, Table]) -> Iterator[Problem]:
+def ambiguous_constants(nodes: list[Node], tables: Mapping[str, DataTable]) -> Iterator[Problem]:
     """Yields a problem for each constant that stands where a column of the same name could."""
     looked_up = set(_keys_of_lookups(nodes))
     for node in nodes:
@@ -34,12 +34,14 @@ def _keys_of_lookups(nodes: Iterable[Node]) -> Iterator[Node]:
                 yield constant
 
 
-def ambiguous_texts(nodes: list[Node], book: Book, tables: Mapping[str, Table]) -> Iterator[Problem]:
+def ambiguous_texts(
+    nodes: list[Node], symbols: SymbolTable, tables: Mapping[str, DataTable]
+) -> Iterator[Problem]:
     """Yields a problem if the key of a lookup, typed as "1.10" or given by a constant, would find 1.1."""
     conditions = [node.condition for node in nodes if node.op == "only" and node.condition]
-    for node in (part for part in book.behind(conditions, on_their_row=True) if part.op == "="):
+    for node in (part for part in symbols.behind(conditions, on_their_row=True) if part.op == "="):
         for column, key in (node.args, node.args[::-1]):
-            typed = next(book.origins_of(key))
+            typed = next(symbols.origins_of(key))
             if column.op != "column" or not (typed.op == "text" or (key.definition and typed.op == "number")):
                 continue
             labels = tables[str(column.table)].labels(column.word)
@@ -52,7 +54,7 @@ def ambiguous_texts(nodes: list[Node], book: Book, tables: Mapping[str, Table]) 
                     )
 
 
-def ambiguous_keys(use: Use, tables: Mapping[str, Table]) -> Iterator[Problem]:
+def ambiguous_keys(use: SummaryInputs, tables: Mapping[str, DataTable]) -> Iterator[Problem]:
     """Yields a problem if a summary would match the label 1.10 with 1.1 in another table."""
     for own, other in use.node.keys:
         if own.table != other.table and own.op == other.op == "column":
@@ -64,7 +66,7 @@ def ambiguous_keys(use: Use, tables: Mapping[str, Table]) -> Iterator[Problem]:
 
 
 def ambiguous_labels(
-    column: str, first: tuple[Table, Labels], second: tuple[Table, Labels], place: Place
+    column: str, first: tuple[DataTable, Labels], second: tuple[DataTable, Labels], place: Place
 ) -> Iterator[Problem]:
     """Yields a problem for the first label of one table that the other writes with more or fewer zeros."""
     (one_table, one_labels), (other_table, other_labels) = first, second

@@ -10,10 +10,10 @@ import numpy as np
 
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.tables.listing import ListedTable, tables_in
-from protocol_runner.data.tables.reading import Doubt, Why
+from protocol_runner.data.tables.reading import Doubt, SkipReason
 from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL
 from protocol_runner.data.tables.rows.text_rows import UNCUT
-from protocol_runner.data.tables.table import Segment, Table
+from protocol_runner.data.tables.table import DataTable, Segment
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import counted, name_key, quoted
@@ -39,14 +39,14 @@ class Question:
     `more` has the rows like this one that are not asked about one by one.
     """
 
-    table: Table
+    table: DataTable
     subject: Subject
     problem: Problem
     label: str
     more: tuple[int, ...] = ()
 
 
-class Doubtful(InputError):
+class DoubtfulRowsError(InputError):
     """A refusal that asks these questions, and gives the settings that answer them."""
 
     def __init__(self, questions: Iterable[Question]) -> None:
@@ -54,7 +54,7 @@ class Doubtful(InputError):
         super().__init__(_problems(self.questions))
 
 
-def about_rows(table: Table, column: str, chosen: Flags) -> Iterator[Question]:
+def about_rows(table: DataTable, column: str, chosen: Flags) -> Iterator[Question]:
     """Yield a question for each of the chosen rows whose cell in this column is doubtful."""
     for doubted in (doubted for doubted in table.doubts if name_key(column) in doubted.columns):
         doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]].tolist()
@@ -64,7 +64,7 @@ def about_rows(table: Table, column: str, chosen: Flags) -> Iterator[Question]:
             yield Question(table, subject, _about_a_row(table, index, column, doubt), doubt.label, more)
 
 
-def _about_a_row(table: Table, index: int, column: str, doubt: Doubt) -> Problem:
+def _about_a_row(table: DataTable, index: int, column: str, doubt: Doubt) -> Problem:
     if doubt.label:
         return table.problem(index, None, f"{quoted(table.content(index))} may not be a result: {doubt.why}")
     if doubt.beside is None:
@@ -74,7 +74,7 @@ def _about_a_row(table: Table, index: int, column: str, doubt: Doubt) -> Problem
 
 
 def about_blocks(
-    table: Table, indices: Integers, by: list[Labels], factors: list[Labels]
+    table: DataTable, indices: Integers, by: list[Labels], factors: list[Labels]
 ) -> Iterator[Question]:
     """`by` splits these rows into samples. Blocks that differ in one of the `factors` are groups of one."""
     if not any(segment.block.table for segment in table.segments) or not len(indices):
@@ -96,7 +96,7 @@ def _keeps_apart(labels: Integers, tables: Integers) -> bool:
     return len(np.unique(labels * (tables.max() + 1) + tables)) == len(np.unique(labels))
 
 
-def _about_a_block(table: Table, segment: Segment, earlier: Segment, first: int) -> Question:
+def _about_a_block(table: DataTable, segment: Segment, earlier: Segment, first: int) -> Question:
     block, origin = segment.block, segment.origin
     title = block.title if block.title != earlier.block.title else ""
     if block.names != earlier.block.names:
@@ -121,7 +121,7 @@ def _problems(questions: list[Question]) -> Iterator[Problem]:
             yield table.source.place.problem(_remedy_for_tables(table, tables, where))
 
 
-def _refusal_of_rows(table: Table, questions: list[Question], where: str) -> Iterator[Problem]:
+def _refusal_of_rows(table: DataTable, questions: list[Question], where: str) -> Iterator[Problem]:
     problems = list(dict.fromkeys(question.problem for question in questions))
     yield from problems[:_ROWS_SHOWN]
     if more := len(problems[_ROWS_SHOWN:]) + len(
@@ -140,10 +140,12 @@ def _refusal_of_rows(table: Table, questions: list[Question], where: str) -> Ite
         yield table.source.place.problem(f"save the file with one separator; or {remedy}")
 
 
-def _about_no_rules(table: Table) -> str:
+def _about_no_rules(table: DataTable) -> str:
     """`summary_rows: none` is offered only where it would change nothing but the doubts."""
     if summaries := [
-        skipped for skipped in table.skipped if skipped.reason in (Why.SUMMARY, Why.SUMMARY_CELL)
+        skipped
+        for skipped in table.skipped
+        if skipped.reason in (SkipReason.SUMMARY, SkipReason.SUMMARY_CELL)
     ]:
         return (
             f"Do not use `summary_rows: none`: it would take the summary in {summaries[0].place} for a result"
@@ -153,7 +155,7 @@ def _about_no_rules(table: Table) -> str:
     return "If every row is a result, set `summary_rows: none`"
 
 
-def _remedy_for_tables(table: Table, questions: list[Question], where: str) -> str:
+def _remedy_for_tables(table: DataTable, questions: list[Question], where: str) -> str:
     found = list(tables_in(table.reading[0], table.source)) if len(table.reading) == 1 else []
     choices = ["a `range` from this list reads that table alone"] if any(t.range for t in found) else []
     if len(labels := dict.fromkeys(question.label for question in questions)) <= _MOST_LISTED:
@@ -175,7 +177,7 @@ def _remedy_for_tables(table: Table, questions: list[Question], where: str) -> s
     return f"{opening} {where}: {'; '.join(choices)}"
 
 
-def _with_its_range(table: Table, found: ListedTable) -> str:
+def _with_its_range(table: DataTable, found: ListedTable) -> str:
     block, origin = found.block, table.segments[0].origin
     name = quoted(block.title) if block.title else "one with no title"
     if found.range is None:

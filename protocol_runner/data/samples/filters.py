@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from protocol_runner.data.calculations.calculator import Calculator
-from protocol_runner.data.samples.doubts import Doubtful, about_rows
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.samples.doubts import DoubtfulRowsError, about_rows
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import Place
 from protocol_runner.formulas.tree import Node
 from protocol_runner.formulas.values import Values
@@ -15,7 +15,7 @@ from protocol_runner.protocol.model import Selection, Where
 from protocol_runner.text import listed, quoted
 
 
-def matching(table: Table, where: Where, place: Place, or_unlabelled: bool = False) -> Flags:
+def matching(table: DataTable, where: Where, place: Place, or_unlabelled: bool = False) -> Flags:
     """Returns the rows of the study that have these labels.
 
     Every label asked for must exist, or a mistyped one would quietly shrink the sample.
@@ -39,7 +39,7 @@ def matching(table: Table, where: Where, place: Place, or_unlabelled: bool = Fal
     return chosen
 
 
-def require_labels(table: Table, where: Where, grouping: Iterable[str], has_result: Flags) -> None:
+def require_labels(table: DataTable, where: Where, grouping: Iterable[str], has_result: Flags) -> None:
     """Refuse a result that might belong to the sample but lacks the label to tell, as under a merged cell."""
     if table.source.empty_labels == "keep":
         return
@@ -58,16 +58,16 @@ def require_labels(table: Table, where: Where, grouping: Iterable[str], has_resu
             )
 
 
-def require_no_doubt(table: Table, rows: Flags) -> None:
+def require_no_doubt(table: DataTable, rows: Flags) -> None:
     """Refuses the doubtful ones among these rows. A summary lacks labels, but that is not its fault."""
     if questions := [question for key in table.commas for question in about_rows(table, key, rows)]:
-        raise Doubtful(questions)
+        raise DoubtfulRowsError(questions)
 
 
 def _conditions(selection: Selection, calculator: Calculator) -> Iterator[tuple[Node, Values]]:
     table = str(selection.data)
     for formula in selection.conditions:
-        node = calculator.book.condition(formula, table)
+        node = calculator.symbols.condition(formula, table)
         yield node, calculator.condition(node, table)
 
 

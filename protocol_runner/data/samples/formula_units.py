@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from protocol_runner.data.calculations.calculator import Calculator
-from protocol_runner.data.calculations.dependencies import Demand, limit_nodes
+from protocol_runner.data.calculations.dependencies import Dependency, limit_nodes
 from protocol_runner.data.calculations.rows_read import Request, reads_numbers, rows_read
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.units import is_a_temperature, is_known_unit, is_same_unit, unit_in_name
@@ -32,7 +32,7 @@ class _FormulaUnits:
     def __init__(self, formulas: list[Node], calculator: Calculator) -> None:
         self._formulas, self._calculator = formulas, calculator
         self._stated: dict[ColumnKey, Labels] = {}
-        for node in calculator.book.behind(formulas):
+        for node in calculator.symbols.behind(formulas):
             if node.op == "column" and (key := _key_of(node)) not in self._stated:
                 table = calculator.tables[key[0]]
                 column = table.column(node.word)
@@ -47,7 +47,7 @@ class _FormulaUnits:
         read = rows_read(requests, self._calculator) if self._stated else {}
         of_columns = {key: self._one_unit(key, rows) for key, rows in read.items() if key in self._stated}
         units = Units(
-            self._calculator.book,
+            self._calculator.symbols,
             self._formulas,
             lambda node: of_columns.get(_key_of(node), ""),
             partial(_stated_unit, self._calculator),
@@ -85,13 +85,18 @@ class UnitCheck:
     """For one test. Each group of its `by` may have units of its own."""
 
     def __init__(
-        self, test: Test, method: Declared, needs: list[Need], formulas: list[Demand], calculator: Calculator
+        self,
+        test: Test,
+        method: Declared,
+        needs: list[Need],
+        formulas: list[Dependency],
+        calculator: Calculator,
     ) -> None:
         self._test, self._method, self._calculator = test, method, calculator
         self._formulas = _FormulaUnits([node for node, _ in formulas], calculator)
         self._selections = {key: each for need in needs for key, each in need.samples.items() if each.column}
         self._outcomes = {key for need in needs if need.outcomes for key in need.samples}
-        self._limits = limit_nodes(test, calculator.book)
+        self._limits = limit_nodes(test, calculator.symbols)
 
     def apply_to(self, group: Group) -> None:
         """Gives each calculated sample its unit, and refuses two units where there must be one."""
@@ -111,9 +116,9 @@ class UnitCheck:
                 )
 
     def _calculated(self, selection: Selection) -> Node | None:
-        book, table, name = self._calculator.book, str(selection.data), str(selection.column)
-        definition = book.find(table, name)
-        return book.column(name, table, definition.formula) if definition and definition.formula else None
+        symbols, table, name = self._calculator.symbols, str(selection.data), str(selection.column)
+        definition = symbols.find(table, name)
+        return symbols.column(name, table, definition.formula) if definition and definition.formula else None
 
     def _requests(self, group: Group) -> Iterator[Request]:
         calculator = self._calculator
@@ -123,7 +128,7 @@ class UnitCheck:
             candidates = matching(table, selection.where, selection.place) & calculator.kept(name)
             for column, label in group.by.items():
                 candidates &= table.labels(column).among((label,))
-            conditions = [calculator.book.condition(formula, name) for formula in selection.conditions]
+            conditions = [calculator.symbols.condition(formula, name) for formula in selection.conditions]
             for condition in (each for each in conditions if not reads_numbers(each, calculator)):
                 candidates &= calculator.condition(condition, name).high != 0
             yield from ((condition, Kind.TRUTH, candidates) for condition in conditions)
@@ -157,9 +162,11 @@ def _key_of(column: Node) -> ColumnKey:
 
 def _stated_unit(calculator: Calculator, definition: Definition) -> str:
     """A constant such as 2% is a fraction, whatever its unit says."""
-    book = calculator.book
-    unit = definition.unit or unit_in_name(definition.name, (each.name for each in book.of(definition.table)))
-    return "" if "%" in unit and book.is_a_percentage(book.trees[definition]) else unit
+    symbols = calculator.symbols
+    unit = definition.unit or unit_in_name(
+        definition.name, (each.name for each in symbols.of(definition.table))
+    )
+    return "" if "%" in unit and symbols.is_a_percentage(symbols.trees[definition]) else unit
 
 
 def _agree_in_formulas(one: str, other: str) -> bool:

@@ -5,13 +5,13 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.hashes import row_hashes
 from protocol_runner.data.samples.filters import require_no_doubt
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import label_key, label_keys, listed
 
 
-def require_row_ids(table: Table, excluded: Flags) -> None:
+def require_row_ids(table: DataTable, excluded: Flags) -> None:
     """Checks the ids of the study's rows. The replicates of one stacked row share its id.
 
     A retest may have the id of the result that it replaces, if that one is excluded.
@@ -29,7 +29,7 @@ def require_row_ids(table: Table, excluded: Flags) -> None:
         _require_distinct(table, columns, np.flatnonzero(rows)[np.isin(hashes, repeated)], excluded)
 
 
-def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
+def _require_filled(table: DataTable, columns: list[Column], rows: Flags) -> None:
     empty = [rows & ~column.filled for column in columns]
     may_be_partly_empty = table.source.empty_labels == "keep"
     if may_be_partly_empty and not np.all(empty, axis=0).any():
@@ -46,7 +46,7 @@ def _require_filled(table: Table, columns: list[Column], rows: Flags) -> None:
         )
 
 
-def _require_distinct(table: Table, columns: list[Column], suspects: Integers, excluded: Flags) -> None:
+def _require_distinct(table: DataTable, columns: list[Column], suspects: Integers, excluded: Flags) -> None:
     """Rows with equal hashes are compared in full."""
     rows_with: dict[tuple[str, ...], list[int]] = {}
     for index in suspects.tolist():
@@ -60,7 +60,7 @@ def _require_distinct(table: Table, columns: list[Column], suspects: Integers, e
         raise _repeated(table, original_of)
 
 
-def _repeated(table: Table, original_of: dict[int, int]) -> InputError:
+def _repeated(table: DataTable, original_of: dict[int, int]) -> InputError:
     stack = table.source.stack
     one_for_each_row = [index for index in original_of if not stack or index % len(stack.columns) == 0]
     return table.refusal(

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from protocol_runner.data.cells.labels import Labels
-from protocol_runner.data.cells.origins import Origins
+from protocol_runner.data.cells.origins import CellOrigins
 from protocol_runner.numerics.arrays import Flags, Floats, Integers, Real
 from protocol_runner.numerics.decimals import Numbers, as_fraction
 from protocol_runner.numerics.regression import within
@@ -33,7 +33,7 @@ class Sample:
     labels: Mapping[str, Labels] = field(default_factory=dict)
     rows: Integers | None = None
     replicate_variance: float | None = None
-    origins: Origins | None = field(default=None, repr=False)
+    origins: CellOrigins | None = field(default=None, repr=False)
     replicates: "Replicates | None" = field(default=None, repr=False)
     other_labels: Mapping[str, Labels] = field(default_factory=dict, repr=False)
     sides: Integers | None = field(default=None, repr=False)

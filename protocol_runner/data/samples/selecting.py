@@ -8,14 +8,14 @@ import numpy as np
 
 from protocol_runner.data.calculations.calculator import Calculator
 from protocol_runner.data.cells.labels import Labels, combinations
-from protocol_runner.data.cells.results import Results
+from protocol_runner.data.cells.results import NumericCells
 from protocol_runner.data.samples.ambiguities import ambiguous_labels
-from protocol_runner.data.samples.doubts import Doubtful, Question, about_blocks, about_rows
+from protocol_runner.data.samples.doubts import DoubtfulRowsError, Question, about_blocks, about_rows
 from protocol_runner.data.samples.filters import matching, meeting, possibly_meeting, require_labels
 from protocol_runner.data.samples.groups import EXCLUDED, INCOMPLETE, MISSING, Group, LeftOut
 from protocol_runner.data.samples.sample import Sample
 from protocol_runner.data.samples.units import unit_of
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import refuse
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.numerics.decimals import Numbers
@@ -35,7 +35,7 @@ class Selector:
             (key, s, need) for need in needs for key, s in need.samples.items() if s.column is not None
         ]
         if questions := [found for _, s, need in columns for found in self._questions(s, need)]:
-            raise Doubtful(questions)
+            raise DoubtfulRowsError(questions)
         chosen = {key: self._chosen(selection, need) for key, selection, need in columns}
         self._require_distinct(needs, chosen)
         groups = [Group(by) for by in self._combinations(needs, chosen)]
@@ -47,7 +47,7 @@ class Selector:
                     group.samples.update({key: _written(key, s, need) for key, s in need.samples.items()})
         return groups
 
-    def _table(self, selection: Selection) -> Table:
+    def _table(self, selection: Selection) -> DataTable:
         return self.calculator.tables[str(selection.data)]
 
     def _kept(self, selection: Selection) -> Flags:
@@ -221,7 +221,7 @@ class Selector:
         ends = np.cumsum([len(indices) for indices in present.values()])
         return dict(zip(present, np.split(combinations(columns), ends[:-1]), strict=True))
 
-    def _results(self, selection: Selection, indices: Integers, takes_bounds: bool) -> Results:
+    def _results(self, selection: Selection, indices: Integers, takes_bounds: bool) -> NumericCells:
         table, column = self._table(selection), str(selection.column)
         found = table.checked_results(column, indices)
         if table.inputs(column) == [column]:
@@ -267,14 +267,14 @@ class Selector:
         return sample.averaged(pairs) if pairs is not None and len(pairs) else sample
 
 
-def _other_labels(table: Table, used: Iterable[str], indices: Integers) -> dict[str, Labels]:
+def _other_labels(table: DataTable, used: Iterable[str], indices: Integers) -> dict[str, Labels]:
     taken = set(map(name_key, used))
     return {
         name: each.take(indices) for name, each in table.shared_labels.items() if name_key(name) not in taken
     }
 
 
-def _failed(table: Table, selection: Selection, indices: Integers) -> Flags:
+def _failed(table: DataTable, selection: Selection, indices: Integers) -> Flags:
     column = str(selection.status_column)
     labels = table.labels(column).take(indices)
     ones, zeros = labels.among(("1", "true", "yes")), labels.among(("0", "false", "no"))

@@ -5,39 +5,39 @@ from collections.abc import Iterator
 import numpy as np
 
 from protocol_runner.data.calculations.calculator import Calculator
-from protocol_runner.data.calculations.dependencies import Demand, Demands
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.dependencies import Dependencies, Dependency
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.samples.doubts import Question, Subject, about_blocks, about_rows
 from protocol_runner.data.samples.units import unit_of
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError, Problem
 from protocol_runner.formulas.scales import IN_PERCENT, Scales
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Node
 from protocol_runner.text import name_key, quoted
 
 _FEEL_REPEATS = ("sd", "cv", "sum", "count")
 
 
-def require_clear_names(demands: Demands, tables: dict[str, Table]) -> None:
+def require_clear_names(dependencies: Dependencies, tables: dict[str, DataTable]) -> None:
     """A name must not mean one thing to the formula and another to whoever reads the file."""
-    if problems := list(_clashes(demands.book, tables)):
+    if problems := list(_clashes(dependencies.symbols, tables)):
         raise InputError(problems)
 
 
-def _clashes(book: Book, tables: dict[str, Table]) -> Iterator[Problem]:
+def _clashes(symbols: SymbolTable, tables: dict[str, DataTable]) -> Iterator[Problem]:
     for name, table in tables.items():
-        for definition in (*book.of(name), *book.constants_in.get(name, ())):
+        for definition in (*symbols.of(name), *symbols.constants_in.get(name, ())):
             if name_key(definition.name) in map(name_key, table.column_names):
                 yield definition.place.problem(
                     f"'{table.file}' has a column {quoted(definition.name)} too; give this another name"
                 )
 
 
-def require_one_scale(demanded: list[Demand], calculator: Calculator) -> None:
+def require_one_scale(demanded: list[Dependency], calculator: Calculator) -> None:
     """As without data, but knowing the % signs in the files."""
     scales = Scales(
-        calculator.book.trees if demanded else {}, lambda node: scale_of_a_column(node, calculator)
+        calculator.symbols.trees if demanded else {}, lambda node: scale_of_a_column(node, calculator)
     )
     for node, _ in demanded:
         scales.of(node)
@@ -54,10 +54,10 @@ def scale_of_a_column(node: Node, calculator: Calculator) -> str:
     return IN_PERCENT if "%" in unit else ""
 
 
-def questions_about(use: Use, calculator: Calculator) -> Iterator[Question]:
+def questions_about(use: SummaryInputs, calculator: Calculator) -> Iterator[Question]:
     """Refuses at once what no key of the protocol can settle."""
     node, table = use.node, calculator.tables[str(use.node.table)]
-    columns = [column for arg in node.args for column in calculator.book.columns_on_the_row(arg)]
+    columns = [column for arg in node.args for column in calculator.symbols.columns_on_the_row(arg)]
     chosen = use.chosen & use.kept
     if table.doubts or len(table.segments) > 1:
         asked = [question for column in columns for question in about_rows(table, column, chosen)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from protocol_runner.data.cells.labels import Labels
 from protocol_runner.data.cells.units import is_known_unit, is_same_unit
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import ProblemCode
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Selection
@@ -15,7 +15,7 @@ from protocol_runner.text import name_key, quoted
 _COMPARED_WITH = {"found": "added"}
 
 
-def unit_of(table: Table, name: str, indices: Integers) -> str:
+def unit_of(table: DataTable, name: str, indices: Integers) -> str:
     """Empty if they show none. A unit after a value counts before one that the table states."""
     if (inputs := table.inputs(name)) != [name]:
         for each in (each for each in inputs if name_key(each) in table.commas):
@@ -47,7 +47,7 @@ def unit_of(table: Table, name: str, indices: Integers) -> str:
     return usual
 
 
-def stated_units(table: Table, name: str) -> Labels:
+def stated_units(table: DataTable, name: str) -> Labels:
     """Returns the unit that each row of a file's column shows, which is empty where it shows none."""
     column, stated = table.label_cells(name), table.units.get(name_key(name))
     is_a_label = name_key(name) not in table.commas

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.text import counted, quoted
 
 
-def require_labelled_rows(table: Table) -> None:
+def require_labelled_rows(table: DataTable) -> None:
     """Refuses `empty_means` on a table in which a row of empty results would be a blank line."""
     if table.source.empty_means and table.only_results:
         raise table.source.place.refusal(
@@ -15,7 +15,7 @@ def require_labelled_rows(table: Table) -> None:
         )
 
 
-def empty_cells_in_words(table: Table) -> Iterator[str]:
+def empty_cells_in_words(table: DataTable) -> Iterator[str]:
     """Yields a sentence for each column under `empty_means`."""
     in_study = table.in_study()
     for name, bound in table.source.empty_means.items():

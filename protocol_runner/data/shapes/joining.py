@@ -6,12 +6,12 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.units import is_same_unit, unit_in_name
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.data.shapes.notes import notes_on
 from protocol_runner.data.shapes.repeats import repeated_run
 from protocol_runner.data.tables.apply_layout import Extract, under_one_another
-from protocol_runner.data.tables.required_columns import Wanted
-from protocol_runner.data.tables.table import Doubted, Segment, Table
+from protocol_runner.data.tables.required_columns import RequiredColumns
+from protocol_runner.data.tables.table import DataTable, DoubtfulCells, Segment
 from protocol_runner.errors import ProblemCode, refusal
 from protocol_runner.files import sha256
 from protocol_runner.numerics.arrays import Flags
@@ -22,7 +22,9 @@ from protocol_runner.text import name_key, quoted
 _CONTEXT_COLUMNS = 4
 
 
-def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source, wanted: Wanted) -> Table:
+def joined(
+    extracts: Sequence[Extract], files: Sequence[StoredFile], source: Source, wanted: RequiredColumns
+) -> DataTable:
     labelled = [_labelled(extract, files[extract.part.file], source) for extract in extracts]
     columns = under_one_another(labelled, [len(extract.rows) for extract in extracts])
     used = {*wanted.keys, *map(name_key, source.added_columns)}
@@ -35,7 +37,7 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
     }
     in_names = _units_in_names(columns, wanted, source)
     with_units = {*in_names, *(name_key(unit.column) for e in extracts for unit in e.part.units)}
-    return Table(
+    return DataTable(
         source=source,
         file=files[0].origin if len(files) == 1 else f"{files[0].origin} and the files after it",
         sha256=hashes[0] if len(files) == 1 else sha256(" ".join(hashes).encode()),
@@ -59,7 +61,7 @@ def joined(extracts: Sequence[Extract], files: Sequence[Stored], source: Source,
     )
 
 
-def _labelled(extract: Extract, stored: Stored, source: Source) -> dict[str, Column]:
+def _labelled(extract: Extract, stored: StoredFile, source: Source) -> dict[str, Column]:
     """With the columns that say where each row is from. A substitute may bring its own."""
     part, blocks = extract.part, np.arange(len(extract.sizes), dtype=np.int32).repeat(extract.sizes)
     added = {}
@@ -83,7 +85,7 @@ def _commas(key: str, extracts: Sequence[Extract]) -> Flags:
     return np.repeat(each, [len(extract.rows) for extract in extracts])
 
 
-def _units_in_names(columns: Mapping[str, Column], wanted: Wanted, source: Source) -> dict[str, str]:
+def _units_in_names(columns: Mapping[str, Column], wanted: RequiredColumns, source: Source) -> dict[str, str]:
     """By `name_key`, the unit that a header such as Found (mg) states, or else the name under `rename`."""
     names = [column.name for column in columns.values()]
     new_names = {name_key(old): new for old, new in source.rename.items()}
@@ -112,11 +114,11 @@ def _units(key: str, extracts: Sequence[Extract], in_its_name: str) -> Column:
     return stacked(key, each)
 
 
-def _doubts(extracts: Sequence[Extract]) -> Iterator[Doubted]:
+def _doubts(extracts: Sequence[Extract]) -> Iterator[DoubtfulCells]:
     before = 0
     for extract in extracts:
         for doubt in extract.part.doubts:
-            yield Doubted(
+            yield DoubtfulCells(
                 doubt, extract.indices_of(doubt.rows) + before, frozenset(map(name_key, doubt.columns))
             )
         before += len(extract.rows)

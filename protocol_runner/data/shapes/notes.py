@@ -6,7 +6,7 @@ from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import MARKS, depends_on_mark
 from protocol_runner.data.grids.opening import described
 from protocol_runner.data.tables.apply_layout import Extract
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, listed, quoted
 
@@ -18,7 +18,7 @@ def notes_on(
     columns: Mapping[str, Column],
     kept: Mapping[str, Column],
     source: Source,
-    wanted: Wanted,
+    wanted: RequiredColumns,
 ) -> Iterator[str]:
     for extract in extracts[:_MOST_PARTS]:
         yield (f"{extract.part.name}: " if extract.part.name else "") + " ".join(
@@ -64,7 +64,7 @@ def rules_off_in_words(source: Source) -> list[str]:
     ]
 
 
-def _about_decimal_marks(extracts: Sequence[Extract], wanted: Wanted) -> Iterator[str]:
+def _about_decimal_marks(extracts: Sequence[Extract], wanted: RequiredColumns) -> Iterator[str]:
     found: dict[str, list[tuple[str, str]]] = {}
     for extract in extracts:
         for key, column in extract.columns.items():

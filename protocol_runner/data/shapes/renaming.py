@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.text import listed, name_key, quoted
 
 Value = TypeVar("Value")
 
 
-def with_renamed_columns(table: Table) -> Table:
+def with_renamed_columns(table: DataTable) -> DataTable:
     """Applies `rename`. Refuses a new name that the file already has. Messages keep the file's names."""
     rename = table.source.rename
     in_file = {name_key(name) for segment in table.segments for name in segment.block.names}

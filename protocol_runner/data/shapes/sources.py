@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from protocol_runner.data.grids.opening import Opened
-from protocol_runner.data.grids.stored import Stored
+from protocol_runner.data.grids.opening import OpenedFile
+from protocol_runner.data.grids.stored import StoredFile
 from protocol_runner.data.shapes.empty_cells import require_labelled_rows
 from protocol_runner.data.shapes.joining import joined
 from protocol_runner.data.shapes.renaming import with_renamed_columns
 from protocol_runner.data.shapes.stacking import with_stacked_columns
 from protocol_runner.data.tables.apply_layout import Extract
-from protocol_runner.data.tables.detect_layout import proposed
+from protocol_runner.data.tables.detect_layout import detect_layout
 from protocol_runner.data.tables.first_release import released_extract
 from protocol_runner.data.tables.header import find_header, on_sheet
-from protocol_runner.data.tables.reading import Part
-from protocol_runner.data.tables.required_columns import Wanted
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.reading import SheetReading
+from protocol_runner.data.tables.required_columns import RequiredColumns
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import listed
@@ -24,8 +24,8 @@ _KINDS = {"rows": "the result of a query", "workbook": "a workbook", "text": "a 
 
 
 def read_table(
-    files: Sequence[Stored], source: Source, wanted: Wanted, recorded: Mapping[str, Any] | None
-) -> Table:
+    files: Sequence[StoredFile], source: Source, wanted: RequiredColumns, recorded: Mapping[str, Any] | None
+) -> DataTable:
     """`recorded` is the results.json of a run whose reading is to be followed."""
     _require_the_hash(files, source)
     in_files = wanted.in_files(source)
@@ -40,7 +40,7 @@ def read_table(
     return with_stacked_columns(table, source.stack) if source.stack else table
 
 
-def _require_the_hash(files: Sequence[Stored], source: Source) -> None:
+def _require_the_hash(files: Sequence[StoredFile], source: Source) -> None:
     if source.sha256 and len(files) > 1:
         raise source.place.refusal("`sha256` is the hash of one file, and this table has several; remove it")
     if source.sha256 and source.sha256.lower() != files[0].sha256:
@@ -50,9 +50,9 @@ def _require_the_hash(files: Sequence[Stored], source: Source) -> None:
         )
 
 
-def _afresh(files: Sequence[Stored], source: Source, wanted: Wanted) -> Iterator[Extract]:
+def _afresh(files: Sequence[StoredFile], source: Source, wanted: RequiredColumns) -> Iterator[Extract]:
     for number, stored in enumerate(files):
-        opened = Opened(stored, source)
+        opened = OpenedFile(stored, source)
         if (idle := _idle_keys(opened, source)) and not stored.substitute:
             raise source.place.refusal(
                 f"{listed(f'`{key}`' for key in idle)} cannot apply to '{stored.origin}', which is "
@@ -64,29 +64,29 @@ def _afresh(files: Sequence[Stored], source: Source, wanted: Wanted) -> Iterator
         for candidates in choices:
             header = find_header(candidates, stored.origin, source, wanted)
             name = stored.file_name if len(files) > 1 or source.files_to else ""
-            part = Part(number, header.grid.cut, header.row, (), name=name, idle_keys=tuple(idle))
-            own = wanted if wanted.columns else Wanted.as_words(header.names, source.place)
-            yield proposed(header, part, stored.origin, told_apart(part, files, source), source, own)
+            part = SheetReading(number, header.grid.cut, header.row, (), name=name, idle_keys=tuple(idle))
+            own = wanted if wanted.columns else RequiredColumns.as_words(header.names, source.place)
+            yield detect_layout(header, part, stored.origin, told_apart(part, files, source), source, own)
 
 
-def _idle_keys(opened: Opened, source: Source) -> list[str]:
+def _idle_keys(opened: OpenedFile, source: Source) -> list[str]:
     """Those that this kind of file has no use for."""
     keys = {"workbook": ("sql", "delimiter", "encoding"), "text": ("sql", "sheet", "sheets_to"), "rows": ()}
     return [key for key in keys[opened.kind] if getattr(source, key)]
 
 
-def _followed(files: Sequence[Stored], source: Source, recorded: Mapping[str, Any]) -> Iterator[Extract]:
+def _followed(files: Sequence[StoredFile], source: Source, recorded: Mapping[str, Any]) -> Iterator[Extract]:
     for entry in (entry for entry in recorded["inputs"] if entry["name"] == source.name):
-        opened = [Opened(stored, source) for stored in files]
+        opened = [OpenedFile(stored, source) for stored in files]
         if "reading" not in entry:
             yield from filter(None, [released_extract(opened[0], entry, recorded)])
-        for part in map(Part.of, entry.get("reading", ())):
+        for part in map(SheetReading.of, entry.get("reading", ())):
             if part.file >= len(opened):
                 raise refusal(files[0].origin, "a file of this table is not stored; use an intact copy")
             yield Extract.recorded(opened[part.file], part, told_apart(part, files, source))
 
 
-def told_apart(part: Part, files: Sequence[Stored], source: Source) -> str:
+def told_apart(part: SheetReading, files: Sequence[StoredFile], source: Source) -> str:
     """What must stand before a row's number to say which row it is."""
     sheet = f"sheet {part.cut.sheet}" if part.cut.sheet and len(source.sheet) > 1 else ""
     return f"{part.name * (len(files) > 1)} {sheet}".strip()

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
-from protocol_runner.data.tables.table import Doubted, Table
+from protocol_runner.data.tables.table import DataTable, DoubtfulCells
 from protocol_runner.errors import refusal
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Stack
 from protocol_runner.text import name_key, quoted
 
 
-def with_stacked_columns(table: Table, stack: Stack) -> Table:
+def with_stacked_columns(table: DataTable, stack: Stack) -> DataTable:
     """Each row becomes one for each replicate, in the order of `stack.columns`."""
     keys, values = [name_key(name) for name in stack.columns], name_key(stack.values_to)
     for name in (stack.names_to, stack.values_to):
@@ -53,9 +53,9 @@ def _spread(indices: Integers, keys: list[str]) -> Integers:
     return (indices[:, None] * len(keys) + np.arange(len(keys))).ravel()
 
 
-def _doubts(table: Table, keys: list[str], values: str) -> Iterator[Doubted]:
+def _doubts(table: DataTable, keys: list[str], values: str) -> Iterator[DoubtfulCells]:
     for doubted in table.doubts:
         each = doubted.indices[:, None] * len(keys) + np.arange(len(keys))
         own = [key in doubted.columns for key in keys]
-        yield Doubted(doubted.doubt, each[:, own].ravel(), frozenset([values]))
-        yield Doubted(doubted.doubt, each.ravel(), doubted.columns.difference(keys))
+        yield DoubtfulCells(doubted.doubt, each[:, own].ravel(), frozenset([values]))
+        yield DoubtfulCells(doubted.doubt, each.ravel(), doubted.columns.difference(keys))

@@ -11,18 +11,18 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column, stacked
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.cells.origins import CellOrigin
 from protocol_runner.data.cells.text import text_of
-from protocol_runner.data.grids.body import Body
-from protocol_runner.data.grids.opening import Opened
-from protocol_runner.data.tables.reading import Block, Part, Ranges, Why, rows_in
-from protocol_runner.data.tables.table import Skipped
+from protocol_runner.data.grids.body import TableBody
+from protocol_runner.data.grids.opening import OpenedFile
+from protocol_runner.data.tables.reading import Block, Ranges, SheetReading, SkipReason, rows_in
+from protocol_runner.data.tables.table import SkippedRow
 from protocol_runner.errors import Problem, refusal
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import name_key
 
 _LONGEST_TEXT = 300
-_NO_DATA = (Why.ABOVE, Why.TITLE, Why.HEADER, Why.UNITS)
+_NO_DATA = (SkipReason.ABOVE, SkipReason.TITLE, SkipReason.HEADER, SkipReason.UNITS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Layout:
     sizes: list[int]
     rows: Integers
     columns: list[Column]
-    origin: Origin
+    origin: CellOrigin
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -43,7 +43,7 @@ class Layout:
 class Extract:
     """The used rows of one part. `name` tells it from its table's other parts."""
 
-    def __init__(self, body: Body, part: Part, file: str, name: str) -> None:
+    def __init__(self, body: TableBody, part: SheetReading, file: str, name: str) -> None:
         self.body, self.part, self.file, self.name = body, part, file, name
         self._used = body.filled
         self.empty_rows = int((~self._used).sum())
@@ -55,11 +55,11 @@ class Extract:
             raise refusal(file, "the reading that is recorded does not fit this file; use an intact copy")
 
     @classmethod
-    def recorded(cls, opened: Opened, part: Part, name: str) -> "Extract":
+    def recorded(cls, opened: OpenedFile, part: SheetReading, name: str) -> "Extract":
         grid, file = opened.grid(part.cut), opened.stored.origin
         header_row = max(part.header, grid.first_row - 1)
         width = max(len(block.names) for block in part.blocks)
-        return cls(Body.under(grid, header_row, width, file), part, file, name)
+        return cls(TableBody.under(grid, header_row, width, file), part, file, name)
 
     def _indices(self, ranges: Ranges) -> Integers:
         return rows_in(ranges, self.body.first, len(self._used))
@@ -94,7 +94,7 @@ class Extract:
                 columns.append(column)
             first = self.body.grid.first_column
             positions = {name_key(name): (at, name) for at, name in enumerate(names, first) if name}
-            origin = Origin(
+            origin = CellOrigin(
                 self.file, self.part.cut.sheet, self.name, positions, self.body.grid.is_transposed
             )
             yield Layout(blocks, list(map(len, each)), indices + self.body.first, columns, origin)
@@ -117,10 +117,10 @@ class Extract:
         origin = self.layouts[int(np.searchsorted(ends, index, "right"))].origin
         return origin.problem(int(self.rows[index]), key, message)
 
-    def skipped(self) -> list[Skipped]:
+    def skipped(self) -> list[SkippedRow]:
         body, blocks, origin = self.body, self.part.blocks, self.layouts[0].origin
         above = {number: list(map(text_of, row)) for number, row in body.grid.numbered(body.first - 1)}
-        found: list[Skipped] = []
+        found: list[SkippedRow] = []
         for skip in self.part.skipped:
             for row in (rows_in(skip.rows, 0, body.first + len(self._used))).tolist():
                 cells = above.get(row, []) if row < body.first else body.texts(row - body.first)
@@ -133,8 +133,8 @@ class Extract:
                     }
                     texts, cells = [f"{name}: {text}" for name, text in own.items()], list(own.values())
                 is_figure = is_number if skip.reason in _NO_DATA else re.compile(r"\d").search
-                has_figure = skip.reason != Why.HEADER and any(map(is_figure, cells))
-                found += (Skipped(row, skip.reason, text, origin.place(row), has_figure) for text in texts)
+                has_figure = skip.reason != SkipReason.HEADER and any(map(is_figure, cells))
+                found += (SkippedRow(row, skip.reason, text, origin.place(row), has_figure) for text in texts)
         return sorted(found, key=lambda skipped: skipped.row)
 
 

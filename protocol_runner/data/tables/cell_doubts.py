@@ -12,8 +12,8 @@ from protocol_runner.data.cells.numbers import is_quantity
 from protocol_runner.data.cells.text import DITTO_MARKS
 from protocol_runner.data.grids.grid import Grid
 from protocol_runner.data.tables.apply_layout import Layout
-from protocol_runner.data.tables.reading import Doubt, Skip, Why, ranges_of
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.reading import Doubt, SkippedRows, SkipReason, ranges_of
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.text import label_key, name_key
@@ -37,7 +37,7 @@ _BOUND = (
 _Found: TypeAlias = Iterator[tuple[Flags, Sequence[str]]]
 
 
-def doubts_beside(layout: Layout, grid: Grid, wanted: Wanted) -> Iterator[Doubt]:
+def doubts_beside(layout: Layout, grid: Grid, wanted: RequiredColumns) -> Iterator[Doubt]:
     columns = layout.columns
     results = tuple(column.name for column in columns if name_key(column.name) in wanted.results)
     for position in (at for at, column in enumerate(columns) if name_key(column.name) not in wanted.keys):
@@ -48,7 +48,7 @@ def doubts_beside(layout: Layout, grid: Grid, wanted: Wanted) -> Iterator[Doubt]
     yield from _flaws(layout, grid, wanted, results)
 
 
-def _bounds(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+def _bounds(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
     """A sign belongs to the nearest numbers on either side. One with a number may be only their limit."""
     column = columns[position]
     if not (signs := column.by_shape(lambda text: bool(_SIGN.fullmatch(text))) > 0).any():
@@ -64,14 +64,14 @@ def _bounds(columns: list[Column], position: int, wanted: Wanted) -> _Found:
             yield rows, [numbers.name]
 
 
-def _detached_minus(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+def _detached_minus(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
     """As a balance prints it. Under a name, dashes alone only mean that there is nothing to say."""
     column, shapes = columns[position], set(columns[position].shapes)
     if shapes and shapes <= {"+", "-", "−"} and ("+" in shapes or not column.name):
         yield column.holding(["-", "−"]), [other.name for other in columns[position + 1 : position + 2]]
 
 
-def _unnamed(columns: list[Column], position: int, wanted: Wanted) -> _Found:
+def _unnamed(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
     column = columns[position]
     if column.name:
         return
@@ -82,7 +82,7 @@ def _unnamed(columns: list[Column], position: int, wanted: Wanted) -> _Found:
 
 
 def _unnamed_beside(
-    columns: list[Column], position: int, wanted: Wanted, in_most_rows: bool
+    columns: list[Column], position: int, wanted: RequiredColumns, in_most_rows: bool
 ) -> tuple[str, ...]:
     """The results that the numbers in an unnamed column may belong to. Row numbers belong to none."""
     column = columns[position]
@@ -111,7 +111,7 @@ def _next_named(columns: list[Column], past_words: bool) -> str:
     return ""
 
 
-def _flaws(layout: Layout, grid: Grid, wanted: Wanted, results: tuple[str, ...]) -> Iterator[Doubt]:
+def _flaws(layout: Layout, grid: Grid, wanted: RequiredColumns, results: tuple[str, ...]) -> Iterator[Doubt]:
     """A flaw in a row's label is one of all its results."""
     names = [column.name for column in layout.columns]
     last = max(position for position, name in enumerate(names) if name in results)
@@ -130,11 +130,11 @@ def _flaws(layout: Layout, grid: Grid, wanted: Wanted, results: tuple[str, ...])
             yield Doubt(ranges_of(rows), results, why, beside=position + grid.first_column)
 
 
-def ditto_marks(layout: Layout, wanted: Wanted) -> Iterator[Skip]:
+def ditto_marks(layout: Layout, wanted: RequiredColumns) -> Iterator[SkippedRows]:
     """They count as empty labels, for which `empty_labels` says what to do."""
     for column in layout.columns:
         if (
             name_key(column.name) in wanted.keys - wanted.results
             and (found := column.holding(DITTO_MARKS)).any()
         ):
-            yield Skip(ranges_of(layout.rows[found]), Why.DITTO, (column.name,))
+            yield SkippedRows(ranges_of(layout.rows[found]), SkipReason.DITTO, (column.name,))

@@ -7,14 +7,14 @@ from functools import cached_property
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import depends_on_mark, evident_mark, is_number
 from protocol_runner.data.grids.delimited import ONE_COLUMN
-from protocol_runner.data.grids.grid import Cut
+from protocol_runner.data.grids.grid import Dialect
 
 
 @dataclass(frozen=True)
 class DecimalMarks:
     columns: Mapping[str, Column]
     results: Collection[str]
-    cut: Cut
+    cut: Dialect
 
     def of(self, key: str) -> str | None:
         """The column's own evidence comes first, then that of the other results, then that of the rest."""

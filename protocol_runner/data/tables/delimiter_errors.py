@@ -7,8 +7,8 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.grids.body import Body
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.grids.body import TableBody
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.data.tables.rows.words import is_wording
 from protocol_runner.errors import Place
@@ -19,7 +19,7 @@ from protocol_runner.text import counted, name_key, quoted
 _REMARKS = re.compile(r"comment|notes?\b|remark|bemerkung|kommentar", re.IGNORECASE)
 
 
-def require_no_swallowed_rows(body: Body, file: str) -> None:
+def require_no_swallowed_rows(body: TableBody, file: str) -> None:
     """Two ditto marks read as the quotes round one cell, and whatever stands between them is lost."""
     delimiter, width = str(body.grid.cut.delimiter), len(body.columns)
     may_have_quotes = not body.grid.text or b'"' in body.grid.text
@@ -46,7 +46,7 @@ def _holds_cells(cell: str, delimiter: str, width: int) -> bool:
     return has_a_number and cell.count(delimiter) >= (width - 1) * (len(lines) - 1) > 0
 
 
-def require_even_rows(body: Body, columns: list[Column], rows: Integers, width: int, file: str) -> None:
+def require_even_rows(body: TableBody, columns: list[Column], rows: Integers, width: int, file: str) -> None:
     """A row cut into too many cells has its results in the wrong columns. `width` is the header's."""
     delimiter = body.grid.cut.delimiter
     if delimiter == "," and _splits_numbers(columns):
@@ -69,7 +69,9 @@ def _splits_numbers(columns: list[Column]) -> bool:
     return last + 1 < len(columns) and "".join(columns[last + 1].texts).isdigit()
 
 
-def require_whole_labels(columns: list[Column], source: Source, wanted: Wanted, header: Place) -> None:
+def require_whole_labels(
+    columns: list[Column], source: Source, wanted: RequiredColumns, header: Place
+) -> None:
     """Cut at single spaces, Vial 1 puts its number in the place of the result if the last cell is empty."""
     for label, result, spare in (
         zip(columns, columns[1:], columns[2:], strict=False) if not source.delimiter else ()
@@ -83,7 +85,9 @@ def require_whole_labels(columns: list[Column], source: Source, wanted: Wanted, 
             )
 
 
-def require_whole_results(columns: list[Column], source: Source, wanted: Wanted, header: Place) -> None:
+def require_whole_results(
+    columns: list[Column], source: Source, wanted: RequiredColumns, header: Place
+) -> None:
     """With a spare column after it, 99,5 in a file with commas leaves no row too long."""
     for result, spare in itertools.pairwise(columns) if source.decimal != "." else ():
         if name_key(result.name) not in wanted.results or not _REMARKS.match(spare.name):

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.numbers import depends_on_mark, split_bound
-from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.cells.origins import CellOrigin
 from protocol_runner.data.cells.units import split_unit
-from protocol_runner.data.grids.body import Body
+from protocol_runner.data.grids.body import TableBody
 from protocol_runner.data.tables.apply_layout import Extract
 from protocol_runner.data.tables.cell_doubts import ditto_marks, doubts_beside
 from protocol_runner.data.tables.decimal_marks import DecimalMarks
@@ -18,23 +18,25 @@ from protocol_runner.data.tables.delimiter_errors import (
     require_whole_results,
 )
 from protocol_runner.data.tables.header import Header, require_columns
-from protocol_runner.data.tables.reading import Part
-from protocol_runner.data.tables.required_columns import Wanted
-from protocol_runner.data.tables.row_classification import Sorting
+from protocol_runner.data.tables.reading import SheetReading
+from protocol_runner.data.tables.required_columns import RequiredColumns
+from protocol_runner.data.tables.row_classification import RowClassifier
 from protocol_runner.data.tables.stated_units import stated_units
 from protocol_runner.errors import InputError, Place
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import name_key, quoted
 
 
-def proposed(header: Header, part: Part, file: str, name: str, source: Source, wanted: Wanted) -> Extract:
+def detect_layout(
+    header: Header, part: SheetReading, file: str, name: str, source: Source, wanted: RequiredColumns
+) -> Extract:
     """`part` says only which file and header. `name` tells it from the other parts of its table."""
     cut = header.grid.cut
-    body = Body.under(header.grid, header.row, len(header.names), file)
+    body = TableBody.under(header.grid, header.row, len(header.names), file)
     if is_cut_into_rows := bool(cut.delimiter) and not header.grid.is_transposed:
         require_no_swallowed_rows(body, file)
-    sorting = Sorting(
-        body, header, source, wanted, Origin(file, cut.sheet, name, {}, header.grid.is_transposed)
+    sorting = RowClassifier(
+        body, header, source, wanted, CellOrigin(file, cut.sheet, name, {}, header.grid.is_transposed)
     )
     for block in sorting.blocks:
         require_columns(block.names, block.begins, file, cut.sheet, wanted)

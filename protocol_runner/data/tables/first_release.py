@@ -10,10 +10,10 @@ from typing import Any
 
 from protocol_runner.data.cells.numbers import evident_mark
 from protocol_runner.data.cells.text import MAX_ROWS, text_of
-from protocol_runner.data.grids.grid import Cut
-from protocol_runner.data.grids.opening import Opened
+from protocol_runner.data.grids.grid import Dialect
+from protocol_runner.data.grids.opening import OpenedFile
 from protocol_runner.data.tables.apply_layout import Extract
-from protocol_runner.data.tables.reading import Block, Doubt, Part, Skip, Why
+from protocol_runner.data.tables.reading import Block, Doubt, SheetReading, SkippedRows, SkipReason
 from protocol_runner.text import name_key, quoted
 
 _DELIMITERS = {"tabs": "\t", "semicolons": ";", "commas": ",", "vertical bars": "|", "spaces": " "}
@@ -24,7 +24,9 @@ _TEXT = re.compile(
 _DOUBTED = re.compile(r"row (\d+): the row labelled|row (\d+) repeats the header")
 
 
-def released_extract(opened: Opened, entry: Mapping[str, Any], results: Mapping[str, Any]) -> Extract | None:
+def released_extract(
+    opened: OpenedFile, entry: Mapping[str, Any], results: Mapping[str, Any]
+) -> Extract | None:
     """`entry` is the table's among the `inputs` of `results`. None if its notes are not that release's."""
     notes = entry["notes"]
     if not notes or (cut := _cut(notes[0])) is None:
@@ -39,33 +41,35 @@ def released_extract(opened: Opened, entry: Mapping[str, Any], results: Mapping[
         doubts = tuple(_doubts(entry["name"], names, results))
     except (KeyError, TypeError, AttributeError):
         return None
-    part = Part(0, cut, header, (block,), tuple(_skip(row, names) for row in entry["skipped"]), doubts)
+    part = SheetReading(
+        0, cut, header, (block,), tuple(_skip(row, names) for row in entry["skipped"]), doubts
+    )
     extract = Extract.recorded(opened, part, "")
     marks = {column.name: _mark(column.name, column.shapes, notes) for column in extract.columns.values()}
     extract.part = replace(part, decimal=marks)
     return extract
 
 
-def _cut(note: str) -> Cut | None:
+def _cut(note: str) -> Dialect | None:
     if note.startswith("Rows from a query"):
-        return Cut("rows")
+        return Dialect("rows")
     if sheet := re.fullmatch(r"Workbook, sheet '(.*)'\.", note, re.DOTALL):
-        return Cut("workbook", sheet[1])
+        return Dialect("workbook", sheet[1])
     if not (text := _TEXT.fullmatch(note)):
         return None
     by = text["by"] or "'\x1f'"
     delimiter = _DELIMITERS.get(by) or (by[1] if len(by) == 3 else by[1:-1].encode().decode("unicode_escape"))
-    return Cut(
+    return Dialect(
         "delimited", None, text["given"] or text["page"] or text["unicode"], "assumed" in note, delimiter
     )
 
 
-def _skip(skipped: Mapping[str, Any], names: tuple[str, ...]) -> Skip:
+def _skip(skipped: Mapping[str, Any], names: tuple[str, ...]) -> SkippedRows:
     rows = ((skipped["row"], skipped["row"]),)
-    if skipped["reason"] != Why.SUMMARY_CELL:
-        return Skip(rows, skipped["reason"])
+    if skipped["reason"] != SkipReason.SUMMARY_CELL:
+        return SkippedRows(rows, skipped["reason"])
     columns = [name for name in names if skipped["text"].startswith(f"{name}: ")]
-    return Skip(rows, skipped["reason"], (max(columns, key=len, default=""),))
+    return SkippedRows(rows, skipped["reason"], (max(columns, key=len, default=""),))
 
 
 def _mark(name: str, shapes: list[str], notes: list[str]) -> str:

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import TypeAlias
 
 from protocol_runner.data.cells.numbers import is_number, is_quantity
-from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.cells.origins import CellOrigin
 from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.grid import Grid
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.errors import InputError, Place, refusal
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import counted, listed, name_key, nearest, quoted
@@ -84,7 +84,7 @@ def names_of(lines: Sequence[Sequence[str]]) -> list[str]:
     return names
 
 
-def find_header(grids: list[Grid], file: str, source: Source, wanted: Wanted) -> Header:
+def find_header(grids: list[Grid], file: str, source: Source, wanted: RequiredColumns) -> Header:
     keys = wanted.keys
     headers, failures = [], []
     for grid in grids:
@@ -126,7 +126,7 @@ def _with_no_table_above(best: Header, headers: list[Header], keys: set[str], fi
     whole = [h for h in headers if h.row == copy and h.grid.cut.sheet == best.grid.cut.sheet]
     if whole := [header for header in whole if header.found == best.found and header.fit[-1] > 0.75]:
         return max(whole, key=lambda header: header.fit)
-    origin = Origin(file, best.grid.cut.sheet, "", {}, best.grid.is_transposed)
+    origin = CellOrigin(file, best.grid.cut.sheet, "", {}, best.grid.is_transposed)
     message = (
         f"this looks like the header in {origin.line(best.row)}, but the table under it cannot be read in "
         "the same way, and would be lost; save both tables with the same columns and separator, or to read "
@@ -223,7 +223,9 @@ def _has_numbers(header: Header, keys: set[str], rows: list[Line]) -> bool:
     return any(is_quantity(row[at]) for _, row in rows for at in positions if at < len(row))
 
 
-def require_columns(names: Sequence[str], row: int, file: str, sheet: str | None, wanted: Wanted) -> None:
+def require_columns(
+    names: Sequence[str], row: int, file: str, sheet: str | None, wanted: RequiredColumns
+) -> None:
     table = f"'{file}'" + (f", sheet {quoted(sheet)}" if sheet else "")
     keys = list(map(name_key, names))
     present = [name for name in names if name]

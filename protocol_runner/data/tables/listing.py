@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from protocol_runner.data.cells.addresses import cell_range, column_letters
-from protocol_runner.data.tables.reading import Block, Part, Why
+from protocol_runner.data.tables.reading import Block, SheetReading, SkipReason
 from protocol_runner.protocol.model import Source
 
 # Text may be cut at its spaces in several ways, and a range must not shorten the rows of any of them.
@@ -22,11 +22,11 @@ class ListedTable:
     range: str | None
 
 
-def tables_in(part: Part, source: Source) -> Iterator[ListedTable]:
+def tables_in(part: SheetReading, source: Source) -> Iterator[ListedTable]:
     """Yield each block that has rows. Its range has its summaries too, as they can raise a doubt."""
     blocks = [block for block in part.blocks if block.rows]
-    headers = sorted([part.header, *_last_rows(part, Why.HEADER)])
-    summaries, previous_end = sorted(_last_rows(part, Why.SUMMARY)), -1
+    headers = sorted([part.header, *_last_rows(part, SkipReason.HEADER)])
+    summaries, previous_end = sorted(_last_rows(part, SkipReason.SUMMARY)), -1
     for block, following in itertools.zip_longest(blocks, blocks[1:]):
         last_header_row, end = headers[bisect.bisect(headers, block.begins) - 1], block.rows[-1][1]
         before = bisect.bisect(summaries, following.begins) if following else len(summaries)
@@ -39,11 +39,11 @@ def tables_in(part: Part, source: Source) -> Iterator[ListedTable]:
         previous_end = block.rows[-1][1]
 
 
-def _last_rows(part: Part, reason: Why) -> Iterator[int]:
+def _last_rows(part: SheetReading, reason: SkipReason) -> Iterator[int]:
     return (last for skip in part.skipped if skip.reason == reason for _, last in skip.rows)
 
 
-def _range(first: int, last: int, width: int, part: Part, source: Source) -> str | None:
+def _range(first: int, last: int, width: int, part: SheetReading, source: Source) -> str | None:
     if source.columns or source.titles_to:
         return None
     if part.cut.delimiter == " " or part.cut.form == "aligned":

@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocol_runner.data.grids.grid import Cut
+from protocol_runner.data.grids.grid import Dialect
 from protocol_runner.numerics.arrays import Integers
 
 # The first and the last number of each run of rows.
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
 
 
-class Why(StrEnum):
+class SkipReason(StrEnum):
     """Why a row is skipped. Stored records hold these words."""
 
     ABOVE = "above the header"
@@ -46,7 +46,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Skip:
+class SkippedRows:
     """With `columns`, only those cells are left out."""
 
     rows: Ranges
@@ -69,39 +69,39 @@ class Doubt:
 
 
 @dataclass(frozen=True)
-class Unit:
+class StatedUnit:
     rows: Ranges
     column: str
     unit: str
 
 
 @dataclass(frozen=True)
-class Part:
+class SheetReading:
     """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column.
 
     `name` is the file's, where it matters. `idle_keys` are those of the source that could not apply to it.
     """
 
     file: int
-    cut: Cut
+    cut: Dialect
     header: int
     blocks: tuple[Block, ...]
-    skipped: tuple[Skip, ...] = ()
+    skipped: tuple[SkippedRows, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     decimal: Mapping[str, str] = field(default_factory=dict)
-    units: tuple[Unit, ...] = ()
+    units: tuple[StatedUnit, ...] = ()
     name: str = ""
     idle_keys: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, stored: Mapping[str, Any]) -> "Part":
+    def of(cls, stored: Mapping[str, Any]) -> "SheetReading":
         """From its JSON, which must be valid under the schema of results."""
-        lists = {"blocks": Block, "skipped": Skip, "doubts": Doubt, "units": Unit}
+        lists = {"blocks": Block, "skipped": SkippedRows, "doubts": Doubt, "units": StatedUnit}
         inner = {key: tuple(kind(**_frozen(entry)) for entry in stored[key]) for key, kind in lists.items()}
-        return cls(**{**_frozen(dict(stored)), **inner, "cut": Cut(**stored["cut"])})
+        return cls(**{**_frozen(dict(stored)), **inner, "cut": Dialect(**stored["cut"])})
 
 
-Reading: TypeAlias = tuple[Part, ...]
+Reading: TypeAlias = tuple[SheetReading, ...]
 
 
 def _frozen(value: Any) -> Any:

@@ -10,7 +10,7 @@ from protocol_runner.text import name_key, quoted
 
 
 @dataclass
-class Wanted:
+class RequiredColumns:
     """`columns` maps each name to where it was asked for. All else has columns by `name_key`.
 
     `results` hold results, which in `outcomes` are words. `by` split a test into groups, `factors`
@@ -27,7 +27,7 @@ class Wanted:
     row_id: list[str] = field(default_factory=list)
 
     @classmethod
-    def as_words(cls, names: list[str], place: Place) -> "Wanted":
+    def as_words(cls, names: list[str], place: Place) -> "RequiredColumns":
         """For a table of which formulas need nothing but its rows."""
         last = next(filter(None, reversed(names)), "")
         return cls({last: place}, {name_key(last)}, {name_key(last)})
@@ -40,7 +40,7 @@ class Wanted:
     def texts(self) -> list[str]:
         return [*self.columns, *(label for labels in self.named.values() for label in labels)]
 
-    def in_files(self, source: Source) -> "Wanted":
+    def in_files(self, source: Source) -> "RequiredColumns":
         """What its files must have, for the source to have all this."""
         added = set(map(name_key, source.added_columns))
         stacked = source.stack.columns if source.stack else ()
@@ -64,7 +64,7 @@ class Wanted:
         )
         return before_stacking._before_renaming(source)
 
-    def _before_renaming(self, source: Source) -> "Wanted":
+    def _before_renaming(self, source: Source) -> "RequiredColumns":
         for old, new in source.rename.items():
             if name_key(old) in self.keys:
                 place = next(place for name, place in self.columns.items() if name_key(name) == name_key(old))
@@ -76,7 +76,7 @@ class Wanted:
         def in_file(keys: Iterable[str]) -> list[str]:
             return [old_keys.get(key, key) for key in keys]
 
-        return Wanted(
+        return RequiredColumns(
             columns={source.name_in_file(name): place for name, place in self.columns.items()},
             results=set(in_file(self.results)),
             outcomes=set(in_file(self.outcomes)),

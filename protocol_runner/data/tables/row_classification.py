@@ -8,22 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.cells.origins import Origin
-from protocol_runner.data.grids.body import Body
+from protocol_runner.data.cells.origins import CellOrigin
+from protocol_runner.data.grids.body import TableBody
 from protocol_runner.data.tables.decimal_marks import DecimalMarks
 from protocol_runner.data.tables.header import Header
-from protocol_runner.data.tables.reading import Block, Doubt, Skip, Why, ranges_of
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.reading import Block, Doubt, SkippedRows, SkipReason, ranges_of
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows.remedies import LONGEST_LABEL, apply_remedies, is_named
 from protocol_runner.data.tables.rows.rules import apply_rules
 from protocol_runner.data.tables.rows.view import Heading, SortedRows, Surroundings, TableView
 from protocol_runner.data.tables.rows.words import is_summary_title, is_wording
-from protocol_runner.data.tables.sections import Section, sections_of, tables_side_by_side
+from protocol_runner.data.tables.sections import HeaderSection, sections_of, tables_side_by_side
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import Source
 from protocol_runner.text import name_key, quoted
 
-_NO_DATA = (Why.HEADER, Why.TITLE, Why.RULED, Why.UNITS)
+_NO_DATA = (SkipReason.HEADER, SkipReason.TITLE, SkipReason.RULED, SkipReason.UNITS)
 
 
 @dataclass(frozen=True)
@@ -48,36 +48,38 @@ class _Piece:
     interrupts: bool = False
 
 
-class Sorting:
+class RowClassifier:
     """Applies the rules about rows, and the source's settings, to the rows under a header."""
 
-    def __init__(self, body: Body, header: Header, source: Source, wanted: Wanted, origin: Origin) -> None:
+    def __init__(
+        self, body: TableBody, header: Header, source: Source, wanted: RequiredColumns, origin: CellOrigin
+    ) -> None:
         self._body, self._source, self._wanted, self._origin = body, source, wanted, origin
         self._above = [texts for _, row in header.above if (texts := list(filter(None, row)))]
         self._first_names = set(map(name_key, header.names))
         self._skipped: defaultdict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
         self._doubts: defaultdict[tuple[tuple[str, ...], str, str], list[int]] = defaultdict(list)
         self._pieces: list[_Piece] = []
-        self._skipped[Why.ABOVE, ()] = [number for number, _ in header.above]
+        self._skipped[SkipReason.ABOVE, ()] = [number for number, _ in header.above]
         titles, sections = self._above, sections_of(body, header, wanted)
         for section in sections:
             titles = self._sort(section, titles, goes_on=section is not sections[-1])
         self.blocks = tuple(self._blocks())
 
     @property
-    def skipped(self) -> tuple[Skip, ...]:
+    def skipped(self) -> tuple[SkippedRows, ...]:
         """The rows and cells that are left out, by their reason."""
-        return tuple(Skip(ranges_of(rows), *key) for key, rows in self._skipped.items() if rows)
+        return tuple(SkippedRows(ranges_of(rows), *key) for key, rows in self._skipped.items() if rows)
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         """The cells that no sample may hold."""
         return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items() if rows)
 
-    def _sort(self, section: Section, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
+    def _sort(self, section: HeaderSection, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
         """Sort a section's rows, and return the titles at its end, which are those of the next section."""
         first, count = self._body.first + section.start, section.stop - section.start
-        self._skipped[Why.HEADER, ()] += (self._body.first + row for row in section.header)
+        self._skipped[SkipReason.HEADER, ()] += (self._body.first + row for row in section.header)
         views, used = self._views(section, goes_on)
 
         def rows_at(names: Collection[str]) -> list[int]:
@@ -113,7 +115,7 @@ class Sorting:
             self._pieces.append(_Piece(section.names, header, begins, said, numbers, heading.interrupts))
         return [] if len(self._pieces[-1].rows) else self._pieces[-1].titles
 
-    def _views(self, section: Section, goes_on: bool) -> tuple[list[TableView], Flags]:
+    def _views(self, section: HeaderSection, goes_on: bool) -> tuple[list[TableView], Flags]:
         """Return the section's tables of results, and which of its rows have anything in them."""
         source, wanted, columns = self._source, self._wanted, section.columns(self._body)
         named = {name_key(column.name): column for column in columns if column.name}
@@ -149,7 +151,9 @@ class Sorting:
                         self._skipped[why, ()].append(first + row)
                     used[row] = False
                 elif view.has_result[row] or view.worded[row]:
-                    self._skipped[Why.SUMMARY_CELL if why is Why.SUMMARY else why, names].append(first + row)
+                    self._skipped[
+                        SkipReason.SUMMARY_CELL if why is SkipReason.SUMMARY else why, names
+                    ].append(first + row)
             for row, doubt in found.doubts.items():
                 filled = tuple(column.name for column in view.results if column.filled[row])
                 self._doubts[filled or names, doubt.why, doubt.label].append(first + row)
@@ -173,9 +177,9 @@ class Sorting:
             is_kept = is_named([*names, *header_names] if header.foreign else names, source.keep_rows)
             if is_named([*names, *header_names], source.skip_rows):
                 # A page break raises no doubt, so the rows after it look like results.
-                self._skipped[Why.NAMED_RESULT if header.is_a_page_break else Why.NAMED, ()] += (
-                    piece.rows.tolist()
-                )
+                self._skipped[
+                    SkipReason.NAMED_RESULT if header.is_a_page_break else SkipReason.NAMED, ()
+                ] += piece.rows.tolist()
                 continue
             why = None
             if header.foreign and not is_kept:
@@ -183,7 +187,7 @@ class Sorting:
             elif has_other_titles and not is_kept and self._is_a_summary(title):
                 why = f"it stands under the title {quoted(title)}, which names a summary"
                 if source.summary_rows == "skip":
-                    self._skipped[Why.DOUBTFUL, ()] += piece.rows.tolist()
+                    self._skipped[SkipReason.DOUBTFUL, ()] += piece.rows.tolist()
                     continue
             if why:
                 self._doubt_as_a_whole(piece, why, title if 0 < len(title) <= LONGEST_LABEL else place)

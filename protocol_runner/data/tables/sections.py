@@ -7,9 +7,9 @@ import numpy as np
 
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.grids.body import Body
+from protocol_runner.data.grids.body import TableBody
 from protocol_runner.data.tables.header import Header, names_of
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows.forms import counts_up
 from protocol_runner.text import name_key
 
@@ -17,7 +17,7 @@ _ROWS_SAMPLED = 40
 
 
 @dataclass
-class Section:
+class HeaderSection:
     """The rows of the body from `start` to before `stop`, of which `repeats` are the same header again.
 
     `header` has the rows of its own header. For the first section those are not in the body.
@@ -32,14 +32,14 @@ class Section:
     def start(self) -> int:
         return self.header.stop
 
-    def columns(self, body: Body) -> list[Column]:
+    def columns(self, body: TableBody) -> list[Column]:
         rows = np.arange(self.start, self.stop)
         return [column.take(rows).named(name) for column, name in zip(body.columns, self.names, strict=True)]
 
 
-def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
+def sections_of(body: TableBody, header: Header, wanted: RequiredColumns) -> list[HeaderSection]:
     names = (*header.names, *[""] * (len(body.columns) - len(header.names)))
-    sections = [Section(names, range(0))]
+    sections = [HeaderSection(names, range(0))]
     for rows, found in _headers(body, header, wanted):
         # Nothing tells the page break of a grid of numbers from a second grid.
         is_a_grid = all(map(is_number, filter(None, found)))
@@ -47,12 +47,14 @@ def sections_of(body: Body, header: Header, wanted: Wanted) -> list[Section]:
             sections[-1].repeats += rows
         else:
             sections[-1].stop = rows.start
-            sections.append(Section(found, rows))
+            sections.append(HeaderSection(found, rows))
     sections[-1].stop = len(body.lengths)
     return sections
 
 
-def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range, tuple[str, ...]]]:
+def _headers(
+    body: TableBody, first: Header, wanted: RequiredColumns
+) -> Iterator[tuple[range, tuple[str, ...]]]:
     """Yield the rows that have all the wanted columns, in any order, and no result."""
     known = set(map(name_key, first.names)) - {""}
     depth, texts = len(first.lines), [text for line in first.lines for text in line if text]
@@ -76,7 +78,7 @@ def _headers(body: Body, first: Header, wanted: Wanted) -> Iterator[tuple[range,
             yield range(start, end := start + depth), names
 
 
-def _repeats_the_numbers(body: Body, row: int, names: tuple[str, ...], first: Header) -> bool:
+def _repeats_the_numbers(body: TableBody, row: int, names: tuple[str, ...], first: Header) -> bool:
     """Say whether a row that has the header's numbers is a header, and not results that equal them."""
     numbers = [name for name in first.names if is_number(name)]
     above = list(filter(is_number, body.texts(row - 1) if row else numbers))
@@ -86,7 +88,7 @@ def _repeats_the_numbers(body: Body, row: int, names: tuple[str, ...], first: He
     )
 
 
-def tables_side_by_side(columns: list[Column], wanted: Wanted) -> Iterator[list[Column]]:
+def tables_side_by_side(columns: list[Column], wanted: RequiredColumns) -> Iterator[list[Column]]:
     """Yield the columns of each table that has results. Empty columns part the tables."""
     parted: list[list[Column]] = [[]]
     for column in columns:

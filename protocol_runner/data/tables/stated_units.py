@@ -5,18 +5,22 @@ from collections.abc import Iterator
 
 from protocol_runner.data.cells.units import UNIT_NAMES, is_known_unit
 from protocol_runner.data.tables.apply_layout import Extract, Layout
-from protocol_runner.data.tables.reading import Unit, Why, ranges_of
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.reading import SkipReason, StatedUnit, ranges_of
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.text import name_key
 
 _MOST_UNITS = 100
 
 
-def stated_units(extract: Extract, wanted: Wanted) -> Iterator[Unit]:
+def stated_units(extract: Extract, wanted: RequiredColumns) -> Iterator[StatedUnit]:
     """Where two name one cell, the later counts."""
     body, skipped = extract.body, extract.part.skipped
     rows = [
-        row for skip in skipped if skip.reason == Why.UNITS for a, b in skip.rows for row in range(a, b + 1)
+        row
+        for skip in skipped
+        if skip.reason == SkipReason.UNITS
+        for a, b in skip.rows
+        for row in range(a, b + 1)
     ]
     before = body.first - 1
     for layout in (layout for layout in extract.layouts if len(layout.rows)):
@@ -29,19 +33,19 @@ def stated_units(extract: Extract, wanted: Wanted) -> Iterator[Unit]:
             stated = [(row, text.strip("()[] ")) for row, text in texts if is_known_unit(text)]
             ends = [row for row, _ in stated[1:]]
             for (row, unit), end in zip(stated, [*ends, last], strict=False):
-                yield Unit(((row, end),), name, unit)
+                yield StatedUnit(((row, end),), name, unit)
         for position, name in results.items():
             yield from _in_the_next_column(layout, position, name)
         formats: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
         for (row, position), look in body.grid.looks.items():
             if look.unit and position in results and first <= row <= last:
                 formats[results[position], look.unit].append(row)
-        yield from (Unit(ranges_of(numbers), *key) for key, numbers in formats.items())
+        yield from (StatedUnit(ranges_of(numbers), *key) for key, numbers in formats.items())
         before = last
 
 
-def _in_the_next_column(layout: Layout, position: int, name: str) -> Iterator[Unit]:
+def _in_the_next_column(layout: Layout, position: int, name: str) -> Iterator[StatedUnit]:
     for column in layout.columns[position + 1 : position + 2]:
         if name_key(column.name) in ("", *UNIT_NAMES):
             for unit in filter(is_known_unit, dict.fromkeys(column.texts[:_MOST_UNITS])):
-                yield Unit(ranges_of(layout.rows[column.where(unit.__eq__)]), name, unit)
+                yield StatedUnit(ranges_of(layout.rows[column.where(unit.__eq__)]), name, unit)

@@ -19,8 +19,8 @@ from protocol_runner.data.cells.numbers import (
     is_quantity,
     split_bound,
 )
-from protocol_runner.data.cells.origins import Origin, Origins
-from protocol_runner.data.cells.results import Results, looks_like_a_bound, results_in
+from protocol_runner.data.cells.origins import CellOrigin, CellOrigins
+from protocol_runner.data.cells.results import NumericCells, looks_like_a_bound, results_in
 from protocol_runner.data.cells.text import ALWAYS_MISSING
 from protocol_runner.data.cells.units import split_unit
 from protocol_runner.data.grids.marks import NO_STORED_VALUE
@@ -39,7 +39,7 @@ _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
 
 
 @dataclass(frozen=True)
-class Skipped:
+class SkippedRow:
     """`place` also names the sheet or the file, where a table has several."""
 
     row: int
@@ -50,7 +50,7 @@ class Skipped:
 
 
 @dataclass(frozen=True, eq=False)
-class Doubted:
+class DoubtfulCells:
     """A doubt, with its rows as indices into the table and its columns by `name_key`."""
 
     doubt: Doubt
@@ -62,13 +62,13 @@ class Doubted:
 class Segment:
     """What the rows of one block share. `sha256` is that of their file."""
 
-    origin: Origin
+    origin: CellOrigin
     block: Block
     sha256: str
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """`columns` has those in use and a few more, by `name_key`.
 
     For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
@@ -89,12 +89,12 @@ class Table:
     segment: Integers
     reading: Reading
     notes: tuple[str, ...]
-    skipped: tuple[Skipped, ...]
-    doubts: tuple[Doubted, ...]
+    skipped: tuple[SkippedRow, ...]
+    doubts: tuple[DoubtfulCells, ...]
     repeated_run: tuple[Integers, Integers] | None = None
     outside_where: Flags | None = None
-    _numbers: dict[tuple[str, str], Results] = field(default_factory=dict, init=False)
-    _checked: dict[str, Results] = field(default_factory=dict, init=False)
+    _numbers: dict[tuple[str, str], NumericCells] = field(default_factory=dict, init=False)
+    _checked: dict[str, NumericCells] = field(default_factory=dict, init=False)
     _labels: dict[str, Labels] = field(default_factory=dict, init=False)
     _filled_down: dict[str, Column] = field(default_factory=dict, init=False)
 
@@ -112,9 +112,9 @@ class Table:
         """Returns new flags for the rows that belong to the study, whether or not they are excluded."""
         return np.ones(len(self.rows), dtype=bool) if self.outside_where is None else ~self.outside_where
 
-    def origin(self, index: int) -> Origin:
+    def origin(self, index: int) -> CellOrigin:
         """Returns where the whole row stands in its file."""
-        origin: Origin = self._row_origins[int(self.segment[index])]
+        origin: CellOrigin = self._row_origins[int(self.segment[index])]
         return origin
 
     def row_place(self, index: int) -> str:
@@ -133,8 +133,8 @@ class Table:
         is_wanted = np.array([key is None or own in (None, key) for own in self._replicates])
         return np.resize(is_wanted, len(self.rows))
 
-    def _origin_of_a_value(self, index: int) -> Origin:
-        origin: Origin = self._origins[self.segment[index], index % len(self._replicates)]
+    def _origin_of_a_value(self, index: int) -> CellOrigin:
+        origin: CellOrigin = self._origins[self.segment[index], index % len(self._replicates)]
         return origin
 
     def place(self, index: int) -> str:
@@ -166,7 +166,7 @@ class Table:
         more = [f"and {len(indices) - len(named):,} more"] if len(indices) > len(named) else []
         return "; ".join([*named, *more])
 
-    def origins(self, indices: Integers) -> Origins | None:
+    def origins(self, indices: Integers) -> CellOrigins | None:
         if self.is_plain and not self.source.row_id:
             return None
         if self._origins.size == 1:
@@ -174,12 +174,12 @@ class Table:
         return self._origins[self.segment[indices], indices % len(self._replicates)]
 
     @cached_property
-    def _row_origins(self) -> list[Origin]:
+    def _row_origins(self) -> list[CellOrigin]:
         """By segment."""
         return [self._with_ids(segment.origin, number, 0) for number, segment in enumerate(self.segments)]
 
     @cached_property
-    def _origins(self) -> Origins:
+    def _origins(self) -> CellOrigins:
         """By segment and replicate."""
         each = [
             [
@@ -190,7 +190,7 @@ class Table:
         ]
         return np.array(each, dtype=object)
 
-    def _with_ids(self, origin: Origin, segment: int, replicate: int) -> Origin:
+    def _with_ids(self, origin: CellOrigin, segment: int, replicate: int) -> CellOrigin:
         return (
             replace(origin, id_of=partial(self._id_in, segment, replicate)) if self.source.row_id else origin
         )
@@ -223,7 +223,7 @@ class Table:
             key = self._replicates[index % len(self._replicates)]
         return self.origin(index).problem(int(self.rows[index]), key, message)
 
-    def difference_from(self, other: "Table") -> str | None:
+    def difference_from(self, other: "DataTable") -> str | None:
         """How another reading of the same files differs in what a test can get from it."""
         if not np.array_equal(self.rows, other.rows):
             changes = (("also take", other.rows, self.rows), ("leave out", self.rows, other.rows))
@@ -316,7 +316,7 @@ class Table:
     def require_values(self, name: str, indices: Integers) -> None:
         """Refuses the rows for which a calculated column could not be worked out."""
 
-    def results(self, name: str) -> Results:
+    def results(self, name: str) -> NumericCells:
         """Of every row."""
         column, commas = self.column(name), self.commas[name_key(name)]
         if_empty = self.source.meaning_of_empty(name)
@@ -325,7 +325,7 @@ class Table:
             return self._read(column, ",", if_empty).take(column.codes).where(commas, found)
         return found
 
-    def numbers_among_labels(self, name: str) -> Results:
+    def numbers_among_labels(self, name: str) -> NumericCells:
         is_filled_down = self.source.empty_labels == "fill_down" and not self.source.meaning_of_empty(name)
         if name_key(name) in self.commas and not is_filled_down:
             return self.results(name)
@@ -334,13 +334,13 @@ class Table:
         mark = self.source.decimal or evident_mark(column.figures) or "."
         return self._read(column, mark).take(column.codes[labels.codes])
 
-    def _read(self, column: Column, mark: str, if_empty: str | None = None) -> Results:
+    def _read(self, column: Column, mark: str, if_empty: str | None = None) -> NumericCells:
         if (key := (column.name, mark)) not in self._numbers:
             words = {**(dict.fromkeys(ALWAYS_MISSING, if_empty) if if_empty else {}), **self.source.bounds}
             self._numbers[key] = results_in(column, mark, self.source.missing_values, words)
         return self._numbers[key]
 
-    def checked_results(self, name: str, indices: Integers) -> Results:
+    def checked_results(self, name: str, indices: Integers) -> NumericCells:
         """Of these rows. Text that is no number, no bound and no missing result is refused."""
         found = self._checked.get(name) or self.results(name)
         if len(indices) != len(self.rows):

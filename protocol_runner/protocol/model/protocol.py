@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from protocol_runner.errors import Place
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.protocol.formats import FIRST_FORMAT, Format
 from protocol_runner.protocol.model.acceptance import Acceptance
 from protocol_runner.protocol.model.source import Source
@@ -65,7 +65,7 @@ class Protocol:
     sha256: str
     file: str
     content: bytes = field(repr=False)
-    formulas: Book = field(default_factory=Book, repr=False, compare=False)
+    formulas: SymbolTable = field(default_factory=SymbolTable, repr=False, compare=False)
     revisions: tuple[Revision, ...] = ()
     attachments: tuple[Attachment, ...] = ()
     format: Format = FIRST_FORMAT

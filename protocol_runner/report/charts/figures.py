@@ -13,7 +13,7 @@ from protocol_runner.results.model import Part, TestResult
 GROUPS_DRAWN = 12
 
 
-class Printed:
+class PrintedFigures:
     def __init__(self) -> None:
         self._notes: set[str] = set()
         self._figures: dict[object, int] = {}

@@ -14,7 +14,7 @@ from protocol_runner.text import listed
 
 
 @dataclass(frozen=True)
-class Unsealed:
+class UnsealedDocument:
     frame: Mapping[str, Any]
     view: Mapping[str, Any]
     files: Mapping[str, bytes]

@@ -22,7 +22,7 @@ _PAGE_WIDTH, _PADDING, _LONGEST_WORD = 600.0, 9.0, 110.0
 
 
 @dataclass(frozen=True)
-class Grid:
+class PrintedTable:
     """`styles` has a CSS class for each column."""
 
     title: str
@@ -31,7 +31,7 @@ class Grid:
     styles: Sequence[str]
     note: str = ""
 
-    def in_bundles(self) -> "Grid":
+    def in_bundles(self) -> "PrintedTable":
         """For a PDF, whose time goes with the number of cells: several rows as the lines of one."""
         cells = {cell for row in self.rows for cell in row}
         if any("long" in style for style in self.styles) or any(
@@ -70,14 +70,14 @@ class Grid:
         return least, max(least, cells), _PADDING + min(text_width(header), _PAGE_WIDTH)
 
 
-def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> Grid:
+def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> PrintedTable:
     if len(rows) > MOST_ROWS:
         rows, note = (
             rows[:MOST_ROWS],
             f"The first {MOST_ROWS} of {len(rows):,} rows are printed. {note}".strip(),
         )
     styles = [_style([row[index] for row in rows]) for index in range(len(headers))]
-    return Grid(title, headers, rows, styles, note)
+    return PrintedTable(title, headers, rows, styles, note)
 
 
 def _style(cells: list[str]) -> str:
@@ -86,7 +86,7 @@ def _style(cells: list[str]) -> str:
     return "words long" if any(len(word) > 16 for cell in cells for word in cell.split()) else "words"
 
 
-def grid_of(table: Table) -> Grid:
+def grid_of(table: Table) -> PrintedTable:
     columns = map(_written, zip(*table.rows, strict=True))
     return grid(table.title, table.headers, list(zip(*columns, strict=True)), plain(table.note))
 

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from protocol_runner.data.calculations.worked_examples import Worked, Working
+from protocol_runner.data.calculations.worked_examples import WorkedExample, WorkedExamples
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Definition, Kind
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import Protocol
@@ -33,12 +33,12 @@ class Calculations:
 
 
 def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculations]:
-    book = study.demands.book if study else protocol.formulas
+    symbols = study.dependencies.symbols if study else protocol.formulas
     for table in (None, *protocol.sources):
         title = f"Calculated in the table “{table}”" if table else "Constants"
         is_read = study and (table is None or table in study.tables)
         for bounds_as in (
-            (study.counts_of_bounds(table) if study and is_read else [None]) if book.of(table) else ()
+            (study.counts_of_bounds(table) if study and is_read else [None]) if symbols.of(table) else ()
         ):
             worked = _worked(study, table, bounds_as) if study and is_read else {}
             rows = {each.row for each in worked.values()}
@@ -46,24 +46,24 @@ def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculatio
                 _column(each, worked, len(rows) > 1)
                 if table
                 else _constant(each, protocol.formulas, worked.get(each))
-                for each in book.of(table)
+                for each in symbols.of(table)
             ]
             row = f", worked for {min(rows)}" if table and len(rows) == 1 else ""
             yield Calculations(f"{title}{row}{_with_bounds(bounds_as) * bool(worked)}", entries)
 
 
-def _worked(study: Study, table: str | None, bounds_as: str | None) -> Mapping[Definition, Worked]:
-    working, book = Working(study.calculator(bounds_as)), study.demands.book
+def _worked(study: Study, table: str | None, bounds_as: str | None) -> Mapping[Definition, WorkedExample]:
+    working, symbols = WorkedExamples(study.calculator(bounds_as)), study.dependencies.symbols
     if table:
         return working.of_a_table(table, study.sampled(table))
-    return {constant: working.of(constant) for constant in book.of(None) if not book.is_plain(constant)}
+    return {constant: working.of(constant) for constant in symbols.of(None) if not symbols.is_plain(constant)}
 
 
 def _with_bounds(bounds_as: str | None) -> str:
     return f", with bounds as {bounds_as}" if bounds_as else ""
 
 
-def _constant(constant: Definition, approved: Book, worked: Worked | None) -> Entry:
+def _constant(constant: Definition, approved: SymbolTable, worked: WorkedExample | None) -> Entry:
     formula, is_plain = str(constant.formula or ""), approved.is_plain(constant)
     is_a_fraction = is_plain and formula.endswith("%")
     unit = "" if is_a_fraction and constant.unit.startswith("%") else constant.unit
@@ -86,7 +86,7 @@ def _constant(constant: Definition, approved: Book, worked: Worked | None) -> En
     )
 
 
-def _column(definition: Definition, worked: Mapping[Definition, Worked], names_its_row: bool) -> Entry:
+def _column(definition: Definition, worked: Mapping[Definition, WorkedExample], names_its_row: bool) -> Entry:
     remark = f"Summaries take the rows with the same {listed(definition.by)}" if definition.by else ""
     if (own := worked.get(definition)) is None:
         return Entry(definition.name, str(definition.formula), remark)
@@ -98,12 +98,12 @@ def calculated_cells(study: Study, table: str, indices: Integers) -> dict[str, l
     """A row that has no value, and that no test needed, shows a dash."""
     columns = {}
     for bounds_as, definition in itertools.product(
-        study.counts_of_bounds(table), study.demands.book.of(table)
+        study.counts_of_bounds(table), study.dependencies.symbols.of(table)
     ):
         calculator = study.calculator(bounds_as)
         values, kind = calculator.as_worked_out(definition)
         values = values.for_rows(len(calculator.tables[table].rows)).take(indices)
-        inclusive = calculator.has_inclusive_bounds(calculator.book.trees[definition])
+        inclusive = calculator.has_inclusive_bounds(calculator.symbols.trees[definition])
         numbers = values.numbers.nearest.tolist()
         signs = [bound_sign(side, inclusive) for side in values.sides.tolist()]
         decimals = column_decimals(numbers, 6)

@@ -9,10 +9,10 @@ from pathlib import PurePath
 import numpy as np
 
 from protocol_runner.data.study import Study
-from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.reading import SkipReason
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.numerics.arrays import Integers
-from protocol_runner.report.sections.blocks import MOST_ROWS, Grid, grid, plain
+from protocol_runner.report.sections.blocks import MOST_ROWS, PrintedTable, grid, plain
 from protocol_runner.report.sections.calculations import calculated_cells
 from protocol_runner.text import listed, name_key
 
@@ -20,15 +20,15 @@ _CHARACTERS_ACROSS = 116
 _COLUMNS_ACROSS = 11
 _UNSELECTED_SHOWN = 30
 _SKIPPED_SHOWN = 12
-_ON_REQUEST = (Why.NAMED, Why.NAMED_RESULT, Why.DOUBTFUL)
+_ON_REQUEST = (SkipReason.NAMED, SkipReason.NAMED_RESULT, SkipReason.DOUBTFUL)
 
 
 @dataclass(frozen=True)
 class DataSection:
     name: str
     notes: Sequence[str]
-    omissions: Sequence[Grid]
-    listings: Sequence[Grid]
+    omissions: Sequence[PrintedTable]
+    listings: Sequence[PrintedTable]
 
 
 def data_sections(study: Study) -> Iterator[DataSection]:
@@ -71,7 +71,7 @@ def skipped_figures(study: Study) -> Iterator[tuple[str, list[str]]]:
             yield name, lines
 
 
-def exclusions_table(study: Study) -> Grid | None:
+def exclusions_table(study: Study) -> PrintedTable | None:
     rows = [
         [
             excluded.exclusion.data,
@@ -86,17 +86,17 @@ def exclusions_table(study: Study) -> Grid | None:
     return grid("Exclusions", ["Table", "Row", "Excluded values", "Reason"], rows) if rows else None
 
 
-def _row(table: Table, index: int) -> str:
+def _row(table: DataTable, index: int) -> str:
     return str(table.rows[index]) if table.is_plain and not table.source.row_id else table.row_name(index)
 
 
-def _values(table: Table, index: int) -> str:
+def _values(table: DataTable, index: int) -> str:
     return "; ".join(f"{column.name}: {column.text(index)}" for column in table.columns.values())
 
 
 def _omissions(
-    table: Table, left_out: dict[tuple[int, str, str], list[str]], unselected: Integers
-) -> Iterator[Grid]:
+    table: DataTable, left_out: dict[tuple[int, str, str], list[str]], unselected: Integers
+) -> Iterator[PrintedTable]:
     if len(unselected):
         rows = [
             [_row(table, index), _values(table, index)] for index in unselected[:_UNSELECTED_SHOWN].tolist()
@@ -133,8 +133,8 @@ def _omissions(
 
 
 def _listings(
-    table: Table, indices: Integers, marked: set[int], calculated: Mapping[str, list[str]]
-) -> Iterator[Grid]:
+    table: DataTable, indices: Integers, marked: set[int], calculated: Mapping[str, list[str]]
+) -> Iterator[PrintedTable]:
     """One for each file and sheet, whose name is its title and so needs no column."""
     source = table.source
     in_titles = {
@@ -161,7 +161,7 @@ def _listings(
             yield _side_by_side(grid(title, [heading, *columns], rows, note))
 
 
-def _side_by_side(long: Grid) -> Grid:
+def _side_by_side(long: PrintedTable) -> PrintedTable:
     """A long, narrow table set in several columns, which also makes the PDF much quicker."""
     headers, rows = long.headers, long.rows
     width = sum(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from protocol_runner.report.sections.blocks import MOST_ROWS, Grid, grid, plain
+from protocol_runner.report.sections.blocks import MOST_ROWS, PrintedTable, grid, plain
 from protocol_runner.report.text.holds import (
     SharedWarning,
     accepted_warnings,
@@ -53,7 +53,7 @@ def accepted_notices(results: Results) -> Iterator[Notice]:
         yield _notice(heading, own, results, f"The reason is given {where}: “{reason}”")
 
 
-def accepted_rows_table(results: Results) -> Grid | None:
+def accepted_rows_table(results: Results) -> PrintedTable | None:
     """Returns every row that an accepted warning leaves out, if the first page cannot show them all."""
     assert results.study is not None
     if not any(len(notice.rows) > _ROWS_ON_THE_FIRST_PAGE for notice in accepted_notices(results)):

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from protocol_runner.protocol.model import Rule, Typed
 from protocol_runner.report.charts.drawing import Drawing
 from protocol_runner.report.charts.plots import chart
-from protocol_runner.report.sections.blocks import Grid, facts, grid, plain
+from protocol_runner.report.sections.blocks import PrintedTable, facts, grid, plain
 from protocol_runner.report.sections.criteria import (
     criteria_of,
     criterion_facts,
@@ -37,7 +37,7 @@ class PlanSection:
     rule: str
     size: str
     probability: str
-    blocks: Sequence[Grid | tuple[str, str]]
+    blocks: Sequence[PrintedTable | tuple[str, str]]
     procedure: Markup
     warnings: Sequence[str]
     figures: Sequence[Drawing]
@@ -193,7 +193,7 @@ def _assumptions(result: TestResult) -> str | None:
     return " ".join([keys, *result.plan.notes, how]).strip()
 
 
-def _table(result: TestResult, plan: Plan) -> Grid:
+def _table(result: TestResult, plan: Plan) -> PrintedTable:
     rows, parameter = plan.table, result.method.planned_parameter(result.test)
     two_groups = rows[0].test_n is not None
     columns = {"Reference n" if two_groups else "n": [f"{row.n:,}" for row in rows]}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from protocol_runner.report.sections.blocks import Facts, Grid, facts, grid
+from protocol_runner.report.sections.blocks import Facts, PrintedTable, facts, grid
 from protocol_runner.report.text.notation import ABSENT
 from protocol_runner.results.record import RESULTS_FILE, Approval, ApprovalState, Record, printed_time
 from protocol_runner.text import counted, listed
@@ -95,7 +95,7 @@ def _shared_folder(paths: list[str]) -> str:
     return folder if all(path.startswith(folder) for path in paths) else ""
 
 
-def provenance_tables(record: Record) -> Iterator[Grid]:
+def provenance_tables(record: Record) -> Iterator[PrintedTable]:
     folder = _shared_folder([file.origin for file in record.inputs])
     origins = [file.origin.removeprefix(folder) for file in record.inputs]
     files = [
@@ -103,7 +103,7 @@ def provenance_tables(record: Record) -> Iterator[Grid]:
         for file, origin in zip(record.inputs, origins, strict=True)
     ]
     files.append([f"{RESULTS_FILE[record.kind]}, calculated", record.results_sha256])
-    yield Grid(
+    yield PrintedTable(
         "",
         ["Embedded file", "SHA-256"],
         files,

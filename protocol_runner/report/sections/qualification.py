@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from protocol_runner.report.sections.blocks import MOST_ROWS, Grid
+from protocol_runner.report.sections.blocks import MOST_ROWS, PrintedTable
 from protocol_runner.results.qualification import InstalledFile, Qualification, Requirement
 from protocol_runner.text import counted
 
@@ -18,7 +18,9 @@ def qualification_view(found: Qualification) -> dict[str, Any]:
         "verdict": found.verdict,
         "verdict_text": found.summary,
         "installation_text": installation_text(found),
-        "overview": Grid("", ["Case", "Source", "Met"], overview, ["words unbroken", "words", "number"]),
+        "overview": PrintedTable(
+            "", ["Case", "Source", "Met"], overview, ["words unbroken", "words", "number"]
+        ),
         "failures": failures
         + ([_files("Files not as installed", found.altered_files)] if found.altered_files else []),
         "cases": [
@@ -45,7 +47,7 @@ def installation_text(found: Qualification) -> str:
     return f"All {len(found.files)} files have the hashes that the installer recorded."
 
 
-def _requirements(title: str, requirements: Sequence[Requirement]) -> Grid:
+def _requirements(title: str, requirements: Sequence[Requirement]) -> PrintedTable:
     rows = [
         [
             f"{r.test}: {r.quantity}",
@@ -56,7 +58,7 @@ def _requirements(title: str, requirements: Sequence[Requirement]) -> Grid:
         ]
         for r in requirements
     ]
-    return Grid(
+    return PrintedTable(
         title,
         ["Requirement", "Source", "Expected", "Obtained", "Result"],
         rows,
@@ -68,6 +70,6 @@ def _shown(value: Any) -> str:
     return "no value" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _files(title: str, files: Sequence[InstalledFile]) -> Grid:
+def _files(title: str, files: Sequence[InstalledFile]) -> PrintedTable:
     rows = [[file.path.removeprefix("protocol_runner/"), file.state, file.sha256] for file in files]
-    return Grid(title, ["File", "State", "SHA-256"], rows, ["words long", "words unbroken", "hash"])
+    return PrintedTable(title, ["File", "State", "SHA-256"], rows, ["words long", "words unbroken", "hash"])

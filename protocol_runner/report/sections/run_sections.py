@@ -10,11 +10,11 @@ from protocol_runner import progress
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.protocol.model import Rule
 from protocol_runner.report.charts.drawing import Drawing
-from protocol_runner.report.charts.figures import GROUPS_DRAWN, Printed, figures_of
+from protocol_runner.report.charts.figures import GROUPS_DRAWN, PrintedFigures, figures_of
 from protocol_runner.report.charts.forest import forest_plots
 from protocol_runner.report.charts.plots import LARGE, SMALL, chart
 from protocol_runner.report.sections import working
-from protocol_runner.report.sections.blocks import Facts, Grid, facts, plain
+from protocol_runner.report.sections.blocks import Facts, PrintedTable, facts, plain
 from protocol_runner.report.sections.criteria import (
     criterion_facts,
     reasons_for,
@@ -41,7 +41,7 @@ _LONGEST_REASON = 400
 
 
 @dataclass(frozen=True)
-class Body:
+class SectionBody:
     """A simple check has `rows`, each a check with its data. Any other has `figures`, in stacks."""
 
     conclusion: str
@@ -53,7 +53,7 @@ class Body:
     @property
     def is_short(self) -> bool:
         """Short enough to be kept on one page without leaving much of the one before empty."""
-        has_a_table = any(isinstance(block, Grid) for block in self.blocks)
+        has_a_table = any(isinstance(block, PrintedTable) for block in self.blocks)
         return not has_a_table and len(self.figures) <= 2 and len(self.warnings) <= 2
 
 
@@ -71,14 +71,14 @@ class RunSection:
     summary_note: str
     size: str
     reason: str
-    body: Body
+    body: SectionBody
     procedure: Markup
     working: Sequence[Sequence[working.Block]]
     figures: Sequence[Drawing]
 
 
 def run_sections(tests: Sequence[TestResult]) -> Iterator[RunSection]:
-    printed = Printed()
+    printed = PrintedFigures()
     # The body has first claim on a figure.
     order = sorted(enumerate(tests, 1), key=lambda each: _is_simple(each[1]))
     sections = [
@@ -91,7 +91,7 @@ def _is_simple(result: TestResult) -> bool:
     return result.test.criterion.rule is Rule.SAMPLE_BASED
 
 
-def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
+def _section(number: int, result: TestResult, printed: PrintedFigures) -> RunSection:
     test, checks = result.test, with_limits(result.checks)
     shown = sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
     shown, more = (shown, len(checks) - len(shown)) if len(shown) < len(checks) else (checks, 0)
@@ -107,7 +107,7 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
     tables = list(working.method_tables(result, printed))
     if _is_simple(result):
         body = _simple_body(result)
-        if not isinstance(means, Grid) and any(len(part.descriptions) > 1 for part in result.parts):
+        if not isinstance(means, PrintedTable) and any(len(part.descriptions) > 1 for part in result.parts):
             tables[:0] = _samples(result)
     else:
         main = [chart(own.pop(0), LARGE)] if own and figures[0][1] == number else []
@@ -115,8 +115,8 @@ def _section(number: int, result: TestResult, printed: Printed) -> RunSection:
         found = (
             tables.pop() if tables and not means and not any(p.descriptions for p in result.parts) else None
         )
-        body = _full_body(result, main, means if isinstance(means, Grid) else found, printed)
-        means = None if isinstance(means, Grid) else means
+        body = _full_body(result, main, means if isinstance(means, PrintedTable) else found, printed)
+        means = None if isinstance(means, PrintedTable) else means
     notes = working.in_brief(plain(finding.message) for finding in result.diagnostics if not finding.warns)
     left_in = result.with_excluded and result.with_excluded.checks
     return RunSection(
@@ -154,7 +154,7 @@ def _warnings(result: TestResult) -> list[str]:
     ]
 
 
-def _simple_body(result: TestResult) -> Body:
+def _simple_body(result: TestResult) -> SectionBody:
     checks = with_limits(result.checks)
     data = {}
     for part in result.parts:
@@ -168,12 +168,14 @@ def _simple_body(result: TestResult) -> Body:
         for line, check in zip(lines, checks, strict=True)
     ]
     blocks = [*reasons_for(result.test), *facts([("Exclusions", with_excluded_text(result))])]
-    return Body(plain(wording.conclusion(result)) if result.reason else "", blocks, _warnings(result), rows)
+    return SectionBody(
+        plain(wording.conclusion(result)) if result.reason else "", blocks, _warnings(result), rows
+    )
 
 
 def _full_body(
-    result: TestResult, main: list[Drawing], means: working.Block | None, printed: Printed
-) -> Body:
+    result: TestResult, main: list[Drawing], means: working.Block | None, printed: PrintedFigures
+) -> SectionBody:
     checks = with_limits(result.checks)
     conclusion = [plain(wording.conclusion(result))]
     if result.test.criterion.rule is Rule.PRODUCER_RISK and result.verdict is Verdict.PASS:
@@ -191,7 +193,7 @@ def _full_body(
     blocks += facts([("Exclusions", with_excluded_text(result))])
     # Two intervals are together as high as the figure beside them.
     stacks = [forests, main] if len(forests) == 2 and main else [[each] for each in (*forests, *main)]
-    return Body(" ".join(conclusion), blocks, _warnings(result), figures=stacks)
+    return SectionBody(" ".join(conclusion), blocks, _warnings(result), figures=stacks)
 
 
 def _criterion_with_its_rule(result: TestResult) -> Facts:

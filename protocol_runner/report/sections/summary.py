@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from protocol_runner.protocol.model import Rule
-from protocol_runner.report.sections.blocks import Grid, grid, plain
+from protocol_runner.report.sections.blocks import PrintedTable, grid, plain
 from protocol_runner.report.text import wording
 from protocol_runner.report.text.notation import ABSENT, Notation, percent
 from protocol_runner.results.model import Check, TestResult, Verdict
@@ -82,7 +82,7 @@ def _line(result: TestResult, check: Check, notation: Notation) -> SummaryLine:
     )
 
 
-def checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> Grid:
+def checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> PrintedTable:
     checks = with_limits(checks)
     lines = summary_lines(result, checks)
     columns = {

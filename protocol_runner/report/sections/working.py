@@ -9,15 +9,15 @@ from typing import TypeAlias
 from protocol_runner.data.samples.groups import group_name
 from protocol_runner.methods.exhibits import Table
 from protocol_runner.protocol.model import Criterion, Rule
-from protocol_runner.report.charts.figures import Printed
-from protocol_runner.report.sections.blocks import Grid, grid, grid_of
+from protocol_runner.report.charts.figures import PrintedFigures
+from protocol_runner.report.sections.blocks import PrintedTable, grid, grid_of
 from protocol_runner.report.text import notation, wording
 from protocol_runner.report.text.notation import ABSENT, decimals_for, fixed, significant
 from protocol_runner.results.model import Check, Description, Part, TestResult
 from protocol_runner.text import with_unit
 
 # A sentence has its label.
-Block: TypeAlias = Grid | tuple[str, str]
+Block: TypeAlias = PrintedTable | tuple[str, str]
 
 MOST_IN_A_SENTENCE = 3
 # Like "Lot A: no outlier is indicated (Grubbs G = 1.5, p = 0.4)."
@@ -210,7 +210,7 @@ def _one_sided_tests(check: Check, criterion: Criterion) -> Iterator[tuple[str, 
         yield f"H₀, true value {claim}:", f"{statistic}p\xa0{'= ' * p[0].isdigit()}{p}, {outcome}"
 
 
-def method_tables(result: TestResult, printed: Printed) -> Iterator[Block]:
+def method_tables(result: TestResult, printed: PrintedFigures) -> Iterator[Block]:
     """Those of several groups are joined."""
     joined: dict[tuple[str, ...], Table] = {}
     for part in (part for part in result.parts if part.has_working):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.cells.labels import combinations
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import Node
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import DataWarningCode, Test
@@ -25,7 +25,7 @@ def about_formulas(test: Test, study: Study) -> Iterator[DataWarning]:
     yield from _repeats_in_samples(test, study)
 
 
-def _groups_of_one(use: Use) -> Iterator[DataWarning]:
+def _groups_of_one(use: SummaryInputs) -> Iterator[DataWarning]:
     node = use.node
     if not node.keys or node.op in ("only", "count", "sum"):
         return
@@ -42,14 +42,14 @@ def _groups_of_one(use: Use) -> Iterator[DataWarning]:
         )
 
 
-def _groups_of(node: Node, book: Book) -> list[str]:
+def _groups_of(node: Node, symbols: SymbolTable) -> list[str]:
     """Returns the `by` columns for which a formula has one value each, or none if each row has its own."""
     by = {
         name_key(own.word): own.word
-        for part in book.behind([node], on_their_row=True)
+        for part in symbols.behind([node], on_their_row=True)
         for own, _ in part.keys
     }
-    is_one_for_each = set(map(name_key, book.columns_on_the_row(node))) <= by.keys()
+    is_one_for_each = set(map(name_key, symbols.columns_on_the_row(node))) <= by.keys()
     return list(by.values()) if is_one_for_each else []
 
 
@@ -57,14 +57,14 @@ def _numbered_groups(study: Study, table: str, columns: list[str], rows: Integer
     return combinations([study.tables[table].labels(name).take(rows) for name in columns])
 
 
-def _repeats_in_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
+def _repeats_in_a_summary(use: SummaryInputs, study: Study) -> Iterator[DataWarning]:
     """A summary stands in every row of its group, so another summary over it counts it once for each row."""
     node = use.node
     if node.op in ("min", "max", "only") or not len(use.entered):
         return
-    if not (by := _groups_of(node.args[0], study.demands.book)):
+    if not (by := _groups_of(node.args[0], study.dependencies.symbols)):
         return
-    others = [name for arg in node.args[1:] for name in study.demands.book.columns_on_the_row(arg)]
+    others = [name for arg in node.args[1:] for name in study.dependencies.symbols.columns_on_the_row(arg)]
     inner = _numbered_groups(study, str(node.table), [*by, *others], use.entered)
     distinct = len(np.unique(use.summary.groups * len(inner) + inner))
     is_one_value = node.op in ("mean", "median") and distinct == np.count_nonzero(use.summary.sizes)
@@ -79,13 +79,13 @@ def _repeats_in_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
 
 def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
     """A test would likewise take a summary for as many results as its group has rows."""
-    book = study.demands.book
+    symbols = study.dependencies.symbols
     for need in study.needs[test.id] if not test.pair_by else ():
         *others, (key, selection) = need.samples.items()
-        definition = selection.data and book.find(selection.data, str(selection.column))
+        definition = selection.data and symbols.find(selection.data, str(selection.column))
         if need.bounds or selection.average_by or not definition:
             continue
-        if not (by := _groups_of(book.trees[definition], book)):
+        if not (by := _groups_of(symbols.trees[definition], symbols)):
             continue
         # A pair repeats another only if its partners are equal too.
         alike_in = [*by, *(str(partner.column) for _, partner in others)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from protocol_runner.data.cells.spelling import are_similar, similar_pairs
 from protocol_runner.data.study import Study
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import SUMMARIES, Kind, Node
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.protocol.declarations import Need
@@ -29,7 +29,7 @@ class LabelWarnings:
     """For all the tests of a study, since any of them may name a label."""
 
     def __init__(self, tests: Iterable[Test], study: Study) -> None:
-        self._study, self._book = study, study.demands.book
+        self._study, self._symbols = study, study.dependencies.symbols
         self._named: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
         self._columns = {test.id: self._label_columns(test) for test in tests}
         self._similar_in = cache(self._similar_labels)
@@ -38,18 +38,18 @@ class LabelWarnings:
         """Yields the warnings about the labels that a test depends on."""
         for table, column in self._columns[test.id]:
             yield from self._similar_in(table, column)
-        nodes = self._study.demands.behind(test.id)
+        nodes = self._study.dependencies.behind(test.id)
         in_counts = {
-            part for node in nodes if node.op == "count" for part in self._book.behind([node], False)
+            part for node in nodes if node.op == "count" for part in self._symbols.behind([node], False)
         }
         for node in nodes:
-            for column_node, label in _labels_compared([node], self._book):
+            for column_node, label in _labels_compared([node], self._symbols):
                 yield from self._absent_label(
                     column_node, label, may_be_absent=node.op == "<>" or node in in_counts
                 )
         for name in self._tables_of(test):
             for node in self._table_condition(name):
-                for column_node, label in _labels_compared([node], self._book):
+                for column_node, label in _labels_compared([node], self._symbols):
                     yield from self._absent_label(column_node, label, may_be_absent=node.op == "<>")
         for need in self._study.needs[test.id]:
             for selection in need.samples.values():
@@ -64,11 +64,11 @@ class LabelWarnings:
         return label_key(label) in self._named[table, key]
 
     def _tables_of(self, test: Test) -> list[str]:
-        return [name for name in self._study.tables if name in self._study.demands.tables_of(test.id)]
+        return [name for name in self._study.tables if name in self._study.dependencies.tables_of(test.id)]
 
     def _table_condition(self, name: str) -> list[Node]:
         condition = self._study.tables[name].source.condition
-        return list(self._book.behind([self._book.condition(condition, name)])) if condition else []
+        return list(self._symbols.behind([self._symbols.condition(condition, name)])) if condition else []
 
     def _label_columns(self, test: Test) -> list[tuple[str, str]]:
         """Returns the columns that select or group its rows, and notes the labels that it names in them."""
@@ -78,12 +78,13 @@ class LabelWarnings:
                 found += (
                     (str(selection.data), *entry) for entry in _labels_of_a_sample(test, need, selection)
                 )
-        nodes = self._study.demands.behind(test.id)
+        nodes = self._study.dependencies.behind(test.id)
         for name in self._tables_of(test):
             found += ((name, *entry) for entry in self._study.tables[name].source.where.items())
             nodes += self._table_condition(name)
         found += (
-            (str(column.table), column.word, [label]) for column, label in _labels_compared(nodes, self._book)
+            (str(column.table), column.word, [label])
+            for column, label in _labels_compared(nodes, self._symbols)
         )
         found += ((str(key.table), key.word, []) for node in nodes for pair in node.keys for key in pair)
         for table, column, labels in found:
@@ -104,8 +105,8 @@ class LabelWarnings:
         )
 
     def _similar_labels(self, name: str, key: str) -> list[DataWarning]:
-        table, definition = self._study.tables[name], self._book.find(name, key)
-        if definition and self._book.kind_of(definition) is not Kind.OPEN:
+        table, definition = self._study.tables[name], self._symbols.find(name, key)
+        if definition and self._symbols.kind_of(definition) is not Kind.OPEN:
             return []
         column = table.column(key)
         # Labels with the same numbers have the same shape, and a column has far fewer shapes than labels.
@@ -176,12 +177,12 @@ def _labels_of_a_sample(test: Test, need: Need, selection: Selection) -> Iterato
         yield str(selection.column), as_tuple(test.options["success"])
 
 
-def _labels_compared(nodes: Iterable[Node], book: Book) -> Iterator[tuple[Node, str]]:
+def _labels_compared(nodes: Iterable[Node], symbols: SymbolTable) -> Iterator[tuple[Node, str]]:
     """Yields each column of labels with a text, typed or from a constant, that it is compared with."""
     for node in (node for node in nodes if node.op in ("=", "<>")):
         for column, other in (node.args, node.args[::-1]):
             if column.table and column.op not in SUMMARIES and column.kind is Kind.OPEN:
-                texts = (part.word for part in book.origins_of(other) if part.op == "text")
+                texts = (part.word for part in symbols.origins_of(other) if part.op == "text")
                 yield from ((column, text) for text in texts if text.strip())
 
 

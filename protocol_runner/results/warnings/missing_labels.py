@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 
 from protocol_runner.data.cells.text import ALWAYS_MISSING
-from protocol_runner.data.study import Selected, Study, reselect
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.study import Study, TestInputs, reselect
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError
 from protocol_runner.numerics.arrays import Integers
 from protocol_runner.protocol.model import DataWarningCode, Test
@@ -32,7 +32,7 @@ class MissingLabels:
         ids = [
             (name, name_key(column))
             for name, table in self._study.tables.items()
-            if name in self._study.demands.tables_of(test.id)
+            if name in self._study.dependencies.tables_of(test.id)
             for column in table.source.row_id
         ]
         warnings = []
@@ -63,7 +63,7 @@ class MissingLabels:
         return _count_left_out(again) > _count_left_out(self._study.selected[test.id])
 
 
-def _emptied(table: Table, key: str, rows: Integers) -> Table:
+def _emptied(table: DataTable, key: str, rows: Integers) -> DataTable:
     """An NA is not filled from above, so the labels of the other rows are filled in first."""
     columns = {
         each: column if each in table.commas else table.label_cells(each)
@@ -73,6 +73,6 @@ def _emptied(table: Table, key: str, rows: Integers) -> Table:
     return replace(table, columns=columns, source=replace(table.source, empty_labels="refuse"))
 
 
-def _count_left_out(selected: Selected) -> int:
+def _count_left_out(selected: TestInputs) -> int:
     in_samples = sum(len(left.indices) for group in selected.groups for left in group.left_out)
     return in_samples + sum(int(use.missing.sum()) for use in selected.uses)

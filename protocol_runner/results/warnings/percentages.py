@@ -11,7 +11,7 @@ from protocol_runner.data.calculations.dependencies import limit_nodes
 from protocol_runner.data.samples.summary_checks import scale_of_a_column
 from protocol_runner.data.study import Study
 from protocol_runner.formulas.scales import IN_PERCENT, KEEP_THEIR_SCALE, Scales, hundreds_in
-from protocol_runner.formulas.symbol_table import Book
+from protocol_runner.formulas.symbol_table import SymbolTable
 from protocol_runner.formulas.tree import COMPARISONS, Definition, Formula, Kind, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
@@ -42,17 +42,17 @@ class _Powers(NamedTuple):
 
 
 def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
-    calculator, nodes = study.calculator(test.bounds_as), study.demands.behind(test.id)
+    calculator, nodes = study.calculator(test.bounds_as), study.dependencies.behind(test.id)
     known: dict[Definition, _Powers] = {}
-    for definition, tree in calculator.book.trees.items() if nodes else ():
+    for definition, tree in calculator.symbols.trees.items() if nodes else ():
         known[definition] = _powers(tree, known, calculator)
     # Only where a product ends, since a later formula may bring the 100.
     ends = [arg for node in nodes if node.op in ("+", "-", *COMPARISONS) for arg in node.args]
-    for node in (*(node for node, _ in study.demands.of_tests[test.id]), *ends):
+    for node in (*(node for node, _ in study.dependencies.of_tests[test.id]), *ends):
         if _powers(node, known, calculator).is_doubtful:
-            yield _warning(calculator.book.trees[node.definition] if node.definition else node)
-    for node, kind in study.demands.of_tests[test.id]:
-        is_a_cv = node.definition and kind is Kind.NUMBER and calculator.book.is_a_cv(node.definition)
+            yield _warning(calculator.symbols.trees[node.definition] if node.definition else node)
+    for node, kind in study.dependencies.of_tests[test.id]:
+        is_a_cv = node.definition and kind is Kind.NUMBER and calculator.symbols.is_a_cv(node.definition)
         if is_a_cv and node.definition and test.criterion.limits.high >= 1 and test.criterion.limits.upper:
             yield Finding(
                 "percent_scale", f"{node.definition.name} is a CV as a fraction, so a limit of 2 means 200%."
@@ -71,12 +71,14 @@ def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
 
 def about_fractions_against_percentages(test: Test, method: Method, study: Study) -> Iterator[Finding]:
     """Yields a warning where percentages such as 60 and 70 are held against a number such as 0.95."""
-    calculator, nodes = study.calculator(test.bounds_as), study.demands.behind(test.id)
-    scales = Scales(calculator.book.trees if nodes else {}, lambda node: scale_of_a_column(node, calculator))
+    calculator, nodes = study.calculator(test.bounds_as), study.dependencies.behind(test.id)
+    scales = Scales(
+        calculator.symbols.trees if nodes else {}, lambda node: scale_of_a_column(node, calculator)
+    )
 
     def is_a_percentage(node: Node) -> bool:
         # Without a division, the 100 may be the volume of a flask.
-        is_a_ratio = any(part.op == "/" for part in calculator.book.behind([node]))
+        is_a_ratio = any(part.op == "/" for part in calculator.symbols.behind([node]))
         return scales.is_in_percent(node) or (scales.is_multiplied_by_100(node) and is_a_ratio)
 
     for node in (node for node in nodes if node.op in COMPARISONS):
@@ -89,32 +91,32 @@ def about_fractions_against_percentages(test: Test, method: Method, study: Study
         key, selection = list(need.samples.items())[-1]
         if need.outcomes or selection.column is None:
             continue
-        column = calculator.book.column(
+        column = calculator.symbols.column(
             selection.column, str(selection.data), Formula(selection.column, selection.place)
         )
         for group in study.selected[test.id].groups:
             unit = group.units.get(key) or test.unit or ""
             if not (unit.startswith("%") or is_a_percentage(column)):
                 continue
-            for at in _limits_on_results(test.for_group(group.by), method, calculator.book):
+            for at in _limits_on_results(test.for_group(group.by), method, calculator.symbols):
                 if _is_a_fraction(abs(at), group.samples[key].values):
                     yield _fraction_warning(f"In the test {test.id}", selection.column, at)
 
 
-def _limits_on_results(test: Test, method: Method, book: Book) -> list[float]:
+def _limits_on_results(test: Test, method: Method, symbols: SymbolTable) -> list[float]:
     """Returns the small limits that are on the scale of the results. Those of a difference are not."""
     has_their_unit = any(each.unit == _ANY_UNIT for each in method.parameters(replace(test, unit=_ANY_UNIT)))
     is_a_level = has_their_unit and method.scale(test.options) == LEVEL
     limits = list(test.criterion.limits.given.values()) if is_a_level else []
     on_results = [*limits, *test.options.get("specification", {}).values()]
     small = [limit for limit in on_results if isinstance(limit, float) and 0 < abs(limit) <= 1]
-    return [limit for limit in small if not _is_a_constant_in_percent(limit, test, book)]
+    return [limit for limit in small if not _is_a_constant_in_percent(limit, test, symbols)]
 
 
-def _is_a_constant_in_percent(limit: float, test: Test, book: Book) -> bool:
+def _is_a_constant_in_percent(limit: float, test: Test, symbols: SymbolTable) -> bool:
     if not isinstance(limit, Calculated):
         return False
-    constant = limit_nodes(test, book)[limit.formula].definition
+    constant = limit_nodes(test, symbols)[limit.formula].definition
     return constant is not None and constant.unit.startswith("%")
 
 
@@ -161,8 +163,8 @@ def _powers(node: Node, known: dict[Definition, _Powers], calculator: Calculator
 
 
 def _is_far_larger(values: Node, fraction: Node, calculator: Calculator) -> bool:
-    book = calculator.book
-    if not book.is_a_percentage(fraction) or book.is_a_percentage(values) or values.op == "number":
+    symbols = calculator.symbols
+    if not symbols.is_a_percentage(fraction) or symbols.is_a_percentage(values) or values.op == "number":
         return False
     tables = (part.table for node in (values, fraction) for part in node.on_its_row() if part.table)
     table, kind = next(tables, None), Kind.OPEN if values.kind is Kind.OPEN else Kind.NUMBER

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from protocol_runner.data.calculations.summary_inputs import Use
+from protocol_runner.data.calculations.summary_inputs import SummaryInputs
 from protocol_runner.data.samples.filters import matching, possibly_meeting
 from protocol_runner.data.samples.groups import INCOMPLETE, MISSING, Group
 from protocol_runner.data.study import Study
-from protocol_runner.data.tables.table import Segment, Table
+from protocol_runner.data.tables.table import DataTable, Segment
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.protocol.model import DataWarningCode, Test
 from protocol_runner.results.warnings.data_warning import DataWarning
@@ -18,7 +18,7 @@ _MOST_GAPS = 100
 _CODES = {MISSING: DataWarningCode.MISSING_RESULT, INCOMPLETE: DataWarningCode.INCOMPLETE_PAIR}
 
 
-def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[DataWarning]:
+def about_left_out(group: Group, tables: Mapping[str, DataTable]) -> Iterator[DataWarning]:
     """Yields a warning for the missing results and the incomplete pairs of each sample."""
     for left in (left for left in group.left_out if left.reason in _CODES):
         table, count = tables[left.data], len(left.indices)
@@ -34,7 +34,7 @@ def about_left_out(group: Group, tables: Mapping[str, Table]) -> Iterator[DataWa
         )
 
 
-def _empty_cells(table: Table, columns: list[str], indices: Integers) -> str:
+def _empty_cells(table: DataTable, columns: list[str], indices: Integers) -> str:
     lacking = [
         name
         for name in columns
@@ -74,12 +74,14 @@ def about_unplaced(test: Test, study: Study) -> Iterator[DataWarning]:
             )
 
 
-def about_a_summary(use: Use, study: Study) -> Iterator[DataWarning]:
+def about_a_summary(use: SummaryInputs, study: Study) -> Iterator[DataWarning]:
     """Yields a warning if the summary leaves out a row with a missing cell."""
     table, missing = study.tables[str(use.node.table)], use.missing & (use.reached | use.unlabelled)
     if table.only_results:
         # In a table of nothing but results, a shorter column has simply ended.
-        inputs = (name for arg in use.node.args for name in study.demands.book.columns_on_the_row(arg))
+        inputs = (
+            name for arg in use.node.args for name in study.dependencies.symbols.columns_on_the_row(arg)
+        )
         begun = np.flatnonzero(np.any([table.filled(name) for name in inputs], axis=0))
         missing[begun.max(initial=-1) + 1 :] = False
     if len(indices := np.flatnonzero(missing)):
@@ -119,7 +121,7 @@ def _is_only_looked_up(name: str, study: Study) -> bool:
 
 
 def _selecting_columns(name: str, study: Study) -> list[str]:
-    book = study.demands.book
+    symbols = study.dependencies.symbols
     selections = [
         selection
         for needs in study.needs.values()
@@ -127,15 +129,15 @@ def _selecting_columns(name: str, study: Study) -> list[str]:
         for selection in need.samples.values()
         if selection.data == name
     ]
-    conditions = [book.condition(formula, name) for each in selections for formula in each.conditions]
+    conditions = [symbols.condition(formula, name) for each in selections for formula in each.conditions]
     for use in (use for use in study.calculator().uses.values() if use.node.table == name):
         conditions += filter(None, [use.node.condition, *(key for _, key in use.node.keys)])
     columns = [column for selection in selections for column in selection.where]
-    columns += [column for node in conditions for column in book.columns_on_the_row(node)]
+    columns += [column for node in conditions for column in symbols.columns_on_the_row(node)]
     return list(dict.fromkeys(columns))
 
 
-def about_blank_lines(table: Table) -> Iterator[DataWarning]:
+def about_blank_lines(table: DataTable) -> Iterator[DataWarning]:
     """Yields a warning for blank lines among the rows of a table in which they are rows with no result."""
     if not table.only_results or len(table.rows) < 2:
         return
@@ -160,7 +162,7 @@ def about_blank_lines(table: Table) -> Iterator[DataWarning]:
         )
 
 
-def about_duplicates(table: Table, counts: Flags) -> Iterator[DataWarning]:
+def about_duplicates(table: DataTable, counts: Flags) -> Iterator[DataWarning]:
     """Yields a warning if a run of rows stands twice in the table, and both copies count."""
     if table.repeated_run is None:
         return
@@ -181,7 +183,7 @@ def about_exclusions_elsewhere(test_id: str, study: Study) -> Iterator[DataWarni
     """Yields a warning if the test uses a row that is excluded in another table from the same file."""
     for excluded in study.exclusions:
         other = study.tables[excluded.exclusion.data]
-        for name in sorted(filter(None, study.demands.tables_of(test_id) - {other.source.name})):
+        for name in sorted(filter(None, study.dependencies.tables_of(test_id) - {other.source.name})):
             table = study.tables[name]
             same = _same_rows(other, excluded.indices, table)
             same &= study.calculator().kept(name)
@@ -194,7 +196,7 @@ def about_exclusions_elsewhere(test_id: str, study: Study) -> Iterator[DataWarni
                 )
 
 
-def _same_rows(source: Table, indices: Integers, target: Table) -> Flags:
+def _same_rows(source: DataTable, indices: Integers, target: DataTable) -> Flags:
     """Returns the rows of `target` that stand in the same file and row as these rows of `source`."""
     same = np.zeros(len(target.rows), dtype=bool)
     for number in np.unique(source.segment[indices]).tolist():

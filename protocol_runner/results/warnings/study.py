@@ -38,7 +38,7 @@ class StudyWarnings:
             found += percentages.about_percentages(test, study)
             found += percentages.about_fractions_against_percentages(test, method, study)
             found += rows.about_exclusions_elsewhere(test.id, study)
-        used = study.demands.tables_of(test.id)
+        used = study.dependencies.tables_of(test.id)
         found += (warning for name in study.tables if name in used for warning in self._of_table(name))
         return list(dict.fromkeys(found))
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from protocol_runner.data.cells.results import looks_like_a_bound
-from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.reading import SkipReason
 from protocol_runner.data.tables.rows.forms import is_series, stem_of
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.numerics.arrays import Flags
@@ -18,10 +18,10 @@ from protocol_runner.text import listed, name_key, quoted
 SOURCE_CHANGED = "source_changed"
 
 
-def about_a_table(table: Table) -> Iterator[DataWarning]:
+def about_a_table(table: DataTable) -> Iterator[DataWarning]:
     """Yields the warnings about what the reading of a table left out."""
     name = table.source.name
-    if places := [skipped.place for skipped in table.skipped if skipped.reason == Why.NAMED_RESULT]:
+    if places := [skipped.place for skipped in table.skipped if skipped.reason == SkipReason.NAMED_RESULT]:
         yield DataWarning(
             DataWarningCode.RESULTS_SKIPPED,
             f"In the table {name}, skip_rows leaves out what looks like a result ({listed(places)}). "
@@ -47,7 +47,7 @@ def about_a_table(table: Table) -> Iterator[DataWarning]:
         yield DataWarning(DataWarningCode.EMPTY_PART, message, table=name)
 
 
-def about_dropped_bounds(table: Table, rows: Flags) -> Iterator[DataWarning]:
+def about_dropped_bounds(table: DataTable, rows: Flags) -> Iterator[DataWarning]:
     """Yields a warning for each column in which `missing_values` drops a bound from these rows."""
     words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
     for column in (table.columns[key] for key in sorted(table.commas) if words):
@@ -63,7 +63,7 @@ def about_dropped_bounds(table: Table, rows: Flags) -> Iterator[DataWarning]:
             )
 
 
-def _replicates_left(table: Table) -> list[str]:
+def _replicates_left(table: DataTable) -> list[str]:
     stacked = table.source.stack.columns if table.source.stack else ()
     stems, used = set(filter(is_series, map(stem_of, stacked))), {*map(name_key, stacked), *table.commas}
     names = [name for name in table.column_names if name not in table.source.added_columns] if stems else ()

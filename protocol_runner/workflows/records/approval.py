@@ -20,7 +20,7 @@ from protocol_runner.results.record import RECORD_FILE, Approval, ApprovalState,
 from protocol_runner.workflows.records.publishing import Inputs
 
 if TYPE_CHECKING:
-    from protocol_runner.workflows.records.protocol_documents import Plan
+    from protocol_runner.workflows.records.protocol_documents import ProtocolDocument
 
 _NONE_FOUND = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document of this text was found.")
 
@@ -29,7 +29,7 @@ _NONE_FOUND = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document 
 class _Candidate:
     """`shortfall` is why it was never approved, and `retired` why it approves nothing in any case."""
 
-    plan: "Plan"
+    plan: "ProtocolDocument"
     shortfall: str | None
     retired: str | None
 
@@ -123,10 +123,10 @@ def _not_approved(search: _Search, given: Path | None) -> Approval:
 def _doubts(approving: _Candidate, search: _Search) -> Iterator[str]:
     """Yields what speaks against an approval, and does not end it."""
     for later in search.other_texts_after(approving):
-        if not later.plan.roll.awaited:
+        if not later.plan.signature_status.awaited:
             yield f"A later text is signed in every role, but {later.objection}"
     for again in search.of_this_text:
-        if again.made > approving.made and again.plan.roll.rejection:
+        if again.made > approving.made and again.plan.signature_status.rejection:
             yield f"The same text was planned again, and {again.objection} Only `withdraw` ends an approval."
 
 
@@ -136,11 +136,11 @@ def _candidates(
     """Those in the archive, and those that may approve this run."""
     # Imported late: without a protocol document, a run to JSON needs no signature library.
     from protocol_runner.signing.trust import current_trust
-    from protocol_runner.workflows.records.protocol_documents import Plan, documents_in, plans_in
+    from protocol_runner.workflows.records.protocol_documents import ProtocolDocument, documents_in, plans_in
 
     trust, now = current_trust(), environment.now()
 
-    def assessed(plan: Plan) -> _Candidate:
+    def assessed(plan: ProtocolDocument) -> _Candidate:
         if not plan.problem and plan.protocol.get("id") != protocol.id:
             return _Candidate(
                 replace(plan, documents=[]), f"is not a protocol document of {protocol.id}", None
@@ -154,18 +154,18 @@ def _candidates(
         return archived, archived
     if not (paths := documents_in(given) if given.is_dir() else [given]):
         raise refusal(given, "there is no protocol document in this folder; give a folder that `plan` made")
-    return archived, [assessed(Plan.at(paths))]
+    return archived, [assessed(ProtocolDocument.at(paths))]
 
 
-def _record_hash(plan: "Plan") -> str | None:
+def _record_hash(plan: "ProtocolDocument") -> str | None:
     return sha256(plan.documents[0].files[RECORD_FILE]) if plan.documents else None
 
 
-def _retirements(plan: "Plan", trails: list[Trail]) -> Iterator[str]:
+def _retirements(plan: "ProtocolDocument", trails: list[Trail]) -> Iterator[str]:
     """By the trails, since a copy of a document does not show what became of it."""
     for trail in trails:
         yield from (described(entry) for entry in trail.about(_record_hash(plan)) if entry.retires_its_record)
-        for problem in trail.problems[:1] if not plan.roll.awaited else ():
+        for problem in trail.problems[:1] if not plan.signature_status.awaited else ():
             yield f"{plan.name} may have been withdrawn, as {problem}. Restore or `acknowledge` that."
 
 
@@ -174,12 +174,14 @@ def _successors(approving: _Candidate, search: _Search) -> Iterator[str]:
     for later in reversed(search.other_texts_after(approving)):
         if not later.shortfall:
             yield f"Version {later.plan.protocol['version']} in {later.plan.name}"
-    still_whole = {_record_hash(each.plan) for each in search.archived if not each.plan.roll.awaited}
+    still_whole = {
+        _record_hash(each.plan) for each in search.archived if not each.plan.signature_status.awaited
+    }
     for trail in search.trails:
         for entry in trail.records("plan"):
             if entry.record_sha256 in still_whole or not _is_a_later_text(entry, approving):
                 continue
-            if _every_role_signed(trail.about(entry.record_sha256), approving.plan.roll.roles):
+            if _every_role_signed(trail.about(entry.record_sha256), approving.plan.signature_status.roles):
                 yield f"By the audit trail, version {entry.protocol['version']} in {entry.folder}"
 
 
@@ -202,7 +204,7 @@ def _made(time: str, number: int) -> tuple[datetime, int]:
     return datetime.fromisoformat(time), number
 
 
-def _evidence(plan: "Plan") -> Iterator[tuple[InputFile, bytes]]:
+def _evidence(plan: "ProtocolDocument") -> Iterator[tuple[InputFile, bytes]]:
     for document in plan.documents:
         origin = str(Path(plan.name).with_suffix(f".{document.suffix}").as_posix())
         yield (

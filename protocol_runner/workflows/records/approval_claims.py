@@ -9,8 +9,8 @@ from protocol_runner.archive.folders import numbered_folders
 from protocol_runner.results.record import ApprovalState
 from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.trust import Signer, Trust
-from protocol_runner.workflows.records.contents import Contents, archived_folder
-from protocol_runner.workflows.records.protocol_documents import Plan, plans_in
+from protocol_runner.workflows.records.contents import RecordContents, archived_folder
+from protocol_runner.workflows.records.protocol_documents import ProtocolDocument, plans_in
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,9 @@ class VerifiedApproval:
     signers: tuple[Signer, ...] = ()
 
 
-def checked_approval(contents: Contents, trust: Trust) -> tuple[VerifiedApproval | None, list[Signature]]:
+def checked_approval(
+    contents: RecordContents, trust: Trust
+) -> tuple[VerifiedApproval | None, list[Signature]]:
     """None unless an intact report says that it was approved. With the signatures that were looked at."""
     record, path = contents.record, str(contents.path)
     if (
@@ -35,26 +37,26 @@ def checked_approval(contents: Contents, trust: Trust) -> tuple[VerifiedApproval
     if (plan := _embedded(contents, record) or _archived(contents, record)) is None:
         why = "its claim of approval could not be checked, as the signed protocol document is not at hand"
         return VerifiedApproval(path, None, why), []
-    signers = plan.signers(trust, contents.roll.seals)
+    signers = plan.signers(trust, contents.signature_status.seals)
     shortfall = plan.shortfall(signers, datetime.fromisoformat(record["time"]))
     if not shortfall and not _is_the_one_named(plan, record):
         shortfall = "is of another protocol, or by other signers, than the report says"
     why = f"{plan.name} {shortfall or 'is of this very protocol, and every role signed it before the run'}"
-    return VerifiedApproval(path, not shortfall, why, tuple(signers)), list(plan.roll.signatures)
+    return VerifiedApproval(path, not shortfall, why, tuple(signers)), list(plan.signature_status.signatures)
 
 
-def _embedded(contents: Contents, record: Mapping[str, Any]) -> Plan | None:
+def _embedded(contents: RecordContents, record: Mapping[str, Any]) -> ProtocolDocument | None:
     names = [entry["name"] for entry in record["inputs"] if entry["role"] == "approval"]
-    return Plan.of((name, contents.files[name]) for name in names) if names else None
+    return ProtocolDocument.of((name, contents.files[name]) for name in names) if names else None
 
 
-def _archived(contents: Contents, record: Mapping[str, Any]) -> Plan | None:
+def _archived(contents: RecordContents, record: Mapping[str, Any]) -> ProtocolDocument | None:
     """Early reports name the protocol document, but do not embed it."""
     found = archived_folder(contents.path)
     plans = plans_in(numbered_folders(found[0].path) if found else [])
     return next((plan for plan in plans if _is_the_one_named(plan, record)), None)
 
 
-def _is_the_one_named(plan: Plan, record: Mapping[str, Any]) -> bool:
+def _is_the_one_named(plan: ProtocolDocument, record: Mapping[str, Any]) -> bool:
     named = record["protocol"], record["approval"]["signers"]
     return (plan.protocol, list(map(asdict, plan.approvers))) == named

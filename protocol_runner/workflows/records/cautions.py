@@ -7,12 +7,12 @@ from protocol_runner.signing.cms import Signature
 from protocol_runner.signing.keys import Key
 from protocol_runner.signing.trust import current_trust
 from protocol_runner.workflows.records.approval_claims import checked_approval
-from protocol_runner.workflows.records.contents import Contents
+from protocol_runner.workflows.records.contents import RecordContents
 from protocol_runner.workflows.records.plan_history import about_a_plan
 
 
-def before_signing(contents: Contents) -> Iterator[str]:
-    yield from about_strangers(contents.roll.signatures, contents)
+def before_signing(contents: RecordContents) -> Iterator[str]:
+    yield from about_strangers(contents.signature_status.signatures, contents)
     approval, _ = checked_approval(contents, current_trust())
     if approval and not approval.holds:
         yield f"The report says that it was approved, but {approval.why}."
@@ -20,9 +20,9 @@ def before_signing(contents: Contents) -> Iterator[str]:
         yield from about_a_plan(contents.record["protocol"], contents.trail)
 
 
-def about_strangers(signatures: Iterable[Signature], contents: Contents) -> Iterable[str]:
+def about_strangers(signatures: Iterable[Signature], contents: RecordContents) -> Iterable[str]:
     trust = current_trust()
-    signers = (trust.assess(signature, contents.roll.seals) for signature in signatures)
+    signers = (trust.assess(signature, contents.signature_status.seals) for signature in signatures)
     return dict.fromkeys(
         f"The {s.role or 'seal'} signature, of {s.name}, is not trusted here: {s.why}."
         for s in signers

@@ -20,12 +20,12 @@ from protocol_runner.errors import refusal
 from protocol_runner.files import read_file, sha256
 from protocol_runner.results.reading import difference, file_problems, read_record
 from protocol_runner.results.record import RECORD_FILE
-from protocol_runner.signing.documents import Document, is_document, open_document, roll_of
-from protocol_runner.signing.signature_status import Roll
+from protocol_runner.signing.documents import SignedDocument, is_document, open_document, signature_status_of
+from protocol_runner.signing.signature_status import SignatureStatus
 
 
 @dataclass(frozen=True)
-class Contents:
+class RecordContents:
     """`files` are the inputs, the results and the record. `trail` is the one that it was held against.
 
     `problems` are its own, and `archive_problems` those of the archive around it. If `written_off`, its
@@ -33,7 +33,7 @@ class Contents:
     """
 
     path: Path
-    documents: Mapping[Path, Document]
+    documents: Mapping[Path, SignedDocument]
     files: Mapping[str, bytes]
     record: Mapping[str, Any] | None
     problems: list[str]
@@ -52,8 +52,8 @@ class Contents:
         return state_of(document.content for document in self.documents.values())
 
     @property
-    def roll(self) -> Roll:
-        return roll_of(self.documents.values())
+    def signature_status(self) -> SignatureStatus:
+        return signature_status_of(self.documents.values())
 
     def retirements(self, trail: Trail | None = None) -> list[AuditEntry]:
         """The withdrawals and rejections in its own trail, or in this one."""
@@ -73,7 +73,7 @@ def archived_folder(path: Path) -> tuple[Store, Path] | None:
     return (store, folder) if store else None
 
 
-def open_contents(path: Path) -> Contents:
+def open_contents(path: Path) -> RecordContents:
     if not path.is_dir():
         return document_contents(path, read_file(path))
     if store := Store.holding(path):
@@ -86,7 +86,7 @@ def open_contents(path: Path) -> Contents:
     return _open_folder(path, None)
 
 
-def document_contents(path: Path, content: bytes) -> Contents:
+def document_contents(path: Path, content: bytes) -> RecordContents:
     """Of a document that need not lie at that path."""
     if not is_document(content):
         raise refusal(
@@ -95,17 +95,17 @@ def document_contents(path: Path, content: bytes) -> Contents:
         )
     document = open_document(content)
     problems = [f"{path.name}: {problem}" for problem in document.problems]
-    return Contents(path, {path: document}, document.files, document.record, problems)
+    return RecordContents(path, {path: document}, document.files, document.record, problems)
 
 
-def open_archived(folder: Path, store: Store, trail: Trail) -> Contents:
+def open_archived(folder: Path, store: Store, trail: Trail) -> RecordContents:
     contents = _open_folder(folder, trail)
     return replace(
         contents, archive_problems=[p for p in store_problems(store, trail) if p not in contents.problems]
     )
 
 
-def open_archive(store: Store, trail: Trail) -> tuple[list[Contents], list[str]]:
+def open_archive(store: Store, trail: Trail) -> tuple[list[RecordContents], list[str]]:
     """Every folder, and all damage that nobody has acknowledged."""
     folders = [_open_folder(folder, trail) for folder in numbered_folders(store.path)]
     shared = store_problems(store, trail)
@@ -113,7 +113,7 @@ def open_archive(store: Store, trail: Trail) -> tuple[list[Contents], list[str]]
     return folders, [*shared, *own]
 
 
-def _open_folder(path: Path, trail: Trail | None) -> Contents:
+def _open_folder(path: Path, trail: Trail | None) -> RecordContents:
     name, everything = path.resolve().name, audited_contents(path, trail or Trail())
     loose = dict(as_embedded(everything))
     documents = {path / file: open_document(everything[file]) for file in DOCUMENTS if file in everything}
@@ -127,7 +127,7 @@ def _open_folder(path: Path, trail: Trail | None) -> Contents:
     )
     embedded = next((document.files for document in documents.values() if not document.problems), {})
     files = {**embedded, **loose}
-    return Contents(
+    return RecordContents(
         path,
         documents,
         files,
@@ -140,7 +140,7 @@ def _open_folder(path: Path, trail: Trail | None) -> Contents:
 
 
 def _folder_problems(
-    record: Mapping[str, Any] | None, loose: Mapping[str, bytes], documents: Mapping[Path, Document]
+    record: Mapping[str, Any] | None, loose: Mapping[str, bytes], documents: Mapping[Path, SignedDocument]
 ) -> Iterator[str]:
     for path, document in documents.items():
         yield from (f"{path.name}: {problem}" for problem in document.problems)
@@ -164,7 +164,9 @@ def _another_record(trail: Trail, folder: str, loose: Mapping[str, bytes]) -> It
         yield f"it is not the record that was entered as {folder}"
 
 
-def _unrecorded_signatures(trail: Trail, folder: str, documents: Mapping[Path, Document]) -> Iterator[str]:
+def _unrecorded_signatures(
+    trail: Trail, folder: str, documents: Mapping[Path, SignedDocument]
+) -> Iterator[str]:
     if folder in trail.acknowledged_folders or folder not in trail.expected_files:
         return
     came_signed = any(entry.origin for entry in trail.of(Event.IMPORT, folder))

@@ -16,17 +16,17 @@ from protocol_runner.files import sha256
 from protocol_runner.results.record import DOCUMENT_STEM, RECORD_FILE
 from protocol_runner.signing.certificates import only_seals
 from protocol_runner.signing.cms import Signature
-from protocol_runner.signing.documents import Document
-from protocol_runner.signing.signature_status import Roll, rejected_text
+from protocol_runner.signing.documents import SignedDocument
+from protocol_runner.signing.signature_status import SignatureStatus, rejected_text
 from protocol_runner.text import quoted
 from protocol_runner.workflows.records import cautions
-from protocol_runner.workflows.records.contents import Contents, open_archived, open_contents
+from protocol_runner.workflows.records.contents import RecordContents, open_archived, open_contents
 from protocol_runner.workflows.records.signatures import entry_for, require_signable
 from protocol_runner.workflows.records.verification import partly_signed
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportResult:
     """`lines` say what came in, and are empty if the archive had it all."""
 
     folder: Path
@@ -35,7 +35,7 @@ class Imported:
     awaited: list[str] = field(default_factory=list)
 
 
-def take_in(path: Path, archive: Path) -> Imported:
+def take_in(path: Path, archive: Path) -> ImportResult:
     copy = open_contents(path)
     if copy.problems or copy.record is None:
         raise InputError(
@@ -65,46 +65,53 @@ def take_in(path: Path, archive: Path) -> Imported:
         return _as_a_new_folder(copy, copy.record, store, trail)
 
 
-def _event(copy: Contents) -> dict[str, Any]:
+def _event(copy: RecordContents) -> dict[str, Any]:
     now = environment.now().isoformat()
     return {"event": Event.IMPORT, "time": now, "user": environment.user(), "imported_from": str(copy.path)}
 
 
-def _as_a_new_folder(copy: Contents, record: Mapping[str, Any], store: Store, trail: Trail) -> Imported:
+def _as_a_new_folder(
+    copy: RecordContents, record: Mapping[str, Any], store: Store, trail: Trail
+) -> ImportResult:
     name = folders.folder_name(record["kind"], store.next_number(record["kind"], trail))
-    origin, roll = origin_of(record), copy.roll
+    origin, signature_status = origin_of(record), copy.signature_status
     event = _event(copy) | {
         "origin": asdict(origin),
         "protocol": record["protocol"],
         "verdict": record["verdict"],
     }
-    event["completes"] = bool(roll.signed) and not roll.awaited
-    if roll.rejection:
-        event |= {"name": roll.rejection.signer.name, "rejection": roll.rejection.rejection}
+    event["completes"] = bool(signature_status.signed) and not signature_status.awaited
+    if signature_status.rejection:
+        event |= {
+            "name": signature_status.rejection.signer.name,
+            "rejection": signature_status.rejection.rejection,
+        }
     files = {folders.loose_path(file): content for file, content in copy.files.items()}
     store.commit(trail, [event], name, files | {file.name: d.content for file, d in copy.documents.items()})
     line = f"Entered as {name}. It was made as {origin.folder} on {origin.host}, and its documents say so."
     history = [*copy.retirements(trail), AuditEntry.of(event | {"folder": name})]
     fates = [described(entry) for entry in history if entry.retires_its_record]
-    strangers = list(cautions.about_strangers(roll.signatures, copy))
-    return Imported(store.path / name, [line, *fates], strangers, [] if fates else roll.awaited)
+    strangers = list(cautions.about_strangers(signature_status.signatures, copy))
+    return ImportResult(
+        store.path / name, [line, *fates], strangers, [] if fates else signature_status.awaited
+    )
 
 
 def _with_its_signatures(
-    copy: Contents, record: Mapping[str, Any], own: Contents, store: Store, trail: Trail
-) -> Imported:
+    copy: RecordContents, record: Mapping[str, Any], own: RecordContents, store: Store, trail: Trail
+) -> ImportResult:
     require_signable(copy.path, own)
     longer = dict(_longer_documents(copy, own, DOCUMENT_STEM[record["kind"]]))
     added = [
         (file, s) for file, d in longer.items() for s in d.signatures[len(own.documents[file].signatures) :]
     ]
-    roll, events = own.roll, []
+    signature_status, events = own.signature_status, []
     hashes = {file: {file.name: sha256(document.content)} for file, document in longer.items()}
     for file, signature in sorted(added, key=lambda pair: pair[1].slot):
-        if objection := _objection(roll, signature):
+        if objection := _objection(signature_status, signature):
             raise refusal(copy.path, f"not imported: {objection}")
-        roll = replace(roll, signatures=[*roll.signatures, signature])
-        events.append(entry_for(signature, roll) | {"files": hashes[file]})
+        signature_status = replace(signature_status, signatures=[*signature_status.signatures, signature])
+        events.append(entry_for(signature, signature_status) | {"files": hashes[file]})
     if longer:
         store.commit(
             trail, [_event(copy), *events], own.name, {file.name: d.content for file, d in longer.items()}
@@ -122,12 +129,17 @@ def _with_its_signatures(
         *partly_signed(replace(own, documents={**own.documents, **longer})),
     ]
     strangers = cautions.about_strangers((signature for _, signature in added), own)
-    return Imported(
-        own.path, lines if longer else [], list(strangers), [] if roll.rejection else roll.awaited
+    return ImportResult(
+        own.path,
+        lines if longer else [],
+        list(strangers),
+        [] if signature_status.rejection else signature_status.awaited,
     )
 
 
-def _longer_documents(copy: Contents, own: Contents, stem: str) -> Iterator[tuple[Path, Document]]:
+def _longer_documents(
+    copy: RecordContents, own: RecordContents, stem: str
+) -> Iterator[tuple[Path, SignedDocument]]:
     """Signing only ever adds to the end of a document."""
     for path, document in copy.documents.items():
         file = own.path / f"{stem}.{document.suffix}"
@@ -142,8 +154,10 @@ def _longer_documents(copy: Contents, own: Contents, stem: str) -> Iterator[tupl
         yield file, document
 
 
-def _objection(roll: Roll, signature: Signature) -> str | None:
+def _objection(signature_status: SignatureStatus, signature: Signature) -> str | None:
     slot, certificate = signature.slot, signature.signer.certificate
-    if only_seals(certificate, [seal.signer.certificate for seal in roll.seals]):
+    if only_seals(certificate, [seal.signer.certificate for seal in signature_status.seals]):
         return f"the key of {quoted(signature.signer.name)} only seals; sign with a personal key"
-    return roll.out_of_turn(slot, signature.rejection) or roll.wrong_person(slot, certificate)
+    return signature_status.out_of_turn(slot, signature.rejection) or signature_status.wrong_person(
+        slot, certificate
+    )

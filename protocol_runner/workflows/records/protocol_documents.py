@@ -9,8 +9,8 @@ from typing import Any
 from protocol_runner.files import read_file
 from protocol_runner.results.record import RECORD_FILE, Approver
 from protocol_runner.signing.cms import Signature
-from protocol_runner.signing.documents import Document, open_document, roll_of
-from protocol_runner.signing.signature_status import Roll, rejected_text
+from protocol_runner.signing.documents import SignedDocument, open_document, signature_status_of
+from protocol_runner.signing.signature_status import SignatureStatus, rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed, quoted
 
@@ -18,29 +18,29 @@ _CLOCK_DIFFERENCE = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
-class Plan:
+class ProtocolDocument:
     """`documents` are intact and of one record: one, or both if neither has every role's signature."""
 
     name: str
-    documents: Sequence[Document]
+    documents: Sequence[SignedDocument]
     problem: str | None = None
 
     @classmethod
-    def of(cls, contents: Iterable[tuple[str, bytes]]) -> "Plan":
+    def of(cls, contents: Iterable[tuple[str, bytes]]) -> "ProtocolDocument":
         """From the names and the bytes of one record's documents."""
-        kept: dict[str, Document] = {}
+        kept: dict[str, SignedDocument] = {}
         name, problem = "", None
         for name, content in contents:
             if (document := open_document(content)).problems:
                 problem = document.problems[0]
-            elif not document.roll.awaited:
+            elif not document.signature_status.awaited:
                 return cls(name, [document])
             elif all(other.files[RECORD_FILE] == document.files[RECORD_FILE] for other in kept.values()):
                 kept[name] = document
         return cls(next(iter(kept), name), list(kept.values()), None if kept else problem)
 
     @classmethod
-    def at(cls, paths: Iterable[Path]) -> "Plan":
+    def at(cls, paths: Iterable[Path]) -> "ProtocolDocument":
         return cls.of((f"{path.parent.name}/{path.name}".lstrip("/"), read_file(path)) for path in paths)
 
     @property
@@ -53,16 +53,19 @@ class Plan:
         return self.record["protocol"] if self.record.get("kind") == "plan" else {}
 
     @property
-    def roll(self) -> Roll:
-        return roll_of(self.documents)
+    def signature_status(self) -> SignatureStatus:
+        return signature_status_of(self.documents)
 
     @property
     def approvers(self) -> tuple[Approver, ...]:
         return tuple(Approver(s.role or "", s.name, s.time, s.fingerprint) for s in self.signers(Trust([])))
 
     def signers(self, trust: Trust, other_seals: Sequence[Signature] = ()) -> list[Signer]:
-        roll = self.roll
-        return [trust.assess(signature, [*roll.seals, *other_seals]) for signature in roll.signed.values()]
+        signature_status = self.signature_status
+        return [
+            trust.assess(signature, [*signature_status.seals, *other_seals])
+            for signature in signature_status.signed.values()
+        ]
 
     def shortfall(self, signers: Sequence[Signer], run_time: datetime) -> str | None:
         """Returns why it does not approve a run at that time, as the end of a sentence, or None if it does.
@@ -81,11 +84,11 @@ class Plan:
         return f"is not intact: {self.problem}" if self.problem else None
 
     def _nobody_has_rejected_it(self) -> str | None:
-        rejection = self.roll.rejection
+        rejection = self.signature_status.rejection
         return f"was {rejected_text(rejection)}" if rejection else None
 
     def _every_role_has_signed(self) -> str | None:
-        awaited = self.roll.awaited
+        awaited = self.signature_status.awaited
         return f"has not been signed by the {listed(awaited)}" if awaited else None
 
 
@@ -110,7 +113,7 @@ def documents_in(folder: Path) -> list[Path]:
     return [path for path in (folder / "protocol.html", folder / "protocol.pdf") if path.is_file()]
 
 
-def plans_in(folders: Iterable[Path]) -> Iterator[Plan]:
+def plans_in(folders: Iterable[Path]) -> Iterator[ProtocolDocument]:
     for folder in folders:
         if folder.name.startswith("plan-") and (paths := documents_in(folder)):
-            yield Plan.at(paths)
+            yield ProtocolDocument.at(paths)

@@ -35,7 +35,7 @@ from protocol_runner.version import FORMAT
 
 if TYPE_CHECKING:
     from protocol_runner.signing.keys import Key
-    from protocol_runner.workflows.records.sealing import Press
+    from protocol_runner.workflows.records.sealing import DocumentSealer
 
 FORMATS = ("json", "html", "pdf")
 Inputs = Sequence[tuple[InputFile, bytes]]
@@ -105,23 +105,23 @@ class Publication:
 
 def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]:
     """The new folder and its documents. The lock is held while they are made, as they state their number."""
-    press = None
+    sealer = None
     if output.documents:
         # Imported late: a run to JSON needs no key, no templates and no PDF engine.
-        from protocol_runner.workflows.records.sealing import Press
+        from protocol_runner.workflows.records.sealing import DocumentSealer
 
-        press = Press.prepare(output.documents, output.key, output.templates, publication.identity)
+        sealer = DocumentSealer.prepare(output.documents, output.key, output.templates, publication.identity)
     store = Store.of(output.archive, publication.identity["id"])
     with store.locked() as trail:
-        record = _record(publication, output, press, store, trail)
+        record = _record(publication, output, sealer, store, trail)
         embedded = {
             **{file.name: content for file, content in publication.inputs},
             RESULTS_FILE[record.kind]: publication.results,
             RECORD_FILE: canonical(asdict(record)),
         }
         files = {loose_path(name): content for name, content in embedded.items()}
-        if press:
-            files |= press.documents(record, publication.view(record), embedded)
+        if sealer:
+            files |= sealer.documents(record, publication.view(record), embedded)
         folder = folder_name(record.kind, record.number)
         event = {key: getattr(record, key) for key in ("time", "user", "verdict", "protocol")}
         store.commit(trail, [{"event": Event(record.kind), **event}], folder, files)
@@ -129,7 +129,7 @@ def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]
 
 
 def _record(
-    publication: Publication, output: Output, press: "Press | None", store: Store, trail: Trail
+    publication: Publication, output: Output, sealer: "DocumentSealer | None", store: Store, trail: Trail
 ) -> Record:
     return Record(
         format=FORMAT,
@@ -144,13 +144,13 @@ def _record(
         system=environment.system(),
         versions=environment.versions(),
         methods=publication.methods,
-        templates=press.site.hashes if press else {},
+        templates=sealer.site.hashes if sealer else {},
         git=publication.git,
         inputs=tuple(file for file, _ in publication.inputs),
         results_sha256=sha256(publication.results),
         documents=tuple(f"{DOCUMENT_STEM[publication.kind]}.{suffix}" for suffix in output.documents),
         signatories=publication.signatories,
-        seal=press.seal if press else None,
+        seal=sealer.seal if sealer else None,
         approval=publication.approval,
         corrections=len(CORRECTIONS),
         earlier_runs=tuple(_earlier_runs(trail)),

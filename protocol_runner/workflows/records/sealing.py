@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner import progress
-from protocol_runner.report.output.documents import Unsealed
+from protocol_runner.report.output.documents import UnsealedDocument
 from protocol_runner.report.output.pdf import require_weasyprint
 from protocol_runner.report.output.templating import Site, read_site
 from protocol_runner.report.sections.views import frame_view
 from protocol_runner.results.record import Record, Seal
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.certificates import fingerprint, is_self_issued
-from protocol_runner.signing.cms import Act
+from protocol_runner.signing.cms import SigningRequest
 from protocol_runner.signing.documents import confirmed
 
 
 @dataclass(frozen=True)
-class Press:
+class DocumentSealer:
     key: keys.Key
     site: Site
 
@@ -30,7 +30,7 @@ class Press:
         key: Callable[[], keys.Key] | None,
         templates: Path | None,
         identity: Mapping[str, str],
-    ) -> "Press":
+    ) -> "DocumentSealer":
         """Whatever can be refused or asks for a passphrase, done before the archive is locked."""
         if "pdf" in formats:
             require_weasyprint()
@@ -47,13 +47,13 @@ class Press:
         self, record: Record, view: Mapping[str, Any], files: Mapping[str, bytes]
     ) -> dict[str, bytes]:
         draft, time = (
-            Unsealed(frame_view(record), view, files, self.site),
+            UnsealedDocument(frame_view(record), view, files, self.site),
             datetime.fromisoformat(record.time),
         )
 
         def sealed(name: str) -> bytes:
             if name.endswith(".html"):
-                return html.signed(draft.html(), self.key, Act(time))
+                return html.signed(draft.html(), self.key, SigningRequest(time))
             made = draft.pdf()
             progress.step("Sealing the PDF")
             return pdf.sealed(made.content, made.boxes, self.key, time)

@@ -14,13 +14,18 @@ from protocol_runner.files import replace_files
 from protocol_runner.methods.registry import Registry
 from protocol_runner.report.output.documents import signature_stamp
 from protocol_runner.signing.certificates import fingerprint
-from protocol_runner.signing.cms import Act, Certified, Signature
-from protocol_runner.signing.documents import Document
+from protocol_runner.signing.cms import CertifiedSigner, Signature, SigningRequest
+from protocol_runner.signing.documents import SignedDocument
 from protocol_runner.signing.keys import Key
-from protocol_runner.signing.signature_status import Roll
+from protocol_runner.signing.signature_status import SignatureStatus
 from protocol_runner.text import listed, quoted
 from protocol_runner.workflows.records import cautions
-from protocol_runner.workflows.records.contents import Contents, archived_folder, open_archived, open_contents
+from protocol_runner.workflows.records.contents import (
+    RecordContents,
+    archived_folder,
+    open_archived,
+    open_contents,
+)
 from protocol_runner.workflows.records.signers import checked_reason, require_personal
 from protocol_runner.workflows.studies.reruns import RerunStatus, recomputed
 
@@ -28,7 +33,7 @@ Announce = Callable[[Mapping[str, Any], list[str]], None]
 
 
 @dataclass(frozen=True)
-class Signed:
+class SigningResult:
     documents: list[Path]
     name: str
     role: str
@@ -45,7 +50,7 @@ def sign(
     timestamp_url: str | None = None,
     rejection: str | None = None,
     shown: str | None = None,
-) -> Signed:
+) -> SigningResult:
     """Signs a folder's documents, or one document. In an archive the audit trail records it.
 
     `announce` gets the record and the cautions about it before the key is asked for. `shown` is the
@@ -58,40 +63,45 @@ def sign(
     assert seen.record is not None
     announce(seen.record, [*([] if rejection else _recomputation(seen)), *cautions.before_signing(seen)])
     key = load_key()
-    require_personal(key, seen.roll.seals)
+    require_personal(key, seen.signature_status.seals)
     # Asking for the passphrase took time, in which someone else may have signed.
     with _opened(path) as contents:
         _require_as_shown(path, contents, shown)
         if contents.files != seen.files:
             raise refusal(path, "this changed while the passphrase was being asked for; look at it again")
-        roll, (slot, documents) = contents.roll, _open_to(path, role, contents, rejection)
-        if objection := roll.wrong_person(slot, key.certificate):
+        signature_status, (slot, documents) = (
+            contents.signature_status,
+            _open_to(path, role, contents, rejection),
+        )
+        if objection := signature_status.wrong_person(slot, key.certificate):
             raise refusal(path, objection)
-        act = Act(environment.now(), slot, roll.roles[slot - 1], rejection, timestamp_url)
+        act = SigningRequest(
+            environment.now(), slot, signature_status.roles[slot - 1], rejection, timestamp_url
+        )
         new = {file: document.signed(key, act, signature_stamp) for file, document in documents.items()}
-        signature = Signature(act.role, Certified(key.certificate, ()), act.time, None, slot, rejection)
-        after = replace(roll, signatures=[*roll.signatures, signature])
+        signature = Signature(act.role, CertifiedSigner(key.certificate, ()), act.time, None, slot, rejection)
+        after = replace(signature_status, signatures=[*signature_status.signatures, signature])
         if contents.trail and (archived := archived_folder(path)):
             files = {file.name: content for file, content in new.items()}
             archived[0].commit(contents.trail, [entry_for(signature, after)], contents.name, files)
         else:
             replace_files(new)
-    return Signed(
+    return SigningResult(
         list(new),
         key.name,
-        roll.roles[slot - 1],
+        signature_status.roles[slot - 1],
         act.time.isoformat(),
         after.awaited,
         list(cautions.about_a_key(key)),
     )
 
 
-def _require_as_shown(path: Path, contents: Contents, shown: str | None) -> None:
+def _require_as_shown(path: Path, contents: RecordContents, shown: str | None) -> None:
     if shown not in (None, contents.state):
         raise refusal(path, "not signed, as it has changed since it was shown; look at it again")
 
 
-def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
+def entry_for(signature: Signature, after: SignatureStatus) -> dict[str, Any]:
     return {
         "event": Event.SIGN,
         "time": signature.time.isoformat(),
@@ -104,7 +114,7 @@ def entry_for(signature: Signature, after: Roll) -> dict[str, Any]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Contents]:
+def _opened(path: Path) -> Iterator[RecordContents]:
     """In an archive, the whole folder, under the lock."""
     if archived := archived_folder(path):
         store, folder = archived
@@ -114,45 +124,56 @@ def _opened(path: Path) -> Iterator[Contents]:
         yield open_contents(path)
 
 
-def require_signable(path: Path, contents: Contents) -> None:
+def require_signable(path: Path, contents: RecordContents) -> None:
     problems = [
         *(f"it is not intact: {problem}" for problem in contents.problems),
         *(
             f"its archive is damaged: {problem}; restore that, or record the loss with `acknowledge`"
             for problem in contents.archive_problems
         ),
-        *(described(entry) for entry in contents.retirements() if not contents.roll.rejection),
+        *(described(entry) for entry in contents.retirements() if not contents.signature_status.rejection),
     ]
     if problems:
         raise InputError(Problem(str(path), None, None, f"not signed, as {p}") for p in problems)
 
 
 def _open_to(
-    path: Path, role: str, contents: Contents, rejection: str | None
-) -> tuple[int, dict[Path, Document]]:
+    path: Path, role: str, contents: RecordContents, rejection: str | None
+) -> tuple[int, dict[Path, SignedDocument]]:
     """The role's slot, and the documents that can take its signature. One may have it already."""
     require_signable(path, contents)
     documents = {file: d for file, d in contents.documents.items() if path.is_dir() or file == path}
     if not documents:
         raise refusal(path, "there is no document here to sign; make one with --formats html,pdf")
-    roll = contents.roll
-    if (slot := roll.slot_of(role)) is None:
-        raise refusal(path, f"the protocol has no role {quoted(role)}; its roles are {', '.join(roll.roles)}")
-    lacking = {file: document for file, document in documents.items() if not document.roll.closed_to(slot)}
-    if objection := roll.out_of_turn(slot, rejection) if lacking else roll.closed_to(slot):
-        may_be_elsewhere = slot > roll.last_slot + 1 and len(contents.documents) < len(
+    signature_status = contents.signature_status
+    if (slot := signature_status.slot_of(role)) is None:
+        raise refusal(
+            path,
+            f"the protocol has no role {quoted(role)}; its roles are {', '.join(signature_status.roles)}",
+        )
+    lacking = {
+        file: document
+        for file, document in documents.items()
+        if not document.signature_status.closed_to(slot)
+    }
+    if (
+        objection := signature_status.out_of_turn(slot, rejection)
+        if lacking
+        else signature_status.closed_to(slot)
+    ):
+        may_be_elsewhere = slot > signature_status.last_slot + 1 and len(contents.documents) < len(
             (contents.record or {})["documents"]
         )
         raise refusal(
             path,
             objection
             + "; if they have signed the other document, sign that one"
-            * (may_be_elsewhere and not roll.rejection),
+            * (may_be_elsewhere and not signature_status.rejection),
         )
     return slot, lacking
 
 
-def _recomputation(contents: Contents) -> Iterator[str]:
+def _recomputation(contents: RecordContents) -> Iterator[str]:
     """A seal shows only that the results are those that someone wrote."""
     assert contents.record is not None
     if contents.record["kind"] == "qualification":

@@ -7,10 +7,10 @@ from functools import cached_property
 from protocol_runner.archive.entries import AuditEntry, Event
 from protocol_runner.archive.statements import signature_of
 from protocol_runner.signing.cms import Signature
-from protocol_runner.signing.documents import Document
+from protocol_runner.signing.documents import SignedDocument
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.workflows.records.approval_claims import VerifiedApproval, checked_approval
-from protocol_runner.workflows.records.contents import Contents
+from protocol_runner.workflows.records.contents import RecordContents
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class Evidence:
     trusted. `entries` are the withdrawals, rejections and acknowledgements that concern them.
     """
 
-    records: Sequence[Contents]
-    in_force: Sequence[Contents]
+    records: Sequence[RecordContents]
+    in_force: Sequence[RecordContents]
     entries: Sequence[AuditEntry]
     trust: Trust
 
@@ -46,7 +46,7 @@ class Evidence:
         """A sentence for each list that no authority above any of the signers has signed."""
         return list(self.trust.useless_lists(list(self._signatures())))
 
-    def signers_of(self, document: Document) -> tuple[Signer, ...]:
+    def signers_of(self, document: SignedDocument) -> tuple[Signer, ...]:
         """Returns the seal and each signer of a document, with whether they are trusted."""
         seal = document.signatures[:1]
         return tuple(self.trust.assess(signature, seal) for signature in document.signatures)
@@ -86,10 +86,10 @@ def every_statement_is_trusted(evidence: Evidence) -> bool:
 def every_rejection_is_trusted(evidence: Evidence) -> bool:
     """A trusted person has signed each rejection, unless the record was also withdrawn."""
     for record in evidence.records:
-        rejection = record.roll.rejection
+        rejection = record.signature_status.rejection
         if rejection is None or any(entry.event is Event.WITHDRAW for entry in record.retirements()):
             continue
-        if not evidence.trust.assess(rejection, record.roll.seals).trusted:
+        if not evidence.trust.assess(rejection, record.signature_status.seals).trusted:
             return False
     return True
 
@@ -114,6 +114,6 @@ TRUST_CHECKS: tuple[Callable[[Evidence], bool], ...] = (
 )
 
 
-def _documents_of(records: Iterable[Contents]) -> Iterator[Document]:
+def _documents_of(records: Iterable[RecordContents]) -> Iterator[SignedDocument]:
     for record in records:
         yield from record.documents.values()

@@ -12,12 +12,17 @@ from protocol_runner.archive.statements import described
 from protocol_runner.archive.store import Store
 from protocol_runner.results.record import RECORD_FILE, RESULTS_FILE
 from protocol_runner.results.stored_holds import was_on_hold
-from protocol_runner.signing.documents import Document
+from protocol_runner.signing.documents import SignedDocument
 from protocol_runner.signing.signature_status import rejected_text
 from protocol_runner.signing.trust import Signer, Trust
 from protocol_runner.text import listed
 from protocol_runner.workflows.records.approval_claims import VerifiedApproval
-from protocol_runner.workflows.records.contents import Contents, archived_folder, open_archive, open_contents
+from protocol_runner.workflows.records.contents import (
+    RecordContents,
+    archived_folder,
+    open_archive,
+    open_contents,
+)
 from protocol_runner.workflows.records.trust_checks import TRUST_CHECKS, Evidence
 
 
@@ -120,13 +125,15 @@ def _verify_archive(store: Store, trust: Trust) -> Verification:
     """What a trusted person has rejected, withdrawn or acknowledged as damaged is passed over."""
     trail, (records, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
     in_force = [
-        each for each in records if not (each.written_off or each.retirements() or each.roll.rejection)
+        each
+        for each in records
+        if not (each.written_off or each.retirements() or each.signature_status.rejection)
     ]
     statements = [entry for entry in trail.entries if entry.is_a_statement]
     return _verification(Evidence(records, in_force, statements, trust), problems)
 
 
-def verify_contents(contents: Contents, trust: Trust, store: Store | None) -> Verification:
+def verify_contents(contents: RecordContents, trust: Trust, store: Store | None) -> Verification:
     """Verifies one record. A lone document shares the fate of its folder, if its `store` is at hand."""
     retirements = []
     if store:
@@ -138,7 +145,7 @@ def verify_contents(contents: Contents, trust: Trust, store: Store | None) -> Ve
         problems=(*contents.problems, *contents.archive_problems),
         archive_problems=tuple(contents.archive_problems),
         audit_checked=contents.trail is not None,
-        rejected=bool(contents.roll.rejection) or any(entry.is_a_rejection for entry in entries),
+        rejected=bool(contents.signature_status.rejection) or any(entry.is_a_rejection for entry in entries),
         withdrawn=any(entry.event is Event.WITHDRAW for entry in entries),
     )
 
@@ -155,7 +162,7 @@ def _verification(evidence: Evidence, problems: Sequence[str]) -> Verification:
         VerifiedStatement(described(entry), evidence.trust.assess(signature))
         for entry, signature in evidence.statements
     ]
-    awaited = [role for record in evidence.in_force for role in record.roll.awaited]
+    awaited = [role for record in evidence.in_force for role in record.signature_status.awaited]
     notes = [note for record in evidence.records for note in _notes(record)]
     notes += [described(entry) for entry in evidence.entries if entry.is_a_rejection]
     return Verification(
@@ -175,27 +182,27 @@ def _verification(evidence: Evidence, problems: Sequence[str]) -> Verification:
     )
 
 
-def _is_on_hold(document: Document) -> bool:
+def _is_on_hold(document: SignedDocument) -> bool:
     if document.problems or (document.record or {}).get("verdict") != "error":
         return False
     return was_on_hold(document.files.get(RESULTS_FILE["run"], b""))
 
 
-def _verified_document(file: Path, document: Document, evidence: Evidence) -> VerifiedDocument:
-    is_intact, roll = not document.problems, document.roll
+def _verified_document(file: Path, document: SignedDocument, evidence: Evidence) -> VerifiedDocument:
+    is_intact, signature_status = not document.problems, document.signature_status
     record = document.record if is_intact and document.record else {}
     return VerifiedDocument(
         path=str(file),
         intact=is_intact,
         signers=evidence.signers_of(document),
-        awaited=tuple(roll.awaited),
+        awaited=tuple(signature_status.awaited),
         protocol=record.get("protocol"),
         verdict=record.get("verdict"),
-        rejection=rejected_text(roll.rejection) if roll.rejection else None,
+        rejection=rejected_text(signature_status.rejection) if signature_status.rejection else None,
     )
 
 
-def _notes(contents: Contents) -> Iterator[str]:
+def _notes(contents: RecordContents) -> Iterator[str]:
     if contents.strays:
         yield f"{contents.name} also holds {listed(contents.strays)}: no part of the record, and not checked."
     if contents.trail and contents.record and not contents.documents:
@@ -210,9 +217,13 @@ def _notes(contents: Contents) -> Iterator[str]:
             yield f"{contents.name} was imported: it was made as {origin.folder} on {origin.host}."
 
 
-def partly_signed(contents: Contents) -> Iterator[str]:
+def partly_signed(contents: RecordContents) -> Iterator[str]:
     """Yields a sentence for each role that has signed only one of a folder's two documents."""
-    for slot, signature in contents.roll.signed.items():
-        having = [file.name for file, document in contents.documents.items() if slot in document.roll.signed]
+    for slot, signature in contents.signature_status.signed.items():
+        having = [
+            file.name
+            for file, document in contents.documents.items()
+            if slot in document.signature_status.signed
+        ]
         if len(having) < len(contents.documents):
             yield f"In {contents.name}, the {signature.role} has signed only {having[0]}. That counts."

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 
-from protocol_runner.data.grids.stored import Files, Stored
+from protocol_runner.data.grids.stored import Files, StoredFile
 from protocol_runner.data.study import reread
 from protocol_runner.errors import InputError
 from protocol_runner.protocol.model import Source
@@ -31,7 +31,7 @@ def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
             yield f"Today's reader would read the table {name} otherwise: {difference}."
 
 
-def _as_given(files: Sequence[Stored], planned: Source) -> list[Stored]:
+def _as_given(files: Sequence[StoredFile], planned: Source) -> list[StoredFile]:
     """A file whose name the protocol does not have was given in the place of its own."""
     own = [re.split(r"[\\/]", path)[-1] for path in planned.path]
     names = (file.file_name.rpartition("/")[2] for file in files)

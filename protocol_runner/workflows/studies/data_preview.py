@@ -9,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from protocol_runner.data.calculations.dependencies import Demands
-from protocol_runner.data.cells.origins import Origin
+from protocol_runner.data.calculations.dependencies import Dependencies
+from protocol_runner.data.cells.origins import CellOrigin
 from protocol_runner.data.cells.text import text_of
 from protocol_runner.data.grids.grid import Grid
-from protocol_runner.data.grids.opening import Opened
-from protocol_runner.data.grids.stored import Stored, fetch
+from protocol_runner.data.grids.opening import OpenedFile
+from protocol_runner.data.grids.stored import StoredFile, fetch
 from protocol_runner.data.samples.table_filter import filtered
 from protocol_runner.data.shapes.sources import read_table, told_apart
 from protocol_runner.data.study import Study, read_study, sources_in_use
-from protocol_runner.data.tables.reading import Part, Ranges
+from protocol_runner.data.tables.reading import Ranges, SheetReading
 from protocol_runner.data.tables.rows.remedies import is_named
-from protocol_runner.data.tables.table import Table
+from protocol_runner.data.tables.table import DataTable
 from protocol_runner.errors import InputError, Problem, collecting
 from protocol_runner.methods.registry import Registry
 from protocol_runner.numerics.arrays import Flags
@@ -79,8 +79,8 @@ def marked_tables(
     protocol: Protocol, execution: Execution, registry: Registry
 ) -> tuple[list[MarkedTable], list[Problem]]:
     """With the problems that belong to no one table."""
-    demands = Demands.of(protocol, execution, registry)
-    wanted = demands.wanted
+    dependencies = Dependencies.of(protocol, execution, registry)
+    wanted = dependencies.wanted
     tables, stored, problems, study = [], {}, list[Problem](), None
     for name, source in sources_in_use(protocol, execution, registry).items():
         tables.append(marked := MarkedTable(source, list(wanted[name].columns)))
@@ -90,7 +90,7 @@ def marked_tables(
         with collecting(problems):
             study = read_study(protocol, execution, stored, registry)
     for marked in (table for table in tables if table.source.name in stored):
-        _mark(marked, stored[marked.source.name], demands, study, problems)
+        _mark(marked, stored[marked.source.name], dependencies, study, problems)
     own = [*(p for t in tables for p in t.problems), *(p for t in tables for p in _beside_rows(t))]
     return tables, [problem for problem in problems if problem not in own]
 
@@ -100,19 +100,23 @@ def _beside_rows(table: MarkedTable) -> Iterator[Problem]:
 
 
 def _mark(
-    marked: MarkedTable, files: Sequence[Stored], demands: Demands, study: Study | None, of_all: list[Problem]
+    marked: MarkedTable,
+    files: Sequence[StoredFile],
+    dependencies: Dependencies,
+    study: Study | None,
+    of_all: list[Problem],
 ) -> None:
     source, origins, table = marked.source, {file.origin for file in files}, None
-    wanted = demands.wanted[source.name]
+    wanted = dependencies.wanted[source.name]
     problems = [p for p in of_all if p.file in origins or p == source.place.problem(p.message)]
     with collecting(problems):
         table = study.filtered[source.name] if study else read_table(files, source, wanted, None)
     if table is not None and study is None:
         # If `where` cannot be applied, the study's own problems say why.
         with suppress(InputError):
-            table = filtered(table, demands.book, np.zeros(len(table.rows), dtype=bool))
+            table = filtered(table, dependencies.symbols, np.zeros(len(table.rows), dtype=bool))
     problems = list(dict.fromkeys(problems))
-    opened = [Opened(file, source) for file in files]
+    opened = [OpenedFile(file, source) for file in files]
     keys = wanted.in_files(source).keys
     with suppress(InputError):
         marked.sheet_names = opened[0].sheet_names
@@ -137,7 +141,7 @@ def _mark(
                 *aside,
             ]
             marked.sheets.append(sheet := _sheet(file, opened[part.file].grid(part.cut), notable))
-            origin = Origin(file, part.cut.sheet, told_apart(part, files, source), {}, source.transposed)
+            origin = CellOrigin(file, part.cut.sheet, told_apart(part, files, source), {}, source.transposed)
             faulty = {problem.line for problem in problems if problem.file == file}
             indices, in_study = _indices_of(sheet, table), table.in_study()
             for row in sheet.rows:
@@ -150,13 +154,13 @@ def _mark(
     marked.problems += [problem for problem in problems if not _placed(problem, marked.sheets)]
 
 
-def identifying_labels(table: Table, index: int) -> dict[str, str]:
+def identifying_labels(table: DataTable, index: int) -> dict[str, str]:
     """Returns a row's labels under `row_id`, or none if a form could not name just this row by them."""
     labels = {name: table.label_cells(name).text(index) for name in table.source.row_id}
     return labels if all(label and "\n" not in label for label in labels.values()) else {}
 
 
-def _indices_of(sheet: MarkedSheet, table: Table) -> dict[int, list[int]]:
+def _indices_of(sheet: MarkedSheet, table: DataTable) -> dict[int, list[int]]:
     """Returns the table's rows for the number of each row that is shown. A stacked row has several."""
     found: dict[int, list[int]] = {}
     for index in np.flatnonzero(np.isin(table.rows, [row.number for row in sheet.rows])).tolist():
@@ -165,7 +169,7 @@ def _indices_of(sheet: MarkedSheet, table: Table) -> dict[int, list[int]]:
     return found
 
 
-def _add_id_and_bounds(row: MarkedRow, table: Table, index: int, empty: Mapping[str, Flags]) -> None:
+def _add_id_and_bounds(row: MarkedRow, table: DataTable, index: int, empty: Mapping[str, Flags]) -> None:
     source = table.source
     row.row_id, row.id_labels = table.row_id(index), identifying_labels(table, index)
     names = [name_key(name) for name in table.segments[table.segment[index]].block.names]
@@ -203,7 +207,9 @@ def _rows_of(each: Iterable[Ranges]) -> Iterator[int]:
         yield from range(first, min(last, first + _LATER_ROWS) + 1)
 
 
-def _set_aside(table: Table, study: Study) -> Iterator[tuple[tuple[str, str | None, int], tuple[str, str]]]:
+def _set_aside(
+    table: DataTable, study: Study
+) -> Iterator[tuple[tuple[str, str | None, int], tuple[str, str]]]:
     name = table.source.name
     reasons = [(study.unselected(name), ("unselected", "no test selects it"))]
     reasons += [
@@ -224,7 +230,7 @@ def _sheet(file: str, grid: Grid, notable: Iterable[int]) -> MarkedSheet:
     return MarkedSheet(file, grid.cut.sheet, grid, rows, number - grid.first_row + 1)
 
 
-def _mark_row(row: MarkedRow, part: Part, keys: set[str], aside: tuple[str, str] | None) -> None:
+def _mark_row(row: MarkedRow, part: SheetReading, keys: set[str], aside: tuple[str, str] | None) -> None:
     def holds(ranges: Ranges) -> bool:
         return any(first <= row.number <= last for first, last in ranges)
 

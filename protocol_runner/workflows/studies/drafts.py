@@ -5,7 +5,7 @@ from pathlib import Path
 from protocol_runner.archive import environment
 from protocol_runner.errors import refusal
 from protocol_runner.files import replace_file, safe_name
-from protocol_runner.report.output.documents import Unsealed
+from protocol_runner.report.output.documents import UnsealedDocument
 from protocol_runner.report.output.pdf import require_weasyprint
 from protocol_runner.report.output.templating import Site, read_site
 from protocol_runner.report.sections.views import draft_frame, study_view
@@ -14,10 +14,10 @@ from protocol_runner.results.serialising import identity_of
 from protocol_runner.workflows.records.publishing import Output
 
 
-def draft_of(planned: Results, templates: Path | None = None) -> Unsealed:
+def draft_of(planned: Results, templates: Path | None = None) -> UnsealedDocument:
     site = read_site(templates, {"protocol": identity_of(planned.protocol)}) if templates else Site()
     frame = draft_frame(planned.protocol, environment.now().isoformat())
-    return Unsealed(frame, study_view(planned, None), {}, site)
+    return UnsealedDocument(frame, study_view(planned, None), {}, site)
 
 
 def write_drafts(planned: Results, output: Output, folder: Path) -> list[Path]:

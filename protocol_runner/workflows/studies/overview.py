@@ -10,7 +10,7 @@ from pathlib import Path
 
 from protocol_runner.archive.audit import TRAIL_FILE
 from protocol_runner.archive.store import Store
-from protocol_runner.archive.summaries import Glance, glances
+from protocol_runner.archive.summaries import RecordSummary, record_summaries
 from protocol_runner.confinement import is_within
 from protocol_runner.errors import InputError, Place
 from protocol_runner.files import read_file, sha256
@@ -22,7 +22,7 @@ _HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")
 
 
 @dataclass(frozen=True)
-class Heading:
+class ProtocolHeading:
     """`hashes` are of the file's bytes and of its text."""
 
     id: str
@@ -32,31 +32,31 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Standing:
+class StudyStatus:
     """`step` is what to do next. "sign", "read" and "settle" concern `record`, the others the protocol."""
 
     state: str
     words: str
     step: str
-    record: Glance | None = None
+    record: RecordSummary | None = None
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedStudy:
     """`path` is None for a study that is only in the archive.
 
-    `own` are the records of this very text. `others` are those that matter besides the one in `standing`.
+    `own` are the records of this very text. `others` are those that matter besides the one in `status`.
     """
 
-    heading: Heading
+    heading: ProtocolHeading
     path: Path | None
     store: Path | None
-    standing: Standing
-    own: Sequence[Glance]
-    others: Sequence[Standing]
+    status: StudyStatus
+    own: Sequence[RecordSummary]
+    others: Sequence[StudyStatus]
 
 
-def studies(folder: Path, archive: Path) -> list[Listed]:
+def studies(folder: Path, archive: Path) -> list[ListedStudy]:
     listed = [listed_study(path, archive) for path in _yaml_files(folder) if heading_of(path)]
     own = {study.store for study in listed}
     for store in sorted(archive.iterdir()) if archive.is_dir() else ():
@@ -65,68 +65,70 @@ def studies(folder: Path, archive: Path) -> list[Listed]:
     return sorted(listed, key=lambda study: (study.heading.id.casefold(), str(study.path)))
 
 
-def listed_study(path: Path, archive: Path) -> Listed:
-    heading = heading_of(path) or Heading("", "", "", frozenset())
+def listed_study(path: Path, archive: Path) -> ListedStudy:
+    heading = heading_of(path) or ProtocolHeading("", "", "", frozenset())
     store = Store.of(archive, heading.id).path if heading.id else None
     return _listed(heading, path, store, records_in(store, archive))
 
 
-def archived_study(store: Path, archive: Path) -> Listed | None:
+def archived_study(store: Path, archive: Path) -> ListedStudy | None:
     if not (records := [each for each in records_in(store, archive) if each.kind != "qualification"]):
         return None
     last = records[-1].protocol
-    heading = Heading(last["id"], last["version"], last["title"], frozenset([last["sha256"]]))
+    heading = ProtocolHeading(last["id"], last["version"], last["title"], frozenset([last["sha256"]]))
     return _listed(heading, None, store, records)
 
 
-def records_in(store: Path | None, archive: Path) -> list[Glance]:
-    return glances(store) if store and is_within(store / TRAIL_FILE, archive) else []
+def records_in(store: Path | None, archive: Path) -> list[RecordSummary]:
+    return record_summaries(store) if store and is_within(store / TRAIL_FILE, archive) else []
 
 
-def _listed(heading: Heading, path: Path | None, store: Path | None, records: Sequence[Glance]) -> Listed:
+def _listed(
+    heading: ProtocolHeading, path: Path | None, store: Path | None, records: Sequence[RecordSummary]
+) -> ListedStudy:
     own = [each for each in records if each.hashes & heading.hashes and _has_its_attachments(each, path)]
     # Once a text is approved, planning it again takes nothing from that.
     approvals = [each for each in own if _is_an_approval(each) and not each.retired]
     telling = [each for each in own if each.kind != "plan" or each in approvals] if approvals else own
     changed = f"Draft, changed since {records[-1].folder.name}" if records else "Draft"
-    standing = standing_of(telling[-1], records) if telling else Standing("draft", changed, "plan")
+    status = status_of(telling[-1], records) if telling else StudyStatus("draft", changed, "plan")
     later = own[own.index(telling[-1]) + 1 :] if telling else []
     others = [
-        standing_of(each, records)
+        status_of(each, records)
         for each in records
-        if each is not standing.record
+        if each is not status.record
         and (each in later or (each.has_a_document and not each.retired and each.awaited))
     ]
-    return Listed(heading, path, store, standing, own, others[-_MOST_OTHERS:])
+    return ListedStudy(heading, path, store, status, own, others[-_MOST_OTHERS:])
 
 
-def standing_of(record: Glance, records: Sequence[Glance]) -> Standing:
+def status_of(record: RecordSummary, records: Sequence[RecordSummary]) -> StudyStatus:
     verdict = "on hold" if record.is_on_hold else record.verdict
     subject = "Protocol" if record.kind == "plan" else f"Run ({verdict})"
     if record.retired:
-        return Standing(record.retired, f"{subject} {record.retired}", record.kind, record)
+        return StudyStatus(record.retired, f"{subject} {record.retired}", record.kind, record)
     if not record.has_a_document:
         state = "draft" if record.kind == "plan" else "run"
-        return Standing(state, f"{subject} has no document", record.kind, record)
+        return StudyStatus(state, f"{subject} has no document", record.kind, record)
     caveat = ", not approved before execution" * (record.kind == "run" and not record.was_approved)
     if record.is_on_hold and record.awaited and not record.signed:
-        return Standing("run", f"On hold because of a data warning{caveat}", "settle", record)
+        return StudyStatus("run", f"On hold because of a data warning{caveat}", "settle", record)
     if awaited := record.awaited:
         state = "awaiting" if record.kind == "plan" else "run"
-        return Standing(state, f"{subject} awaits the {awaited[0]}{caveat}", "sign", record)
+        return StudyStatus(state, f"{subject} awaits the {awaited[0]}{caveat}", "sign", record)
     if record.kind == "run":
-        return Standing("signed", f"Signed ({verdict}){caveat}", "read", record)
+        return StudyStatus("signed", f"Signed ({verdict}){caveat}", "read", record)
     for later in records[records.index(record) + 1 :]:
         if _is_an_approval(later) and later.protocol["sha256"] != record.protocol["sha256"]:
-            return Standing("superseded", f"Superseded by {later.folder.name}", "plan", record)
-    return Standing("approved", "Approved", "run", record)
+            return StudyStatus("superseded", f"Superseded by {later.folder.name}", "plan", record)
+    return StudyStatus("approved", "Approved", "run", record)
 
 
-def _is_an_approval(record: Glance) -> bool:
+def _is_an_approval(record: RecordSummary) -> bool:
     return record.kind == "plan" and record.has_a_document and not record.awaited
 
 
-def _has_its_attachments(record: Glance, protocol: Path | None) -> bool:
+def _has_its_attachments(record: RecordSummary, protocol: Path | None) -> bool:
     if protocol is None or len(record.hashes) == 1:
         return True
     with suppress(InputError, OSError, ValueError):
@@ -154,7 +156,7 @@ def _yaml_files(folder: Path) -> Iterator[Path]:
         yield from (path for path in paths if not path.is_symlink() or is_within(path, folder))
 
 
-def heading_of(path: Path) -> Heading | None:
+def heading_of(path: Path) -> ProtocolHeading | None:
     """None unless it looks like a protocol. One with faults has as much as is legible."""
     try:
         return _heading(read_file(path, nodes.MAX_BYTES), path.stem == "protocol")
@@ -163,7 +165,7 @@ def heading_of(path: Path) -> Heading | None:
 
 
 @lru_cache(maxsize=4096)
-def _heading(content: bytes, is_named_so: bool) -> Heading | None:
+def _heading(content: bytes, is_named_so: bool) -> ProtocolHeading | None:
     text = nodes.decode(content, "")
     if not (tests := _HAS_TESTS.search(text)) and not is_named_so:
         return None
@@ -177,4 +179,4 @@ def _heading(content: bytes, is_named_so: bool) -> Heading | None:
                 }
                 found = {key: value.text for key, value in values.items() if isinstance(value, nodes.Scalar)}
     hashes = frozenset([sha256(content), sha256(text.encode())])
-    return Heading(found.get("id", ""), found.get("version", ""), found.get("title", ""), hashes)
+    return ProtocolHeading(found.get("id", ""), found.get("version", ""), found.get("title", ""), hashes)

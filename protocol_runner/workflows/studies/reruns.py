@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from protocol_runner.archive import environment
-from protocol_runner.data.grids.stored import Stored, file_names
+from protocol_runner.data.grids.stored import StoredFile, file_names
 from protocol_runner.data.study import sources_in_use
 from protocol_runner.errors import refusal
 from protocol_runner.files import sha256
@@ -29,7 +29,7 @@ from protocol_runner.results.evaluation import evaluate_protocol, plan_protocol
 from protocol_runner.results.reading import recorded_reading
 from protocol_runner.results.record import RESULTS_FILE
 from protocol_runner.results.serialising import results_json
-from protocol_runner.workflows.records.contents import Contents, open_contents
+from protocol_runner.workflows.records.contents import RecordContents, open_contents
 from protocol_runner.workflows.studies.compare_readings import read_otherwise_today
 
 _MOST_LINES_COMPARED = 20_000
@@ -68,13 +68,13 @@ class Rerun:
 
 @dataclass(frozen=True)
 class _Study:
-    contents: Contents
+    contents: RecordContents
     record: Mapping[str, Any]
     inputs: Mapping[tuple[str, str | None], bytes]
     results: bytes
 
     @classmethod
-    def of(cls, contents: Contents) -> "_Study":
+    def of(cls, contents: RecordContents) -> "_Study":
         path, record, files = contents.path, contents.record, contents.files
         if (
             record is None
@@ -95,16 +95,16 @@ class _Study:
             return "(damaged)"
 
     @cached_property
-    def tables(self) -> dict[str, list[Stored]]:
+    def tables(self) -> dict[str, list[StoredFile]]:
         return self.stored("file", "rows")
 
-    def stored(self, *roles: str) -> dict[str, list[Stored]]:
+    def stored(self, *roles: str) -> dict[str, list[StoredFile]]:
         entries: defaultdict[str, list[Mapping[str, Any]]] = defaultdict(list)
         for entry in (entry for entry in self.record["inputs"] if entry["role"] in roles):
             entries[entry["data"]].append(entry)
         return {
             table: [
-                Stored(
+                StoredFile(
                     table,
                     "file" if entry["role"] == "file" else "rows",
                     f"the stored table {table}" + f", {name}" * (len(own) > 1),
@@ -135,7 +135,7 @@ def rerun(path: Path, registry: Registry) -> Rerun:
     return recomputed(open_contents(path), registry)
 
 
-def recomputed(contents: Contents, registry: Registry) -> Rerun:
+def recomputed(contents: RecordContents, registry: Registry) -> Rerun:
     original, path = _Study.of(contents), contents.path
     known_corrections = original.record.get("corrections", 0)
     overlooked = refused_since(known_corrections)
@@ -241,7 +241,7 @@ def _changed_attachments(first: Mapping[str, bytes], second: Mapping[str, bytes]
             yield f"the attachment {path}: SHA-256 {sha256(content)[:16]}… → {sha256(second[path])[:16]}…"
 
 
-def _table_changes(name: str, first: Sequence[Stored], second: Sequence[Stored]) -> Iterator[str]:
+def _table_changes(name: str, first: Sequence[StoredFile], second: Sequence[StoredFile]) -> Iterator[str]:
     for one, other in itertools.zip_longest(first, second):
         subject = f"{name}, {(one or other).file_name}" if max(len(first), len(second)) > 1 else name
         if one is None or other is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from protocol_runner.archive.store import Store
-from protocol_runner.archive.summaries import glances
+from protocol_runner.archive.summaries import record_summaries
 from protocol_runner.data.study import Study
 from protocol_runner.errors import Problem
 from protocol_runner.methods.exhibits import Finding
@@ -113,7 +113,9 @@ def _without_the_verdict(test: TestResult) -> TestResult:
 
 
 def _told_by_the_last_run(protocol: Protocol, store: Store) -> Iterator[tuple[str, Finding]]:
-    runs = [each for each in glances(store.path) if each.kind == "run" and protocol.sha256 in each.hashes]
+    runs = [
+        each for each in record_summaries(store.path) if each.kind == "run" and protocol.sha256 in each.hashes
+    ]
     for hold in stored_holds(runs[-1].results) if runs else ():
         if hold.code == _TELLS_THE_VERDICT:
             yield hold.test_id, Finding(hold.code, f"In {runs[-1].folder.name}: {hold.message}")

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from protocol_runner.data.calculations.dependencies import Demands
+from protocol_runner.data.calculations.dependencies import Dependencies
 from protocol_runner.errors import refusal
 from protocol_runner.files import safe_name, write_new
 from protocol_runner.methods.registry import Registry
 from protocol_runner.protocol.model import Execution, Protocol, Source
-from protocol_runner.worksheets.design import Asked, expected_rows
+from protocol_runner.worksheets.design import ExpectedSample, expected_rows
 from protocol_runner.worksheets.layout import sheets_of
 from protocol_runner.worksheets.workbook import as_xlsx
 
@@ -26,7 +26,7 @@ class Worksheet:
 def write_worksheets(protocol: Protocol, folder: Path | None, registry: Registry) -> list[Worksheet]:
     """Beside the protocol, unless a folder is given. Either all are written or none."""
     needs = [(test, need) for test in protocol.tests for need in registry.get(test.method).needs(test)]
-    if not (tables := Demands.of(protocol, Execution(), registry).wanted):
+    if not (tables := Dependencies.of(protocol, Execution(), registry).wanted):
         raise refusal(protocol.file, "no test of this protocol reads a table, so there is nothing to fill in")
     home, made = Path(protocol.file).parent, dict[Path, tuple[Worksheet, bytes]]()
     for name, source in ((name, source) for name, source in protocol.sources.items() if name in tables):
@@ -35,7 +35,7 @@ def write_worksheets(protocol: Protocol, folder: Path | None, registry: Registry
                 "`sha256` demands a file that exists already, so no worksheet can serve"
             )
         asked = [
-            Asked(test, selection).within(source.where)
+            ExpectedSample(test, selection).within(source.where)
             for test, need in needs
             for selection in need.samples.values()
             if test.expect and selection.data == name and selection.column is not None

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.reading import SkipReason
 from protocol_runner.data.tables.rows.view import Heading, TableView, rows_except
 from protocol_runner.data.tables.rows.words import has_paging, without_paging
 from protocol_runner.text import name_key
 
 
-def find_headings(view: TableView, skipped: Mapping[int, Why]) -> Iterator[Heading]:
+def find_headings(view: TableView, skipped: Mapping[int, SkipReason]) -> Iterator[Heading]:
     """Yield each run of titles and headers that says more than which page it is on."""
-    rows = sorted(row for row, why in skipped.items() if why in (Why.TITLE, Why.HEADER))
+    rows = sorted(row for row, why in skipped.items() if why in (SkipReason.TITLE, SkipReason.HEADER))
     if not rows:
         return
     results = rows_except(view.has_result, skipped)
@@ -20,7 +20,7 @@ def find_headings(view: TableView, skipped: Mapping[int, Why]) -> Iterator[Headi
         runs[int(results.searchsorted(row))].append(row)
     known = {without_paging(" ".join(texts)) for texts in view.around.above}
     for position, run in runs.items():
-        titles = tuple(row for row in run if skipped[row] is Why.TITLE)
+        titles = tuple(row for row in run if skipped[row] is SkipReason.TITLE)
         header = max(set(run) - set(titles), default=None)
         lines = [" ".join(view.texts(row)) for row in titles]
         new = [line for line in lines if without_paging(line) not in ("", *known)]

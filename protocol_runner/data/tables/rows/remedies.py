@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number
-from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.reading import SkipReason
 from protocol_runner.data.tables.rows.view import RowDoubt, SortedRows, TableView, rows_except
 from protocol_runner.numerics.arrays import Flags
 from protocol_runner.text import label_key
@@ -34,7 +34,7 @@ def apply_remedies(
     `place` names a row that has no label to tell it by, and `rows_at` finds the rows so named.
     """
     source, skipped, doubts = view.source, dict(found.skipped), _with_own_names(view, found, place)
-    structure = {row for row, why in skipped.items() if why in (Why.HEADER, Why.TITLE)}
+    structure = {row for row, why in skipped.items() if why in (SkipReason.HEADER, SkipReason.TITLE)}
     keep, skip = (
         {*np.flatnonzero(_labelled(view, names)).tolist(), *rows_at(names)} - structure
         for names in (source.keep_rows, source.skip_rows)
@@ -51,10 +51,10 @@ def apply_remedies(
         is_sound = view.has_result[row] and not (
             row in doubts or row in found.unusual or view.is_missing(row)
         )
-        skipped[row] = Why.NAMED_RESULT if is_sound else Why.NAMED
+        skipped[row] = SkipReason.NAMED_RESULT if is_sound else SkipReason.NAMED
     if source.summary_rows == "skip":
         unusual = {row for row in found.unusual if view.has_result[row] and not view.is_missing(row)}
-        skipped = dict.fromkeys((doubts.keys() | unusual) - unreadable - keep, Why.DOUBTFUL) | skipped
+        skipped = dict.fromkeys((doubts.keys() | unusual) - unreadable - keep, SkipReason.DOUBTFUL) | skipped
     return replace(found, skipped=skipped, doubts={r: d for r, d in doubts.items() if r not in skipped})
 
 

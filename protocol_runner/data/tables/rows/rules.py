@@ -3,7 +3,7 @@
 Each rule is a function that changes nothing. A row that no rule skips or doubts is a result.
 """
 
-from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.reading import SkipReason
 from protocol_runner.data.tables.rows import by_figures, by_labels, by_words
 from protocol_runner.data.tables.rows.headings import find_headings
 from protocol_runner.data.tables.rows.result_rows import ResultRows
@@ -14,9 +14,9 @@ from protocol_runner.data.tables.rows.view import SortedRows, TableView
 
 def apply_rules(view: TableView) -> SortedRows:
     """Return the rows of a table that are no results, and those that are in doubt."""
-    skipped = dict.fromkeys(view.around.headers, Why.HEADER)
-    skipped |= dict.fromkeys(ruled_lines(view), Why.RULED)  # 1
-    skipped |= dict.fromkeys(unit_rows(view, skipped), Why.UNITS)  # 1
+    skipped = dict.fromkeys(view.around.headers, SkipReason.HEADER)
+    skipped |= dict.fromkeys(ruled_lines(view), SkipReason.RULED)  # 1
+    skipped |= dict.fromkeys(unit_rows(view, skipped), SkipReason.UNITS)  # 1
     texts = titles_and_notes(view, skipped)  # 1
     skipped |= texts.skipped
     headings = list(find_headings(view, skipped))  # 6
@@ -34,7 +34,7 @@ def _with_summaries(rows: ResultRows, found: SortedRows) -> SortedRows:
     by_position = unlike | dict(by_words.doubts_from_words(rows, words))  # 3
     by_position = by_figures.doubts_from_figures(rows, words, {*summaries, *by_position}) | by_position  # 5
 
-    skipped, doubts = dict.fromkeys(map(rows.row, sorted(summaries)), Why.SUMMARY), dict(found.doubts)
+    skipped, doubts = dict.fromkeys(map(rows.row, sorted(summaries)), SkipReason.SUMMARY), dict(found.doubts)
     for position in sorted(by_position.keys() - summaries):
         if view.has_result[row := rows.row(position)] and not view.is_missing(row):
             doubts.setdefault(row, by_position[position])

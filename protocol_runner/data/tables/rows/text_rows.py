@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from protocol_runner.data.cells.numbers import is_number, is_quantity
-from protocol_runner.data.tables.reading import Why
+from protocol_runner.data.tables.reading import SkipReason
 from protocol_runner.data.tables.rows.forms import is_series, stem_of, step
 from protocol_runner.data.tables.rows.labels import LabelColumn
 from protocol_runner.data.tables.rows.view import RowDoubt, SortedRows, TableView, rows_except
@@ -26,7 +26,7 @@ def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
     """Skip the titles and the notes, and doubt the notes that may hide a result."""
     titles = set(_rows_over_later_headers(view, skipped))
     results = rows_except(view.has_result, {*skipped, *titles})
-    found, doubts = dict.fromkeys(titles, Why.TITLE), dict[int, RowDoubt]()
+    found, doubts = dict.fromkeys(titles, SkipReason.TITLE), dict[int, RowDoubt]()
     rows = rows_except((view.cell_counts > 0) & ~view.has_result, {*skipped, *titles})
     if not len(rows) or not len(results):
         return SortedRows(found)
@@ -44,13 +44,15 @@ def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
             found[row] = table.reason_to_skip(row)
         elif is_apart and view.source.empty_means:
             doubts[row] = RowDoubt(first, _EMPTY_RESULT)
-        elif is_apart or (row > 0 and table.reason_to_skip(row) is Why.TITLE and not view.source.empty_means):
+        elif is_apart or (
+            row > 0 and table.reason_to_skip(row) is SkipReason.TITLE and not view.source.empty_means
+        ):
             found[row] = table.reason_to_skip(row)
     # A table of something else may follow a note.
-    first_note = min((row for row, why in found.items() if why is Why.NOTE), default=rows[-1])
+    first_note = min((row for row, why in found.items() if why is SkipReason.NOTE), default=rows[-1])
     for row in rows[rows > first_note].tolist():
         if not (view.worded[row] or row in doubts or view.is_named(row) or table.group_label(row)):
-            found.setdefault(row, Why.NOTE)
+            found.setdefault(row, SkipReason.NOTE)
     return SortedRows(found, doubts)
 
 
@@ -167,16 +169,16 @@ class _Table:
             return around.goes_on or following < len(around.headers)
         return following < len(around.headers) and around.headers[following] < self._results[after]
 
-    def reason_to_skip(self, row: int) -> Why:
+    def reason_to_skip(self, row: int) -> SkipReason:
         """Return what kind of text the row is. A summary's word alone over results is their title."""
         view, leads_to_results = self._view, row < self._results[-1]
         is_a_summary = not view.worded[row] and any((w := word_in(t)) and w.alone for t in view.texts(row))
         is_alone = view.cell_counts[row] == 1 and (view.has_result[row - 1] or not view.cell_counts[row - 1])
         if self._precedes_a_header(row) or (leads_to_results and is_alone and view.has_result[row + 1]):
-            return Why.TITLE
+            return SkipReason.TITLE
         if is_a_summary:
-            return Why.SUMMARY
-        return Why.TITLE if leads_to_results else Why.NOTE
+            return SkipReason.SUMMARY
+        return SkipReason.TITLE if leads_to_results else SkipReason.NOTE
 
     def is_uncut(self, row: int) -> bool:
         """Say whether the row has another separator: cells far apart, or a label and then a number."""

@@ -9,8 +9,8 @@ import numpy as np
 from protocol_runner.data.cells.columns import Column
 from protocol_runner.data.cells.numbers import is_date
 from protocol_runner.data.cells.text import ALWAYS_MISSING
-from protocol_runner.data.tables.reading import Why
-from protocol_runner.data.tables.required_columns import Wanted
+from protocol_runner.data.tables.reading import SkipReason
+from protocol_runner.data.tables.required_columns import RequiredColumns
 from protocol_runner.data.tables.rows.figures import Figures
 from protocol_runner.data.tables.rows.forms import step
 from protocol_runner.data.tables.rows.labels import LabelColumn, holds_text_or_serial_numbers, id_columns
@@ -29,7 +29,7 @@ class Surroundings:
     """
 
     source: Source
-    wanted: Wanted
+    wanted: RequiredColumns
     marks: Mapping[str, str]
     headers: Sequence[int]
     above: list[list[str]]
@@ -69,7 +69,7 @@ class RowDoubt:
 class SortedRows:
     """What the rules make of a table. `unusual` rows are results, unless a setting skips them."""
 
-    skipped: Mapping[int, Why] = field(default_factory=dict)
+    skipped: Mapping[int, SkipReason] = field(default_factory=dict)
     doubts: Mapping[int, RowDoubt] = field(default_factory=dict)
     headings: Sequence[Heading] = ()
     unusual: Collection[int] = ()

@@ -12,7 +12,7 @@ from protocol_runner.protocol.declarations import Need, Parameter
 from protocol_runner.protocol.model import Limits, Rule, Test
 
 
-class Observation(Method):
+class ObservationMethod(Method):
     name = "observation"
     source = "The judgement of the person who wrote the execution file"
     rules = (Rule.SAMPLE_BASED,)
@@ -44,4 +44,4 @@ class Observation(Method):
         return (len(samples),)
 
 
-METHOD = Observation()
+METHOD = ObservationMethod()

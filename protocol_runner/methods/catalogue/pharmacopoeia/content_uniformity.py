@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from protocol_runner.methods.catalogue.pharmacopoeia.stages import Requirement, Stage, Staged
+from protocol_runner.methods.catalogue.pharmacopoeia.stages import Stage, Staged, StageRequirement
 from protocol_runner.methods.exhibits import Reference
 from protocol_runner.numerics.arrays import Flags, Floats
 from protocol_runner.numerics.decimals import Numbers, as_decimal, as_fraction, round_half_up
@@ -41,15 +41,15 @@ class ContentUniformity(Staged):
         value = float(abs(m - results.mean)) + _K[number] * results.sd
         rounded, l1 = round_half_up(as_decimal(value), 1), _limit(test, "l1")
         requirements = [
-            Requirement("acceptance value", f"{rounded:f}", f"at most {l1.text}", rounded <= l1.decimal)
+            StageRequirement("acceptance value", f"{rounded:f}", f"at most {l1.text}", rounded <= l1.decimal)
         ]
         low, high = (m * (1 + sign * as_fraction(test.options["l2"]) / 100) for sign in (-1, 1))
         lowest, highest = (int(units) * results.step for units in (results.units.min(), results.units.max()))
         marks = [Reference("y", float(m), f"M = {float(m):.2f}")]
         if number == 2:
             requirements += [
-                Requirement("lowest unit", _shown(lowest), f"at least {_shown(low)}", lowest >= low),
-                Requirement("highest unit", _shown(highest), f"at most {_shown(high)}", highest <= high),
+                StageRequirement("lowest unit", _shown(lowest), f"at least {_shown(low)}", lowest >= low),
+                StageRequirement("highest unit", _shown(highest), f"at most {_shown(high)}", highest <= high),
             ]
             marks += [Reference("y", float(edge), f"Limit {float(edge):.2f}") for edge in (low, high)]
         statistics = {

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from protocol_runner.methods.catalogue.pharmacopoeia.stages import Requirement, Stage, Staged
+from protocol_runner.methods.catalogue.pharmacopoeia.stages import Stage, Staged, StageRequirement
 from protocol_runner.methods.exhibits import Reference
 from protocol_runner.methods.rules import compared_value
 from protocol_runner.numerics.arrays import Flags, Floats
@@ -43,11 +43,11 @@ class DissolutionStages(Staged):
         each = [compared_value(value, test.criterion) for value in results.values.tolist()]
         low = sum(value < q + _LOW for value in each)
 
-        def requirements() -> Iterator[Requirement]:
+        def requirements() -> Iterator[StageRequirement]:
             if number > 1:
                 yield _at_least("mean", compared_value(mean, test.criterion), q)
             if number == 3:
-                yield Requirement(
+                yield StageRequirement(
                     f"units under {q + _LOW}", f"({low} of 24)", "at most 2", low <= _MOST_LOW_UNITS
                 )
             yield _at_least("lowest unit", min(each), q + _LOWEST[number])
@@ -73,11 +73,11 @@ class DissolutionStages(Staged):
         return Parameter("mean", "mean", Limits(lower=test.options["q"]), "%")
 
 
-def _at_least(name: str, value: Decimal, limit: Decimal) -> Requirement:
+def _at_least(name: str, value: Decimal, limit: Decimal) -> StageRequirement:
     """With as many digits as keep it on its own side of the limit."""
     texts = (f"{float(value):.{digits}g}" for digits in range(5, 16))
     found = next(text for text in texts if Decimal(text).compare(limit) == value.compare(limit))
-    return Requirement(name, found, f"at least {limit}", value >= limit)
+    return StageRequirement(name, found, f"at least {limit}", value >= limit)
 
 
 METHOD = DissolutionStages()

@@ -26,7 +26,7 @@ _MORE_TRIALS = 10
 
 
 @dataclass(frozen=True)
-class Requirement:
+class StageRequirement:
     name: str
     found: str
     limit: str
@@ -38,7 +38,7 @@ class Stage:
     """With `is_final`, no further unit could lead to a pass."""
 
     value: float
-    requirements: Sequence[Requirement]
+    requirements: Sequence[StageRequirement]
     statistics: Mapping[str, float]
     marks: Sequence[Reference]
     is_final: bool = False
