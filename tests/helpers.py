@@ -1,6 +1,8 @@
 """What many tests need: a place to work, small protocols, and the command."""
 
+import html
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -159,3 +161,8 @@ class Bench:
             assert self("trust", people[role].with_suffix(".crt")).status == 0
             ended = self.sign(path, role, people[role])
             assert ended.status == 0, ended.err
+
+
+def html_text(path):
+    body = path.read_text("utf-8").partition("<body>")[2].partition("<!--")[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())

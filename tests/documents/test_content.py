@@ -1,6 +1,5 @@
 """What the documents say."""
 
-import html
 import json
 import re
 import sys
@@ -11,16 +10,11 @@ import pytest
 
 from protocol_runner.report.charts.plots import MOST_POINTS
 from tests.documents.awkward import CHINESE, awkward_study
-from tests.helpers import CASES, EXAMPLES, MEAN, ROOT, pdf_text, protocol_text, tool
+from tests.helpers import CASES, EXAMPLES, MEAN, ROOT, html_text, pdf_text, protocol_text, tool
 from tests.pki import Identity
 
 HOSTILE = "<img src=x> {{ 7*7 }}"
 FORBIDDEN = re.compile(r"\b(nan|None|inf|Undefined)\b|−0\.0+\b(?!\d)|p = 0\b(?!\.)")
-
-
-def html_text(path):
-    body = path.read_text("utf-8").partition("<body>")[2].partition("<!--")[0]
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
 
 
 def texts(folder):

@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from tests.documents.test_content import html_text
-from tests.helpers import MEAN, protocol_text, tool
+from tests.helpers import MEAN, html_text, protocol_text, tool
 
 VALUES = "sample: {values: [99.1, 100.25, 99.8, 100.4, 99.6, 100.0]}"
 

@@ -11,7 +11,7 @@ import protocol_runner
 from protocol_runner.results.serialising import results_json
 from tests.formulas.studies import codes, result, study, text_of
 from tests.helpers import HEAD, REGISTRY, loaded, refused
-from tests.product.test_docs import any_table
+from tests.product.example_table import any_table
 
 LEVELS = "Level,A\nLLOQ,17\nLLOQ,18\nMid,3\nMid,5\n"
 BY_LEVEL = "method: mean, rule: sample_based, sample: A, by: Level, limits: {upper: 15}"

@@ -42,3 +42,9 @@ def pasted(refusal, key):
     lists = re.findall(rf"`{key}: \[(.*?)\]`", refusal)
     assert lists, refusal
     return f"{{{key}: [{', '.join(lists)}]}}"
+
+
+KEYS = "stack: {columns: [Rep 1, Rep 2], names_to: Replicate, values_to: Result}"
+
+
+STACK = f"{{{KEYS}}}"

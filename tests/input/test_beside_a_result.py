@@ -1,6 +1,5 @@
 """Nothing in or beside a result's cell is ignored, if it changes what the result means."""
 
-import openpyxl
 import pytest
 import xlwt
 from odf import style as odf_style
@@ -13,7 +12,7 @@ from openpyxl.styles import Font
 
 from tests.helpers import refused, result_of
 from tests.input.reading import EACH, values, where
-from tests.input.test_workbooks import every_kind, ods_cell, saved
+from tests.input.workbooks import every_kind, ods_cell, saved, xlsx_with
 
 
 @every_kind
@@ -117,16 +116,6 @@ def test_a_label_with_a_space_does_not_pass_its_number_for_the_result():
     table = "Sample Result Note / Vial 1 99.1 / Vial 2 100.4 / Vial 3 98.7"
     assert "counts 1, 2, 3" in refused(values, table)
     assert values(table, "{delimiter: ' '}") == [1, 2, 3]
-
-
-def xlsx_with(cell, column=2, **style):
-    book = openpyxl.Workbook()
-    for row in (["No", "Result"], [1, 85], [2, 84], [3, 86]):
-        book.active.append(row)
-    target = book.active.cell(3, column, cell)
-    for key, value in style.items():
-        setattr(target, key, value)
-    return saved(book)
 
 
 def xls_with(cell, style=""):

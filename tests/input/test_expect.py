@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.documents.test_content import html_text
-from tests.helpers import EXAMPLES, MEAN, evaluated, loaded, protocol_text, refused, result_of
+from tests.helpers import EXAMPLES, MEAN, evaluated, html_text, loaded, protocol_text, refused, result_of
 
 FULL = "Run,Level,Y\n" + "".join(
     f"{run},{level},{y}\n" for run in (1, 2) for level in ("Low", "High") for y in (4, 5, 7)

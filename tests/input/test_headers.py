@@ -5,8 +5,7 @@ from openpyxl.styles import Font
 
 from tests.helpers import evaluated, refused, result_of
 from tests.input.reading import EACH, study_of, values, where
-from tests.input.test_beside_a_result import xlsx_with
-from tests.input.test_workbooks import every_kind
+from tests.input.workbooks import every_kind, xlsx_with
 
 TRANSPOSED = "{transposed: true}"
 TWO_ROWS = (

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from protocol_runner import InputError
 from tests.helpers import CASES, HEAD, MEAN, evaluated, loaded, protocol_text, refused
-from tests.input.test_workbooks import ods, results, xls, xlsx
+from tests.input.workbooks import ods, results, xls, xlsx
 
 PROTOCOLS = [path.read_bytes() for path in sorted(CASES.glob("*/protocol.yaml"))]
 TABLES = [

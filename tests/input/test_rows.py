@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.documents.test_content import html_text
-from tests.helpers import evaluated, loaded, protocol_text, refused, result_of
+from tests.helpers import evaluated, html_text, loaded, protocol_text, refused, result_of
 from tests.input.reading import EACH, pasted, study_of, values, where
 
 SIX = [99.1, 100.2, 99.7, 100.4, 100.8, 99.6]

@@ -5,10 +5,9 @@ import json
 import pytest
 
 import protocol_runner
-from tests.documents.test_content import html_text
-from tests.helpers import loaded, protocol_text, refused, result_of
+from tests.helpers import html_text, loaded, protocol_text, refused, result_of
 from tests.input.reading import EACH, study_of, values, where
-from tests.input.test_workbooks import every_kind, results, xlsx
+from tests.input.workbooks import every_kind, results, xlsx
 
 BY = "method: mean, rule: sample_based, sample: Result, by: From, limits: {upper: 1e6}"
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.helpers import refused, result_of
 from tests.input.reading import EACH, pasted, study_of, values, where
-from tests.input.test_workbooks import every_kind
+from tests.input.workbooks import every_kind
 
 SIGNALS = """\
 Signal 1: UV 230 nm

@@ -13,8 +13,7 @@ import psycopg
 import pytest
 
 from protocol_runner.data.grids import sql
-from tests.documents.test_content import html_text
-from tests.helpers import protocol_text
+from tests.helpers import html_text, protocol_text
 
 PASSWORD = "s3cret-Tr0ub4dor"
 SETUP = (

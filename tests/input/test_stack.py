@@ -6,11 +6,9 @@ import pytest
 
 from protocol_runner.results.serialising import results_json
 from tests.helpers import evaluated, loaded, protocol_text, refused, result_of
-from tests.input.reading import EACH, values, where
-from tests.input.test_workbooks import xlsx
+from tests.input.reading import EACH, KEYS, STACK, values, where
+from tests.input.workbooks import xlsx
 
-KEYS = "stack: {columns: [Rep 1, Rep 2], names_to: Replicate, values_to: Result}"
-STACK = f"{{{KEYS}}}"
 WIDE = "Lot,Weight,Rep 1,Rep 2\nK1,50,1,2\nK2,60,3,5\n"
 
 

@@ -6,9 +6,8 @@ import openpyxl
 import pytest
 
 from tests.helpers import evaluated, refused, result_of
-from tests.input.reading import EACH, values, where
-from tests.input.test_beside_a_result import saved, xlsx_with
-from tests.input.test_stack import STACK
+from tests.input.reading import EACH, STACK, values, where
+from tests.input.workbooks import saved, xlsx_with
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from statsmodels.stats.anova import anova_lm
 
 from protocol_runner.numerics import components
-from tests.documents.test_content import html_text
-from tests.helpers import protocol_text, refused, result_of
+from tests.helpers import html_text, protocol_text, refused, result_of
 
 GAUGE = "method: gauge_rr, sample: Y, part: A, operator: B, criteria: {study_variation: {upper: 30%}}"
 

@@ -7,10 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.helpers import snapshot
+from tests.page.browsing import Person
 from tests.page.held import HERE, LOTS, PROTOCOL, WATER, saved, send, write_study
-from tests.page.test_guards import MARKUP
-from tests.page.test_life import Person
-from tests.page.visiting import HOST
+from tests.page.visiting import HOST, MARKUP
 
 NO_WATER = WATER.replace("1.2", "")
 ON_A_TEST = "accept: {total: {missing_result: B is not specified}}\n"

@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.helpers import MEAN, protocol_text, snapshot, tool
+from tests.page.visiting import MARKUP
 from tests.pki import PASSPHRASE
 
-MARKUP = "<img src=x onerror=window.hit=1><script>window.hit=1</script>"
 COLUMN = "method: mean, sample: Y, limits: {upper: 10}"
 
 

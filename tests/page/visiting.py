@@ -85,3 +85,6 @@ class Visitor:
         given = {"role": "author", "passphrase": PASSPHRASE, "key": (key.name, key.read_bytes())}
         given["state"] = state or self.hidden("state", "record", record=record)
         return self.post("sign", given | fields, record=record)
+
+
+MARKUP = "<img src=x onerror=window.hit=1><script>window.hit=1</script>"

@@ -8,7 +8,6 @@ import sys
 import sysconfig
 from contextlib import closing
 
-import numpy as np
 import pytest
 import yaml
 
@@ -16,7 +15,8 @@ import protocol_runner
 from tests import reference
 from tests.helpers import EXAMPLES, HEAD, REGISTRY, ROOT, loaded, tool
 from tests.pki import PASSPHRASE
-from tests.product.test_packaging import PROJECT, copy_of_the_project, succeeds
+from tests.product.example_table import any_table
+from tests.product.installing import PROJECT, copy_of_the_project, succeeds
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 # Stands in for the person who types a passphrase.
@@ -66,42 +66,6 @@ def test_a_page_runs_from_top_to_bottom(bench, page):
         "-c",
         script,
         env=os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]},
-    )
-
-
-def any_table():
-    """It has every column that the manual's single tests name."""
-    rng, level = np.random.default_rng(1), np.tile(np.linspace(50, 150, 12), 2)
-    table = {name: rng.normal(level, 1).round(2) for name in ("New", "Current", "Found", "Area", "Hours")}
-    table |= {
-        name: rng.normal(60, 1, 24).round(2)
-        for name in ("Result", "Length", "Width", "10 min", "20 min", "30 min")
-    }
-    table |= {name: np.repeat(["New", "Current"], 12) for name in ("Design", "Batch")}
-    cycles = {
-        "Item": range(12),
-        "Day": range(4),
-        "pH": [2.8, 3.2],
-        "Column": ["Old", "Old", "New", "New"],
-        "Failed": [1, 1, 0],
-    }
-    cycles |= {
-        "Run": [1] * 4 + [2] * 4,
-        "Part": range(4),
-        "Operator": list("AAAABBBB"),
-        "Level": [1] * 12 + [2] * 12,
-    }
-    table["Recovery"] = table["Result"]
-    cycles |= {
-        "Outcome": ["pass", "fail"],
-        "Line 1": [1, 1, 0],
-        "Line 2": [1, 0],
-        "Month": [0, 3, 6, 9, 12, 18],
-    }
-    return (
-        table
-        | {name: np.resize(list(values), 24) for name, values in cycles.items()}
-        | {"Added": level, "Hours": 10 * table["Hours"]}
     )
 
 

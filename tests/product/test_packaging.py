@@ -11,31 +11,10 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from tests.documents.test_content import html_text
-from tests.helpers import ROOT, tool
+from tests.helpers import ROOT, html_text, tool
+from tests.product.installing import copy_of_the_project, succeeds
 
-PROJECT = [
-    "protocol_runner",
-    "schemas",
-    "templates",
-    "protocols",
-    "pyproject.toml",
-    "README.md",
-    ".gitignore",
-    ".gitattributes",
-]
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
-
-
-def succeeds(*words, **options):
-    done = tool(*words, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def copy_of_the_project(folder, names=PROJECT):
-    for name in names:
-        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,7 @@ import sys
 
 import pytest
 
-from tests.documents.test_content import html_text
-from tests.helpers import ROOT, protocol_text, tool
+from tests.helpers import ROOT, html_text, protocol_text, tool
 
 MEDIAN = "method: median, sample: {values: [3, 1, 4, 1.5, 5, 9, 2, 6]}, limits: {upper: 7}"
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.helpers import MEAN, protocol_text
-from tests.input.test_stack import KEYS
+from tests.input.reading import KEYS
 
 TEST = "method: mean, rule: sample_based, sample: Result, limits: {upper: 999}"
 AVERAGED = TEST.replace("Result", "{column: Result, average_by: Prep}")

@@ -3,8 +3,7 @@ import shutil
 
 import pytest
 
-from tests.documents.test_content import html_text
-from tests.helpers import ROOT, protocol_text
+from tests.helpers import ROOT, html_text, protocol_text
 from tests.pki import ROLES, Identity
 
 

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.documents.test_content import html_text
+from tests.helpers import html_text
 
 
 def emptied(folder):

@@ -15,7 +15,7 @@ from protocol_runner.signing.keys import as_asn1
 from protocol_runner.workflows.records import publishing
 from tests.other_signers import with_poppler, with_pyhanko
 from tests.pki import Identity, timestamp_authority
-from tests.records.test_tampering import edited, with_new_page_content
+from tests.records.tampering import edited, with_new_page_content
 
 
 @pytest.fixture

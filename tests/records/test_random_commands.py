@@ -9,7 +9,7 @@ import pytest
 
 from tests.helpers import MEAN, protocol_text, snapshot
 from tests.pki import ROLES
-from tests.records.test_archive import DISK_CALLS, full_disk, with_a_full_disk, with_a_kill
+from tests.records.interruptions import DISK_CALLS, full_disk, with_a_full_disk, with_a_kill
 
 
 def with_one_error(command, position):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.helpers import pdf_text, tool
 from tests.pki import Identity
-from tests.records.test_tampering import rechained
+from tests.records.tampering import rechained
 
 REASON = 'Lot <b>7</b> & "8" are mixed up'
 

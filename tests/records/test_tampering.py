@@ -12,13 +12,12 @@ from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 import protocol_runner
-from protocol_runner.files import sha256
 from protocol_runner.report.output.documents import signature_stamp
-from protocol_runner.results.serialising import canonical
 from protocol_runner.signing import html, keys, pdf
 from protocol_runner.signing.cms import SigningRequest
 from tests.helpers import tool
 from tests.pki import PASSPHRASE
+from tests.records.tampering import edited, rechained, with_new_page_content
 
 NOW = datetime.now().astimezone().replace(microsecond=0)
 AS_AUTHOR = SigningRequest(NOW, 1, "author")
@@ -34,22 +33,9 @@ def status_of(path, people=None):
     ).status
 
 
-def with_new_page_content(writer):
-    page, _ = writer.find_page_for_modification(0)
-    page.get_object()["/Contents"] = writer.add_object(generic.StreamObject(stream_data=b"0 0 300 300 re f"))
-    writer.mark_update(page)
-
-
 def with_new_title(writer):
     writer.trailer["/Info"]["/Title"] = generic.TextStringObject("Another title")
     writer.mark_update(writer.trailer.raw_get("/Info"))
-
-
-def edited(content, change):
-    writer, result = IncrementalPdfFileWriter(io.BytesIO(content)), io.BytesIO()
-    change(writer)
-    writer.write(result)
-    return result.getvalue()
 
 
 @pytest.mark.parametrize("in_archive", [True, False])
@@ -171,19 +157,6 @@ def test_a_signature_taken_off_again(bench, run, people):
     assert bench.sign(run, "author", people["author"]).status == 0
     (run / "report.html").write_bytes(before)
     assert status_of(run, people) == "altered"
-
-
-def rechained(entries):
-    """The trail as a careful forger would rewrite it."""
-    lines, head = [], None
-    for sequence, entry in enumerate(entries, 1):
-        body = {key: value for key, value in entry.items() if key != "hash"} | {
-            "sequence": sequence,
-            "previous": head,
-        }
-        head = sha256(canonical(body))
-        lines.append(canonical(body | {"hash": head}) + b"\n")
-    return b"".join(lines), canonical({"hash": head, "sequence": len(lines)}) + b"\n"
 
 
 @pytest.mark.parametrize(
