@@ -1,1 +1,1 @@
-"""The language of formulas: their syntax, their checks and their arithmetic. It knows no tables."""
+"""Parses, checks and works out formulas. It knows no tables."""

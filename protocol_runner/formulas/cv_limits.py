@@ -58,6 +58,7 @@ def is_a_cv(node: Node, symbols: SymbolTable) -> bool:
 
 
 def _is_sd_over_mean(node: Node, symbols: SymbolTable) -> bool:
+    """Returns whether it divides an SD by the mean of the same values."""
     if node.op != "/":
         return False
     divisor = node.args[1].args[0] if node.args[1].op == "abs" else node.args[1]
@@ -66,6 +67,7 @@ def _is_sd_over_mean(node: Node, symbols: SymbolTable) -> bool:
 
 
 def _pools_cvs(node: Node, symbols: SymbolTable) -> bool:
+    """Returns whether it is the square root of squared CVs, with no factor of 100."""
     if node.op != "sqrt":
         return False
     parts = list(symbols.behind([node]))

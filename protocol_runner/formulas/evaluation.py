@@ -19,19 +19,22 @@ LARGEST = 1e100
 
 
 class Evaluator:
-    """As it is, it serves formulas that need no data. A subclass supplies columns and summaries."""
+    """Works out formulas that need no data. A subclass supplies columns and summaries."""
 
     def __init__(self, symbols: SymbolTable) -> None:
         self.symbols, self.faults, self.words = symbols, Faults(), TextCodes()
         self._known: dict[tuple[Definition, Kind], Values] = {}
 
     def column(self, node: Node, want: Kind) -> Values:
+        """Returns the cells of a file's column as values of the wanted kind."""
         raise NotImplementedError
 
     def summary(self, node: Node, want: Kind, table: str | None) -> Values:
+        """Returns a summary's value for each row of `table`."""
         raise NotImplementedError
 
     def row_named(self, table: str, index: int) -> str:
+        """Returns the words by which a message names a row."""
         raise NotImplementedError
 
     def has_inclusive_bounds(self, node: Node) -> bool:
@@ -39,7 +42,7 @@ class Evaluator:
         return False
 
     def single(self, node: Node) -> float:
-        """The value of a limit."""
+        """Returns the value of a limit or a constant. Refuses one that is faulty, missing or only a bound."""
         self.prepare([(node, Kind.NUMBER)])
         values = self.values(node, Kind.NUMBER, None)
         self.require_one(values, node)
@@ -48,24 +51,29 @@ class Evaluator:
         return float(values.numbers.nearest[0])
 
     def require_one(self, values: Values, node: Node) -> None:
+        """Refuses a formula whose value is faulty or missing."""
         self.faults.require_none(values.faults)
         if values.missing.any():
             raise node.refusal(f"{quoted(node)} has no value, as all its cells are missing or excluded")
 
     def prepare(self, wanted: list[tuple[Node, Kind]]) -> None:
-        """Works out what they use, first things first, so that a long chain needs no deep recursion."""
+        """Works out the definitions that these use in order, so that a long chain needs no deep recursion."""
         wants = self.symbols.wants(wanted)
         for definition in (definition for definition in self.symbols.trees if definition in wants):
             for want in wants[definition]:
                 self.defined(definition, want)
 
     def as_worked_out(self, definition: Definition) -> tuple[Values, Kind]:
-        """One that only passes cells on gives numbers if anything has needed those, and else text."""
+        """Returns a definition's values and their kind.
+
+        One that only passes cells on gives numbers if anything has needed those, and else text.
+        """
         if (kind := self.symbols.kind_of(definition)) is Kind.OPEN:
             kind = Kind.NUMBER if (definition, Kind.NUMBER) in self._known else Kind.TEXT
         return self.defined(definition, kind), kind
 
     def defined(self, definition: Definition, want: Kind) -> Values:
+        """Returns a definition's values, which are worked out once for each kind."""
         node = self.symbols.trees[definition]
         if (key := (definition, want if node.kind is Kind.OPEN else node.kind)) not in self._known:
             self._known[key] = self.values(node, key[1], definition.table)
@@ -73,7 +81,10 @@ class Evaluator:
 
     @np.errstate(all="ignore")
     def values(self, node: Node, want: Kind, table: str | None) -> Values:
-        """`table` has the rows that it is worked out for."""
+        """Returns a formula's value for each row of `table`.
+
+        A row that cannot be worked out is marked as faulty.
+        """
         if node.op == "number":
             return Values(Precise.of_fraction(node.number))
         if node.op == "text":
@@ -103,7 +114,7 @@ class Evaluator:
         return result.after(*operands)
 
     def _as_labels(self, values: Values) -> Values:
-        """For a calculated number under `by`."""
+        """Returns calculated numbers as labels, for use under `by`."""
         distinct, which = np.unique(values.numbers.nearest, return_inverse=True)
         codes = self.words.codes(self.words.shown(number, 0, Kind.NUMBER) for number in distinct.tolist())
         return Values(Precise.of(codes[which])).after(values)
@@ -111,7 +122,10 @@ class Evaluator:
     def refused(
         self, node: Node, table: str | None, values: Values, flags: Flags, why: str | Callable[[int], str]
     ) -> Values:
-        """`{}` in the reason stands for the row."""
+        """Returns the values with the flagged rows marked as faulty.
+
+        `{}` in the reason stands for the row.
+        """
 
         def problem(index: int) -> Problem:
             row = f" for {self.row_named(table, index)}" if table else ""

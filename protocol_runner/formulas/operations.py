@@ -1,4 +1,4 @@
-"""The operators and the functions of one row, on numbers and on bounds."""
+"""Implements the operators and the functions of one row, on numbers and on bounds."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -130,6 +130,7 @@ STRICT: Mapping[str, Callable[..., Values]] = {
 
 
 def _joined(a: Values, b: Values, decisive: float) -> Values:
+    """Returns `and` or `or` of two conditions. One operand with the `decisive` value settles it."""
     decided = (a.high == decisive) | (b.high == decisive)
     return Values(Precise.of(decisive)).where(decided, Values(Precise.of(1 - decisive)).after(a, b))
 

@@ -1,4 +1,4 @@
-"""Text to a tree, or a refusal that says where and what to write."""
+"""Parses a formula into a tree, or refuses it and says where and what to write."""
 
 import re
 from dataclasses import replace
@@ -78,7 +78,10 @@ def _parser() -> "Lark":
 
 
 def parse(formula: Formula) -> Node:
-    """A plain value gives a number, or else text. Leading zeros make a label, as in lot 0123."""
+    """Returns a formula's tree. Refuses bad syntax, a decimal comma, and a formula too long or too deep.
+
+    A plain value gives a number, or else text. Leading zeros make a label, as in lot 0123.
+    """
     text = formula.text
     if not text.startswith("="):
         number = re.sub(r"\s+%$", "%", text.strip()).replace("−", "-")
@@ -105,11 +108,15 @@ def parse(formula: Formula) -> Node:
 
 
 def _bare(formula: Formula) -> str:
+    """Returns the formula's text with whatever stands in quotes or square brackets blanked out."""
     return _IN_QUOTES_OR_BRACKETS.sub(lambda found: "_" * len(found[0]), formula.text)
 
 
 def refuse_a_decimal_comma(formula: Formula, start: int = 0, end: int = MAX_LENGTH) -> None:
-    """For a formula that is wrong as it stands, or whose other commas have a space after them."""
+    """Refuses a number like 1,5 in this stretch of a formula.
+
+    Call it for a formula that is wrong as it stands, or whose other commas have a space after them.
+    """
     if found := _COMMA_IN_A_NUMBER.search(_bare(formula), start, end):
         remedy = f"{about_a_comma(found[0])}, or put a space after the comma between two arguments"
         raise formula.refusal(found.start(), f"{quoted(found[0])} {remedy}")
@@ -125,6 +132,7 @@ def _syntax_message(formula: Formula, offset: int) -> str:
 
 
 def _built(tree: Any, formula: Formula, depth: int) -> Node:
+    """Returns the node for one of Lark's trees. Refuses a tree that is too deep."""
     if depth > MAX_DEPTH:
         raise formula.refusal(
             0, f"this formula is more than {MAX_DEPTH} operations deep; split it into several"
@@ -160,6 +168,7 @@ def _checked_number(node: Node) -> Node:
 
 
 def _unambiguous(node: Node) -> Node:
+    """Returns the node, but refuses a^b^c and -a^b, which spreadsheets and mathematics read differently."""
     power = node.args[-1]
     if power.op != "^" or power.in_brackets:
         return node

@@ -13,7 +13,10 @@ KEEP_THEIR_SCALE = ("abs", "round", "mean", "sd", "median", "min", "max", "sum",
 
 
 class Scales:
-    """`of_column` gives the scale that a file's column shows, once there are data."""
+    """Follows the scale of numbers, as a fraction or in percent, through formulas.
+
+    `of_column` gives the scale that a file's column shows, once there are data.
+    """
 
     def __init__(
         self, trees: Mapping[Definition, Node], of_column: Callable[[Node], str] = lambda column: ""
@@ -25,18 +28,23 @@ class Scales:
             self._known[definition] = self.of(node) or (IN_PERCENT if definition.unit.startswith("%") else "")
 
     def is_a_fraction(self, node: Node) -> bool:
+        """Returns whether the formula gives a fraction, as 98% and a CV do."""
         return self.of(node) in (_FRACTION, _CV)
 
     def is_in_percent(self, node: Node) -> bool:
+        """Returns whether the formula gives a number in percent, as a column with % signs does."""
         return self.of(node) == IN_PERCENT
 
     def is_multiplied_by_100(self, node: Node) -> bool:
+        """Returns whether the formula's only sign of being in percent is a factor of 100."""
         return self.of(node) == _TIMES_100
 
     def is_a_cv(self, node: Node) -> bool:
+        """Returns whether the formula gives the result of `cv`, as a fraction."""
         return self.of(node) == _CV
 
     def of(self, node: Node) -> str:
+        """Returns a formula's scale, which is empty if unknown. Refuses to mix a fraction with percent."""
         scales = [self.of(arg) for arg in node.args]
         if node.condition:
             self.of(node.condition)
@@ -56,7 +64,7 @@ class Scales:
 
 
 def hundreds_in(node: Node) -> int:
-    """1 for the number 100, −1 for 0.01, and else 0."""
+    """Returns 1 for the number 100, −1 for 0.01, and else 0."""
     is_plain = node.op == "number" and not node.word.endswith("%")
     return (node.number == 100) - (node.number * 100 == 1) if is_plain else 0
 
@@ -77,6 +85,7 @@ def _of_a_product(node: Node, first: str, second: str) -> str:
 
 
 def _shared(node: Node, parts: tuple[Node, ...], scales: list[str]) -> str:
+    """Returns the scale that these parts share. Refuses a fraction beside a number in percent."""
     known = {_FRACTION if s == _CV else s: part for part, s in zip(parts, scales, strict=True) if s}
     plain = [part for part in parts if part.op == "number" and not part.word.endswith("%")]
     is_a_sum = node.op in ("+", "-")

@@ -1,4 +1,4 @@
-"""One value from the rows of each group."""
+"""Works out one value, such as a mean, from the rows of each group."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ from protocol_runner.numerics.precise import HALF, MISSING, ONE, Precise
 
 @dataclass(frozen=True, eq=False)
 class WeightedLine:
-    """Weighted least squares. The sums are of weighted products of deviations from the weighted means."""
+    """A line fitted by weighted least squares.
+
+    The sums are of weighted products of deviations from the weighted means.
+    """
 
     x_mean: Precise
     y_mean: Precise
@@ -29,7 +32,10 @@ class WeightedLine:
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """`args` have a value in every row. `groups` numbers each row's group, from 0 to below `count`."""
+    """One summary function, applied to each group of rows.
+
+    `args` have a value in every row. `groups` numbers each row's group, from 0 to below `count`.
+    """
 
     op: str
     args: Sequence[Values]
@@ -38,10 +44,12 @@ class Summary:
 
     @cached_property
     def sizes(self) -> Integers:
+        """The number of rows in each group."""
         return np.bincount(self.groups, minlength=self.count)
 
     @cached_property
     def values(self) -> Values:
+        """The summary's value for each group."""
         x = self.args[0]
         match self.op:
             case "count":
@@ -65,7 +73,7 @@ class Summary:
         )
 
     def faults(self) -> Iterator[tuple[Flags, str]]:
-        """The groups that have rows and yet no value, with the reason."""
+        """Yields the groups that have rows and yet no value, with the reason."""
         x = self.args[0]
         if self.op == "only":
             own = self.values.take(self.groups)
@@ -107,6 +115,7 @@ class Summary:
 
     @cached_property
     def line(self) -> WeightedLine:
+        """Each group's least-squares line."""
         y, x, weight = [*(arg.numbers for arg in self.args), ONE][:3]
         x_mean, y_mean = (self._sum(weight * each) / self._sum(weight) for each in (x, y))
         dx, dy = x - x_mean.take(self.groups), y - y_mean.take(self.groups)
@@ -114,6 +123,7 @@ class Summary:
         return WeightedLine(x_mean, y_mean, self._sum(weighted * dx), self._sum(weighted * dy))
 
     def _some_row(self, among: Integers) -> Integers:
+        """Returns for each group one of its rows among these, or 0 if it has none."""
         rows = np.zeros(self.count, dtype=np.int64)
         rows[self.groups[among]] = among
         return rows
@@ -130,7 +140,7 @@ class Summary:
 
     @cached_property
     def _extreme(self) -> Integers:
-        """Each group's row. Of equal values, the side of a bound decides."""
+        """The row of each group's minimum or maximum. Of equal values, the side of a bound decides."""
         x, among = self.args[0], np.arange(len(self.groups))
         for key in (x.high, *[np.sign(x.sides)] * bool(x.sides.any())):
             signed = np.broadcast_to(key, self.groups.shape)[among] * (1 if self.op == "max" else -1)

@@ -1,4 +1,4 @@
-"""A protocol's constants and calculated columns: what each name means, and in which order they are worked."""
+"""Resolves the names of a protocol's constants and calculated columns, and orders their formulas."""
 
 import graphlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -14,9 +14,10 @@ from protocol_runner.text import name_key, quoted, suggestion
 
 @dataclass(frozen=True)
 class _Context:
-    """`table` has the row at hand, if there is one. A summary that names no table runs over `usual`.
+    """Where a part of a formula stands, which decides what its names mean.
 
-    Inside a summary, `outer` has the tables of the rows that it is worked out for.
+    `table` has the row at hand, if there is one. A summary that names no table runs over `usual`. Inside a
+    summary, `outer` has the tables of the rows that it is worked out for.
     """
 
     table: str | None
@@ -27,7 +28,10 @@ class _Context:
 
 
 class SymbolTable:
-    """`trees` has each definition after those that it uses. Raises InputError if any is wrong."""
+    """Holds the constants and calculated columns by name. Raises InputError if any is wrong.
+
+    `trees` has each definition after those that it uses.
+    """
 
     def __init__(self, definitions: Iterable[Definition] = (), tables: Collection[str] = ()) -> None:
         self.definitions, self.tables = list(definitions), tables
@@ -49,23 +53,26 @@ class SymbolTable:
         self._scales = Scales(self.trees)
 
     def _name_all(self) -> Iterator[Problem]:
+        """Registers each definition by its name, and yields a problem for each name that is taken."""
         for definition in self.definitions:
             if self.find(None, definition.name) or self.find(definition.table, definition.name):
                 yield definition.place.problem(f"the name {quoted(definition.name)} is taken; rename one")
             self._named[definition.table, name_key(definition.name)] = definition
 
     def find(self, table: str | None, name: str) -> Definition | None:
-        """A calculated column, or with no table a constant."""
+        """Returns the calculated column of this name, or with no table the constant, if there is one."""
         return self._named.get((table, name_key(name)))
 
     def of(self, table: str | None) -> list[Definition]:
+        """Returns a table's calculated columns, or with no table the constants."""
         return [definition for definition in self.definitions if definition.table == table]
 
     def kind_of(self, definition: Definition) -> Kind:
+        """Returns the kind that a definition gives, which is open while it has no formula."""
         return self.trees[definition].kind if definition in self.trees else Kind.OPEN
 
     def given(self, values: Mapping[str, Definition]) -> "SymbolTable":
-        """With the constants that an execution file gives."""
+        """Returns the symbol table with the constants that an execution file gives filled in."""
         filled = {self.find(None, name): value for name, value in values.items()}
         definitions = (
             replace(each, formula=filled[each].formula, place=filled[each].place) if each in filled else each
@@ -74,12 +81,21 @@ class SymbolTable:
         return SymbolTable(definitions, self.tables) if values else self
 
     def condition(self, formula: Formula, table: str) -> Node:
+        """Returns the tree of a condition on a table's rows.
+
+        Refuses a formula that does not give yes or no.
+        """
         return self._bind(formula, _Context(table, table), Kind.TRUTH)
 
     def limit(self, formula: Formula, table: str | None) -> Node:
+        """Returns the tree of a limit, whose summaries run over `table` by default.
+
+        Refuses all but a number.
+        """
         return self._bind(formula, _Context(None, table), Kind.NUMBER)
 
     def _bind(self, formula: Formula, context: _Context, want: Kind) -> Node:
+        """Returns a formula's tree with its names resolved and its kinds and scales checked."""
         if (key := (formula, context.usual, want)) not in self._bound:
             node = type_checking.typed(self._resolved(parse(formula), context), self.kind_of)
             type_checking.require(node, want)
@@ -88,12 +104,15 @@ class SymbolTable:
         return self._bound[key]
 
     def is_a_percentage(self, node: Node) -> bool:
+        """Returns whether a formula gives a fraction that is shown with %, as 98% and a CV are."""
         return self._scales.is_a_fraction(node)
 
     def is_a_cv(self, definition: Definition) -> bool:
+        """Returns whether a definition gives a CV as a fraction."""
         return self._scales.is_a_cv(self.trees[definition])
 
     def gives_a_cv(self, node: Node) -> bool:
+        """Returns whether a formula gives a CV as a fraction."""
         return self._scales.is_a_cv(node)
 
     def origins_of(self, node: Node) -> Iterator[Node]:
@@ -116,7 +135,10 @@ class SymbolTable:
             yield from (part for part, _ in top.walk())
 
     def behind(self, nodes: Iterable[Node], on_their_row: bool = False) -> Iterator[Node]:
-        """Every part of these, and of all definitions that they use."""
+        """Yields every part of these formulas, and of all definitions that they use.
+
+        With `on_their_row`, it leaves out what stands inside a summary.
+        """
         waiting, seen = list(nodes), set[Definition]()
         while waiting:
             top = waiting.pop()
@@ -127,12 +149,12 @@ class SymbolTable:
                     waiting.append(self.trees[used])
 
     def columns_on_the_row(self, node: Node) -> list[str]:
-        """The file's columns whose cells in its own row go into it."""
+        """Returns the file's columns whose cells the formula reads in its own row."""
         found = (part.word for part in self.behind([node], on_their_row=True) if part.op == "column")
         return list(dict.fromkeys(found))
 
     def wants(self, wanted: Iterable[tuple[Node, Kind]]) -> dict[Definition, list[Kind]]:
-        """The definitions that these use, each with the kinds that it must give."""
+        """Returns the definitions that these use, each with the kinds that it must give."""
         found: dict[Definition, list[Kind]] = {}
         waiting = list(wanted)
         while waiting:
@@ -149,21 +171,24 @@ class SymbolTable:
 
     @staticmethod
     def is_plain(constant: Definition) -> bool:
+        """Returns whether a constant is written as a plain value, and not as a formula."""
         return not str(constant.formula).startswith("=")
 
     def is_fixed(self, node: Node) -> bool:
-        """Whether the protocol alone gives its value."""
+        """Returns whether the formula's value needs no data, and no constant that is still to be given."""
         return not any(
             part.op in (*SUMMARIES, "column") or (part.definition and not part.definition.formula)
             for part in self.behind([node])
         )
 
     def column(self, name: str, table: str, formula: Formula, start: int = 0, end: int = 0) -> Node:
+        """Returns the node for a table's column, whether it is calculated or in the file."""
         calculated = self.find(table, name)
         node = Node("defined" if calculated else "column", formula, start, end, word=name, table=table)
         return replace(node, definition=calculated, kind=self.kind_of(calculated)) if calculated else node
 
     def _defined(self, definition: Definition) -> Node:
+        """Returns a definition's tree with its names resolved. Refuses a `by` that has no summary."""
         assert definition.formula is not None
         context = _Context(definition.table, definition.table, definition.by)
         node = self._resolved(parse(definition.formula), context)
@@ -187,6 +212,7 @@ class SymbolTable:
         return replace(node, args=tuple(self._resolved(arg, context) for arg in node.args))
 
     def _table_of(self, summary: Node, context: _Context) -> str:
+        """Returns the table that a summary runs over. Refuses one with no column, no table or two tables."""
         names = list(_names(summary.args))
         tables = list(dict.fromkeys(self._table_named(name) for name in names if name.table))
         if len(tables) > 1:
@@ -210,6 +236,7 @@ class SymbolTable:
         )
 
     def _name(self, node: Node, context: _Context) -> Node:
+        """Returns the constant or the column that a name means. Refuses one that cannot stand here."""
         if not node.table and (constant := self.find(None, node.word)):
             self.constants_in.setdefault(None if context.is_foreign else context.table, []).append(constant)
             in_reach = (str(context.table), *context.outer) if context.is_foreign else ()
@@ -236,7 +263,7 @@ class SymbolTable:
 
 
 def _names(nodes: Iterable[Node]) -> Iterator[Node]:
-    """Without those that belong to a summary further in."""
+    """Yields the names in these nodes, without those that belong to a summary further in."""
     for node in nodes:
         if node.op == "name":
             yield node
@@ -251,6 +278,7 @@ def _uses(node: Node) -> Iterator[Definition]:
 
 
 def _in_order(resolved: Mapping[Definition, Node]) -> list[Definition]:
+    """Returns the definitions, each after those that it uses. Refuses a circle."""
     graph = {each: [used for used in _uses(node) if used in resolved] for each, node in resolved.items()}
     try:
         return list(graphlib.TopologicalSorter(graph).static_order())

@@ -1,4 +1,4 @@
-"""A formula as it was typed, and as a tree."""
+"""Defines a formula as it was typed, and as a tree."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,10 @@ SUMMARIES = ("mean", "sd", "cv", "median", "min", "max", "sum", "count", "only",
 
 
 class Kind(Enum):
-    """A file's cell is of an open kind: its use decides whether it is a number or text."""
+    """The type of a formula's value.
+
+    A file's cell is of an open kind: its use decides whether it is a number or text.
+    """
 
     NUMBER = "a number"
     TEXT = "text"
@@ -24,7 +27,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`lines` are those of its file. `text` has the = that a formula starts with, and a plain value lacks."""
+    """A formula or a plain value, as it was typed.
+
+    `lines` are those of its file. `text` has the = that a formula starts with, and a plain value lacks.
+    """
 
     text: str
     place: Place
@@ -34,13 +40,18 @@ class Formula:
         return " ".join(self.text.split())
 
     def problem(self, offset: int, message: str) -> Problem:
+        """Returns a problem at this offset in the text."""
         return self.place_of(offset).problem(message)
 
     def refusal(self, offset: int, message: str) -> InputError:
+        """Returns the error that refuses the formula at this offset in the text."""
         return InputError([self.problem(offset, message)])
 
     def place_of(self, offset: int) -> Place:
-        """YAML may have folded and quoted the text, so its characters are sought one by one."""
+        """Returns the place in the file of the character at this offset.
+
+        YAML may have folded and quoted the text, so its characters are sought one by one.
+        """
         line, column = self.place.line or 1, self.place.column or 1
         in_file = (
             (character, Place(self.place.file, number, at))
@@ -79,12 +90,13 @@ class Definition:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`op` is an operator, a function, "number", "text" or "name".
+    """One part of a formula's tree.
 
-    Binding makes a name a "column" of a file, or "defined" with its `definition`. It also gives the `table`
-    of a column or a summary, and a summary its `condition` and its `keys`: for each column of `by`, that
-    of the row at hand and that of the summary's rows. For a constant in a summary of another table,
-    `tables_in_reach` are those whose columns its name could also mean.
+    `op` is an operator, a function, "number", "text" or "name". Binding makes a name a "column" of a file, or
+    "defined" with its `definition`. It also gives the `table` of a column or a summary, and a summary its
+    `condition` and its `keys`: for each column of `by`, that of the row at hand and that of the summary's
+    rows. For a constant in a summary of another table, `tables_in_reach` are those whose columns its name
+    could also mean.
     """
 
     op: str
@@ -107,6 +119,7 @@ class Node:
 
     @property
     def number(self) -> Fraction:
+        """The exact value of a number, in which 5% is 0.05."""
         return Fraction(self.word.rstrip("%")) / (100 if self.word.endswith("%") else 1)
 
     @property
@@ -120,13 +133,15 @@ class Node:
         return None
 
     def problem(self, message: str, code: ProblemCode | None = None) -> Problem:
+        """Returns a problem at the place where this part starts."""
         return self.formula.place_of(self.start).problem(message, code)
 
     def refusal(self, message: str, code: ProblemCode | None = None) -> InputError:
+        """Returns the error that refuses this part."""
         return InputError([self.problem(message, code)])
 
     def wants(self, want: Kind) -> list[tuple["Node", Kind]]:
-        """Its parts, each with the kind that it must give if this is to give `want`."""
+        """Returns its parts, each with the kind that it must give if this is to give `want`."""
         own = want if self.kind is Kind.OPEN else self.kind
         if self.op in ("=", "<>"):
             of_numbers = any(arg.kind is Kind.NUMBER for arg in self.args)
@@ -145,13 +160,13 @@ class Node:
         ]
 
     def walk(self, want: Kind = Kind.OPEN) -> Iterator[tuple["Node", Kind]]:
-        """It and all within it, each with the kind that is wanted of it."""
+        """Yields this node and all within it, each with the kind that is wanted of it."""
         yield self, want
         for part, kind in self.wants(want):
             yield from part.walk(kind)
 
     def on_its_row(self) -> Iterator["Node"]:
-        """It and all within it, but not what is within a summary."""
+        """Yields this node and all within it, but not what is within a summary."""
         yield self
         for arg in () if self.op in SUMMARIES else self.args:
             yield from arg.on_its_row()

@@ -29,6 +29,7 @@ _IN_SPREADSHEETS = {
 
 
 def as_function(call: Node) -> Node:
+    """Returns a call as the node of its function. Refuses an unknown name or a wrong number of arguments."""
     if (name := call.word.lower()) not in FUNCTIONS:
         advice = (
             f"write {_IN_SPREADSHEETS[name]}" if name in _IN_SPREADSHEETS else suggestion(name, FUNCTIONS)
@@ -42,7 +43,10 @@ def as_function(call: Node) -> Node:
 
 
 def typed(node: Node, kind_of: Callable[[Definition], Kind]) -> Node:
-    """With the kind of every part, and each summary's condition apart from its other arguments."""
+    """Returns the tree with the kind of every part. Refuses a part whose kind does not suit its place.
+
+    Each summary's condition is set apart from its other arguments.
+    """
     args, condition = [typed(arg, kind_of) for arg in node.args], None
     at = 2 if node.op in LINES else 1
     # A line may have a weight and no condition.
@@ -71,6 +75,7 @@ def _kind(op: str, args: list[Node]) -> Kind:
 
 
 def require(node: Node, want: Kind, within: Node | None = None) -> None:
+    """Refuses a node that cannot give the wanted kind."""
     fits = {
         Kind.NUMBER: (Kind.NUMBER, Kind.OPEN),
         Kind.TEXT: (Kind.TEXT, Kind.TRUTH, Kind.OPEN),

@@ -52,6 +52,7 @@ class Units:
         return ""
 
     def _of_a_definition(self, definition: Definition, formula: Node, stated: str) -> str:
+        """Returns a definition's unit. Refuses a stated unit that its formula contradicts."""
         unit = self.of(formula)
         # A sum converts K to °C, and a difference of two temperatures is the same in both.
         is_converted = formula.op in ("+", "-") and all(map(self._is_a_temperature, (unit, stated)))
@@ -64,6 +65,7 @@ class Units:
         return stated or unit
 
     def _shared(self, node: Node, parts: tuple[Node, ...], units: list[str]) -> str:
+        """Returns the unit that these parts share. Refuses two different ones."""
         if len(units) == 2 and all(units) and not self._agree(*units):
             raise node.refusal(
                 f"{quoted(parts[0])} is in {units[0]} and {quoted(parts[1])} in {units[1]}; no unit is "

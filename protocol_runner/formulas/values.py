@@ -1,4 +1,4 @@
-"""What a formula gives for each row."""
+"""Holds what a formula gives for each row: numbers, bounds, texts and faults."""
 
 import functools
 import math
@@ -25,10 +25,11 @@ _MOST_PROBLEMS = 5
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """Yes and no are 1 and 0, and text is its number among the `TextCodes`. A missing value is NaN.
+    """A formula's value for each row.
 
-    A fault, such as a division by zero, travels with its row, and is refused only if that row is used.
-    Each array has an element for every row, or one for all.
+    Yes and no are 1 and 0, and text is its number among the `TextCodes`. A missing value is NaN. A fault,
+    such as a division by zero, travels with its row, and is refused only if that row is used. Each array has
+    an element for every row, or one for all.
     """
 
     numbers: Precise
@@ -37,20 +38,26 @@ class Values:
 
     @property
     def high(self) -> Floats:
+        """The leading float of each number."""
         return self.numbers.high
 
     @property
     def missing(self) -> Flags:
+        """The rows that have neither a value nor a fault."""
         return np.asarray(np.isnan(self.high) & (self.faults == 0))
 
     def take(self, indices: Integers) -> "Values":
+        """Returns the values of these rows."""
         return Values(self.numbers.take(indices), taken(self.sides, indices), taken(self.faults, indices))
 
     def for_rows(self, count: int) -> "Values":
+        """Returns the values with an element for each of `count` rows."""
         numbers = Precise(*(np.broadcast_to(part, count) for part in self.numbers.parts))
         return Values(numbers, np.broadcast_to(self.sides, count), np.broadcast_to(self.faults, count))
 
     def where(self, kept: Flags, other: "Values") -> "Values":
+        """Returns these values in the `kept` rows, and the other's in the rest."""
+
         def chosen(mine: Integers, theirs: Integers) -> Integers:
             return np.where(kept, mine, theirs) if mine.any() or theirs.any() else _NONE
 
@@ -58,7 +65,7 @@ class Values:
         return Values(numbers, chosen(self.sides, other.sides), chosen(self.faults, other.faults))
 
     def after(self, *inputs: "Values") -> "Values":
-        """Missing where one of these is, and with the first of their faults."""
+        """Returns these values, but missing where an input is, and with each row's first fault."""
         faults = functools.reduce(
             lambda first, later: np.where(first > 0, first, later) if first.any() else later,
             (each.faults for each in (*inputs, self) if each.faults.any()),
@@ -77,12 +84,16 @@ Refuse: TypeAlias = Callable[[Values, Flags, str], Values]
 
 
 class Faults:
-    """A fault is its cause's number, and the row in which it arose."""
+    """Keeps the causes of faults.
+
+    A fault is one integer: its cause's number, and the row in which it arose.
+    """
 
     def __init__(self) -> None:
         self._causes: list[Callable[[int], Problem]] = []
 
     def marked(self, values: Values, flags: Flags, cause: Callable[[int], Problem]) -> Values:
+        """Returns the values with a fault of this cause in each flagged row that has none yet."""
         if not flags.any():
             return values
         self._causes.append(cause)
@@ -91,9 +102,11 @@ class Faults:
         return Values(MISSING, faults=faults).where(flags, values)
 
     def problem(self, fault: int) -> Problem:
+        """Returns the problem that a fault stands for."""
         return self._causes[(fault >> _ROW_BITS) - 1](fault % (1 << _ROW_BITS))
 
     def require_none(self, faults: Integers) -> None:
+        """Refuses the first few of these faults, if there are any, and counts the rest."""
         if not faults.any():
             return
         distinct = np.unique(faults[faults > 0]).tolist()
@@ -112,9 +125,14 @@ class TextCodes:
         self.codes(["no", "yes"])
 
     def codes(self, texts: Iterable[str]) -> Floats:
+        """Returns the number of each text, and gives a new text the next one."""
         return np.fromiter(map(self._code, texts), np.float64)
 
     def shown(self, value: float, side: int, kind: Kind, digits: int = 15, inclusive: bool = False) -> str:
+        """Returns a value as it is printed, with the sign of its bound.
+
+        A missing value gives an empty text.
+        """
         if not math.isfinite(value):
             return ""
         if kind is not Kind.NUMBER:
