@@ -1,1 +1,1 @@
-"""From YAML text to a validated, frozen protocol."""
+"""Turns YAML text into a validated, frozen protocol."""

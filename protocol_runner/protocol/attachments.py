@@ -1,4 +1,4 @@
-"""The files that a protocol or an execution file attaches."""
+"""Reads the files that a protocol or an execution file attaches."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -14,12 +14,14 @@ Fetch: TypeAlias = Callable[[str, Place], bytes]
 
 
 def nothing_to_fetch(path: str, place: Place) -> bytes:
+    """Refuses every attachment. It serves as the `Fetch` where no files are at hand."""
     raise place.refusal(f"the attachment {quoted(path)} is not at hand; use an intact copy")
 
 
 def read_attachments(
     keys: Mapping[str, Any], place: Places, document: YamlDocument, fetch: Fetch
 ) -> tuple[Attachment, ...]:
+    """Returns the attachments with their content, and reports those that cannot be fetched."""
     attachments, problems = [], list[Problem]()
     for index, entry in enumerate(keys.get("attachments", ())):
         with collecting(problems):
@@ -30,5 +32,5 @@ def read_attachments(
 
 
 def hash_with(of_the_text: str, of_attachments: Sequence[str]) -> str:
-    """A protocol's hash, which is what an approval is of."""
+    """Returns a protocol's hash, of its text and any attachments. An approval is of this hash."""
     return sha256(" ".join([of_the_text, *of_attachments]).encode()) if of_attachments else of_the_text

@@ -1,4 +1,4 @@
-"""Limits that a formula gives, or that differ between groups."""
+"""Works out and checks the limits that a formula gives, or that differ between groups."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -17,7 +17,7 @@ from protocol_runner.text import listed, name_key, quoted
 
 
 def with_limits(value: Any, limit_for: Callable[[Formula], Calculated]) -> Any:
-    """A test's keys, with that limit in the place of each formula that has none yet."""
+    """Returns a test's keys, with a calculated limit in the place of each formula that has no value yet."""
     if isinstance(value, Mapping):
         return {
             key: inner if key == "where" else with_limits(inner, limit_for) for key, inner in value.items()
@@ -30,7 +30,7 @@ def with_limits(value: Any, limit_for: Callable[[Formula], Calculated]) -> Any:
 
 
 def limit_of(formula: Formula, symbols: SymbolTable | None, table: str | None) -> Calculated:
-    """Before any data exist."""
+    """Returns a formula's limit as it is known before any data exist. It is NaN if it awaits them."""
     if symbols is None:
         return Calculated(formula, math.nan, in_percent=False, is_fixed=True)
     node = symbols.limit(formula, table)
@@ -41,11 +41,12 @@ def limit_of(formula: Formula, symbols: SymbolTable | None, table: str | None) -
 
 
 def calculated_limits(test: Test) -> list[Calculated]:
+    """Returns all of a test's limits that a formula gives."""
     return [limit for _, limit in named_calculated_limits(test)]
 
 
 def named_calculated_limits(test: Test) -> Iterator[tuple[tuple[str, ...], Calculated]]:
-    """Each with the keys that it stands under."""
+    """Yields each limit that a formula gives, with the keys that it stands under."""
 
     def within(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Calculated]]:
         if isinstance(value, Calculated):
@@ -59,7 +60,7 @@ def named_calculated_limits(test: Test) -> Iterator[tuple[tuple[str, ...], Calcu
 
 
 def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) -> tuple[Test, str | None]:
-    """With the limits that awaited the data, and what is wrong with them, if anything."""
+    """Returns the test with the limits that awaited the data, and what is wrong with them, if anything."""
     if not any(limit.awaits for limit in calculated_limits(test)):
         return test, None
     options, stated, *others = (
@@ -90,6 +91,7 @@ def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) 
 
 
 def other_limits_objections(test: Test, method: Declared) -> Iterator[Objection]:
+    """Yields what is wrong with a test's `limits_for`."""
     if test.limits_for and not method.takes_limits(test.options):
         yield Objection(
             "limits_for", "this test's limits come from its other keys; write a test for each group"

@@ -33,6 +33,7 @@ _DECIMAL_COMMA = "has a decimal comma; write a point instead"
 
 
 def types_of(schema: Schema) -> list[str]:
+    """Returns the types that a schema allows, always as a list."""
     declared = schema.get("type", [])
     return [declared] if isinstance(declared, str) else declared
 
@@ -46,6 +47,7 @@ class Coercion:
         self.problems: list[Problem] = []
 
     def value(self, node: Node, schema: Schema, path: KeyPath) -> Any:
+        """Returns a node as the plain value that its schema asks for, with REFUSED for each faulty part."""
         if isinstance(node, Mapping):
             return self._mapping(node, schema, path)
         if isinstance(node, Sequence):
@@ -147,7 +149,7 @@ def _why_no_number(text: str, schema: Schema) -> str:
 
 
 def _decimal_comma(items: list[Node]) -> tuple[Scalar, Scalar] | None:
-    """The first neighbours in a list that are probably one number, as in [99,5, 100,2]."""
+    """Returns the first neighbours in a list that are probably one number, as in [99,5, 100,2]."""
     scalars = [item for item in items if isinstance(item, Scalar)]
     neighbours = list(itertools.pairwise(scalars))
     suspects = [pair for pair in neighbours if could_be_decimal_comma(*pair)]

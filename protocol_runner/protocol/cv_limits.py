@@ -1,4 +1,4 @@
-"""The rule of format 2 that a test's limit on a CV is written with %."""
+"""Applies the rule of format 2 that a test's limit on a CV is written with %."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What a method tells the loader and the data stage about itself."""
+"""Defines what a method tells the loader and the data stage about itself."""
 
 import math
 import typing
@@ -81,6 +81,7 @@ class Parameter:
 
     @property
     def lacks_its_limit(self) -> bool:
+        """Whether it is there for one side, and the test has a limit only on the other."""
         return bool(self.side and self.limits and self.limits.given and self.side not in self.limits.given)
 
 
@@ -94,25 +95,55 @@ class Objection:
 
 
 class Declared(typing.Protocol):
+    """What the loader and the data stage need of a method."""
+
     @property
     def name(self) -> str: ...
     @property
     def schema(self) -> Mapping[str, Any]: ...
     @property
     def rules(self) -> tuple[Rule, ...]: ...
-    def scale(self, options: Mapping[str, Any]) -> Scale: ...
-    def takes_limits(self, options: Mapping[str, Any]) -> bool: ...
-    def needs(self, test: Test) -> Iterable[Need]: ...
-    def objections(self, test: Test) -> Iterable[Objection]: ...
-    def parameters(self, test: Test) -> Iterable[Parameter]: ...
-    def sizes(self, test: Test) -> Sizes: ...
-    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]: ...
+    def scale(self, options: Mapping[str, Any]) -> Scale:
+        """Returns the scale of the parameter that the limits are on."""
+        ...
+
+    def takes_limits(self, options: Mapping[str, Any]) -> bool:
+        """Returns False if other keys take the place of `limits` and `margin`."""
+        ...
+
+    def needs(self, test: Test) -> Iterable[Need]:
+        """Returns the samples that the test reads."""
+        ...
+
+    def objections(self, test: Test) -> Iterable[Objection]:
+        """Returns what is wrong with the test's keys, beyond what the schema can express."""
+        ...
+
+    def parameters(self, test: Test) -> Iterable[Parameter]:
+        """Returns one parameter for each check."""
+        ...
+
+    def sizes(self, test: Test) -> Sizes:
+        """Returns the sample sizes that can be planned."""
+        ...
+
+    def plan_objections(self, test: Test, plan: Mapping[str, Any]) -> Iterable[Objection]:
+        """Returns what is wrong with the test's plan."""
+        ...
 
 
 def unknown_method(name: str, names: list[str]) -> str:
+    """Returns the message for a method that is not installed, with a suggestion."""
     return f"unknown method {quoted(name)}; {suggestion(name, names)}"
 
 
 class Catalogue(typing.Protocol):
-    def names(self) -> list[str]: ...
-    def get(self, name: str) -> Declared: ...
+    """The installed methods, by name."""
+
+    def names(self) -> list[str]:
+        """Returns the names of all methods."""
+        ...
+
+    def get(self, name: str) -> Declared:
+        """Returns the method with this name."""
+        ...

@@ -17,7 +17,10 @@ from protocol_runner.text import quoted, suggestion
 
 
 def read_formulas(keys: Mapping[str, Any], document: YamlDocument) -> SymbolTable | None:
-    """None if any definition is wrong."""
+    """Returns the protocol's constants and calculated columns, and reports their problems.
+
+    It returns None if any formula or name is wrong.
+    """
     definitions = [_constant(name, entry, document) for name, entry in keys.get("constants", {}).items()]
     for table, source in keys.get("data", {}).items():
         for name, entry in source.get("calculate", {}).items() if isinstance(source, dict) else ():
@@ -86,6 +89,7 @@ def source_problems(source: Source, symbols: SymbolTable, place: Places) -> list
 
 
 def _require_own_cells(condition: Node, symbols: SymbolTable) -> None:
+    """Refuses a table's `where` that uses a summary or a calculated column."""
     for part in symbols.behind([condition]):
         if part.op in SUMMARIES or (part.definition and part.definition.table):
             raise condition.refusal(
@@ -97,6 +101,7 @@ def _require_own_cells(condition: Node, symbols: SymbolTable) -> None:
 def read_given_constants(
     written: Mapping[str, Any], symbols: SymbolTable, document: YamlDocument
 ) -> dict[str, Definition]:
+    """Returns the constants that an execution file gives, and reports those that it may not give so."""
     awaited = [constant.name for constant in symbols.of(None) if not constant.formula]
     given, problems = {}, list[Problem]()
     for name, value in written.items():

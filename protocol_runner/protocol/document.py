@@ -1,4 +1,4 @@
-"""One YAML file on its way in, with every problem found so far."""
+"""Reads one YAML file, and collects every problem that is found in it."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -14,7 +14,10 @@ _MOST_PROBLEMS = 200
 
 
 class YamlDocument:
-    """Problems with a code among `overlooked` are not reported."""
+    """One YAML file, with the problems found so far.
+
+    Problems with a code among `overlooked` are not reported.
+    """
 
     def __init__(self, content: bytes, file: str, overlooked: Collection[ProblemCode] = ()) -> None:
         self._overlooked = overlooked
@@ -32,7 +35,7 @@ class YamlDocument:
     def read(
         self, node: nodes.Mapping, schema: Schema, path: KeyPath = (), owner: str = ""
     ) -> tuple[dict[str, Any], set[Any]]:
-        """The keys that are in order, and the names of those that are not."""
+        """Returns the keys that meet the schema, and the names of those that do not, which it reports."""
         value = self._coercion.value(node, schema, path)
         faulty: set[Any] = {refused[0] for refused in refused_paths(value)}
         for failure in failures(value, schema, owner):
@@ -43,9 +46,11 @@ class YamlDocument:
         return {key: inner for key, inner in value.items() if key not in faulty}, faulty
 
     def overlooks(self, code: ProblemCode | None) -> bool:
+        """Returns whether problems with this code are left unreported."""
         return code in self._overlooked
 
     def report(self, problems: Iterable[Problem]) -> None:
+        """Adds these problems. Refuses the file at once if it has too many."""
         self._problems += [problem for problem in problems if not self.overlooks(problem.code)]
         if len(self._problems) > _MOST_PROBLEMS:
             del self._problems[_MOST_PROBLEMS:]
@@ -54,5 +59,6 @@ class YamlDocument:
             raise InputError(self._problems)
 
     def refuse_if_faulty(self) -> None:
+        """Raises InputError with all problems in the order of their lines, if there are any."""
         if self._problems:
             raise InputError(sorted(self._problems, key=lambda at: (at.line or 0, at.column or 0)))

@@ -27,6 +27,7 @@ from protocol_runner.text import quoted, suggestion
 def read_execution(
     content: bytes, file: str, protocol: Protocol, fetch: Fetch = nothing_to_fetch
 ) -> Execution:
+    """Returns the execution file's content, or raises InputError with all of its problems."""
     document = YamlDocument(content, file)
     keys, _ = document.read(document.root, schemas.inlined(bundled.schema("execution")))
     sources = read_sources(keys.get("data", {}), document)
@@ -77,6 +78,7 @@ def _only_accepts(source: Any) -> bool:
 def _changed_meanings(
     written: Mapping[str, Any], sources: Mapping[str, Source], protocol: Protocol, document: YamlDocument
 ) -> Iterator[Problem]:
+    """Yields a problem for each key of a table that only the protocol may set."""
     for name, source in sources.items():
         planned = protocol.sources.get(name, source)
         changed = {

@@ -1,11 +1,14 @@
-"""All that differs between the formats of a protocol. Every key works in both."""
+"""Lists all that differs between the formats of a protocol. Every key works in both."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Format:
-    """Where a rule is off, the protocol gets a warning at most, as it did when it was approved."""
+    """The rules that one format enforces.
+
+    Where a rule is off, the protocol gets a warning at most, as it did when it was approved.
+    """
 
     number: int
     data_warnings_hold_a_pass: bool

@@ -12,6 +12,7 @@ from protocol_runner.protocol.model import Calculated, Limits, Rule, Test, Typed
 
 
 def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
+    """Returns the limits that `limits` or `margin` gives, or empty ones if neither does."""
     if "limits" in keys:
         return Limits.of({side: on_scale(limit, scale) for side, limit in keys["limits"].items()})
     if "margin" not in keys or scale.centre is None:
@@ -28,6 +29,7 @@ def read_limits(keys: Mapping[str, Any], scale: Scale) -> Limits:
 
 
 def _beside(centre: int, sign: int, margin: Calculated) -> Calculated:
+    """Returns the limit that lies a calculated margin below or above the centre."""
     value = float(centre + sign * Decimal(repr(float(margin))))
     awaiting = f"{centre or ''}{' +−'[sign]}({margin.text})"
     return Calculated(
@@ -36,6 +38,7 @@ def _beside(centre: int, sign: int, margin: Calculated) -> Calculated:
 
 
 def on_scale(value: Typed, scale: Scale) -> Typed:
+    """Returns a value as the scale means it. Where % counts as typed, 5% becomes 5."""
     if scale.percent is not Percent.AS_TYPED or not value.is_percent:
         return value
     if isinstance(value, Calculated):
@@ -47,6 +50,7 @@ def on_scale(value: Typed, scale: Scale) -> Typed:
 
 
 def limit_objections(keys: Mapping[str, Any], scale: Scale, rule: Rule) -> Iterator[Objection]:
+    """Yields what is wrong with a test's `limits` or `margin`, or with having both or neither."""
     if "limits" in keys and "margin" in keys:
         yield Objection("margin", "a test has `limits` or `margin`, not both; remove one")
     elif "limits" in keys:
@@ -71,6 +75,7 @@ def limit_objections(keys: Mapping[str, Any], scale: Scale, rule: Rule) -> Itera
 def range_objections(
     key: str, limits: Limits, scale: Scale, rule: Rule = Rule.SAMPLE_BASED
 ) -> Iterator[Objection]:
+    """Yields an objection to limits that are swapped, or that the scale or the rule does not allow."""
     if limits.lower is not None and limits.upper is not None and limits.low >= limits.high:
         yield Objection(
             key,
@@ -88,6 +93,7 @@ def range_objections(
 
 
 def value_objections(key: str, value: Typed, scale: Scale) -> Iterator[Objection]:
+    """Yields an objection to a value that is outside the scale, or whose % sign is ambiguous on it."""
     if value.is_percent and scale.percent is Percent.AMBIGUOUS:
         yield Objection(
             key,
@@ -104,7 +110,10 @@ def value_objections(key: str, value: Typed, scale: Scale) -> Iterator[Objection
 
 
 def rounding_objection(test: Test, method: Declared) -> Objection | None:
-    """Rounding more coarsely than a limit is written would move that limit."""
+    """Returns what is wrong with a test's `decimals`, if anything.
+
+    Rounding more coarsely than a limit is written would move that limit.
+    """
     if test.criterion.decimals is None:
         return None
     if any(each.statement for each in method.parameters(test)) and not method.schema.get("x-rounds"):

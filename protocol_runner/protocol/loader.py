@@ -105,7 +105,10 @@ def read_protocol(
 
 
 def read_heading(content: bytes) -> tuple[dict[str, str], tuple[Signatory, ...]]:
-    """A protocol's identity and who signs it. That needs none of its methods, which may be plugins."""
+    """Returns a protocol's identity and who signs it.
+
+    That needs none of its methods, which may be plugins.
+    """
     document = YamlDocument(content, "the stored protocol")
     keys, faulty = document.read(document.root, schemas.frame())
     if "signatories" in faulty or not keys.keys() >= set(_IDENTITY):
@@ -127,7 +130,7 @@ def read_test(content: bytes, file: str, catalogue: Catalogue) -> Test:
 
 
 def legible_id(content: bytes) -> str | None:
-    """The id of a protocol that may be faulty otherwise, so that even its refusal can be recorded."""
+    """Returns the id of a protocol that may be faulty otherwise, so that even its refusal can be recorded."""
     try:
         entry = YamlDocument(content, "").root.entries.get("id")
     except InputError:
@@ -136,6 +139,7 @@ def legible_id(content: bytes) -> str | None:
 
 
 def _repeats(what: str, named: Iterable[tuple[str, Place]]) -> Iterator[Problem]:
+    """Yields a problem for each name that has come before."""
     first: dict[str, Place] = {}
     for name, place in named:
         if name in first:

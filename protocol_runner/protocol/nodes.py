@@ -1,4 +1,4 @@
-"""YAML as a tree that keeps each scalar's text, quoting and position. No scalar is interpreted here."""
+"""Parses YAML into a tree that keeps each scalar's text, quoting and position, and interprets no scalar."""
 
 import re
 from collections.abc import Iterator
@@ -28,6 +28,11 @@ _HARMLESS_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "
 
 @dataclass(frozen=True, slots=True)
 class Scalar:
+    """A YAML scalar as it was typed.
+
+    A `plain` one has no quotes, and `end` is the line and column after it.
+    """
+
     place: Place
     text: str
     plain: bool
@@ -38,12 +43,16 @@ class Scalar:
 
 @dataclass(frozen=True, slots=True)
 class Sequence:
+    """A YAML list."""
+
     place: Place
     items: list["Node"] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
 class Mapping:
+    """A YAML mapping. `entries` has the node of each key and that of its value."""
+
     place: Place
     entries: dict[str, tuple[Scalar, "Node"]] = field(default_factory=dict)
 
@@ -52,7 +61,10 @@ Node: TypeAlias = Scalar | Sequence | Mapping
 
 
 def decode(content: bytes, file: str) -> str:
-    """The text, without a byte-order mark and with Unix line ends."""
+    """Returns the text, without a byte-order mark and with Unix line ends.
+
+    Refuses a file that is too large, or in an unknown encoding.
+    """
     if len(content) > MAX_BYTES:
         raise refusal(file, f"this file is larger than the limit of {MAX_BYTES // MEGABYTE} MB; split it")
     try:
@@ -63,11 +75,12 @@ def decode(content: bytes, file: str) -> str:
 
 
 def lines_of(text: str) -> list[str]:
+    """Returns the lines of decoded text, as YAML counts them."""
     return _LINE_BREAK.split(text)
 
 
 def parse(text: str, file: str) -> tuple[Node, list[Problem]]:
-    """The tree, and the problems that did not stop it from being built."""
+    """Returns the tree, and the problems that did not stop it from being built. Refuses invalid YAML."""
     if odd := _UNPRINTABLE.search(text):
         before = _LINE_BREAK.split(text[: odd.start()])
         place = Place(file, len(before), len(before[-1]) + 1)
@@ -80,7 +93,7 @@ def parse(text: str, file: str) -> tuple[Node, list[Problem]]:
 
 
 def follows_bare_comma(first: Node, second: Node) -> bool:
-    """Whether two scalars were typed like 99,5."""
+    """Returns whether only a comma stands between two scalars, as in 99,5."""
     return (
         isinstance(first, Scalar)
         and isinstance(second, Scalar)
@@ -89,6 +102,7 @@ def follows_bare_comma(first: Node, second: Node) -> bool:
 
 
 def could_be_decimal_comma(first: Node, second: Node) -> bool:
+    """Returns whether two scalars could be one number with a decimal comma."""
     return (
         isinstance(first, Scalar)
         and isinstance(second, Scalar)
@@ -100,7 +114,7 @@ def could_be_decimal_comma(first: Node, second: Node) -> bool:
 
 
 class _Builder:
-    """Works from the parser's events, so that the limits hold before anything large exists."""
+    """Builds the tree from the parser's events, so that the limits hold before anything large exists."""
 
     def __init__(self, text: str, file: str) -> None:
         self.file = file
@@ -112,6 +126,7 @@ class _Builder:
         self.deepest = 0
 
     def document(self) -> Node:
+        """Returns the root. Refuses a file that is empty or has a second document."""
         root = None
         for event in self.events:
             if not isinstance(event, yaml.NodeEvent):
@@ -132,6 +147,7 @@ class _Builder:
         return Place(self.file, mark.line + 1, mark.column + 1)
 
     def grow(self, place: Place, nodes: int, depth: int) -> None:
+        """Counts these nodes. Refuses a tree that is too deep or too large."""
         self.count += nodes
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
@@ -204,7 +220,10 @@ class _Builder:
 
     @staticmethod
     def rejoin_decimal_comma(entries: dict[str, tuple[Scalar, Node]], three: list[Node]) -> bool:
-        """YAML reads {lower: 0,8} as `lower: 0` and a key `8`. Put it back, to be refused as a number."""
+        """Rejoins a number that was cut at its decimal comma, and returns whether there was one.
+
+        YAML reads {lower: 0,8} as `lower: 0` and a key `8`. It is put back, to be refused as a number.
+        """
         key, whole, fraction = three
         if not (isinstance(key, Scalar) and isinstance(whole, Scalar) and isinstance(fraction, Scalar)):
             return False
@@ -214,6 +233,7 @@ class _Builder:
         return True
 
     def merge(self, value: Node) -> dict[str, tuple[Scalar, Node]]:
+        """Returns the entries that `<<` merges in. Of two with one key, the earlier counts."""
         merged: dict[str, tuple[Scalar, Node]] = {}
         for source in value.items if isinstance(value, Sequence) else [value]:
             if isinstance(source, Mapping):
@@ -225,6 +245,7 @@ class _Builder:
         return merged
 
     def odd_spaces(self) -> list[Problem]:
+        """Returns a problem for each tab or special space that stands where YAML needs an ordinary one."""
         return [
             Place(self.file, number, match.start(1) + 1).problem(
                 f"this line {where} "
@@ -237,6 +258,7 @@ class _Builder:
         ]
 
     def syntax(self, error: yaml.MarkedYAMLError) -> Problem:
+        """Returns the parser's error as a problem with advice."""
         what = error.problem or "syntax error"
         if "nesting" in what:
             advice = f"flatten it to the limit of {MAX_DEPTH} levels"

@@ -11,12 +11,15 @@ from protocol_runner.protocol.declarations import Catalogue, Declared
 
 @cache
 def definition(name: str) -> Any:
-    """Shared, so not to be changed."""
+    """Returns a definition of the protocol's schema, inlined. It is shared, so do not change it."""
     return inlined(bundled.schema("protocol")["$defs"][name])
 
 
 def inlined(schema: Any, own: Schema | None = None) -> Any:
-    """The schema with each reference replaced. Names resolve in its own `$defs`, then in the protocol's."""
+    """Returns the schema with each reference replaced.
+
+    Names resolve in its own `$defs`, then in the protocol's.
+    """
     if isinstance(schema, list):
         return [inlined(item, own) for item in schema]
     if not isinstance(schema, dict):
@@ -29,14 +32,14 @@ def inlined(schema: Any, own: Schema | None = None) -> Any:
 
 
 def frame() -> dict[str, Any]:
-    """The protocol's schema without the inside of its tests, which depends on each one's method."""
+    """Returns the protocol's schema without the inside of its tests, which depends on each one's method."""
     published = bundled.schema("protocol")
     tests = published["properties"]["tests"] | {"items": {}}
     return dict(inlined(published | {"properties": published["properties"] | {"tests": tests}}))
 
 
 def for_method(method: Declared) -> dict[str, Any]:
-    """The keys of every test joined with the method's own. Shared, so not to be changed."""
+    """Returns the schema of every test joined with the method's own. It is shared, so do not change it."""
     return _with_the_common_keys(json.dumps(dict(method.schema), default=dict))
 
 
@@ -51,7 +54,10 @@ def _with_the_common_keys(schema: str) -> dict[str, Any]:
 
 
 def for_deciding(schema: Schema) -> Schema:
-    """Only a test that decides nothing may name a criterion and give it no limits."""
+    """Returns the schema for a test that decides, in which each criterion needs limits.
+
+    Only a test that decides nothing may name a criterion and give it no limits.
+    """
     if "properties" not in (criteria := schema["properties"].get("criteria", {})):
         return schema
     each = {
@@ -72,7 +78,7 @@ def _joined(common: Schema, own: Schema) -> dict[str, Any]:
 
 
 def for_editors(catalogue: Catalogue) -> dict[str, Any]:
-    """One self-contained schema with every installed method."""
+    """Returns one self-contained schema with every installed method."""
     whole = frame()
     choices = [
         {

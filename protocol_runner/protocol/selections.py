@@ -17,7 +17,10 @@ _DESCRIPTIVE = {"n", "mean", "sd"}
 def sample_problems(
     test: Test, needs: list[Need], sources: Collection[str] | None, symbols: SymbolTable | None
 ) -> Iterator[Problem]:
-    """`sources` is None where the data section is itself faulty, or absent by design."""
+    """Yields what is wrong with the form, the pairing, the table or the filters of a test's samples.
+
+    `sources` is None where the data section is itself faulty, or absent by design.
+    """
     for need in needs:
         found = [
             problem
@@ -70,6 +73,7 @@ def _filter_problems(selection: Selection, table: str, symbols: SymbolTable | No
 
 
 def unknown_source(name: str, sources: Collection[str]) -> str:
+    """Returns the message for a table that the protocol does not have, with advice."""
     advice = suggestion(name, sources) if sources else "add one, such as `data: {results: results.csv}`"
     return f"the protocol's `data` section has no table {quoted(name)}; {advice}"
 
@@ -116,6 +120,7 @@ def _summary_problems(
 
 
 def _rows_of(selection: Selection) -> tuple[object, ...]:
+    """Returns what decides a sample's rows. It is equal for samples that pair row by row."""
     return selection.data, selection.where, list(map(str, selection.conditions)), selection.average_by
 
 

@@ -56,7 +56,10 @@ _YIELDED_TO_PLUGINS = {
 
 
 class TestReader:
-    """`sources` names the protocol's tables and `symbols` has its formulas. Each is None if it is unknown."""
+    """Reads the tests of one protocol.
+
+    `sources` names the protocol's tables and `symbols` has its formulas. Each is None if it is unknown.
+    """
 
     def __init__(
         self,
@@ -73,7 +76,7 @@ class TestReader:
         self._schemas: dict[tuple[str, bool], Schema] = {}
 
     def read(self, node: nodes.Node, path: KeyPath) -> Test | None:
-        """The test, or None if it is too faulty to build. Either way its problems are reported."""
+        """Returns the test, or None if it is too faulty to build. Either way its problems are reported."""
         if not isinstance(node, nodes.Mapping):
             self.document.report([node.place.problem("a test is a mapping; give it `id` and `method`")])
             return None
@@ -156,6 +159,10 @@ class TestReader:
     def _with_samples_checked(
         self, test: Test, written: Mapping[str, Any], method: Declared, objections: list[Objection]
     ) -> Test:
+        """Returns the test with its final `by` and `pair_by`.
+
+        Reports its samples' problems, and adds to `objections`.
+        """
         if (key := method.schema.get("x-groups-by", "")) in test.options:
             test = replace(test, by=tuple(dict.fromkeys([*test.by, test.options[key]])))
         needs = list(method.needs(test))
@@ -203,6 +210,7 @@ def _pairs_columns(needs: list[Need]) -> bool:
 def _with_defaults(
     written: Mapping[str, Any], defaults: Mapping[str, Any], schema: Schema, method: Declared
 ) -> dict[str, Any]:
+    """Returns a test's keys over the protocol's defaults, and those over the schema's."""
     properties = schema["properties"]
     keys = {key: inner["default"] for key, inner in properties.items() if "default" in inner}
     keys |= {key: value for key, value in defaults.items() if key in properties}
@@ -298,7 +306,10 @@ def _criterion_objections(
 
 
 def _options_for_another_rule(test: Test, method: Declared) -> Iterator[Objection]:
-    """In a method's schema, `x-needs-rule` on a key gives the rule that each of its values needs."""
+    """Yields an objection to each option whose value needs another rule.
+
+    In a method's schema, `x-needs-rule` on a key gives the rule that each of its values needs.
+    """
     for key, schema in method.schema.get("properties", {}).items():
         for value, rule in schema.get("x-needs-rule", {}).items():
             if test.options.get(key) == value and test.criterion.rule != rule:
@@ -308,6 +319,7 @@ def _options_for_another_rule(test: Test, method: Declared) -> Iterator[Objectio
 
 
 def plan_objections(test: Test, plan: Mapping[str, Any], method: Declared) -> Iterator[Objection]:
+    """Yields what keeps a test's `plan` from being worked out."""
     if not all(limit.is_fixed for limit in calculated_limits(test)) or any(
         parameter.limits == Limits() and not parameter.statement for parameter in method.parameters(test)
     ):

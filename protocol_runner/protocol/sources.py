@@ -1,4 +1,4 @@
-"""The `data` section, which protocols and execution files share."""
+"""Reads the `data` section, which protocols and execution files share."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -25,6 +25,7 @@ _FOR_FILES_ONLY = (
 
 
 def read_sources(written: Mapping[str, Any], document: YamlDocument) -> dict[str, Source]:
+    """Returns each table's source by its name, and reports keys that are wrong or contradict each other."""
     sources = {}
     for name, entry in written.items():
         keys: dict[str, Any] = {"path": entry} if isinstance(entry, str) else dict(entry)

@@ -29,7 +29,10 @@ _BOUNDS = {
 
 @dataclass(frozen=True)
 class Failure:
-    """`meant` is the key that a mistyped one probably stands for."""
+    """One way in which a value fails its schema.
+
+    `meant` is the key that a mistyped one probably stands for.
+    """
 
     path: KeyPath
     message: str
@@ -37,7 +40,10 @@ class Failure:
 
 
 def failures(value: Any, schema: Schema, owner: str = "") -> Iterator[Failure]:
-    """`owner` ends the message about an unknown top-level key: "for the method mean"."""
+    """Yields each way in which a value fails the schema.
+
+    `owner` ends the message about an unknown top-level key: "for the method mean".
+    """
     for error in Draft202012Validator(schema).iter_errors(value):
         if error.instance is REFUSED or isinstance(error.instance, Formula):
             continue
@@ -50,7 +56,7 @@ def failures(value: Any, schema: Schema, owner: str = "") -> Iterator[Failure]:
 
 
 def plain_number(number: float, schema: Schema) -> Typed | int | None:
-    """As reading it would give, or None if the schema refuses it."""
+    """Returns a number as reading it from a protocol would give it, or None if the schema refuses it."""
     if number and not SMALLEST < abs(number) < LARGEST:
         return None
     typed = int(number) if "integer" in types_of(schema) and number.is_integer() else Typed(repr(number))
@@ -58,6 +64,7 @@ def plain_number(number: float, schema: Schema) -> Typed | int | None:
 
 
 def refused_paths(value: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+    """Yields the path of each part of a value that is marked as REFUSED."""
     if value is REFUSED:
         yield path
     elif isinstance(value, dict | list):

@@ -1,4 +1,4 @@
-"""A protocol after validation. Nothing here changes once it is built."""
+"""Defines a protocol after validation. Nothing here changes once it is built."""
 
 from protocol_runner.protocol.model.acceptance import DATA_WARNING_CODES, Acceptance, DataWarningCode
 from protocol_runner.protocol.model.criterion import Calculated, Criterion, Limits, Rule, Typed

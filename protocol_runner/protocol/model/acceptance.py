@@ -1,4 +1,4 @@
-"""The data warnings, and the entries under `accept` that settle them."""
+"""Defines the data warnings, and the entries under `accept` that settle them."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,7 +7,7 @@ from protocol_runner.errors import Place
 
 
 class DataWarningCode(StrEnum):
-    """Each says that a verdict may rest on incomplete or misunderstood data. Records hold these words."""
+    """The warnings that a verdict may rest on incomplete or misunderstood data. Records hold these words."""
 
     MISSING_RESULT = "missing_result"
     MISSING_LABEL = "missing_label"

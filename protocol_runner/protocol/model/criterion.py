@@ -1,4 +1,4 @@
-"""Numbers as they were typed or calculated, and the limits and rule that turn an estimate into a verdict."""
+"""Defines typed and calculated numbers, and the limits and rule that turn an estimate into a verdict."""
 
 import math
 import re
@@ -27,6 +27,7 @@ class Typed(float):
 
     @property
     def decimal(self) -> Decimal:
+        """The exact value, in which 5% is 0.05."""
         return _decimal(self.text)
 
     @property
@@ -89,6 +90,7 @@ class Calculated(Typed):
 
     @property
     def awaits(self) -> bool:
+        """Whether its value is still unknown."""
         return math.isnan(self)
 
     @property
@@ -105,6 +107,8 @@ class Calculated(Typed):
 
 
 class Rule(StrEnum):
+    """The decision rule by which an estimate is held against its limits."""
+
     CONSUMER_RISK = "consumer_risk"
     PRODUCER_RISK = "producer_risk"
     SAMPLE_BASED = "sample_based"
@@ -112,28 +116,35 @@ class Rule(StrEnum):
 
 @dataclass(frozen=True)
 class Limits:
+    """A lower and an upper limit, of which either may be absent."""
+
     lower: Typed | None = None
     upper: Typed | None = None
 
     @classmethod
     def of(cls, typed: Mapping[str, Typed]) -> "Limits":
+        """Returns the limits under the keys `lower` and `upper`."""
         return cls(typed.get("lower"), typed.get("upper"))
 
     @property
     def low(self) -> float:
+        """The lower limit, or −∞ if there is none."""
         return -math.inf if self.lower is None else float(self.lower)
 
     @property
     def high(self) -> float:
+        """The upper limit, or ∞ if there is none."""
         return math.inf if self.upper is None else float(self.upper)
 
     @property
     def given(self) -> dict[str, Typed]:
+        """The limits that exist, by side."""
         sides = {"lower": self.lower, "upper": self.upper}
         return {side: limit for side, limit in sides.items() if limit is not None}
 
     @property
     def in_percent(self) -> bool:
+        """Whether any limit is written with %."""
         return any(limit.is_percent for limit in self.given.values())
 
 

@@ -1,4 +1,4 @@
-"""What was learnt during the work."""
+"""Defines what an execution file records: what was learnt during the work."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ from protocol_runner.protocol.model.test import Where
 
 @dataclass(frozen=True)
 class Observation:
+    """What a person observed for one test, and whether it conforms."""
+
     observed: str
     conforms: bool
     attachments: tuple[Attachment, ...] = ()
@@ -20,6 +22,8 @@ class Observation:
 
 @dataclass(frozen=True)
 class Exclusion:
+    """The rows of a table that are left out, with the reason."""
+
     data: str
     where: Where
     reason: str
@@ -28,6 +32,8 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Deviation:
+    """A recorded departure from the protocol."""
+
     id: str
     description: str
     impact: str | None = None
@@ -52,6 +58,7 @@ class Execution:
 
     @property
     def all_attachments(self) -> list[Attachment]:
+        """The attachments of the observations, and then the file's own."""
         return [
             *(file for each in self.observations.values() for file in each.attachments),
             *self.attachments,

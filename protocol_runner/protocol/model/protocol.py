@@ -1,4 +1,4 @@
-"""The whole protocol, as it is approved."""
+"""Defines the whole protocol, as it is approved."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ from protocol_runner.protocol.model.test import Test
 
 @dataclass(frozen=True)
 class Signatory:
+    """A role that signs, with the person's name if the protocol gives one."""
+
     role: str
     name: str | None = None
 
@@ -22,7 +24,7 @@ DEFAULT_SIGNATORIES = (Signatory("author"), Signatory("reviewer"), Signatory("ap
 
 @dataclass(frozen=True)
 class Section:
-    """`place` is where its Markdown stands."""
+    """A section of the author's own text. `place` is where its Markdown stands."""
 
     title: str
     text: str = ""
@@ -32,6 +34,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Revision:
+    """One entry in the protocol's history of changes."""
+
     version: str
     date: str
     change: str
@@ -39,7 +43,7 @@ class Revision:
 
 @dataclass(frozen=True)
 class Attachment:
-    """`path` is as written."""
+    """An attached file with its content. `path` is as it was written."""
 
     path: str
     title: str
@@ -48,7 +52,7 @@ class Attachment:
 
 @dataclass(frozen=True)
 class Protocol:
-    """`sha256` is the hash of its text, and of its attachments if it has any."""
+    """A validated protocol. `sha256` is the hash of its text, and of its attachments if it has any."""
 
     id: str
     version: str

@@ -1,4 +1,4 @@
-"""Where a table comes from, and how it is to be read."""
+"""Defines where a table comes from, and how it is to be read."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,6 +12,8 @@ from protocol_runner.text import name_key
 
 @dataclass(frozen=True)
 class Stack:
+    """Columns of replicates that become one column, `values_to`, with their names in `names_to`."""
+
     columns: tuple[str, ...]
     names_to: str
     values_to: str
@@ -79,6 +81,6 @@ class Source:
 
     @property
     def added_columns(self) -> list[str]:
-        """Those that its keys make, and that its files do not have."""
+        """The columns that its keys make, and that its files do not have."""
         stacked = [self.stack.names_to, self.stack.values_to] if self.stack else []
         return [name for name in (self.files_to, self.sheets_to, self.titles_to, *stacked) if name]

@@ -1,4 +1,4 @@
-"""One test: its samples, the design that it expects, and its limits for each group."""
+"""Defines one test: its samples, the design that it expects, and its limits for each group."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -21,13 +21,14 @@ class Places:
     prefix: KeyPath = ()
 
     def __call__(self, *path: str | int) -> Place:
-        """The key's place, or that of the nearest key above it that was written."""
+        """Returns the key's place, or that of the nearest key above it that was written."""
         full = (*self.prefix, *path)
         while full not in self.known:
             full = full[:-1]
         return self.known[full]
 
     def under(self, *path: str | int) -> "Places":
+        """Returns the places of the keys under this path."""
         return Places(self.known, (*self.prefix, *path))
 
 
@@ -53,7 +54,7 @@ class Selection:
 
     @property
     def label(self) -> str:
-        """A column's name, with what limits it."""
+        """The column's name, with the filters and the averaging that apply to it."""
         parts = [f"{column}: {listed(values, 'or')}" for column, values in self.where.items()]
         parts += [str(condition)[1:].strip() for condition in self.conditions]
         parts += [f"means by {listed(self.average_by)}"] if self.average_by else []
@@ -74,6 +75,7 @@ class Expectation:
 
     @classmethod
     def of(cls, written: Mapping[str, Any]) -> "Expectation":
+        """Returns the expectation that a test's `expect` states."""
         n = written.get("n", {})
         fewest, most = (n, n) if isinstance(n, int) else (n.get("lower"), n.get("upper"))
         levels = {
@@ -89,7 +91,7 @@ class Expectation:
 
     @property
     def size(self) -> str:
-        """Like "6 results" or "at least 6 results". Empty if any number will do."""
+        """The expected size in words, like "6 results" or "at least 6 results". Empty if any will do."""
         if self.most is None:
             return "" if self.fewest is None else f"at least {counted(self.fewest, 'result')}"
         start = "at most " if self.fewest is None else f"{self.fewest:,} to " * (self.fewest != self.most)
@@ -97,17 +99,21 @@ class Expectation:
 
     @property
     def allowance(self) -> str:
-        """Like ", of which 1 may be excluded". Empty without `may_exclude`."""
+        """The allowed exclusions in words, like ", of which 1 may be excluded".
+
+        Empty without `may_exclude`.
+        """
         return "" if self.may_exclude is None else f", of which {self.may_exclude or 'none'} may be excluded"
 
     @property
     def labels(self) -> Where:
+        """The expected labels of each column that lists them."""
         return {name: labels for name, labels in self.levels.items() if isinstance(labels, tuple)}
 
 
 @dataclass(frozen=True)
 class OtherLimits:
-    """For some groups. `stated` has the `limits` or the `margin` that they were written as.
+    """The limits that `limits_for` gives some groups. `stated` has their `limits` or `margin` as written.
 
     `open_sides` were written as null, to say that these groups have no limit there.
     """
@@ -119,10 +125,11 @@ class OtherLimits:
 
     @property
     def groups(self) -> str:
-        """Like "Day 0 and Peak A or B"."""
+        """Its groups in words, like "Day 0 and Peak A or B"."""
         return listed(f"{column} {listed(labels, 'or')}" for column, labels in self.where.items())
 
     def holds_for(self, by: Mapping[str, str]) -> bool:
+        """Returns whether these limits apply to the group with these labels."""
         labels = {name_key(column): label_key(label) for column, label in by.items()}
         return all(labels.get(name_key(name)) in set(map(label_key, own)) for name, own in self.where.items())
 
@@ -165,12 +172,12 @@ class Test:
     accept: Mapping[str, str] = field(default_factory=dict)
 
     def for_group(self, by: Mapping[str, str]) -> "Test":
-        """With the limits of that combination of its `by` columns."""
+        """Returns the test with the limits of this combination of its `by` columns."""
         other = next((other for other in self.limits_for if other.holds_for(by)), None)
         return replace(self, criterion=replace(self.criterion, limits=other.limits)) if other else self
 
     def selection(self, key: str) -> Selection:
-        """The sample written under one of the method's keys."""
+        """Returns the sample written under one of the method's keys."""
         written, place = self.options[key], self.place(key)
         if isinstance(written, str):
             return self.column(written, key)
@@ -181,7 +188,7 @@ class Test:
         return self.column(written["column"], key)
 
     def column(self, name: str, key: str) -> Selection:
-        """A column named under `key`, limited by the test's `where` and by any that stands there."""
+        """Returns a column named under `key`, limited by the test's `where` and by any that stands there."""
         written = self.options[key] if isinstance(self.options[key], dict) else {}
         filters = [each for each in (self.where, written.get("where")) if each]
         return Selection(
@@ -197,14 +204,17 @@ class Test:
 
 
 def as_tuple(one_or_many: Any) -> tuple[Any, ...]:
+    """Returns a list as a tuple, and anything else as a tuple of one."""
     return tuple(one_or_many) if isinstance(one_or_many, list | tuple) else (one_or_many,)
 
 
 def as_where(written: Mapping[str, Any]) -> Where:
+    """Returns a written `where` with a tuple of labels for each column."""
     return {column: as_tuple(values) for column, values in written.items()}
 
 
 def _in_all(filters: list[Where]) -> Where:
+    """Returns the filter that allows only the labels that all of these allow."""
     both: dict[str, tuple[str, ...]] = {}
     for column, labels in (item for where in filters for item in where.items()):
         keys = set(map(label_key, both.get(column, labels)))
