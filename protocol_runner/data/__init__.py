@@ -1,1 +1,1 @@
-"""From stored bytes to the samples that a method asks for."""
+"""Turns stored bytes into the samples that a method asks for."""

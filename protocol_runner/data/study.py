@@ -1,4 +1,4 @@
-"""All the data of one run: its tables, its exclusions, its calculations and each test's samples."""
+"""Reads all the data of one run: its tables, its exclusions, its calculations and each test's samples."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -50,6 +50,8 @@ from protocol_runner.text import quoted
 
 @dataclass(frozen=True, eq=False)
 class ExcludedRows:
+    """An exclusion, with the indices of the rows that it matches."""
+
     exclusion: Exclusion
     indices: Integers
 
@@ -71,13 +73,17 @@ class TestInputs:
 
     @property
     def feels_exclusions(self) -> bool:
+        """Whether an exclusion takes any row from its samples or its summaries."""
         in_samples = any(left.reason == EXCLUDED for group in self.groups for left in group.left_out)
         return in_samples or any((use.chosen & ~use.kept).any() for use in self.uses)
 
 
 @dataclass(eq=False)
 class Study:
-    """`filtered` has the tables once their own `where` is applied. `selected` is by test id."""
+    """All the data of one run.
+
+    `filtered` has the tables once their own `where` is applied. `selected` is by test id.
+    """
 
     dependencies: Dependencies
     as_read: Mapping[str, DataTable]
@@ -88,6 +94,7 @@ class Study:
     _calculators: dict[tuple[bool, str | None], Calculator] = field(default_factory=dict)
 
     def calculator(self, bounds_as: str | None = None, excluding: bool = True) -> Calculator:
+        """Returns the calculator for this meaning of a bound, with or without the exclusions."""
         if (excluding, bounds_as) not in self._calculators:
             names = {each.exclusion.data for each in self.exclusions} if excluding else set()
             excluded = {name: _excluded_rows(self.as_read[name], self.exclusions) for name in names}
@@ -98,17 +105,21 @@ class Study:
 
     @property
     def tables(self) -> Mapping[str, DataTable]:
+        """The tables by name, with their calculated columns."""
         return self.calculator().tables
 
     @property
     def needs(self) -> Mapping[str, list[Need]]:
+        """The samples that each test's method asks for, by test id."""
         return self.dependencies.needs
 
     @property
     def groups(self) -> dict[str, list[Group]]:
+        """Each test's groups, by test id."""
         return {test: selected.groups for test, selected in self.selected.items()}
 
     def select(self, test: Test, excluding: bool = True) -> TestInputs:
+        """Returns a test's samples and calculated limits. Refuses data or formulas that it cannot use."""
         calculator = self.calculator(test.bounds_as, excluding)
         symbols, needs = calculator.symbols, self.needs[test.id]
         limits = limit_nodes(test, symbols)
@@ -140,7 +151,7 @@ class Study:
         )
 
     def counts_of_bounds(self, name: str | None) -> list[str | None]:
-        """What a bound counts as for the tests that use this table, or with None for all tests."""
+        """Returns what a bound counts as for the tests that use this table, or with None for all tests."""
         tests = (
             own
             for test, own in self.selected.items()
@@ -149,10 +160,11 @@ class Study:
         return list(dict.fromkeys(own.bounds_as for own in tests if own.calculates)) or [None]
 
     def tests_of(self, name: str) -> list[str]:
+        """Returns the ids of the tests that use this table."""
         return [test for test in self.needs if name in self.dependencies.tables_of(test)]
 
     def sampled(self, name: str) -> Flags:
-        """The rows of a table that some test selects, whether or not it could use them."""
+        """Returns the rows of a table that some test selects, whether or not it could use them."""
         sampled = np.zeros(len(self.tables[name].rows), dtype=bool)
         for group in (group for groups in self.groups.values() for group in groups):
             for indices in (indices for data, indices in group.reached if data == name):
@@ -160,7 +172,7 @@ class Study:
         return sampled
 
     def reached(self, name: str) -> Flags:
-        """Those, and the rows that a summary selects."""
+        """Returns the rows of a table that some test or some summary selects."""
         reached = self.sampled(name)
         for use in (use for use in self.calculator().uses.values() if use.node.table == name):
             reached |= use.reached
@@ -189,7 +201,10 @@ class Study:
         return self.tables[name].in_study() & self.calculator().kept(name)
 
     def unselected(self, name: str) -> Integers:
-        """Rows with a result that no test selects and no exclusion explains, as a mistyped label causes."""
+        """Returns the rows with a result that no test selects and no exclusion explains.
+
+        A mistyped label causes such rows.
+        """
         table = self.tables[name]
         stray = table.has_result() & table.in_study() & ~self.reached(name)
         if stray.any():
@@ -198,6 +213,7 @@ class Study:
 
 
 def sources_in_use(protocol: Protocol, execution: Execution, catalogue: Catalogue) -> dict[str, Source]:
+    """Returns the sources of the tables that the study needs, as the execution file changes them."""
     return _sources(protocol, execution, Dependencies.of(protocol, execution, catalogue))
 
 
@@ -217,7 +233,7 @@ def read_study(
     recorded: Mapping[str, Any] | None = None,
     overlooked: Collection[ProblemCode] = (),
 ) -> Study:
-    """Reports the problems of all tables, and then of all tests, at once.
+    """Returns the study. Refuses the problems of all tables at once, and then those of all tests.
 
     `recorded` is the results.json of a run. Its tables are then read as they were then. A problem that
     is `overlooked` does not stop the study, but leaves the tests that have it without a verdict.
@@ -244,7 +260,7 @@ def read_study(
 def reread(
     study: Study, source: Source, files: Sequence[StoredFile], protocol: Protocol, execution: Execution
 ) -> Study:
-    """With one table read afresh, and only the tests that use it."""
+    """Returns the study with one table read afresh, and with only the tests that use it."""
     table = read_table(files, source, study.dependencies.wanted[source.name], None)
     its_tests = study.tests_of(source.name)
     tests = [test for test in protocol.tests if test.id in its_tests]
@@ -267,6 +283,10 @@ def _selected(
     dependencies: Dependencies,
     overlooked: Collection[ProblemCode],
 ) -> Study:
+    """Returns the study of these tables with each test's samples.
+
+    Refuses the problems of all tests at once.
+    """
     require_clear_names(dependencies, tables)
     exclusions = _matched_exclusions(execution.exclusions, tables)
     study = Study(
@@ -298,7 +318,10 @@ def _selected(
 def _matched_exclusions(
     exclusions: Sequence[Exclusion], tables: Mapping[str, DataTable]
 ) -> list[ExcludedRows]:
-    """An exclusion may name a row outside the table's `where`, such as one with a mistyped label."""
+    """Returns the rows that each exclusion matches. Refuses one that matches none.
+
+    An exclusion may name a row outside the table's `where`, such as one with a mistyped label.
+    """
     problems: list[Problem] = []
     matched = []
     for exclusion in exclusions:

@@ -1,4 +1,4 @@
-"""A table that has its calculated columns too."""
+"""Adds the calculated columns to a table."""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -20,11 +20,14 @@ _TRUTH = {"no": 0, "false": 0, "yes": 1, "true": 1, "": 2}
 
 @dataclass(frozen=True, eq=False)
 class CalculatedTable(DataTable):
+    """A table whose calculated columns can be read like those of its file."""
+
     evaluator: Evaluator = field(kw_only=True)
     _calculated: dict[Definition, Column] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, table: DataTable, evaluator: Evaluator) -> "CalculatedTable":
+        """Returns the table with the calculated columns that the evaluator works out."""
         return cls(
             **{each.name: getattr(table, each.name) for each in fields(DataTable) if each.init},
             evaluator=evaluator,

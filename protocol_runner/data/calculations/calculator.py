@@ -23,7 +23,10 @@ _A_LABEL = LARGEST / 7
 
 
 class Calculator(Evaluator):
-    """For one choice of excluded rows and of what a bound counts as. `uses` has each summary's rows."""
+    """Works out formulas for one choice of excluded rows and of what a bound counts as.
+
+    `uses` has each summary's rows.
+    """
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class Calculator(Evaluator):
         self._columns: dict[tuple[str | None, str, Kind], Values] = {}
 
     def kept(self, table: str) -> Flags:
+        """Returns the rows of a table that are not excluded."""
         return ~self.excluded.get(table, np.zeros(len(self.tables[table].rows), dtype=bool))
 
     def row_named(self, table: str, index: int) -> str:
@@ -97,6 +101,7 @@ class Calculator(Evaluator):
         return use.values(self, table)
 
     def condition(self, node: Node, table: str) -> Values:
+        """Returns a condition's value for each row of the table."""
         if node not in self._conditions:
             self._conditions[node] = self.values(node, Kind.TRUTH, table).for_rows(
                 len(self.tables[table].rows)
@@ -112,7 +117,7 @@ class Calculator(Evaluator):
         return values[np.abs(values) < _A_LABEL]
 
     def constants(self) -> dict[str, float | str]:
-        """NaN for one that has no value. A bound is text."""
+        """Returns each constant's value by its name. One that has no value is NaN, and a bound is text."""
         found: dict[str, float | str] = {}
         for constant in self.symbols.of(None):
             values, kind = self.as_worked_out(constant)
@@ -123,6 +128,7 @@ class Calculator(Evaluator):
         return found
 
     def uses_among(self, nodes: list[Node]) -> Iterator[SummaryInputs]:
+        """Yields the inputs of each summary among these nodes that has been worked out."""
         return (self.uses[node] for node in nodes if node in self.uses)
 
 

@@ -1,4 +1,4 @@
-"""What a protocol's tests ask of its formulas, and what those ask of the files."""
+"""Finds what a protocol's tests ask of its formulas, and what those ask of the files."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +19,10 @@ Dependency: TypeAlias = tuple[Node, Kind]
 
 @dataclass(frozen=True, eq=False)
 class Dependencies:
-    """`needs`, `of_tests` and `methods` are by test id. `every` also has what is only printed."""
+    """The formulas and the columns that a study needs.
+
+    `needs`, `of_tests` and `methods` are by test id. `every` also has what is only printed.
+    """
 
     symbols: SymbolTable
     needs: Mapping[str, list[Need]]
@@ -31,6 +34,7 @@ class Dependencies:
 
     @classmethod
     def of(cls, protocol: Protocol, execution: Execution, catalogue: Catalogue) -> "Dependencies":
+        """Returns what the protocol's tests and the execution file's exclusions need."""
         symbols = protocol.formulas.given(execution.constants)
         methods = {test.id: catalogue.get(test.method) for test in protocol.tests}
         needs = {test.id: list(methods[test.id].needs(test)) for test in protocol.tests}
@@ -57,14 +61,20 @@ class Dependencies:
         return cls(symbols, needs, of_tests, every, dict(wanted), methods, protocol.format)
 
     def behind(self, test: str) -> list[Node]:
+        """Returns every part of the formulas that a test uses, directly or through definitions."""
         return list(self.symbols.behind(node for node, _ in self.of_tests[test]))
 
     def tables_of(self, test: str) -> set[str | None]:
+        """Returns the names of the tables that a test's samples and formulas read.
+
+        None stands for no table.
+        """
         sampled = {selection.data for need in self.needs[test] for selection in need.samples.values()}
         return sampled | {node.table for node in self.behind(test)}
 
 
 def limit_nodes(test: Test, symbols: SymbolTable) -> dict[Formula, Node]:
+    """Returns the tree of each calculated limit of a test, by its formula."""
     table = test.data if test.data in symbols.tables else None
     return {limit.formula: symbols.limit(limit.formula, table) for limit in calculated_limits(test)}
 
@@ -72,6 +82,7 @@ def limit_nodes(test: Test, symbols: SymbolTable) -> dict[Formula, Node]:
 def _of_a_test(
     test: Test, needs: list[Need], symbols: SymbolTable, wanted: Mapping[str, RequiredColumns]
 ) -> Iterator[Dependency]:
+    """Yields the formulas that a test needs, and adds the columns of its samples to `wanted`."""
     yield from ((node, Kind.NUMBER) for node in limit_nodes(test, symbols).values())
     for need, selection in [(each, selection) for each in needs for selection in each.samples.values()]:
         if selection.column is None or (table := selection.data) is None:
@@ -84,6 +95,7 @@ def _of_a_test(
 
 
 def _whole(definition: Definition, want: Kind) -> Dependency:
+    """Returns the dependency on a whole calculated column or constant."""
     assert definition.formula is not None
     return Node("defined", definition.formula, 0, 0, table=definition.table, definition=definition), want
 
@@ -91,7 +103,7 @@ def _whole(definition: Definition, want: Kind) -> Dependency:
 def _with_the_unused(
     dependencies: list[Dependency], symbols: SymbolTable, tables: set[str | None]
 ) -> list[Dependency]:
-    """Every constant, and every calculated column of a table that is read."""
+    """Returns the dependencies with every constant, and every calculated column of a table that is read."""
     while True:
         tables |= {None, *(node.table for node in symbols.behind(node for node, _ in dependencies))}
         used = symbols.wants(dependencies)
@@ -103,6 +115,7 @@ def _with_the_unused(
 
 
 def _want(node: Node, kind: Kind, wanted: Mapping[str, RequiredColumns]) -> None:
+    """Adds to `wanted` the columns and labels that one node needs."""
     if node.op == "column":
         own = wanted[str(node.table)]
         own.columns.setdefault(node.word, node.formula.place_of(node.start))
@@ -116,7 +129,7 @@ def _want(node: Node, kind: Kind, wanted: Mapping[str, RequiredColumns]) -> None
 
 
 def compared_labels(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
-    """Each column of a file with the text that it is compared with."""
+    """Yields each column of a file with the text that it is compared with."""
     for node in (node for node in nodes if node.op in ("=", "<>")):
         for column, label in (node.args, node.args[::-1]):
             if column.op == "column" and label.op == "text" and label.word.strip():

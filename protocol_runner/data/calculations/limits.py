@@ -21,6 +21,7 @@ def calculated_limit(formula: Formula, node: Node, calculator: Calculator) -> Ca
 
 
 def _places_of_cells(calculator: Calculator, column: Node, summary: Node) -> int:
+    """Returns the most decimal places of the cells that a summary may pass on unchanged."""
     table, rows = calculator.tables[str(column.table)], calculator.uses[summary].entered
     cells, commas = table.column(column.word), table.commas[name_key(column.word)][rows]
     if summary.op in ("mean", "median") and len(np.unique(cells.codes[rows])) > 1:

@@ -26,6 +26,8 @@ def rows_read(requests: Iterable[Request], calculator: Calculator) -> dict[tuple
 
 
 class _Search:
+    """Follows formulas down to their columns, with the rows in which each part is needed."""
+
     def __init__(self, calculator: Calculator) -> None:
         self._calculator = calculator
         self.found: dict[tuple[str, str], Flags] = {}

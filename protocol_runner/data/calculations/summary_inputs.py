@@ -16,7 +16,7 @@ from protocol_runner.text import listed
 
 @dataclass(frozen=True, eq=False)
 class SummaryInputs:
-    """One summary on its table. `chosen` rows meet its condition, or lack the cell to tell.
+    """The rows that enter one summary. `chosen` rows meet its condition, or lack the cell to tell.
 
     Each of those is excluded, `missing`, faulty or `entered`. `groups` numbers each row's group, and
     `own_groups` that of each row at hand; `keys` has that row's labels.
@@ -40,6 +40,7 @@ class SummaryInputs:
     def of(
         cls, node: Node, want: Kind, evaluator: Evaluator, kept: Flags, in_study: Flags, own_in_study: Flags
     ) -> "SummaryInputs":
+        """Returns the inputs of a summary, with its arguments, its condition and its groups worked out."""
         size = len(kept)
         args = [evaluator.values(arg, kind, node.table) for arg, kind in node.wants(want)[: len(node.args)]]
         condition = Values(Precise.of(1.0))
@@ -99,7 +100,10 @@ class SummaryInputs:
         return np.bincount(own, minlength=self.summary.count) > 0
 
     def values(self, evaluator: Evaluator, table: str | None) -> Values:
-        """A group whose rows are all missing or excluded is missing. One that has no rows is a fault."""
+        """Returns for each row at hand the summary of its group.
+
+        A group whose rows are all missing or excluded is missing. One that has no rows is a fault.
+        """
         node, summary, own = self.node, self.summary, self.own_groups
         refuse = functools.partial(evaluator.refused, node, table if node.keys else None)
         has_rows = np.bincount(self.groups[self.in_study], minlength=summary.count) > 0
@@ -124,6 +128,7 @@ class SummaryInputs:
         return values
 
     def labels_of(self, evaluator: Evaluator, index: int) -> list[str]:
+        """Returns the `by` labels of a row at hand, each like "Lot A"."""
         return [
             f"{column.word} {evaluator.words.texts[int(key.take(np.array([index])).high[0])]}"
             for key, (column, _) in zip(self.keys, self.node.keys, strict=True)
@@ -136,7 +141,10 @@ class SummaryInputs:
 
 
 def _groups(own: list[Values], other: list[Values], size: int) -> tuple[Integers, Integers]:
-    """A text's number serves as its group's, so one column of labels needs no sorting."""
+    """Returns the group's number for each row at hand, and for each of the summary's rows.
+
+    A text's number serves as its group's, so one column of labels needs no sorting.
+    """
     if not own:
         return np.zeros(1, dtype=np.int64), np.zeros(size, dtype=np.int64)
     at_hand = max(len(key.high) for key in own)

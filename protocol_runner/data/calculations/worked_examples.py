@@ -1,4 +1,4 @@
-"""One row of each formula with its numbers put in, so that a reader can repeat it on a calculator."""
+"""Shows one row of each formula with its numbers put in, so that a reader can repeat it on a calculator."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ _MOST_TERMS = 12
 
 @dataclass(frozen=True)
 class WorkedExample:
-    """`row` is empty for a constant. `summaries` has a sentence or two on each summary in it."""
+    """One formula with its numbers put in.
+
+    `row` is empty for a constant. `summaries` has a sentence or two on each summary in it.
+    """
 
     row: str
     line: str
@@ -28,13 +31,18 @@ class WorkedExample:
 
 
 class WorkedExamples:
+    """Writes the worked examples of a calculator's formulas."""
+
     def __init__(self, calculator: Calculator) -> None:
         self._calculator = calculator
         self._known: dict[tuple[Node, Kind], Values] = {}
         self._last_line: tuple[object, ...] = ()
 
     def of_a_table(self, name: str, preferred: Flags) -> dict[Definition, WorkedExample]:
-        """All on one row if they can be, so that each takes up the results of those before it."""
+        """Returns an example of each calculated column that has a value.
+
+        All are on one row if they can be, so that each takes up the results of those before it.
+        """
         calculator, worked = self._calculator, {}
         has_value = {
             each: ~np.isnan(calculator.as_worked_out(each)[0].for_rows(len(preferred)).high)
@@ -47,16 +55,19 @@ class WorkedExamples:
         return worked
 
     def of(self, definition: Definition, index: int = 0) -> WorkedExample:
+        """Returns the example of a constant, or of a calculated column in this row."""
         kind = self._calculator.as_worked_out(definition)[1]
         return self.of_a_formula(self._calculator.symbols.trees[definition], kind, definition.table, index)
 
     def of_a_formula(self, node: Node, kind: Kind, table: str | None, index: int = 0) -> WorkedExample:
+        """Returns the example of any formula in this row of the table."""
         row = self._calculator.tables[table].row_name(index) if table else ""
         return WorkedExample(
             row, self._line(node, kind, table, index), list(self._summaries(node, kind, table, index))
         )
 
     def _line(self, node: Node, kind: Kind, table: str | None, index: int) -> str:
+        """Returns the formula with the row's values in the place of its names, and then its result."""
         result, text, at = self._shown(node, kind, table, index), "", node.start
         for part, want in _on_the_row(node, kind):
             shown = self._shown(part, want, table, index)
@@ -142,7 +153,7 @@ def _rows_named(table: DataTable, indices: Integers) -> str:
 
 
 def _on_the_row(node: Node, want: Kind) -> Iterator[tuple[Node, Kind]]:
-    """Its names and summaries, from left to right."""
+    """Yields a formula's names and summaries, from left to right."""
     if node.op in (*SUMMARIES, "column", "defined"):
         yield node, want
     else:

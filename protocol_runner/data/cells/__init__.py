@@ -1,1 +1,1 @@
-"""What every step works with: cells, the numbers and labels in them, and columns of them."""
+"""Holds what every step works with: cells, the numbers and labels in them, and columns of them."""

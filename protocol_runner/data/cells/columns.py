@@ -1,4 +1,4 @@
-"""Rows turned into columns. A cell that repeats is kept once, so that it is interpreted only once."""
+"""Turns rows into columns. A cell that repeats is kept once, so that it is interpreted only once."""
 
 import copy
 import gc
@@ -26,24 +26,29 @@ _NUMERAL = re.compile(r"[\d.,]+")
 
 
 def _shaped(texts: list[str]) -> list[str]:
+    """Returns the texts with each digit from 1 to 9 as 1."""
     shapes = "\0".join(texts).translate(_TO_SHAPE).split("\0")
     return shapes if len(shapes) == len(texts) else [text.translate(_TO_SHAPE) for text in texts]
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of a table. `codes` has each row's index into `cells`, so that rows can share a cell."""
+
     name: str
     cells: list[Cell]
     codes: NDArray[np.int32]
 
     @classmethod
     def of(cls, name: str, cells: Sequence[Cell]) -> "Column":
+        """Returns the column with these cells, one for each row."""
         known: defaultdict[Cell, int] = defaultdict(itertools.count().__next__)
         codes = np.fromiter(map(known.__getitem__, cells), np.int32, len(cells))
         return cls(name, list(known), codes)
 
     @cached_property
     def texts(self) -> list[str]:
+        """The text of each of `cells`, without the spaces round it."""
         try:
             return list(map(str.strip, self.cells))  # type: ignore[arg-type]
         except TypeError:
@@ -67,14 +72,14 @@ class Column:
         return list(dict.fromkeys(_shaped(self.texts)))
 
     def by_shape(self, of: Callable[[str], int]) -> Integers:
-        """What `of` gives for each row's shape. It is asked once for each shape."""
+        """Returns what `of` gives for each row's shape. It is asked once for each shape."""
         found = {shape: int(of(shape)) for shape in self._outlines}
         if len(usual := {value for shape, value in found.items() if shape}) <= 1:
             return np.where(self.filled, np.int32(max(usual, default=0)), np.int32(found.get("", 0)))
         return np.fromiter(map(found.__getitem__, _shaped(self.texts)), np.int32, len(self.cells))[self.codes]
 
     def holding(self, labels: Collection[str]) -> Flags:
-        """The rows that have one of these labels. Only cells of a like shape are looked at."""
+        """Returns the rows that have one of these labels. Only cells of a like shape are looked at."""
         keys = set(map(label_key, labels))
         outlines = {_NUMERAL.sub("", key) for key in keys}
         if (
@@ -87,12 +92,14 @@ class Column:
 
     @cached_property
     def has_percentages(self) -> bool:
+        """Whether any cell ends in % or is formatted as a percentage."""
         return (not self._all_typed and Percentage in set(map(type, self.cells))) or any(
             shape.endswith("%") for shape in self.shapes
         )
 
     @cached_property
     def in_percent(self) -> Flags:
+        """The rows whose cell ends in %."""
         return self.where(lambda text: text.endswith("%"))
 
     @cached_property
@@ -103,27 +110,31 @@ class Column:
 
     @cached_property
     def has_units(self) -> bool:
+        """Whether any cell is a number with a unit after it."""
         return any(is_number(split_bound(number)[1]) for number, unit in map(split_unit, self.shapes) if unit)
 
     @cached_property
     def units(self) -> NDArray[np.str_]:
-        """Of each of `cells`."""
+        """The unit of each of `cells`, which is empty where there is none."""
         return np.array(
             [split_unit(text)[1] for text in self.texts] if self.has_units else [""] * len(self.cells)
         )
 
     def text(self, index: int) -> str:
+        """Returns the text in this row."""
         return self.texts[int(self.codes[index])]
 
     def where(self, holds: Callable[[str], object]) -> Flags:
+        """Returns the rows for whose text `holds` is true."""
         return np.fromiter(map(holds, self.texts), bool, len(self.cells))[self.codes]
 
     @cached_property
     def filled(self) -> Flags:
+        """The rows that are not empty."""
         return self.where(bool)
 
     def numbers(self, mark: str) -> Floats:
-        """The value of each of `cells`, with NaN where it is no number."""
+        """Returns the value of each of `cells`, with NaN where it is no number."""
         read = READERS[mark]
         plain = self._all_typed and read_plain(self.texts, self.shapes, mark)
         texts = [split_unit(text)[0] for text in self.texts] if not plain and self.has_units else self.texts
@@ -134,33 +145,38 @@ class Column:
         return np.array(numbers, dtype=np.float64)
 
     def named(self, name: str) -> "Column":
-        """A copy keeps what has been worked out about the cells."""
+        """Returns a copy with another name, which keeps what has been worked out about the cells."""
         column = copy.copy(self)
         object.__setattr__(column, "name", name)
         return column
 
     def emptied(self, indices: Integers) -> "Column":
+        """Returns a copy in which these rows are empty."""
         codes = self.codes.copy()
         codes[indices] = len(self.cells)
         return Column(self.name, [*self.cells, ""], codes)
 
     def take(self, indices: Integers) -> "Column":
-        """Without the cells that no kept row has, so that a skipped row is no evidence of anything."""
+        """Returns the column of these rows, which must be distinct and in order.
+
+        It drops the cells that no kept row has, so that a skipped row is no evidence of anything.
+        """
         if len(indices) == len(self.codes):
             return self
         return self.take_again(indices).compacted()
 
     def take_again(self, indices: Integers) -> "Column":
-        """With rows repeated, or in another order."""
+        """Returns the column of these rows, which may be repeated or in another order."""
         return Column(self.name, self.cells, self.codes[indices])
 
     def compacted(self) -> "Column":
+        """Returns the column without the cells that no row has."""
         used, codes = np.unique(self.codes, return_inverse=True)
         return Column(self.name, [self.cells[code] for code in used.tolist()], codes.astype(np.int32))
 
 
 def stacked(name: str, columns: Sequence[Column]) -> Column:
-    """One under the other."""
+    """Returns the columns as one, each under the one before."""
     if len(columns) == 1:
         return columns[0]
     starts = itertools.accumulate((len(column.cells) for column in columns), initial=0)
@@ -192,7 +208,10 @@ class _Encoder:
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """The collector would walk the growing columns again and again, and there are no cycles to find."""
+    """Pauses the garbage collector.
+
+    The collector would walk the growing columns again and again, and there are no cycles to find.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -204,7 +223,10 @@ def _no_garbage_collection() -> Iterator[None]:
 
 @_no_garbage_collection()
 def transposed(header: list[str], rows: Iterator[Row], file: str) -> tuple[list[Column], Integers]:
-    """The columns, with unnamed ones for cells beyond the header, and each row's own length."""
+    """Returns the columns, with unnamed ones for cells beyond the header, and each row's own length.
+
+    Refuses a table with too many rows or cells.
+    """
     encoders = [_Encoder(0) for _ in header]
     lengths: list[int] = []
     while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):

@@ -1,4 +1,4 @@
-"""One number for each row of some columns, so that equal rows are found without comparing their texts."""
+"""Hashes each row of some columns, so that equal rows are found without comparing their texts."""
 
 from collections.abc import Callable, Iterable
 

@@ -1,4 +1,4 @@
-"""Texts that say what a result belongs to."""
+"""Holds labels: the texts that say what a result belongs to."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ class Labels:
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> "Labels":
-        """Texts that differ only in spelling, like 1 and 1.0, become one label."""
+        """Returns the labels of these texts.
+
+        Texts that differ only in spelling, like 1 and 1.0, become one label.
+        """
         code_of: dict[str, int] = {}
         codes = np.array(
             [code_of.setdefault(label_key(text), len(code_of)) for text in texts], dtype=np.int64
@@ -30,16 +33,20 @@ class Labels:
         return cls(codes, tuple(texts[first] for first in np.unique(codes, return_index=True)[1]), code_of)
 
     def take(self, indices: Integers) -> "Labels":
+        """Returns the labels of these results."""
         return replace(self, codes=self.codes[indices])
 
     def among(self, texts: tuple[str, ...]) -> Flags:
+        """Returns which results have one of these labels."""
         code_of = self._code_of or {label_key(name): code for code, name in enumerate(self.names)}
         return np.isin(self.codes, [code_of.get(label_key(text), -1) for text in texts])
 
     def present(self) -> list[str]:
+        """Returns the labels that some result has."""
         return [self.names[code] for code in np.unique(self.codes)]
 
     def joined(self, other: "Labels") -> "Labels":
+        """Returns these labels followed by the other's."""
         if other.names is self.names:
             return replace(self, codes=np.concatenate([self.codes, other.codes]))
         both = Labels.of(self.names + other.names)
@@ -47,7 +54,10 @@ class Labels:
 
 
 def could_be_two_labels(one: str, other: str) -> bool:
-    """For two spellings of one number: 1.1 and 1.10 are one level, or the first and the tenth sample."""
+    """Returns whether two spellings of one number could be two labels.
+
+    1.1 and 1.10 are one level, or the first and the tenth sample.
+    """
     return len(one) != len(other) and bool(_FRACTION.fullmatch(label_key(one)))
 
 

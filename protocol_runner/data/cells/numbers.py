@@ -1,4 +1,4 @@
-"""Numbers as text, with a decimal point or a decimal comma."""
+"""Reads numbers from text, with a decimal point or a decimal comma."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -14,6 +14,7 @@ _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "01
 
 
 def _reader(mark: str, thousands: str) -> Callable[[str], float | None]:
+    """Returns a function that reads a number with this decimal mark, and gives None for any other text."""
     point = re.escape(mark)
     plain = re.compile(rf"-?[0-9]+(?:{point}[0-9]+)?").fullmatch
     separator = f"[{re.escape(thousands + _SPACES)}]"
@@ -50,20 +51,22 @@ def is_inclusive_bound(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
+    """Returns whether a text is a number under either decimal mark."""
     return any(read(text) is not None for read in READERS.values())
 
 
 def is_date(text: str) -> bool:
+    """Returns whether a text looks like a date or a time."""
     return text[:1].isdigit() and sum(map(text.count, "-/.:")) >= 2 and not is_quantity(text)
 
 
 def is_quantity(text: str) -> bool:
-    """A number, with or without a unit."""
+    """Returns whether a text is a number, with or without a unit."""
     return is_number(split_unit(text)[0])
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark shown by the first text that is a number under one mark only."""
+    """Returns the decimal mark shown by the first text that is a number under one mark only."""
     for text in texts:
         if "." in text or "," in text:
             fitting = [mark for mark, read in READERS.items() if read(text) is not None]
@@ -73,11 +76,12 @@ def evident_mark(texts: Iterable[str]) -> str | None:
 
 
 def depends_on_mark(text: str) -> bool:
+    """Returns whether a text is a number with a point or a comma in it."""
     return ("." in text or "," in text) and is_number(text)
 
 
 def read_plain(texts: list[str], shapes: list[str], mark: str) -> list[str] | None:
-    """The texts as NumPy can convert them all at once, if each is empty or plain digits with a mark."""
+    """Returns the texts as NumPy can convert them at once, or None unless each is empty or a plain number."""
     if not all(map(re.compile(rf"-?[01]+(?:{re.escape(mark)}[01]+)?").fullmatch, shapes)):
         return None
     return [text.replace(",", ".") or "nan" for text in texts]

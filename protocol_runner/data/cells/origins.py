@@ -1,4 +1,4 @@
-"""Where a value stood in the file that it came from."""
+"""Says where a value stood in the file that it came from."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -15,7 +15,7 @@ from protocol_runner.text import name_key, quoted
 
 @dataclass(frozen=True, eq=False)
 class CellOrigin:
-    """Rows under one header of one sheet or file.
+    """Where the rows under one header of one sheet or file stand.
 
     `part` tells that sheet or file from the others of its table, if there are others. `columns` has
     each column's position and its name there, by `name_key`. Where columns were stacked, `replicate`
@@ -33,14 +33,15 @@ class CellOrigin:
 
     @property
     def is_plain(self) -> bool:
-        """Whether a row's number says all."""
+        """Whether a row's number alone says where it is."""
         return not (self.part or self.transposed)
 
     def line(self, row: int) -> str:
-        """A transposed table's row is a column of its file."""
+        """Returns a text like "row 5", or "column E" if transposed, as a row is then a column of the file."""
         return f"column {column_letters(row - 1)}" if self.transposed else f"row {row}"
 
     def place(self, row: int) -> str:
+        """Returns where a row or a stacked value stands, with its sheet or file if the table has several."""
         spot = f"cell {self.cell(row, self.columns[self.replicate][0])}" if self.replicate else self.line(row)
         return f"{self.part} {spot}".lstrip()
 
@@ -53,13 +54,14 @@ class CellOrigin:
         return self.id_of(row) if self.id_of else ""
 
     def rows_named(self, places: Iterable[str]) -> Iterator[int]:
-        """The opposite of `place`."""
+        """Yields the numbers of the rows that these texts name. It is the inverse of `place`."""
         for place in places:
             if end := re.search(r"(\d{1,9})$|\b([A-Za-z]{1,3})$", place):
                 row = int(end[1]) if end[1] else cell_position(f"{end[2]}1")[1] + 1
                 yield from [row] * (row > 0 and name_key(place) == name_key(self.place(row)))
 
     def cell(self, row: int, position: int) -> str:
+        """Returns a cell's address in its file, such as B3."""
         return (
             f"{column_letters(row - 1)}{position + 1}"
             if self.transposed
@@ -67,6 +69,7 @@ class CellOrigin:
         )
 
     def problem(self, row: int, key: str | None, message: str) -> Problem:
+        """Returns a problem that names the row, and its cell in the column `key` if there is one."""
         parts = list(filter(None, [self._id(row), self.sheet and f"sheet {quoted(self.sheet)}"]))
         if key is None or key not in self.columns:
             line = None if self.transposed else row
@@ -83,5 +86,5 @@ class CellOrigin:
         )
 
 
-# An Origin for each result.
+# A CellOrigin for each result.
 CellOrigins: TypeAlias = NDArray[np.object_]

@@ -1,4 +1,4 @@
-"""The cells of a column of results as numbers, bounds and missing results."""
+"""Reads the cells of a column of results as numbers, bounds and missing results."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -24,9 +24,10 @@ _LIKE_A_BOUND = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class NumericCells:
-    """A bound has its limit as its value, and a side of −1 for below or 1 for above. Missing is NaN.
+    """Cells read as numbers. A missing result is NaN.
 
-    `inclusive` says whether any of the bounds may equal its limit, as ≤0.05 may. All are then taken so.
+    A bound has its limit as its value, and a side of −1 for below or 1 for above. `inclusive` says whether
+    any of the bounds may equal its limit, as ≤0.05 may. All are then taken so.
     """
 
     values: Floats
@@ -35,11 +36,13 @@ class NumericCells:
     inclusive: bool = False
 
     def take(self, indices: Integers) -> "NumericCells":
+        """Returns the cells at these indices."""
         return NumericCells(
             self.values.take(indices), self.sides.take(indices), self.unreadable.take(indices), self.inclusive
         )
 
     def where(self, kept: Flags, other: "NumericCells") -> "NumericCells":
+        """Returns these cells where `kept` is true, and the other's elsewhere."""
         return NumericCells(
             np.where(kept, self.values, other.values),
             np.where(kept, self.sides, other.sides),
@@ -48,6 +51,7 @@ class NumericCells:
         )
 
     def counted_as(self, bounds_as: str | None) -> "NumericCells":
+        """Returns the cells with each result below a limit counted as that limit, half of it or zero."""
         if bounds_as is None:
             return self
         below = self.sides < 0
@@ -56,13 +60,17 @@ class NumericCells:
 
 
 def looks_like_a_bound(text: str) -> bool:
+    """Returns whether a text is like <LOQ, ND or TNTC, and so may stand for a bound."""
     return bool(_LIKE_A_BOUND.fullmatch(name_key(text).replace(".", "")))
 
 
 def results_in(
     column: Column, mark: str, missing_values: Collection[str], words: Mapping[str, str]
 ) -> NumericCells:
-    """For each of its distinct cells. `words` stand for bounds, which are written with a decimal point."""
+    """Returns each of a column's `cells` as a number, a bound, a missing result or unreadable.
+
+    `words` stand for bounds, which are written with a decimal point.
+    """
     read, values = READERS[mark], column.numbers(mark)
     missing = set(map(name_key, (*ALWAYS_MISSING, *missing_values)))
     meant = {name_key(word): bound for word, bound in words.items()}

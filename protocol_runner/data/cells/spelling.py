@@ -18,6 +18,8 @@ _MONTHS = {"juni", "juli"}
 
 
 class _Spelling(NamedTuple):
+    """A label as its words, numbers and signs."""
+
     label: str
     tokens: tuple[str, ...]
     acronyms: frozenset[str]
@@ -32,12 +34,15 @@ class _Spelling(NamedTuple):
 
     @property
     def without_punctuation(self) -> tuple[str, ...]:
-        """Words that follow each other are joined. Numbers stay apart, as 1-10 is not 11-0."""
+        """The tokens, with words that follow each other joined. Numbers stay apart, as 1-10 is not 11-0."""
         runs = itertools.groupby(self.tokens, str.isalpha)
         return tuple(part for is_a_word, run in runs for part in (["".join(run)] if is_a_word else run))
 
     def search_keys(self) -> Iterator[tuple[str, ...]]:
-        """Similar labels share one of these: each is the label with at most one letter taken out."""
+        """Yields the label with at most one letter taken out, in each way.
+
+        Similar labels share one of these.
+        """
         yield self.without_punctuation
         for at, word in enumerate(self.tokens):
             if word.isalpha() and _SHORTEST_WORD - 1 <= len(word) <= _LONGEST_WORD:
@@ -66,7 +71,7 @@ def are_similar(one: str, other: str) -> bool:
 
 
 def _has_words(label: str) -> bool:
-    """Numbers and dates are never similar."""
+    """Returns whether a label has letters and is no date. Numbers and dates are never similar."""
     return any(map(str.isalpha, label)) and not is_date(label)
 
 

@@ -1,4 +1,4 @@
-"""The cells of a table, before anything is known of their meaning."""
+"""Defines the cells of a table, before anything is known of their meaning."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -22,6 +22,7 @@ Row: TypeAlias = Sequence[Cell]
 
 
 def text_of(cell: Cell) -> str:
+    """Returns a cell as text, without the spaces round it. A number has up to 15 digits."""
     if isinstance(cell, str):
         return cell.strip()
     return f"{cell.shown:.15g}%" if isinstance(cell, Percentage) else f"{cell:.15g}"

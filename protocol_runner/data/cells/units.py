@@ -1,4 +1,4 @@
-"""Units of measurement, as they are written beside results."""
+"""Recognises and compares units of measurement, as they are written beside results."""
 
 import re
 import unicodedata
@@ -62,13 +62,17 @@ _THINGS = (
 
 
 def is_known_unit(text: str) -> bool:
+    """Returns whether a text is made of known units, as mg/mL is."""
     bare = text.strip("()[] ")[:60]
     # N/A and n.d. would be newtons per ampere and nanodays.
     return bool(_KNOWN.fullmatch(bare)) and not re.fullmatch(r"n\W?[ad]\W?|.*\*", bare, re.IGNORECASE)
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """The number and the unit of a text like 50.12 mg. Any other text comes back whole, with no unit."""
+    """Returns the number and the unit of a text like 50.12 mg.
+
+    Any other text comes back whole, with no unit.
+    """
     if not (found := _WITH_A_UNIT.fullmatch(text)):
         return text, ""
     unit = found[2]

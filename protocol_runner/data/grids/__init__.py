@@ -1,1 +1,1 @@
-"""Bytes to grids: one reader for each kind of source. None of them interprets a cell."""
+"""Turns bytes into grids, with one reader for each kind of source. None of them interprets a cell."""

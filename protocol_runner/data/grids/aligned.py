@@ -1,4 +1,4 @@
-"""Text whose columns are aligned with spaces, so that a cell may itself hold single spaces."""
+"""Reads text whose columns are aligned with spaces, so that a cell may itself hold single spaces."""
 
 import io
 import itertools
@@ -21,13 +21,14 @@ _WIDTHS_TRIED = 6
 
 
 def cuts(text: bytes, cut: Dialect) -> list[Dialect]:
-    """One for each number of cells that its lines often have."""
+    """Returns a dialect for each number of cells that the text's lines often have."""
     widths = Counter(len(_CELL.findall(line)) for line in itertools.islice(_lines(text), _LINES_SAMPLED))
     usual = [width for width, _ in widths.most_common() if width > 1][:_WIDTHS_TRIED]
     return [replace(cut, form="aligned", width=width) for width in sorted(usual, reverse=True)]
 
 
 def grid(text: bytes, cut: Dialect) -> Grid:
+    """Returns the grid of aligned text in this dialect."""
     return Grid(cut, partial(_rows, text, cut.width or 1))
 
 
@@ -36,7 +37,10 @@ def _lines(text: bytes) -> Iterator[str]:
 
 
 def _rows(text: bytes, width: int) -> Iterator[Row]:
-    """The lines that have every cell show where the columns are, for those that lack some."""
+    """Yields the cells of each line.
+
+    The lines that have every cell show where the columns are, for those that lack some.
+    """
     columns = next((spans for line in _lines(text) if len(spans := _spans(line)) == width), [])
     for line in _lines(text):
         if len(spans := _spans(line)) == width:
@@ -51,13 +55,19 @@ def _spans(line: str) -> list[Span]:
 
 
 def _widened(columns: list[Span], spans: list[Span]) -> list[Span]:
-    """Columns that would run into each other belong to another table."""
+    """Returns the columns widened to hold these cells, or else the cells' own spans.
+
+    Columns that would run into each other belong to another table.
+    """
     both = [(min(one[0], other[0]), max(one[1], other[1])) for one, other in zip(columns, spans, strict=True)]
     return both if all(left[1] <= right[0] for left, right in itertools.pairwise(both)) else spans
 
 
 def _placed(line: str, spans: list[Span], columns: list[Span]) -> list[str] | None:
-    """None unless each cell stands in one column of its own. Two long cells may be only one space apart."""
+    """Returns a line's cells by column, or None unless each stands in one column of its own.
+
+    Two long cells may be only one space apart.
+    """
     cells = [""] * len(columns)
     for start, stop in spans:
         under = _under(start, stop, columns)

@@ -1,4 +1,4 @@
-"""The rows under a header, as columns."""
+"""Holds the rows under a header as columns."""
 
 import itertools
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ _LARGE_TEXT = 100_000
 
 @dataclass(frozen=True, eq=False)
 class TableBody:
-    """`first` is the number of its first row, and `lengths` has each row's own number of cells."""
+    """The rows under a header, as columns.
+
+    `first` is the number of its first row, and `lengths` has each row's own number of cells.
+    """
 
     grid: Grid
     first: int
@@ -24,6 +27,7 @@ class TableBody:
 
     @classmethod
     def under(cls, grid: Grid, header_row: int, width: int, file: str) -> "TableBody":
+        """Returns the rows of a grid under this header row, in at least `width` columns."""
         names = [""] * width
         if len(grid.text) > _LARGE_TEXT and (
             columns := plain_columns(grid.text, str(grid.cut.delimiter), header_row, names)
@@ -34,7 +38,9 @@ class TableBody:
 
     @property
     def filled(self) -> Flags:
+        """The rows that have anything in them."""
         return np.asarray(np.any([column.filled for column in self.columns], axis=0))
 
     def texts(self, index: int) -> list[str]:
+        """Returns the text of each cell in this row."""
         return [column.text(index) for column in self.columns]

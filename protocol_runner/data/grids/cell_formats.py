@@ -1,4 +1,4 @@
-"""What a cell shows beyond its value: a raised or struck-out part, or a number format with words in it."""
+"""Finds what a cell shows beyond its value: a raised or struck-out part, or a number format with words."""
 
 import operator
 import re
@@ -21,7 +21,10 @@ _DIGITS = re.compile(r"[0#?.,%@]|[eE][-+]|general", re.IGNORECASE)
 
 
 class CellFormat(NamedTuple):
-    """`flaw` ends the sentence "This cell …". With `of_the_number`, it leaves the cell sound as a label."""
+    """The flaw or the unit that a cell's formatting shows.
+
+    `flaw` ends the sentence "This cell …". With `of_the_number`, it leaves the cell sound as a label.
+    """
 
     flaw: str = ""
     unit: str = ""
@@ -37,6 +40,7 @@ class TextRun(NamedTuple):
 
 
 def look_of_text(runs: Iterable[TextRun]) -> CellFormat:
+    """Returns the flaw of a text that is struck out, or has a superscript or subscript after no letter."""
     before = ""
     for run in (run for run in runs if run.text.strip()):
         if run.struck:
@@ -51,11 +55,12 @@ def look_of_text(runs: Iterable[TextRun]) -> CellFormat:
 
 
 def is_percent_format(code: str) -> bool:
+    """Returns whether a number format shows its value as a percentage."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
 
 
 def look_of_format(code: str, value: float | None) -> CellFormat:
-    """`value` is None for text."""
+    """Returns the flaw or the unit that a number format gives this value. `value` is None for text."""
     sections = _sections(code)
     if value is None:
         return _look_of_section(sections[-1], 1) if "@" in sections[-1] else CellFormat()
@@ -86,7 +91,10 @@ def _sections(code: str) -> tuple[tuple[str, ...], ...]:
 
 @lru_cache(1000)
 def _look_of_section(tokens: tuple[str, ...], sign: int) -> CellFormat:
-    """`sign` is −1 where the section itself must show that the number is negative."""
+    """Returns the flaw or the unit that one section of a number format shows.
+
+    `sign` is −1 where the section itself must show that the number is negative.
+    """
     shown = "".join(map(_shown, tokens)).strip()
     if re.search(r"\0,+(?![,\0])", shown):
         return CellFormat("is shown divided by a thousand or more", of_the_number=True)
@@ -98,7 +106,7 @@ def _look_of_section(tokens: tuple[str, ...], sign: int) -> CellFormat:
 
 
 def _shown(token: str) -> str:
-    """A NUL stands for the number."""
+    """Returns what one token of a number format prints. A NUL stands for the number."""
     if token[0] in '"\\':
         return token[1:].rstrip('"')
     if token[0] in "[_*":
@@ -109,7 +117,7 @@ def _shown(token: str) -> str:
 def look_of_display(
     before: str, has_digits: bool, after: str, sign: int, is_coloured: bool = False
 ) -> CellFormat:
-    """Of what a number format puts round a number."""
+    """Returns the flaw or the unit in what a number format puts before and after a number."""
     words = f"{before} {after}"
     if sign < 0 and not (is_coloured or re.search(r"[-−(]", words)):
         return CellFormat("is negative, but shown without its sign", of_the_number=True)

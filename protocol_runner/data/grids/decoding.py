@@ -1,4 +1,4 @@
-"""Text in any common encoding."""
+"""Decodes text in any common encoding."""
 
 import re
 from collections.abc import Collection
@@ -14,7 +14,7 @@ _SAMPLE_BYTES = 200_000
 
 
 def encoding_of(content: bytes, given: str | None, expected: Collection[str]) -> tuple[str, bool]:
-    """The encoding, and whether it is only assumed."""
+    """Returns the encoding, and whether it is only assumed."""
     if encoding := given or unicode_encoding(content):
         return encoding, False
     sample = content[:_SAMPLE_BYTES]
@@ -34,7 +34,10 @@ def encoding_of(content: bytes, given: str | None, expected: Collection[str]) ->
 
 
 def decoded(content: bytes, encoding: str, file: str) -> bytes:
-    """The text as UTF-8, which as a stream takes a quarter of the memory of io.StringIO."""
+    """Returns the text as UTF-8, which as a stream takes a quarter of the memory of io.StringIO.
+
+    Refuses bytes that are not text in this encoding.
+    """
     if encoding == "utf-8" and content.isascii() and b"\0" not in content:
         return content.rstrip(b"\x1a")
     try:

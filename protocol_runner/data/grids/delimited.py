@@ -1,4 +1,4 @@
-"""Delimited text with any common separator."""
+"""Reads delimited text with any common separator."""
 
 import csv
 import io
@@ -29,7 +29,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECA
 
 
 def cuts(text: bytes, cut: Dialect, given: str | None) -> list[Dialect]:
-    """One for each delimiter that the file might have."""
+    """Returns a dialect for each delimiter that the file might have."""
     declared = _SEPARATOR_LINE.match(text[:1000].decode(errors="ignore"))
     given = {"tab": "\t", "\\t": "\t"}.get(given or "", given) or (declared[1] if declared else None)
     found = [replace(cut, delimiter=delimiter) for delimiter in ([given] if given else DELIMITERS)]
@@ -39,12 +39,14 @@ def cuts(text: bytes, cut: Dialect, given: str | None) -> list[Dialect]:
 
 
 def grid(text: bytes, cut: Dialect, file: str) -> Grid:
+    """Returns the grid of delimited text in this dialect."""
     if cut.form == "quoted":
         text = _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), text)
     return Grid(cut, partial(_rows, text, str(cut.delimiter), file), text)
 
 
 def described(cut: Dialect) -> str:
+    """Returns a dialect in words, like "Text separated by tabs"."""
     separated = DELIMITERS.get(str(cut.delimiter), f"Text separated by {quoted(cut.delimiter)}")
     return separated + ", with whole lines in quotes" * (cut.form == "quoted")
 
@@ -67,6 +69,6 @@ def _rows(stream: bytes, delimiter: str, file: str) -> Iterator[Row]:
 
 
 def _without_padding(lines: Iterator[str], delimiter: str) -> Iterator[str]:
-    """Drop spaces after a closing quote, which a strict reader would refuse."""
+    """Drops spaces after a closing quote, which a strict reader would refuse."""
     padding = re.compile(rf'" +(?={re.escape(delimiter)}|[\r\n]|$)')
     return (padding.sub('"', line) for line in lines)

@@ -1,4 +1,4 @@
-"""A source seen as rows of cells."""
+"""Presents any source as rows of cells."""
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
@@ -48,9 +48,11 @@ class Grid:
     is_transposed: bool = False
 
     def numbered(self, last: int) -> Iterator[tuple[int, Row]]:
+        """Yields each row with its number, up to the number `last`."""
         return zip(range(self.first_row, last + 1), self.rows(), strict=False)
 
     def as_seen_by(self, source: Source, file: str) -> "Grid":
+        """Returns the grid as the source's `range` and `transposed` make it."""
         if self.cut.form == "rows":
             return self
         grid = self._within(*cell_range(source.range)) if source.range else self

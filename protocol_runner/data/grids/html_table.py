@@ -1,4 +1,4 @@
-"""The tables of a web page, which many data systems export under the name .xls."""
+"""Reads the tables of a web page, which many data systems export under the name .xls."""
 
 import re
 from html.parser import HTMLParser
@@ -17,7 +17,10 @@ _MOST_SPANNED = 1000
 
 
 def grid(text: bytes, cut: Dialect, file: str) -> Grid:
-    """Its tables stand under one another, and any text between them is a row of its own."""
+    """Returns a web page as one grid. Refuses a page that is too large or cannot be parsed.
+
+    Its tables stand under one another, and any text between them is a row of its own.
+    """
     page = _Page(file)
     try:
         page.feed(text.decode())
@@ -29,6 +32,8 @@ def grid(text: bytes, cut: Dialect, file: str) -> Grid:
 
 
 class _Page(HTMLParser):
+    """Collects the rows of a web page, and the flaws of their cells."""
+
     def __init__(self, file: str) -> None:
         super().__init__()
         self.rows: list[Row] = []
@@ -76,7 +81,7 @@ class _Page(HTMLParser):
         self._close(tag)
 
     def _close(self, *tags: str) -> None:
-        """Whatever was left open inside such an element ends with it."""
+        """Closes the open elements with these tags, and whatever was left open inside them."""
         for depth in range(len(self._open) - 1, max(-1, len(self._open) - 50), -1):
             if self._open[depth][0] in tags:
                 del self._open[depth:]
@@ -91,6 +96,7 @@ class _Page(HTMLParser):
             self._runs.append(font._replace(text=data))
 
     def end_text(self) -> None:
+        """Ends the text so far, as a cell or else as a row of its own."""
         text = re.sub(r"[ \t\r\n]+", " ", "".join(run.text for run in self._runs)).strip()
         if self._spans and self._row is not None:
             self._add_cell(self._row, text, *self._spans)

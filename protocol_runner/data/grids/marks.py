@@ -1,4 +1,4 @@
-"""What calamine leaves out of a workbook's cell. Each of these would be a silent misread."""
+"""Defines marks: what calamine leaves out of a workbook's cell. Each would be a silent misread."""
 
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -9,7 +9,10 @@ NO_STORED_VALUE = "(a formula with no stored value)"
 
 
 class Mark(NamedTuple):
-    """`text` stands for a cell that is an error or has no value. With `percent`, 0.995 is 99.5%."""
+    """What a cell has beyond the value that calamine gives.
+
+    `text` stands for a cell that is an error or has no value. With `percent`, 0.995 is 99.5%.
+    """
 
     text: str = ""
     percent: bool = False
@@ -26,8 +29,10 @@ class Marked(NamedTuple):
 
 
 def local(name: str) -> str:
+    """Returns an XML name without its namespace."""
     return name.rpartition("}")[2]
 
 
 def attributes(element: Element) -> dict[str, str]:
+    """Returns an element's attributes, by their names without namespaces."""
     return {local(name): value for name, value in element.attrib.items()}

@@ -1,4 +1,4 @@
-"""The marks of each cell of an .ods workbook."""
+"""Reads the marks of each cell of an .ods workbook."""
 
 import re
 import zipfile
@@ -16,6 +16,7 @@ _MOST_COLUMNS = 16_384
 
 
 def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
+    """Yields the mark of each cell that has content. Cells that repeat share one."""
     sheet, rows = "", range(0)
     fonts: dict[str, TextRun] = {}
     column_styles: list[str] = []
@@ -84,7 +85,7 @@ def _runs(paragraph: Element, font: TextRun, fonts: dict[str, TextRun]) -> Itera
 
 
 def _look_of_number(shown: str, value: float) -> CellFormat:
-    """This kind of file stores each number as it is shown, too."""
+    """Returns the flaw or the unit of a number. This kind of file stores each number as it is shown, too."""
     sign = (value > 0) - (value < 0)
     if not (digits := _NUMBER.search(shown)):
         return look_of_display(shown, False, "", sign)

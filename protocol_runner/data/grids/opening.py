@@ -14,11 +14,14 @@ from protocol_runner.text import quoted
 
 
 class OpenedFile:
+    """A stored file, from which grids can be read."""
+
     def __init__(self, stored: StoredFile, source: Source) -> None:
         self.stored, self._source = stored, source
 
     @property
     def kind(self) -> str:
+        """One of "rows", "workbook" and "text"."""
         if self.stored.kind == "rows":
             return "rows"
         return "workbook" if workbook.is_workbook(self.stored.content) else "text"
@@ -29,10 +32,14 @@ class OpenedFile:
 
     @property
     def sheet_names(self) -> list[str]:
+        """The names of a workbook's sheets. Any other file has none."""
         return [str(sheet.cut.sheet) for sheet in self._sheets] if self.kind == "workbook" else []
 
     def candidates(self, expected: Collection[str]) -> list[Grid]:
-        """Every way in which the file might hold a table. The `expected` texts reveal a code page."""
+        """Returns a grid for every way in which the file might hold a table.
+
+        Refuses a file that can hold none. The `expected` texts reveal a code page.
+        """
         content, file, source = self.stored.content, self.stored.origin, self._source
         if self.kind == "rows":
             grids = [rows.grid(content, file)]
@@ -55,13 +62,13 @@ class OpenedFile:
             raise refusal(file, other_files.advice(other))
         else:
             cuts = delimited.cuts(text, cut, source.delimiter)
-            # Of two cuts that fit equally well, the earlier wins.
+            # Of two dialects that fit equally well, the earlier wins.
             for at in [at for at, each in enumerate(cuts) if each.delimiter == " "]:
                 cuts[at:at] = aligned.cuts(text, cut)
         return [_text_grid(text, each, file) for each in cuts]
 
     def grid(self, cut: Dialect) -> Grid:
-        """The one way that a run recorded."""
+        """Returns the grid in the one dialect that a run recorded. Refuses a sheet that is not there."""
         content, file = self.stored.content, self.stored.origin
         if cut.form == "rows":
             return rows.grid(content, file)
@@ -83,6 +90,7 @@ def _text_grid(text: bytes, cut: Dialect, file: str) -> Grid:
 
 
 def described(cut: Dialect) -> str:
+    """Returns a sentence that says how a file was read."""
     if cut.form == "rows":
         return "Rows from a query or a program, stored with the run."
     if cut.form == "workbook":

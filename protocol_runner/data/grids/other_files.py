@@ -20,21 +20,24 @@ _PACKAGES = {"word/document.xml": "a Word document", "xl/workbook.bin": "a binar
 
 
 def is_html(text: bytes) -> bool:
+    """Returns whether the text is a web page with a table."""
     begins_so = _WEB_PAGE.match(text) or text.lstrip()[:4] == b"<!--"
     return bool(begins_so and re.search(rb"<t[dh]\b", text, re.I))
 
 
 def kind_of(content: bytes) -> str | None:
+    """Returns what the file is, like "a PDF document", if it begins like one that holds no table."""
     start = content[:3000].removeprefix(b"\xef\xbb\xbf")
     return next((kind for pattern, kind in _KINDS.items() if re.match(pattern, start)), None)
 
 
 def kind_of_package(names: list[str]) -> str | None:
-    """None for a zipped workbook that can be read."""
+    """Returns what a ZIP file with these members is, or None for a workbook that can be read."""
     if "xl/workbook.xml" in names or "content.xml" in names:
         return None
     return next((kind for name, kind in _PACKAGES.items() if name in names), "a ZIP archive")
 
 
 def advice(kind: str) -> str:
+    """Returns the message that refuses a file of this kind."""
     return f"this is {kind}, from which no table can be read; export or save the table as CSV or .xlsx"

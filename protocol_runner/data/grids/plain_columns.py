@@ -15,7 +15,10 @@ _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype="<
 
 
 def plain_columns(text: bytes, delimiter: str, header_row: int, names: list[str]) -> list[Column] | None:
-    """None unless the text has no quotes, and under its header only short cells in rows of equal length."""
+    """Returns the columns under the header, or None if the text is not plain enough.
+
+    It must have no quotes, and under its header only short cells in rows of equal length.
+    """
     text = text.replace(b"\r\n", b"\n")
     if b'"' in text or b"\r" in text or not delimiter.isascii() or delimiter == " ":
         return None
@@ -50,7 +53,7 @@ def _column(name: str, padded: NDArray[np.uint8], ends: Integers, lengths: Integ
 
 
 def _numbered(words: list[NDArray[np.uint64]]) -> tuple[NDArray[np.int32], Integers]:
-    """A code for each cell, in the order of first appearance, and the first cell with each code.
+    """Returns a code for each cell, in the order of first appearance, and the first cell with each code.
 
     Sorting a hash with the row's number in its last bits is many times quicker than an argsort. Cells are
     then compared themselves, so two that share a hash can at worst be kept more than once.

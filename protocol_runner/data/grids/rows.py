@@ -1,4 +1,4 @@
-"""Tables that have no file: query results and tables in memory. They are stored with the run as JSON."""
+"""Stores tables that have no file, which are query results and tables in memory, with the run as JSON."""
 
 import decimal
 import itertools
@@ -19,7 +19,10 @@ from protocol_runner.text import quoted
 
 
 def serialised(columns: Sequence[object], rows: Iterable[Sequence[Any]], place: Place) -> bytes:
-    """A JSON list of rows, of which the first names the columns."""
+    """Returns a JSON list of rows, of which the first names the columns.
+
+    Refuses a table that is too large.
+    """
     lines, size = [json.dumps(list(map(str, columns)))], 0
     for row in rows:
         lines.append(json.dumps([_cell(value) for value in row]))
@@ -32,7 +35,7 @@ def serialised(columns: Sequence[object], rows: Iterable[Sequence[Any]], place: 
 
 
 def from_memory(table: Any, place: Place) -> bytes:
-    """`table` is a DataFrame, or a mapping of names to columns."""
+    """Returns a DataFrame, or a mapping of names to columns, as stored rows. Refuses anything else."""
     if hasattr(table, "iter_columns"):
         table = {column.name: column for column in table.iter_columns()}
     if not hasattr(table, "items"):
@@ -49,6 +52,7 @@ def from_memory(table: Any, place: Place) -> bytes:
 
 
 def grid(content: bytes, file: str) -> Grid:
+    """Returns the grid of stored rows. Refuses rows that are damaged."""
     try:
         rows = json.loads(content)
         sound = all(type(row) is list and all(type(cell) in (str, float) for cell in row) for row in rows)

@@ -1,4 +1,4 @@
-"""Read-only queries. The database's URL never leaves this module."""
+"""Runs read-only queries. The database's URL never leaves this module."""
 
 import io
 import os
@@ -34,7 +34,7 @@ _READ_ONLY_SESSION = {
 
 
 def may_be_sqlite(path: Path) -> bool:
-    """False only for a file that is plainly something else."""
+    """Returns False only for a file that is plainly no SQLite database."""
     try:
         with path.open("rb") if path.is_file() else io.BytesIO() as file:
             return SQLITE_HEADER.startswith(file.read(len(SQLITE_HEADER)))
@@ -43,6 +43,10 @@ def may_be_sqlite(path: Path) -> bool:
 
 
 def query_sqlite(path: Path, sql: str, place: Place) -> bytes:
+    """Returns the result of a query of an SQLite file as stored rows.
+
+    Refuses a query that writes, fails or takes too long.
+    """
     statement = _single_select(sql, place)
     if not path.is_file():
         raise place.refusal(f"the database '{path}' does not exist; check its name and folder")
@@ -61,18 +65,28 @@ def query_sqlite(path: Path, sql: str, place: Place) -> bytes:
 
 
 def read_only_uri(path: PurePath) -> str:
-    """SQLite takes no host in a URI, so that of a network path goes into the path."""
+    """Returns the URI that opens an SQLite file for reading only.
+
+    SQLite takes no host in a URI, so that of a network path goes into the path.
+    """
     parts = urlsplit(path.as_uri())
     return f"file://{f'//{parts.netloc}' * bool(parts.netloc)}{parts.path}?mode=ro"
 
 
 def _prepare_json_tables(connection: sqlite3.Connection) -> None:
-    """Their first use declares them, which the authoriser would take for a write."""
+    """Uses the JSON tables once.
+
+    Their first use declares them, which the authoriser would take for a write.
+    """
     with suppress(sqlite3.OperationalError):
         connection.execute("SELECT * FROM json_each('[]'), json_tree('[]')")
 
 
 def query_server(variable: str, sql: str, place: Place) -> bytes:
+    """Returns the result of a query as stored rows. The environment variable holds the database's URL.
+
+    Refuses a missing or invalid URL, and a query that writes or fails. Passwords are masked in the message.
+    """
     statement = _single_select(sql, place)
     if not os.environ.get(variable):
         raise place.refusal(f"the environment variable {variable} is not set; set it to the database's URL")
@@ -118,7 +132,7 @@ def query_server(variable: str, sql: str, place: Place) -> bytes:
 
 @contextmanager
 def _time_limit(connection: Any, place: Place) -> Iterator[None]:
-    """Over the whole query: a server's own limit starts again with each fetch."""
+    """Cancels a query that takes too long as a whole. A server's own limit starts again with each fetch."""
     over, done = threading.Event(), threading.Event()
 
     def cancel() -> None:
@@ -143,7 +157,10 @@ def _time_limit(connection: Any, place: Place) -> Iterator[None]:
 
 
 def _single_select(sql: str, place: Place) -> str:
-    """A first guard with a clear message. The database's own read-only mode is the second."""
+    """Returns the statement, and refuses all but one SELECT.
+
+    This is a first guard with a clear message. The database's own read-only mode is the second.
+    """
     statement = sql.strip().rstrip("; \t\n")
     bare = _QUOTES_AND_COMMENTS.sub(" ", statement).strip().rstrip(";")
     if not re.match(r"[\s(]*(select|with|values)\b", bare, re.IGNORECASE) or _WRITES.search(bare):

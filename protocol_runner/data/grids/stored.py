@@ -21,7 +21,7 @@ MAX_FILES = 5000
 
 @dataclass(frozen=True)
 class StoredFile:
-    """`origin` is for people: the path as given, or where the rows came from.
+    """The bytes of one file or query. `origin` is for people: the path as given, or where the rows came from.
 
     `file_name` tells a file from the others of its table. A `substitute` was given when the protocol was
     run, in the place of the source that the protocol's settings were written for.
@@ -77,11 +77,15 @@ def _with_other_names(planned: Mapping[str, str], actual: Mapping[str, str]) -> 
 
 
 def changes_the_query(planned: Source, actual: Source) -> bool:
+    """Returns whether the execution file's source has another query or another `url_env`."""
     return planned.sql != actual.sql or actual.url_env not in (None, planned.url_env)
 
 
 def fetch(source: Source, folder: Path, given: Any = None) -> list[StoredFile]:
-    """`given` is a path, a list of paths or a table that takes the place of the source's own."""
+    """Returns the stored files of a source. Refuses one that has no path or cannot be read.
+
+    `given` is a path, a list of paths or a table that takes the place of the source's own.
+    """
     paths = [given] if isinstance(given, str | os.PathLike) else given
     if isinstance(paths, list | tuple) and paths and all(isinstance(p, str | os.PathLike) for p in paths):
         return _from_paths(replace(source, substitute=True), Path(), list(map(os.fspath, paths)))
@@ -101,6 +105,10 @@ def fetch(source: Source, folder: Path, given: Any = None) -> list[StoredFile]:
 
 
 def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[StoredFile]:
+    """Returns the files at these paths or patterns.
+
+    Refuses too many, too large, and one that would count twice.
+    """
     found = [(path, path != folder / each) for each in written for path in _matches(source, folder, each)]
     if len(found) > MAX_FILES:
         raise source.place.refusal(f"this table has more than the limit of {MAX_FILES:,} files; join them")
@@ -126,7 +134,10 @@ def _from_paths(source: Source, folder: Path, written: Sequence[str]) -> list[St
 
 
 def _matches(source: Source, folder: Path, written: str) -> Iterator[Path]:
-    """A pattern's files come in the order of their numbers: day-2 before day-10."""
+    """Yields the files that a path or a pattern means. Refuses a pattern that matches none.
+
+    A pattern's files come in the order of their numbers: day-2 before day-10.
+    """
     require_within_reach(folder / written, source.place)
     if not re.search(r"[*?[]", written) or os.path.lexists(folder / written):
         yield folder / written
@@ -143,7 +154,7 @@ def _matches(source: Source, folder: Path, written: str) -> Iterator[Path]:
 
 
 def file_names(paths: Sequence[str]) -> list[str]:
-    """With as many of their folders as it takes to tell them apart."""
+    """Returns the files' names, with as many of their folders as it takes to tell them apart."""
     parts = [re.split(r"[\\/]", path) for path in paths]
     depth = 1
     while len({tuple(each[-depth:]) for each in parts}) < len(set(paths)) and depth < max(map(len, parts)):

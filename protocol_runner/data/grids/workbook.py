@@ -1,4 +1,4 @@
-"""Workbooks: .xlsx and .ods through calamine, .xls through xlrd."""
+"""Reads workbooks: .xlsx and .ods through calamine, .xls through xlrd."""
 
 import datetime
 import io
@@ -24,11 +24,12 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
+    """Returns whether the bytes begin like a workbook, as a ZIP or a compound file."""
     return content.startswith((_ZIP, _COMPOUND_FILE))
 
 
 def grids(content: bytes, file: str) -> list[Grid]:
-    """One grid for each sheet."""
+    """Returns one grid for each sheet. Refuses a workbook that is too large or cannot be read."""
     try:
         return _zipped(content, file) if content.startswith(_ZIP) else _binary(content)
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -71,7 +72,10 @@ def _zipped(content: bytes, file: str) -> list[Grid]:
 
 
 def _marks(package: zipfile.ZipFile, file: str) -> dict[str, Marks]:
-    """The marks of each sheet, by name. This pass also measures each sheet before calamine allocates it."""
+    """Returns the marks of each sheet, by name.
+
+    This pass also measures each sheet before calamine allocates it.
+    """
     reader = ods_marks if "content.xml" in package.namelist() else xlsx_marks
     marks: dict[str, Marks] = {}
     extents: dict[str, tuple[int, int]] = {}
@@ -93,7 +97,7 @@ def _marks(package: zipfile.ZipFile, file: str) -> dict[str, Marks]:
 
 
 def _binary(content: bytes) -> list[Grid]:
-    """Only xlrd can show the marks of an .xls workbook."""
+    """Returns the grids of an .xls workbook. Only xlrd can show its marks."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -128,7 +132,10 @@ def _binary(content: bytes) -> list[Grid]:
 
 
 def _binary_mark(book: Any, cell: Any, fonts: list[tuple[int, int]]) -> Mark:
-    """`fonts` has the place in the text at which each further font begins."""
+    """Returns the mark of a cell in an .xls workbook.
+
+    `fonts` has the place in the text at which each further font begins.
+    """
     style, text = book.xf_list[cell.xf_index], str(cell.value)
     runs = [
         TextRun(text[start:stop], bool(font.struck_out), bool(font.escapement))
@@ -162,6 +169,7 @@ def _percentage(stored: float) -> Percentage:
 
 
 def cell_of(value: Any) -> Cell:
+    """Returns a workbook's value as a cell: a number to 15 digits, a percentage, or else text."""
     if isinstance(value, str | Percentage):
         return value
     if isinstance(value, bool):

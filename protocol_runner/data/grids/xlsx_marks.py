@@ -1,4 +1,4 @@
-"""The marks of each cell of an .xlsx workbook."""
+"""Reads the marks of each cell of an .xlsx workbook."""
 
 import posixpath
 import zipfile
@@ -27,6 +27,7 @@ class _Style(NamedTuple):
 
 
 def marked_cells(package: zipfile.ZipFile) -> Iterator[Marked]:
+    """Yields the mark of each cell that has content."""
     book = ElementTree.fromstring(package.read("xl/workbook.xml"))
     relations = ElementTree.fromstring(package.read("xl/_rels/workbook.xml.rels"))
     parts = {
@@ -83,7 +84,7 @@ def _look_of_runs(text: Element) -> CellFormat:
 
 
 def _shared_looks(package: zipfile.ZipFile) -> dict[str, CellFormat]:
-    """Of the shared strings that have a flaw, by their index."""
+    """Returns the formats of the shared strings that have a flaw, by their index."""
     found, index = {}, 0
     for name in (name for name in package.namelist() if name.lower() == "xl/sharedstrings.xml"):
         for _, element in ElementTree.iterparse(package.open(name)):

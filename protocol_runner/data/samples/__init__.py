@@ -1,4 +1,4 @@
-"""Tables to samples. What a method receives is named here."""
+"""Turns tables into samples. What a method receives is named here."""
 
 from protocol_runner.data.cells.labels import Labels, combinations
 from protocol_runner.data.samples.sample import Sample, Samples

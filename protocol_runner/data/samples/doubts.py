@@ -55,7 +55,7 @@ class DoubtfulRowsError(InputError):
 
 
 def about_rows(table: DataTable, column: str, chosen: Flags) -> Iterator[Question]:
-    """Yield a question for each of the chosen rows whose cell in this column is doubtful."""
+    """Yields a question for each of the chosen rows whose cell in this column is doubtful."""
     for doubted in (doubted for doubted in table.doubts if name_key(column) in doubted.columns):
         doubt, indices = doubted.doubt, doubted.indices[chosen[doubted.indices]].tolist()
         subject = Subject.UNCUT_ROW if doubt.why == UNCUT else Subject.ROW if doubt.label else Subject.CELL
@@ -76,7 +76,10 @@ def _about_a_row(table: DataTable, index: int, column: str, doubt: Doubt) -> Pro
 def about_blocks(
     table: DataTable, indices: Integers, by: list[Labels], factors: list[Labels]
 ) -> Iterator[Question]:
-    """`by` splits these rows into samples. Blocks that differ in one of the `factors` are groups of one."""
+    """Yields a question for each block that would bring a second table's results into a sample.
+
+    `by` splits these rows into samples. Blocks that differ in one of the `factors` are groups of one.
+    """
     if not any(segment.block.table for segment in table.segments) or not len(indices):
         return
     segments = table.segment[indices]
@@ -93,6 +96,7 @@ def about_blocks(
 
 
 def _keeps_apart(labels: Integers, tables: Integers) -> bool:
+    """Returns whether each label stands in only one table."""
     return len(np.unique(labels * (tables.max() + 1) + tables)) == len(np.unique(labels))
 
 
@@ -141,7 +145,10 @@ def _refusal_of_rows(table: DataTable, questions: list[Question], where: str) ->
 
 
 def _about_no_rules(table: DataTable) -> str:
-    """`summary_rows: none` is offered only where it would change nothing but the doubts."""
+    """Returns the advice on `summary_rows: none`.
+
+    `summary_rows: none` is offered only where it would change nothing but the doubts.
+    """
     if summaries := [
         skipped
         for skipped in table.skipped

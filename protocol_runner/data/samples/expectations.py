@@ -13,7 +13,7 @@ _MOST_NAMED = 6
 
 
 def unmet(test: Test, groups: Sequence[Group]) -> str | None:
-    """What was expected and what was found, or None if they agree."""
+    """Returns what was expected and what was found, or None if they agree."""
     if (expect := test.expect) is None:
         return "; ".join(_idle_limits(test, groups)) or None
     declared = [column for column in test.by if name_key(column) in map(name_key, expect.levels)]
@@ -28,7 +28,10 @@ def unmet(test: Test, groups: Sequence[Group]) -> str | None:
 
 
 def _idle_limits(test: Test, groups: Sequence[Group]) -> Iterator[str]:
-    """A mistyped label would leave its group with the usual limits."""
+    """Yields a message for each label under `limits_for` that matches no group.
+
+    A mistyped label would leave its group with the usual limits.
+    """
     for other in test.limits_for:
         for column, label in ((column, label) for column, labels in other.where.items() for label in labels):
             narrowed = replace(other, where={**other.where, column: (label,)})
@@ -38,12 +41,16 @@ def _idle_limits(test: Test, groups: Sequence[Group]) -> Iterator[str]:
 
 
 def absent_groups(test: Test, groups: Sequence[Group]) -> list[dict[str, str]]:
-    """The holes in a grid of `by` labels. A nested design fills half of its grid at most, and has none."""
+    """Returns the holes in a grid of `by` labels.
+
+    A nested design fills half of its grid at most, and has none.
+    """
     grid = math.prod(len(_labels_in(groups, column)) for column in test.by)
     return _absent(groups, test.by) if grid < 2 * len(groups) else []
 
 
 def none_for(absent: Sequence[Mapping[str, str]]) -> str:
+    """Returns the words for these absent groups, like "no results for (Lot A)"."""
     return f"no results for {listed((f'({group_name(by)})' for by in absent), 'or', _MOST_NAMED)}"
 
 
@@ -52,6 +59,7 @@ def _labels_in(groups: Sequence[Group], column: str) -> list[str]:
 
 
 def _absent(groups: Sequence[Group], columns: Sequence[str]) -> list[dict[str, str]]:
+    """Returns the combinations of these columns' labels that no group has, up to a thousand."""
     present = {tuple(label_key(group.by[column]) for column in columns) for group in groups if group.by}
     grid = itertools.product(*(_labels_in(groups, column) for column in columns))
     holes = (labels for labels in grid if columns and tuple(map(label_key, labels)) not in present)
@@ -59,7 +67,10 @@ def _absent(groups: Sequence[Group], columns: Sequence[str]) -> list[dict[str, s
 
 
 def _wrong_levels(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]:
-    """A level whose results are all missing or excluded is as absent as one that has no row."""
+    """Yields a message for each column whose levels are not those expected.
+
+    A level whose results are all missing or excluded is as absent as one that has no row.
+    """
     for column, wanted in expect.levels.items():
         each: dict[str, dict[str, str]] = {}
         for group in groups:

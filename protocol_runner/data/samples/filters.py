@@ -40,7 +40,7 @@ def matching(table: DataTable, where: Where, place: Place, or_unlabelled: bool =
 
 
 def require_labels(table: DataTable, where: Where, grouping: Iterable[str], has_result: Flags) -> None:
-    """Refuse a result that might belong to the sample but lacks the label to tell, as under a merged cell."""
+    """Refuses a result that may belong to the sample but lacks the label to tell, as under a merged cell."""
     if table.source.empty_labels == "keep":
         return
     blank = {column: table.labels(column).among(("",)) for column in (*where, *grouping)}
@@ -72,12 +72,15 @@ def _conditions(selection: Selection, calculator: Calculator) -> Iterator[tuple[
 
 
 def possibly_meeting(selection: Selection, calculator: Calculator) -> Flags:
-    """The rows that no formula under `where` rules out."""
+    """Returns the rows that no formula under `where` rules out."""
     return np.asarray(np.all([truth.high != 0 for _, truth in _conditions(selection, calculator)], axis=0))
 
 
 def meeting(selection: Selection, calculator: Calculator, chosen: Flags, matters: Flags) -> Flags:
-    """Those of the chosen rows that meet each formula. Where a row `matters`, it must be known which."""
+    """Returns those of the chosen rows that meet each formula under `where`.
+
+    Refuses a row that `matters` and for which that cannot be told, and a condition that no row meets.
+    """
     table, possible = calculator.tables[str(selection.data)], chosen & possibly_meeting(selection, calculator)
     for node, truth in _conditions(selection, calculator):
         calculator.faults.require_none(truth.faults[possible & matters])

@@ -1,4 +1,4 @@
-"""What must hold of a test's formulas once their data are known."""
+"""Checks what must hold of a test's formulas once their data are known."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial

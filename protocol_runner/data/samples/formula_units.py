@@ -59,6 +59,7 @@ class _FormulaUnits:
         return units, of_columns
 
     def _one_unit(self, key: ColumnKey, rows: Flags) -> str:
+        """Returns the unit of a column in these rows. Refuses two different ones."""
         table, stated = self._calculator.tables[key[0]], self._stated[key]
         rows = rows & table.label_cells(key[1]).filled
         counts = np.bincount(stated.codes[rows], minlength=len(stated.names))
@@ -82,7 +83,7 @@ def require_one_unit_in(condition: Node, calculator: Calculator, rows: Flags) ->
 
 
 class UnitCheck:
-    """For one test. Each group of its `by` may have units of its own."""
+    """Checks the units of one test. Each group of its `by` may have units of its own."""
 
     def __init__(
         self,
@@ -121,6 +122,7 @@ class UnitCheck:
         return symbols.column(name, table, definition.formula) if definition and definition.formula else None
 
     def _requests(self, group: Group) -> Iterator[Request]:
+        """Yields each formula that this group needs, with the rows that it is needed for."""
         calculator = self._calculator
         yield from ((node, Kind.NUMBER, None) for node in self._limits.values())
         for key, selection in self._selections.items():
@@ -161,7 +163,10 @@ def _key_of(column: Node) -> ColumnKey:
 
 
 def _stated_unit(calculator: Calculator, definition: Definition) -> str:
-    """A constant such as 2% is a fraction, whatever its unit says."""
+    """Returns the unit that a definition states, by its key or in its name.
+
+    A constant such as 2% is a fraction, whatever its unit says.
+    """
     symbols = calculator.symbols
     unit = definition.unit or unit_in_name(
         definition.name, (each.name for each in symbols.of(definition.table))
@@ -170,5 +175,8 @@ def _stated_unit(calculator: Calculator, definition: Definition) -> str:
 
 
 def _agree_in_formulas(one: str, other: str) -> bool:
-    """Percentages of different things are added and compared, as water and assay are in a mass balance."""
+    """Returns whether a formula may add or compare these two units.
+
+    Percentages of different things are added and compared, as water and assay are in a mass balance.
+    """
     return is_same_unit(one, other) or ("%" in one and "%" in other)

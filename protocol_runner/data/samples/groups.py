@@ -1,4 +1,4 @@
-"""What one test gets for one combination of its `by` columns."""
+"""Defines what one test gets for one combination of its `by` columns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ MISSING, INCOMPLETE, EXCLUDED = "missing result", "incomplete pair", "excluded"
 
 @dataclass(frozen=True, eq=False)
 class LeftOut:
-    """`indices` are into the table's rows."""
+    """Results that a sample leaves out for one reason. `indices` are into the table's rows."""
 
     data: str
     column: str
@@ -41,4 +41,5 @@ class Group:
 
 
 def group_name(by: Mapping[str, str]) -> str:
+    """Returns a group's labels in words, like "Lot A, Day 1"."""
     return ", ".join(f"{column} {value}" for column, value in by.items())

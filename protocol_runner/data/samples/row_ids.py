@@ -47,7 +47,7 @@ def _require_filled(table: DataTable, columns: list[Column], rows: Flags) -> Non
 
 
 def _require_distinct(table: DataTable, columns: list[Column], suspects: Integers, excluded: Flags) -> None:
-    """Rows with equal hashes are compared in full."""
+    """Refuses rows that share an id. The `suspects` have equal hashes, and are compared in full."""
     rows_with: dict[tuple[str, ...], list[int]] = {}
     for index in suspects.tolist():
         rows_with.setdefault(tuple(label_key(column.text(index)) for column in columns), []).append(index)

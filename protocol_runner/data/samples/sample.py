@@ -1,4 +1,4 @@
-"""Samples as a method receives them."""
+"""Defines samples as a method receives them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -41,38 +41,44 @@ class Sample:
 
     @classmethod
     def of(cls, label: str, values: Real) -> "Sample":
+        """Returns a sample of these individual results."""
         return cls(label, Numbers.of(values))
 
     @property
     def numbers(self) -> Numbers:
+        """The individual results. A summary or a sample of outcomes has none."""
         assert self.results is not None, "the method declared that a summary would do"
         return self.results
 
     @property
     def values(self) -> Floats:
+        """The individual results as floats."""
         return self.numbers.values
 
     @property
     def n(self) -> int:
+        """The number of results."""
         if self.summary is not None:
             return int(self.summary["n"])
         return len(self.numbers if self.outcomes is None else self.outcomes.codes)
 
     @property
     def mean(self) -> Fraction:
-        """Exact, so that a difference of two large means loses nothing."""
+        """The mean. It is exact, so that a difference of two large means loses nothing."""
         return self.numbers.mean if self.summary is None else as_fraction(self.summary["mean"])
 
     @property
     def sd(self) -> float:
+        """The sample standard deviation."""
         return self.numbers.sd if self.summary is None else float(self.summary["sd"])
 
     @property
     def has_spread(self) -> bool:
+        """Whether the results differ from each other."""
         return self.numbers.has_spread if self.summary is None else self.sd > 0
 
     def averaged(self, groups: Integers) -> "Sample":
-        """One mean for each group, in the place of the group's first result."""
+        """Returns the sample with one mean for each group, in the place of the group's first result."""
         firsts = np.unique(groups, return_index=True)[1]
         replicates = Replicates(self, groups) if len(firsts) < len(groups) or self.replicates else None
         uniform = {
@@ -95,13 +101,17 @@ class Sample:
         )
 
     def whereabouts(self, index: int) -> str:
+        """Returns where a result is from: its row, or else its position in the sample."""
         if self.rows is None:
             return f"result {index + 1}"
         row = int(self.rows[index])
         return f"row {row}" if self.origins is None else str(self.origins[index].name(row))
 
     def placed_like(self, *samples: "Sample") -> "Sample":
-        """For values that are calculated from those samples' results, one from each."""
+        """Returns this sample with the rows and origins of those samples.
+
+        It serves values that are calculated from those samples' results, one from each.
+        """
         other_labels = samples[0].other_labels if len(samples) == 1 else {}
         rows = [sample.rows for sample in samples if sample.rows is not None]
         origins = [sample.origins for sample in samples if sample.origins is not None]
@@ -117,22 +127,24 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """What a sample's results are the means of."""
+    """The single results that a sample's results are the means of. `groups` numbers each one's mean."""
 
     singles: Sample
     groups: Integers
 
     @property
     def df(self) -> int:
+        """The degrees of freedom within the groups."""
         return len(self.groups) - int(self.groups.max()) - 1
 
     @property
     def variance(self) -> float:
+        """The pooled variance within the groups."""
         return float((within(self.singles.numbers.centred, self.groups) ** 2).sum()) / self.df
 
     @property
     def share_kept(self) -> float:
-        """Of that variance, in the means."""
+        """The share of that variance which is left in the means."""
         return float(np.mean(1 / np.bincount(self.groups)))
 
     @property

@@ -1,4 +1,4 @@
-"""From tables to the samples of one test. Whatever is left out on the way is listed."""
+"""Selects the samples of one test from the tables. Whatever is left out on the way is listed."""
 
 import functools
 import itertools
@@ -27,10 +27,17 @@ MAX_GROUPS = 1000
 
 
 class Selector:
+    """Selects the samples of one test."""
+
     def __init__(self, test: Test, calculator: Calculator) -> None:
         self.test, self.calculator = test, calculator
 
     def groups(self, needs: list[Need]) -> list[Group]:
+        """Returns the samples for each combination of the test's `by` columns.
+
+        Refuses doubtful rows, results that lack a label or cannot be read, and a result that would count
+        twice.
+        """
         columns = [
             (key, s, need) for need in needs for key, s in need.samples.items() if s.column is not None
         ]
@@ -54,6 +61,7 @@ class Selector:
         return self.calculator.kept(str(selection.data))
 
     def _questions(self, selection: Selection, need: Need) -> Iterator[Question]:
+        """Yields the questions about doubtful rows and further tables that this sample would hold."""
         table, column = self._table(selection), str(selection.column)
         if not table.doubts and len(table.segments) == 1:
             return
@@ -66,6 +74,7 @@ class Selector:
         yield from about_blocks(table, np.flatnonzero(chosen & table.filled(column)), by, factors)
 
     def _chosen(self, selection: Selection, need: Need) -> Flags:
+        """Returns the rows that a sample selects, whether or not they are excluded."""
         table = self._table(selection)
         chosen = matching(table, selection.where, selection.place)
         has_result = table.filled(str(selection.column))
@@ -85,7 +94,10 @@ class Selector:
         return chosen
 
     def _require_distinct(self, needs: list[Need], chosen: Mapping[str, Flags]) -> None:
-        """Results compared with themselves would always agree. Two lines may share their x, though."""
+        """Refuses two samples that hold the same result.
+
+        Results compared with themselves would always agree. Two lines may share their x, though.
+        """
         responses = [list(need.samples.items())[-1] for need in needs]
         for compared in (responses, *(need.samples.items() for need in needs)):
             for (key, one), (other_key, other) in itertools.combinations(compared, 2):
@@ -99,6 +111,7 @@ class Selector:
                     )
 
     def _combinations(self, needs: list[Need], chosen: Mapping[str, Flags]) -> Iterator[dict[str, str]]:
+        """Yields the `by` labels of each group. Refuses too many groups."""
         found: dict[tuple[str, ...], dict[str, str]] = {}
         for key, selection in (item for need in needs for item in need.samples.items() if self.test.by):
             columns = [
@@ -114,6 +127,7 @@ class Selector:
         yield from found.values() or [{}]
 
     def _read(self, need: Need, chosen: Mapping[str, Flags], group: Group) -> None:
+        """Adds the samples of one need to the group, and leaves out incomplete pairs."""
         present = {
             key: self._present(selection, need, chosen[key], group) for key, selection in need.samples.items()
         }
@@ -135,7 +149,10 @@ class Selector:
             group.excluded.update(dict.fromkeys(need.samples, self._lost_to_exclusions(need, chosen, group)))
 
     def _lost_to_exclusions(self, need: Need, chosen: Mapping[str, Flags], group: Group) -> int:
-        """Counts as `expect` does: a pair is one result, and so are replicates that are averaged."""
+        """Returns the number of results that exclusions took from the group.
+
+        Counts as `expect` does: a pair is one result, and so are replicates that are averaged.
+        """
         used, excluded = set[tuple[object, ...]](), set[tuple[object, ...]]()
         for key, selection in need.samples.items():
             rows = self._in_group(selection, chosen[key], group) & ~self._kept(selection)
@@ -158,7 +175,10 @@ class Selector:
         return chosen
 
     def _require_each_result_once(self, need: Need, present: Mapping[str, Integers]) -> None:
-        """`stack` repeats the columns that it leaves alone. That is right only beside the stacked values."""
+        """Refuses a sample in which `stack` would make a value count more than once.
+
+        `stack` repeats the columns that it leaves alone. That is right only beside the stacked values.
+        """
         repeated = {}
         for key, selection in need.samples.items():
             table = self._table(selection)
@@ -178,7 +198,7 @@ class Selector:
                 )
 
     def _present(self, selection: Selection, need: Need, chosen: Flags, group: Group) -> Integers:
-        """The rows of this group that have a result and are not excluded."""
+        """Returns the rows of this group that have a result and are not excluded."""
         table, column = self._table(selection), str(selection.column)
         chosen = self._in_group(selection, chosen, group)
         group.reached.append((table.source.name, np.flatnonzero(chosen).astype(np.int32)))
@@ -205,7 +225,7 @@ class Selector:
             group.left_out.append(LeftOut(str(selection.data), str(selection.column), reason, indices))
 
     def _pair_keys(self, need: Need, present: Mapping[str, Integers]) -> Mapping[str, Integers]:
-        """A number for each result, equal where results belong together: its row, or its `pair_by` labels."""
+        """Returns a number for each result, equal where results belong together by row or by `pair_by`."""
         if not self.test.pair_by:
             return present
         columns = []
@@ -222,6 +242,7 @@ class Selector:
         return dict(zip(present, np.split(combinations(columns), ends[:-1]), strict=True))
 
     def _results(self, selection: Selection, indices: Integers, takes_bounds: bool) -> NumericCells:
+        """Returns the numbers in these rows. Refuses a bound, unless the method takes bounds."""
         table, column = self._table(selection), str(selection.column)
         found = table.checked_results(column, indices)
         if table.inputs(column) == [column]:
@@ -275,6 +296,7 @@ def _other_labels(table: DataTable, used: Iterable[str], indices: Integers) -> d
 
 
 def _failed(table: DataTable, selection: Selection, indices: Integers) -> Flags:
+    """Returns which units have failed. Refuses a status that is neither yes nor no."""
     column = str(selection.status_column)
     labels = table.labels(column).take(indices)
     ones, zeros = labels.among(("1", "true", "yes")), labels.among(("0", "false", "no"))
@@ -289,6 +311,7 @@ def _failed(table: DataTable, selection: Selection, indices: Integers) -> Flags:
 
 
 def _written(key: str, selection: Selection, need: Need) -> Sample:
+    """Returns a sample whose values or summary are written in the protocol."""
     label = key.capitalize()
     if selection.values is None:
         return Sample(label, summary=selection.summary)

@@ -20,7 +20,10 @@ _FEEL_REPEATS = ("sd", "cv", "sum", "count")
 
 
 def require_clear_names(dependencies: Dependencies, tables: dict[str, DataTable]) -> None:
-    """A name must not mean one thing to the formula and another to whoever reads the file."""
+    """Refuses a constant or a calculated column that has the name of a file's column.
+
+    A name must not mean one thing to the formula and another to whoever reads the file.
+    """
     if problems := list(_clashes(dependencies.symbols, tables)):
         raise InputError(problems)
 
@@ -35,7 +38,7 @@ def _clashes(symbols: SymbolTable, tables: dict[str, DataTable]) -> Iterator[Pro
 
 
 def require_one_scale(demanded: list[Dependency], calculator: Calculator) -> None:
-    """As without data, but knowing the % signs in the files."""
+    """Refuses formulas that mix fractions with percent, now that the % signs in the files are known."""
     scales = Scales(
         calculator.symbols.trees if demanded else {}, lambda node: scale_of_a_column(node, calculator)
     )
@@ -44,6 +47,7 @@ def require_one_scale(demanded: list[Dependency], calculator: Calculator) -> Non
 
 
 def scale_of_a_column(node: Node, calculator: Calculator) -> str:
+    """Returns IN_PERCENT for a column whose cells, name or unit have a %, and else an empty text."""
     if (table := calculator.tables.get(str(node.table))) is None:
         return ""
     if table.column(node.word).has_percentages or "%" in node.word + table.source.name_in_file(node.word):
@@ -55,7 +59,10 @@ def scale_of_a_column(node: Node, calculator: Calculator) -> str:
 
 
 def questions_about(use: SummaryInputs, calculator: Calculator) -> Iterator[Question]:
-    """Refuses at once what no key of the protocol can settle."""
+    """Yields the questions about doubtful rows that a summary would use.
+
+    Refuses at once what no key of the protocol can settle.
+    """
     node, table = use.node, calculator.tables[str(use.node.table)]
     columns = [column for arg in node.args for column in calculator.symbols.columns_on_the_row(arg)]
     chosen = use.chosen & use.kept

@@ -1,4 +1,4 @@
-"""The unit that a sample's cells show. Two units in one sample, or in two that are compared, are refused."""
+"""Finds the unit that a sample's cells show. Refuses two units in one sample, or in two that are compared."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,10 @@ _COMPARED_WITH = {"found": "added"}
 
 
 def unit_of(table: DataTable, name: str, indices: Integers) -> str:
-    """Empty if they show none. A unit after a value counts before one that the table states."""
+    """Returns the unit that these cells show, or an empty text if they show none. Refuses two units.
+
+    A unit after a value counts before one that the table states.
+    """
     if (inputs := table.inputs(name)) != [name]:
         for each in (each for each in inputs if name_key(each) in table.commas):
             unit_of(table, each, indices)

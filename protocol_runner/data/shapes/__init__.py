@@ -1,1 +1,1 @@
-"""Tables in their shapes: several files, sheets and blocks become one table."""
+"""Joins several files, sheets and blocks into one table."""

@@ -25,6 +25,7 @@ _CONTEXT_COLUMNS = 4
 def joined(
     extracts: Sequence[Extract], files: Sequence[StoredFile], source: Source, wanted: RequiredColumns
 ) -> DataTable:
+    """Returns the parts as one table, with the columns in use and a few more."""
     labelled = [_labelled(extract, files[extract.part.file], source) for extract in extracts]
     columns = under_one_another(labelled, [len(extract.rows) for extract in extracts])
     used = {*wanted.keys, *map(name_key, source.added_columns)}
@@ -62,7 +63,10 @@ def joined(
 
 
 def _labelled(extract: Extract, stored: StoredFile, source: Source) -> dict[str, Column]:
-    """With the columns that say where each row is from. A substitute may bring its own."""
+    """Returns a part's columns, with those that say where each row is from.
+
+    A substitute may bring its own.
+    """
     part, blocks = extract.part, np.arange(len(extract.sizes), dtype=np.int32).repeat(extract.sizes)
     added = {}
     for name, labels in (
@@ -80,13 +84,16 @@ def _labelled(extract: Extract, stored: StoredFile, source: Source) -> dict[str,
 
 
 def _commas(key: str, extracts: Sequence[Extract]) -> Flags:
-    """For each row, whether the column has a decimal comma. Files from two countries can differ."""
+    """Returns for each row whether the column has a decimal comma. Files from two countries can differ."""
     each = [{name_key(name): mark for name, mark in e.part.decimal.items()}.get(key) == "," for e in extracts]
     return np.repeat(each, [len(extract.rows) for extract in extracts])
 
 
 def _units_in_names(columns: Mapping[str, Column], wanted: RequiredColumns, source: Source) -> dict[str, str]:
-    """By `name_key`, the unit that a header such as Found (mg) states, or else the name under `rename`."""
+    """Returns by `name_key` the unit that a header such as Found (mg) states, or else its new name does.
+
+    Refuses a `rename` that would change the unit.
+    """
     names = [column.name for column in columns.values()]
     new_names = {name_key(old): new for old, new in source.rename.items()}
     units = {}

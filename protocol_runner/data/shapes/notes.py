@@ -1,4 +1,4 @@
-"""How a table was understood, in words."""
+"""Says in words how a table was understood."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -20,6 +20,7 @@ def notes_on(
     source: Source,
     wanted: RequiredColumns,
 ) -> Iterator[str]:
+    """Yields the notes that say how a table was read."""
     for extract in extracts[:_MOST_PARTS]:
         yield (f"{extract.part.name}: " if extract.part.name else "") + " ".join(
             _about_a_part(extract, source)
@@ -51,7 +52,7 @@ def notes_on(
 
 
 def rules_off_in_words(source: Source) -> list[str]:
-    """Return a statement for the first page, if `summary_rows` has switched rules about rows off."""
+    """Returns a statement for the first page, if `summary_rows` has switched rules about rows off."""
     effects = {
         "none": "no row is checked for being a summary or a limit, so every row with a figure is a result",
         "skip": "a row that may not be a result is left out, where it would otherwise be refused",

@@ -1,4 +1,4 @@
-"""A source as one table: read afresh, or as a run has recorded."""
+"""Reads a source as one table: afresh, or as a run has recorded."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -26,7 +26,10 @@ _KINDS = {"rows": "the result of a query", "workbook": "a workbook", "text": "a 
 def read_table(
     files: Sequence[StoredFile], source: Source, wanted: RequiredColumns, recorded: Mapping[str, Any] | None
 ) -> DataTable:
-    """`recorded` is the results.json of a run whose reading is to be followed."""
+    """Returns the source's files as one table. Refuses a wrong hash, and a file that cannot be read as asked.
+
+    `recorded` is the results.json of a run whose reading is to be followed.
+    """
     _require_the_hash(files, source)
     in_files = wanted.in_files(source)
     extracts = list(_followed(files, source, recorded)) if recorded else []
@@ -51,6 +54,7 @@ def _require_the_hash(files: Sequence[StoredFile], source: Source) -> None:
 
 
 def _afresh(files: Sequence[StoredFile], source: Source, wanted: RequiredColumns) -> Iterator[Extract]:
+    """Yields each part of the files, with its layout newly detected."""
     for number, stored in enumerate(files):
         opened = OpenedFile(stored, source)
         if (idle := _idle_keys(opened, source)) and not stored.substitute:
@@ -70,12 +74,13 @@ def _afresh(files: Sequence[StoredFile], source: Source, wanted: RequiredColumns
 
 
 def _idle_keys(opened: OpenedFile, source: Source) -> list[str]:
-    """Those that this kind of file has no use for."""
+    """Returns the source's keys that this kind of file has no use for."""
     keys = {"workbook": ("sql", "delimiter", "encoding"), "text": ("sql", "sheet", "sheets_to"), "rows": ()}
     return [key for key in keys[opened.kind] if getattr(source, key)]
 
 
 def _followed(files: Sequence[StoredFile], source: Source, recorded: Mapping[str, Any]) -> Iterator[Extract]:
+    """Yields each part of the files as the run recorded it."""
     for entry in (entry for entry in recorded["inputs"] if entry["name"] == source.name):
         opened = [OpenedFile(stored, source) for stored in files]
         if "reading" not in entry:
@@ -87,6 +92,6 @@ def _followed(files: Sequence[StoredFile], source: Source, recorded: Mapping[str
 
 
 def told_apart(part: SheetReading, files: Sequence[StoredFile], source: Source) -> str:
-    """What must stand before a row's number to say which row it is."""
+    """Returns what must stand before a row's number to say which row it is."""
     sheet = f"sheet {part.cut.sheet}" if part.cut.sheet and len(source.sheet) > 1 else ""
     return f"{part.name * (len(files) > 1)} {sheet}".strip()

@@ -1,4 +1,4 @@
-"""Replicates that stand side by side become one column, with a label for each."""
+"""Turns replicates that stand side by side into one column, with a label for each."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +14,10 @@ from protocol_runner.text import name_key, quoted
 
 
 def with_stacked_columns(table: DataTable, stack: Stack) -> DataTable:
-    """Each row becomes one for each replicate, in the order of `stack.columns`."""
+    """Returns the table with a row for each replicate, in the order of `stack.columns`.
+
+    Refuses a new column whose name the table already has.
+    """
     keys, values = [name_key(name) for name in stack.columns], name_key(stack.values_to)
     for name in (stack.names_to, stack.values_to):
         if name_key(name) in table.columns.keys() - set(keys):

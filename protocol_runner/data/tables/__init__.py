@@ -1,1 +1,1 @@
-"""Grids to tables: the header, the rows that hold results, and the decimal marks."""
+"""Turns grids into tables: finds the header, the rows that hold results, and the decimal marks."""

@@ -27,7 +27,7 @@ _NO_DATA = (SkipReason.ABOVE, SkipReason.TITLE, SkipReason.HEADER, SkipReason.UN
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Blocks in a row that have the same header. `rows` has the numbers of theirs."""
+    """Consecutive blocks that have the same header. `rows` has the numbers of their rows."""
 
     blocks: list[Block]
     sizes: list[int]
@@ -37,6 +37,7 @@ class Layout:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the columns."""
         return self.blocks[0].names
 
 
@@ -56,6 +57,7 @@ class Extract:
 
     @classmethod
     def recorded(cls, opened: OpenedFile, part: SheetReading, name: str) -> "Extract":
+        """Returns the rows that a recorded reading names. Refuses a reading that does not fit the file."""
         grid, file = opened.grid(part.cut), opened.stored.origin
         header_row = max(part.header, grid.first_row - 1)
         width = max(len(block.names) for block in part.blocks)
@@ -70,7 +72,7 @@ class Extract:
         return [size for layout in self.layouts for size in layout.sizes]
 
     def indices_of(self, ranges: Ranges) -> Integers:
-        """Into `rows`, for those of these rows that are used."""
+        """Returns the indices into `rows` of those of these rows that are used."""
         indices = self._indices(ranges)
         return np.searchsorted(self.rows, indices[self._used[indices]] + self.body.first)
 
@@ -100,6 +102,7 @@ class Extract:
             yield Layout(blocks, list(map(len, each)), indices + self.body.first, columns, origin)
 
     def _emptied(self) -> dict[str, Flags]:
+        """Returns by `name_key` the rows in which only that column's cell is skipped."""
         found: defaultdict[str, Flags] = defaultdict(lambda: np.zeros_like(self._used))
         for skip in self.part.skipped:
             for name in skip.columns:
@@ -108,16 +111,18 @@ class Extract:
 
     @cached_property
     def columns(self) -> dict[str, Column]:
-        """By `name_key`, with the columns of every layout matched by their names."""
+        """The columns by `name_key`, with those of every layout matched by their names."""
         named = [{name_key(c.name): c for c in layout.columns if c.name} for layout in self.layouts]
         return under_one_another(named, [len(layout.rows) for layout in self.layouts])
 
     def problem(self, index: int, key: str | None, message: str) -> Problem:
+        """Returns a problem at this row, and at its cell in the column `key` if there is one."""
         ends = np.cumsum([len(layout.rows) for layout in self.layouts])
         origin = self.layouts[int(np.searchsorted(ends, index, "right"))].origin
         return origin.problem(int(self.rows[index]), key, message)
 
     def skipped(self) -> list[SkippedRow]:
+        """Returns the skipped rows and cells with their texts, in the order of the file."""
         body, blocks, origin = self.body, self.part.blocks, self.layouts[0].origin
         above = {number: list(map(text_of, row)) for number, row in body.grid.numbered(body.first - 1)}
         found: list[SkippedRow] = []
@@ -139,7 +144,10 @@ class Extract:
 
 
 def under_one_another(tables: list[dict[str, Column]], sizes: list[int]) -> dict[str, Column]:
-    """A column that only some of them have is empty in the others."""
+    """Returns the tables' columns, each under its like.
+
+    One that only some tables have is empty in the others.
+    """
     names = {key: column.name for table in reversed(tables) for key, column in table.items()}
     return {
         key: stacked(

@@ -1,4 +1,4 @@
-"""What stands beside a result, or shows in its cell, and changes what it means."""
+"""Finds what stands beside a result, or shows in its cell, and changes what it means."""
 
 import re
 from collections import defaultdict
@@ -38,6 +38,7 @@ _Found: TypeAlias = Iterator[tuple[Flags, Sequence[str]]]
 
 
 def doubts_beside(layout: Layout, grid: Grid, wanted: RequiredColumns) -> Iterator[Doubt]:
+    """Yields doubts for results beside a bound's sign, a minus or an unnamed number, and for flawed cells."""
     columns = layout.columns
     results = tuple(column.name for column in columns if name_key(column.name) in wanted.results)
     for position in (at for at, column in enumerate(columns) if name_key(column.name) not in wanted.keys):
@@ -49,7 +50,10 @@ def doubts_beside(layout: Layout, grid: Grid, wanted: RequiredColumns) -> Iterat
 
 
 def _bounds(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
-    """A sign belongs to the nearest numbers on either side. One with a number may be only their limit."""
+    """Yields the rows in which this column has the sign of a bound.
+
+    A sign belongs to the nearest numbers on either side. One with a number may be only their limit.
+    """
     column = columns[position]
     if not (signs := column.by_shape(lambda text: bool(_SIGN.fullmatch(text))) > 0).any():
         return
@@ -65,13 +69,17 @@ def _bounds(columns: list[Column], position: int, wanted: RequiredColumns) -> _F
 
 
 def _detached_minus(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
-    """As a balance prints it. Under a name, dashes alone only mean that there is nothing to say."""
+    """Yields the rows whose minus sign stands in a column of its own, as a balance prints it.
+
+    Under a name, dashes alone only mean that there is nothing to say.
+    """
     column, shapes = columns[position], set(columns[position].shapes)
     if shapes and shapes <= {"+", "-", "−"} and ("+" in shapes or not column.name):
         yield column.holding(["-", "−"]), [other.name for other in columns[position + 1 : position + 2]]
 
 
 def _unnamed(columns: list[Column], position: int, wanted: RequiredColumns) -> _Found:
+    """Yields the rows in which a column with no name has what may be further results."""
     column = columns[position]
     if column.name:
         return
@@ -84,7 +92,7 @@ def _unnamed(columns: list[Column], position: int, wanted: RequiredColumns) -> _
 def _unnamed_beside(
     columns: list[Column], position: int, wanted: RequiredColumns, in_most_rows: bool
 ) -> tuple[str, ...]:
-    """The results that the numbers in an unnamed column may belong to. Row numbers belong to none."""
+    """Returns the results that the numbers in an unnamed column may belong to. Row numbers belong to none."""
     column = columns[position]
     left, right = (
         _next_named(side, in_most_rows) for side in (columns[:position][::-1], columns[position + 1 :])
@@ -104,7 +112,7 @@ def _unnamed_beside(
 
 
 def _next_named(columns: list[Column], past_words: bool) -> str:
-    """The nearest name, unless an empty column comes before it, or words that label a few figures."""
+    """Returns the nearest name, unless an empty column comes before it, or words that label a few figures."""
     for column in columns:
         if column.name or not (column.filled if past_words else column.by_shape(is_quantity)).any():
             return column.name
@@ -112,7 +120,10 @@ def _next_named(columns: list[Column], past_words: bool) -> str:
 
 
 def _flaws(layout: Layout, grid: Grid, wanted: RequiredColumns, results: tuple[str, ...]) -> Iterator[Doubt]:
-    """A flaw in a row's label is one of all its results."""
+    """Yields a doubt for the cells whose formatting has a flaw.
+
+    A flaw in a row's label is one of all its results.
+    """
     names = [column.name for column in layout.columns]
     last = max(position for position, name in enumerate(names) if name in results)
     used = set(layout.rows.tolist()) if grid.looks else set()
@@ -131,7 +142,7 @@ def _flaws(layout: Layout, grid: Grid, wanted: RequiredColumns, results: tuple[s
 
 
 def ditto_marks(layout: Layout, wanted: RequiredColumns) -> Iterator[SkippedRows]:
-    """They count as empty labels, for which `empty_labels` says what to do."""
+    """Yields the ditto marks among labels. They count as empty, for which `empty_labels` says what to do."""
     for column in layout.columns:
         if (
             name_key(column.name) in wanted.keys - wanted.results

@@ -1,4 +1,4 @@
-"""Whether a column has decimal points or decimal commas."""
+"""Finds out whether a column has decimal points or decimal commas."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -12,12 +12,17 @@ from protocol_runner.data.grids.grid import Dialect
 
 @dataclass(frozen=True)
 class DecimalMarks:
+    """Tells the decimal mark of each column from the evidence in its table."""
+
     columns: Mapping[str, Column]
     results: Collection[str]
     cut: Dialect
 
     def of(self, key: str) -> str | None:
-        """The column's own evidence comes first, then that of the other results, then that of the rest."""
+        """Returns a column's decimal mark, or None if nothing says which it is.
+
+        The column's own evidence comes first, then that of the other results, then that of the rest.
+        """
         shapes = self.columns[key].figures
         if mark := evident_mark(shapes):
             return mark

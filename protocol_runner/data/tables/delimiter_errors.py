@@ -20,7 +20,10 @@ _REMARKS = re.compile(r"comment|notes?\b|remark|bemerkung|kommentar", re.IGNOREC
 
 
 def require_no_swallowed_rows(body: TableBody, file: str) -> None:
-    """Two ditto marks read as the quotes round one cell, and whatever stands between them is lost."""
+    """Refuses a quotation that swallows other cells.
+
+    Two ditto marks read as the quotes round one cell, and whatever stands between them is lost.
+    """
     delimiter, width = str(body.grid.cut.delimiter), len(body.columns)
     may_have_quotes = not body.grid.text or b'"' in body.grid.text
     for position, column in enumerate(body.columns if may_have_quotes else ()):
@@ -47,7 +50,10 @@ def _holds_cells(cell: str, delimiter: str, width: int) -> bool:
 
 
 def require_even_rows(body: TableBody, columns: list[Column], rows: Integers, width: int, file: str) -> None:
-    """A row cut into too many cells has its results in the wrong columns. `width` is the header's."""
+    """Refuses a row that is cut into too many cells, or at spaces into too few. `width` is the header's.
+
+    Such a row has its results in the wrong columns.
+    """
     delimiter = body.grid.cut.delimiter
     if delimiter == "," and _splits_numbers(columns):
         width = max(index for index, column in enumerate(columns, 1) if column.name)
@@ -64,7 +70,7 @@ def require_even_rows(body: TableBody, columns: list[Column], rows: Integers, wi
 
 
 def _splits_numbers(columns: list[Column]) -> bool:
-    """Whether the first unnamed column at the right holds only digits, as the decimals of 99,5 would."""
+    """Returns whether the first unnamed column at the right has only digits, like the decimals of 99,5."""
     last = max(index for index, column in enumerate(columns) if column.name)
     return last + 1 < len(columns) and "".join(columns[last + 1].texts).isdigit()
 
@@ -72,7 +78,10 @@ def _splits_numbers(columns: list[Column]) -> bool:
 def require_whole_labels(
     columns: list[Column], source: Source, wanted: RequiredColumns, header: Place
 ) -> None:
-    """Cut at single spaces, Vial 1 puts its number in the place of the result if the last cell is empty."""
+    """Refuses labels that spaces seem to have cut in two.
+
+    Cut at single spaces, Vial 1 puts its number in the place of the result if the last cell is empty.
+    """
     for label, result, spare in (
         zip(columns, columns[1:], columns[2:], strict=False) if not source.delimiter else ()
     ):
@@ -88,7 +97,10 @@ def require_whole_labels(
 def require_whole_results(
     columns: list[Column], source: Source, wanted: RequiredColumns, header: Place
 ) -> None:
-    """With a spare column after it, 99,5 in a file with commas leaves no row too long."""
+    """Refuses results that decimal commas seem to have cut in two.
+
+    With a spare column after it, 99,5 in a file with commas leaves no row too long.
+    """
     for result, spare in itertools.pairwise(columns) if source.decimal != "." else ():
         if name_key(result.name) not in wanted.results or not _REMARKS.match(spare.name):
             continue

@@ -30,7 +30,10 @@ from protocol_runner.text import name_key, quoted
 def detect_layout(
     header: Header, part: SheetReading, file: str, name: str, source: Source, wanted: RequiredColumns
 ) -> Extract:
-    """`part` says only which file and header. `name` tells it from the other parts of its table."""
+    """Returns the used rows under a header. Refuses text that is cut wrongly, and an unclear decimal mark.
+
+    `part` says only which file and header. `name` tells it from the other parts of its table.
+    """
     cut = header.grid.cut
     body = TableBody.under(header.grid, header.row, len(header.names), file)
     if is_cut_into_rows := bool(cut.delimiter) and not header.grid.is_transposed:

@@ -1,4 +1,4 @@
-"""The reading of a run whose results.json has none, as the first release wrote it.
+"""Recovers the reading of a run whose results.json has none, as the first release wrote it.
 
 That release stated its reading in the notes and the skipped rows of each table, in these very words.
 """
@@ -27,7 +27,10 @@ _DOUBTED = re.compile(r"row (\d+): the row labelled|row (\d+) repeats the header
 def released_extract(
     opened: OpenedFile, entry: Mapping[str, Any], results: Mapping[str, Any]
 ) -> Extract | None:
-    """`entry` is the table's among the `inputs` of `results`. None if its notes are not that release's."""
+    """Returns a table as the first release read it, or None if its notes are not that release's.
+
+    `entry` is the table's among the `inputs` of `results`.
+    """
     notes = entry["notes"]
     if not notes or (cut := _cut(notes[0])) is None:
         return None
@@ -51,6 +54,7 @@ def released_extract(
 
 
 def _cut(note: str) -> Dialect | None:
+    """Returns the dialect that the first note states, or None if it states none."""
     if note.startswith("Rows from a query"):
         return Dialect("rows")
     if sheet := re.fullmatch(r"Workbook, sheet '(.*)'\.", note, re.DOTALL):
@@ -73,7 +77,10 @@ def _skip(skipped: Mapping[str, Any], names: tuple[str, ...]) -> SkippedRows:
 
 
 def _mark(name: str, shapes: list[str], notes: list[str]) -> str:
-    """A note names twenty columns at most. Those of the others show their mark, or share the notes' one."""
+    """Returns the decimal mark with which the first release read a column.
+
+    A note names twenty columns at most. Those of the others show their mark, or share the notes' one.
+    """
     stated = {
         mark: note
         for mark, words in ((".", "point"), (",", "comma"))
@@ -86,7 +93,10 @@ def _mark(name: str, shapes: list[str], notes: list[str]) -> str:
 
 
 def _doubts(table: str, names: tuple[str, ...], results: Mapping[str, Any]) -> Iterator[Doubt]:
-    """Its doubt about excluded rows shows only where it kept a test from being evaluated with them."""
+    """Yields the first release's doubts about excluded rows.
+
+    Such a doubt shows only where it kept a test from being evaluated with them.
+    """
     excluded = sorted(
         row for entry in results["exclusions"] if entry["data"] == table for row in entry["rows"]
     )

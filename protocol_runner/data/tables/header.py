@@ -26,7 +26,10 @@ Line: TypeAlias = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is its last row, and `lines` has the texts of all. `found` counts the wanted columns."""
+    """A candidate for a table's header.
+
+    `row` is its last row, and `lines` has the texts of all. `found` counts the wanted columns.
+    """
 
     grid: Grid
     row: int
@@ -38,6 +41,7 @@ class Header:
 
     @cached_property
     def fit(self) -> tuple[int, bool, tuple[int, int], float]:
+        """Its rank among the candidates of other sheets and dialects. The greatest is the best."""
         # Any title can be cut at its spaces, so spaces win only by finding more of the columns.
         at_spaces = self.grid.cut.delimiter == " " or self.grid.cut.form == "aligned"
         lengths = [len(texts) for _, texts in self.below if not at_spaces or _has_figures(texts)]
@@ -46,10 +50,11 @@ class Header:
 
     @cached_property
     def size(self) -> tuple[int, int]:
+        """The numbers of its rows and of its names that are not empty."""
         return sum(map(any, self.lines)), sum(map(bool, self.names))
 
     def copy_above(self, keys: set[str]) -> int | None:
-        """Return the row of an earlier table's header, which has these words however it was cut."""
+        """Returns the row of an earlier table's header, which has these words however it was cut."""
         own, needed, copy = (
             _words(self.lines[-1]),
             _words(n for n in self.lines[-1] if name_key(n) in keys),
@@ -69,13 +74,16 @@ def _words(texts: Iterable[str]) -> set[str]:
 
 
 def _has_figures(texts: list[str]) -> bool:
-    """Say whether a row has a number in a cell, or is a line of several numbers that was not cut."""
+    """Returns whether a row has a number in a cell, or is a line of several numbers that was not cut."""
     pieces = re.split(r"[\s;|,]+", texts[0]) if len(texts) == 1 else []
     return any(map(is_quantity, texts)) or sum(map(is_number, pieces)) > 1
 
 
 def names_of(lines: Sequence[Sequence[str]]) -> list[str]:
-    """The rows of a header, joined. Over a name, a merged or empty cell takes the text to its left."""
+    """Returns the names that the rows of a header give, joined for each column.
+
+    Over a name, a merged or empty cell takes the text to its left.
+    """
     names, left = [], [""] * len(lines)
     for column in itertools.zip_longest(*lines, fillvalue=""):
         first = next((level for level, text in enumerate(column) if text), None)
@@ -85,6 +93,10 @@ def names_of(lines: Sequence[Sequence[str]]) -> list[str]:
 
 
 def find_header(grids: list[Grid], file: str, source: Source, wanted: RequiredColumns) -> Header:
+    """Returns the header that fits the wanted columns best, among all these grids.
+
+    Refuses an empty table, a missing column, several sheets that fit, and a header that would lose a table.
+    """
     keys = wanted.keys
     headers, failures = [], []
     for grid in grids:
@@ -120,7 +132,10 @@ def find_header(grids: list[Grid], file: str, source: Source, wanted: RequiredCo
 
 
 def _with_no_table_above(best: Header, headers: list[Header], keys: set[str], file: str) -> Header:
-    """Return this header, or that of another cut which finds the table above it too. Refuse to lose it."""
+    """Returns this header, or that of another dialect which finds the table above it too.
+
+    Refuses to lose it.
+    """
     if best.found < len(keys) or (copy := best.copy_above(keys)) is None:
         return best
     whole = [h for h in headers if h.row == copy and h.grid.cut.sheet == best.grid.cut.sheet]
@@ -136,6 +151,7 @@ def _with_no_table_above(best: Header, headers: list[Header], keys: set[str], fi
 
 
 def on_sheet(grids: list[Grid], sheet: str, file: str) -> list[Grid]:
+    """Returns the grids of the sheet with this name. Refuses a name that no sheet has."""
     chosen = [grid for grid in grids if grid.cut.sheet == sheet] or [
         grid for grid in grids if name_key(grid.cut.sheet or "") == name_key(sheet)
     ]
@@ -146,7 +162,10 @@ def on_sheet(grids: list[Grid], sheet: str, file: str) -> list[Grid]:
 
 
 def _best_row(grid: Grid, source: Source, keys: set[str]) -> tuple[Header | None, InputError | None]:
-    """The best header, and the failure that ended the search. Under a wrong delimiter that is no fault."""
+    """Returns the best header, and the failure that ended the search.
+
+    Under a wrong delimiter that is no fault.
+    """
     is_named = grid.cut.form == "rows"
     depth = 1 if is_named else source.header_rows
     fixed = 0 if is_named else source.header_row and source.header_row + depth - 1
@@ -182,7 +201,7 @@ def _best_row(grid: Grid, source: Source, keys: set[str]) -> tuple[Header | None
 
 
 def _given(grid: Grid, columns: Sequence[str], row: int, seen: list[Line], keys: set[str]) -> Header | None:
-    """The protocol's own names, over the first column that has anything in it."""
+    """Returns a header of the protocol's own names, starting over the first column that is not empty."""
     if not (below := [line for line in seen if line[0] > row]):
         return None
     start = min(next(at for at, text in enumerate(texts) if text) for _, texts in seen)
@@ -192,7 +211,7 @@ def _given(grid: Grid, columns: Sequence[str], row: int, seen: list[Line], keys:
 
 
 def _agreement(header: Header) -> float:
-    """The share of rows that have a cell for each of the protocol's names, and nothing beyond them."""
+    """Returns the share of rows that have a cell for each of the protocol's names, and nothing more."""
     width = len(header.names)
     return sum(len(texts) >= width and not any(texts[width:]) for _, texts in header.below) / len(
         header.below
@@ -200,7 +219,10 @@ def _agreement(header: Header) -> float:
 
 
 def _replaces(later: Header, earlier: Header, keys: set[str]) -> bool:
-    """A later row with no more of the columns wins only over a preamble, never over a table with results."""
+    """Returns whether a later row is a better header than an earlier one.
+
+    A later row with no more of the columns wins only over a preamble, never over a table with results.
+    """
     if later.found != earlier.found:
         return later.found > earlier.found
     between = later.above[len(earlier.above) + earlier.size[0] :]
@@ -226,6 +248,7 @@ def _has_numbers(header: Header, keys: set[str], rows: list[Line]) -> bool:
 def require_columns(
     names: Sequence[str], row: int, file: str, sheet: str | None, wanted: RequiredColumns
 ) -> None:
+    """Refuses a header that lacks a wanted column, or has it twice."""
     table = f"'{file}'" + (f", sheet {quoted(sheet)}" if sheet else "")
     keys = list(map(name_key, names))
     present = [name for name in names if name]

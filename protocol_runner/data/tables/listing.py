@@ -1,4 +1,4 @@
-"""The tables that one file holds, each with the `range` that reads it alone."""
+"""Lists the tables that one file holds, each with the `range` that reads it alone."""
 
 import bisect
 import itertools
@@ -15,7 +15,10 @@ _SPARE_COLUMNS = 20
 
 @dataclass(frozen=True)
 class ListedTable:
-    """`header` is the first row of its own header. If it has none, no `range` can read it."""
+    """One of a file's tables.
+
+    `header` is the first row of its own header. If it has none, no `range` can read it.
+    """
 
     block: Block
     header: int | None
@@ -23,7 +26,7 @@ class ListedTable:
 
 
 def tables_in(part: SheetReading, source: Source) -> Iterator[ListedTable]:
-    """Yield each block that has rows. Its range has its summaries too, as they can raise a doubt."""
+    """Yields each block that has rows. Its range has its summaries too, as they can raise a doubt."""
     blocks = [block for block in part.blocks if block.rows]
     headers = sorted([part.header, *_last_rows(part, SkipReason.HEADER)])
     summaries, previous_end = sorted(_last_rows(part, SkipReason.SUMMARY)), -1

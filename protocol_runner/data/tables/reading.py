@@ -1,4 +1,4 @@
-"""How a table was read, as a value. A run records it, and a rerun follows it and guesses nothing."""
+"""Describes how a table was read. A run records that, and a rerun follows it and guesses nothing."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -47,7 +47,7 @@ class Block:
 
 @dataclass(frozen=True)
 class SkippedRows:
-    """With `columns`, only those cells are left out."""
+    """Rows that are skipped for one reason. With `columns`, only those cells are left out."""
 
     rows: Ranges
     reason: str
@@ -70,6 +70,8 @@ class Doubt:
 
 @dataclass(frozen=True)
 class StatedUnit:
+    """The unit that a table states for some rows of a column."""
+
     rows: Ranges
     column: str
     unit: str
@@ -77,7 +79,7 @@ class StatedUnit:
 
 @dataclass(frozen=True)
 class SheetReading:
-    """One sheet or one text. `file` counts the table's files from 0, and `decimal` is by column.
+    """How one sheet or one text was read. `file` counts the table's files from 0, and `decimal` is by column.
 
     `name` is the file's, where it matters. `idle_keys` are those of the source that could not apply to it.
     """
@@ -95,7 +97,7 @@ class SheetReading:
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "SheetReading":
-        """From its JSON, which must be valid under the schema of results."""
+        """Returns the reading from its JSON, which must be valid under the schema of results."""
         lists = {"blocks": Block, "skipped": SkippedRows, "doubts": Doubt, "units": StatedUnit}
         inner = {key: tuple(kind(**_frozen(entry)) for entry in stored[key]) for key, kind in lists.items()}
         return cls(**{**_frozen(dict(stored)), **inner, "cut": Dialect(**stored["cut"])})
@@ -111,6 +113,7 @@ def _frozen(value: Any) -> Any:
 
 
 def ranges_of(rows: Iterable[int] | Integers) -> Ranges:
+    """Returns the first and the last number of each run of consecutive rows. An array must be sorted."""
     numbers = rows if isinstance(rows, np.ndarray) else np.array(sorted(rows), dtype=np.int64)
     if not len(numbers):
         return ()
@@ -119,6 +122,6 @@ def ranges_of(rows: Iterable[int] | Integers) -> Ranges:
 
 
 def rows_in(ranges: Ranges, first: int, count: int) -> Integers:
-    """As indices into `count` rows, of which the first has the number `first`."""
+    """Returns these ranges as indices into `count` rows, of which the first has the number `first`."""
     runs = [np.arange(max(start - first, 0), min(end - first + 1, count)) for start, end in ranges]
     return np.concatenate([np.zeros(0, dtype=np.int64), *runs])

@@ -1,4 +1,4 @@
-"""What a protocol will ask of a table. Knowing it lets the reader find the header instead of guessing."""
+"""Collects what a protocol will ask of a table, so that the header can be found and not guessed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -11,11 +11,12 @@ from protocol_runner.text import name_key, quoted
 
 @dataclass
 class RequiredColumns:
-    """`columns` maps each name to where it was asked for. All else has columns by `name_key`.
+    """The columns that a protocol needs of one table.
 
-    `results` hold results, which in `outcomes` are words. `by` split a test into groups, `factors`
-    are groups that a method fits, and `named` has the labels that the protocol names in each column.
-    `row_id` has the columns that identify a row.
+    `columns` maps each name to where it was asked for. All else has columns by `name_key`. `results` hold
+    results, which in `outcomes` are words. `by` split a test into groups, `factors` are groups that a method
+    fits, and `named` has the labels that the protocol names in each column. `row_id` has the columns that
+    identify a row.
     """
 
     columns: dict[str, Place] = field(default_factory=dict)
@@ -28,20 +29,28 @@ class RequiredColumns:
 
     @classmethod
     def as_words(cls, names: list[str], place: Place) -> "RequiredColumns":
-        """For a table of which formulas need nothing but its rows."""
+        """Returns a need for only the last named column, as outcomes.
+
+        It serves a table of which formulas need nothing but its rows.
+        """
         last = next(filter(None, reversed(names)), "")
         return cls({last: place}, {name_key(last)}, {name_key(last)})
 
     @property
     def keys(self) -> set[str]:
+        """The `name_key` of each column."""
         return set(map(name_key, self.columns))
 
     @property
     def texts(self) -> list[str]:
+        """The names of the columns, and the labels that the protocol names in them."""
         return [*self.columns, *(label for labels in self.named.values() for label in labels)]
 
     def in_files(self, source: Source) -> "RequiredColumns":
-        """What its files must have, for the source to have all this."""
+        """Returns what the files must have, before the source adds, stacks and renames columns.
+
+        Refuses a column that is stacked or renamed away, and results in an added column of labels.
+        """
         added = set(map(name_key, source.added_columns))
         stacked = source.stack.columns if source.stack else ()
         values = {name_key(source.stack.values_to)} if source.stack else set()
@@ -87,6 +96,7 @@ class RequiredColumns:
         )
 
     def add(self, place: Place, columns: Iterable[str], where: Where) -> None:
+        """Adds these columns, and the columns and labels that `where` names."""
         for column in (*where, *columns):
             self.columns.setdefault(column, place)
         for column, labels in where.items():
@@ -101,7 +111,7 @@ class RequiredColumns:
             self.results, self.outcomes = set(self.row_id[-1:]), set(self.row_id[-1:])
 
     def add_sample(self, test: Test, need: Need, selection: Selection) -> list[str]:
-        """Returns the columns that it names."""
+        """Adds the columns that a sample needs, and returns their names."""
         column, event = str(selection.column), [selection.status_column] if selection.status_column else []
         grouping = [*test.by, *test.pair_by, *need.labels, *selection.average_by]
         self.add(selection.place, [*grouping, column, *event], selection.where)
@@ -114,7 +124,10 @@ class RequiredColumns:
         return [*grouping, column, *event, *selection.where, *(test.expect.levels if test.expect else ())]
 
     def leave_out(self, calculated: Iterable[str]) -> None:
-        """The files have none of these. If no column of results is left, all are taken as words."""
+        """Removes the calculated columns, which no file has.
+
+        If no results are left, the rest count as outcomes.
+        """
         keys = set(map(name_key, calculated))
         self.columns = {name: place for name, place in self.columns.items() if name_key(name) not in keys}
         self.named = {key: labels for key, labels in self.named.items() if key not in keys}

@@ -77,7 +77,7 @@ class RowClassifier:
         return tuple(Doubt(ranges_of(rows), *key) for key, rows in self._doubts.items() if rows)
 
     def _sort(self, section: HeaderSection, titles: list[list[str]], goes_on: bool) -> list[list[str]]:
-        """Sort a section's rows, and return the titles at its end, which are those of the next section."""
+        """Sorts a section's rows, and returns the titles at its end, which are those of the next section."""
         first, count = self._body.first + section.start, section.stop - section.start
         self._skipped[SkipReason.HEADER, ()] += (self._body.first + row for row in section.header)
         views, used = self._views(section, goes_on)
@@ -116,7 +116,7 @@ class RowClassifier:
         return [] if len(self._pieces[-1].rows) else self._pieces[-1].titles
 
     def _views(self, section: HeaderSection, goes_on: bool) -> tuple[list[TableView], Flags]:
-        """Return the section's tables of results, and which of its rows have anything in them."""
+        """Returns the section's tables of results, and which of its rows have anything in them."""
         source, wanted, columns = self._source, self._wanted, section.columns(self._body)
         named = {name_key(column.name): column for column in columns if column.name}
         evident = DecimalMarks(named, wanted.results, self._body.grid.cut)
@@ -133,14 +133,17 @@ class RowClassifier:
         return [TableView(table, around) for table in tables], filled
 
     def _header_labels(self, row: int, texts: list[str]) -> tuple[str, ...]:
-        """A header is named by its place, and by its first cell unless the first header has that too."""
+        """Returns a header's labels: its place, and its first cell unless the first header has that too."""
         first = next(filter(None, texts), "")
         if name_key(first) in self._first_names or is_number(first):
             return (self._origin.place(row),)
         return self._origin.place(row), first
 
     def _leave_out(self, tables: dict[TableView, SortedRows], used: Flags, first: int) -> None:
-        """Of tables side by side, a row that only one skips loses only that one's cells."""
+        """Records the skipped and the doubtful rows, and takes the skipped ones out of `used`.
+
+        Of tables side by side, a row that only one skips loses only that one's cells.
+        """
         for view, found in tables.items():
             names = tuple(column.name for column in view.results)
             for row, why in found.skipped.items():
@@ -159,6 +162,7 @@ class RowClassifier:
                 self._doubts[filled or names, doubt.why, doubt.label].append(first + row)
 
     def _blocks(self) -> Iterator[Block]:
+        """Yields the blocks that are used, and skips or doubts those that settings or titles rule out."""
         source = self._source
         pieces = [piece for piece in self._pieces if len(piece.rows)] or self._pieces[:1]
         tables, titles = Counter[str](), list(_titles(pieces))
@@ -214,7 +218,7 @@ class RowClassifier:
 
 
 def _with_headers_after_a_summary(view: TableView, found: SortedRows) -> list[Heading]:
-    """Add to the rules' headings each repeated header that follows a summary, which has ended its table."""
+    """Adds to the rules' headings each repeated header that follows a summary, which has ended its table."""
     headings, taken = list(found.headings), {heading.header for heading in found.headings}
     for header in (row for row in view.around.headers if row not in taken):
         above = (row for row in range(header - 1, -1, -1) if view.cell_counts[row])
@@ -225,7 +229,7 @@ def _with_headers_after_a_summary(view: TableView, found: SortedRows) -> list[He
 
 
 def _possible_headers(view: TableView, found: SortedRows, rows: list[int]) -> list[int]:
-    """Return those of the rows that hold only words, like a header that the rules could not tell."""
+    """Returns those of the rows that hold only words, like a header that the rules could not tell."""
     rows = [
         row for row in rows if view.worded[row] and view.cell_counts[row] > 1 and row not in found.skipped
     ]
@@ -233,7 +237,7 @@ def _possible_headers(view: TableView, found: SortedRows, rows: list[int]) -> li
 
 
 def _titles(pieces: list[_Piece]) -> Iterator[str]:
-    """Yield for each block the nearest row over it that has no number and is not over every block.
+    """Yields for each block the nearest row over it that has no number and is not over every block.
 
     One that starts as those over other blocks do comes first.
     """

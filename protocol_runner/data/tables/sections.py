@@ -30,14 +30,17 @@ class HeaderSection:
 
     @property
     def start(self) -> int:
+        """The first row after its header."""
         return self.header.stop
 
     def columns(self, body: TableBody) -> list[Column]:
+        """Returns the body's columns for these rows, under this section's names."""
         rows = np.arange(self.start, self.stop)
         return [column.take(rows).named(name) for column, name in zip(body.columns, self.names, strict=True)]
 
 
 def sections_of(body: TableBody, header: Header, wanted: RequiredColumns) -> list[HeaderSection]:
+    """Returns the sections of a body. The same header again begins none, except in a grid of numbers."""
     names = (*header.names, *[""] * (len(body.columns) - len(header.names)))
     sections = [HeaderSection(names, range(0))]
     for rows, found in _headers(body, header, wanted):
@@ -55,7 +58,7 @@ def sections_of(body: TableBody, header: Header, wanted: RequiredColumns) -> lis
 def _headers(
     body: TableBody, first: Header, wanted: RequiredColumns
 ) -> Iterator[tuple[range, tuple[str, ...]]]:
-    """Yield the rows that have all the wanted columns, in any order, and no result."""
+    """Yields the rows that have all the wanted columns, in any order, and no result."""
     known = set(map(name_key, first.names)) - {""}
     depth, texts = len(first.lines), [text for line in first.lines for text in line if text]
     words = [text for text in texts if not is_number(text)]
@@ -79,7 +82,7 @@ def _headers(
 
 
 def _repeats_the_numbers(body: TableBody, row: int, names: tuple[str, ...], first: Header) -> bool:
-    """Say whether a row that has the header's numbers is a header, and not results that equal them."""
+    """Returns whether a row that has the header's numbers is a header, and not results that equal them."""
     numbers = [name for name in first.names if is_number(name)]
     above = list(filter(is_number, body.texts(row - 1) if row else numbers))
     could_be_results = bool(above) and all(text.isdigit() for text in above)
@@ -89,7 +92,7 @@ def _repeats_the_numbers(body: TableBody, row: int, names: tuple[str, ...], firs
 
 
 def tables_side_by_side(columns: list[Column], wanted: RequiredColumns) -> Iterator[list[Column]]:
-    """Yield the columns of each table that has results. Empty columns part the tables."""
+    """Yields the columns of each table that has results. Empty columns part the tables."""
     parted: list[list[Column]] = [[]]
     for column in columns:
         if column.name or column.filled.any():
@@ -107,10 +110,11 @@ def tables_side_by_side(columns: list[Column], wanted: RequiredColumns) -> Itera
 
 
 def _holds_labels(column: Column) -> bool:
-    """As against measurements, or one unit or remark for all rows."""
+    """Returns whether a column has labels, as against measurements, or one unit or remark for all rows."""
     texts = [column.text(row) for row in np.flatnonzero(column.filled)[:_ROWS_SAMPLED].tolist()]
     return counts_up(texts) or (len(set(texts)) > 1 and 2 * sum(map(is_number, texts)) < len(texts))
 
 
 def _depth(columns: list[Column]) -> int:
+    """Returns the last row in which any of these columns is filled, or −1."""
     return max((int(np.flatnonzero(column.filled).max(initial=-1)) for column in columns), default=-1)

@@ -1,4 +1,4 @@
-"""The units that a table states outside its results: in a row or a column of units, or in a number format."""
+"""Finds the units that a table states outside its results: in a row, a column or a number format."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _MOST_UNITS = 100
 
 
 def stated_units(extract: Extract, wanted: RequiredColumns) -> Iterator[StatedUnit]:
-    """Where two name one cell, the later counts."""
+    """Yields the units that are stated for the results. Where two name one cell, the later counts."""
     body, skipped = extract.body, extract.part.skipped
     rows = [
         row

@@ -1,4 +1,4 @@
-"""A table whose header and rows are known, and whose cells are read on demand."""
+"""Defines a table whose header and rows are known, and whose cells are read on demand."""
 
 import json
 import re
@@ -40,7 +40,10 @@ _TRAILING_ZERO = re.compile(r"-?\d+[.,]\d+0")
 
 @dataclass(frozen=True)
 class SkippedRow:
-    """`place` also names the sheet or the file, where a table has several."""
+    """A row or a cell that was skipped.
+
+    `place` also names the sheet or the file, where a table has several.
+    """
 
     row: int
     reason: str
@@ -69,7 +72,7 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
-    """`columns` has those in use and a few more, by `name_key`.
+    """A table as it was read. `columns` has those in use and a few more, by `name_key`.
 
     For each row, `rows` has its number in its file, and `segment` its index into `segments`. For each
     column of results, `commas` flags the rows in which its decimal mark is a comma, and `units` has any
@@ -99,6 +102,7 @@ class DataTable:
     _filled_down: dict[str, Column] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
+        """Returns the column with this name."""
         return self.columns[name_key(name)]
 
     @cached_property
@@ -118,6 +122,7 @@ class DataTable:
         return origin
 
     def row_place(self, index: int) -> str:
+        """Returns where the whole row stands in its file, in words."""
         return self.origin(index).place(int(self.rows[index]))
 
     @cached_property
@@ -167,6 +172,7 @@ class DataTable:
         return "; ".join([*named, *more])
 
     def origins(self, indices: Integers) -> CellOrigins | None:
+        """Returns where each of these values stood, or None if a row's number says all."""
         if self.is_plain and not self.source.row_id:
             return None
         if self._origins.size == 1:
@@ -175,12 +181,12 @@ class DataTable:
 
     @cached_property
     def _row_origins(self) -> list[CellOrigin]:
-        """By segment."""
+        """The origin of each segment's rows."""
         return [self._with_ids(segment.origin, number, 0) for number, segment in enumerate(self.segments)]
 
     @cached_property
     def _origins(self) -> CellOrigins:
-        """By segment and replicate."""
+        """The origins of the values, by segment and replicate."""
         each = [
             [
                 self._with_ids(replace(segment.origin, replicate=key), number, at)
@@ -196,18 +202,25 @@ class DataTable:
         )
 
     def _id_in(self, segment: int, replicate: int, row: int) -> str:
-        """A title or a header has a number in the file too, but no id."""
+        """Returns the id of the row with this number, or an empty text.
+
+        A title or a header has a number in the file too, but no id.
+        """
         start, end = np.searchsorted(self.segment, np.array([segment, segment + 1], self.segment.dtype))
         index = int(start + np.searchsorted(self.rows[start:end], row))
         return self.row_id(index + replicate) if index < end and self.rows[index] == row else ""
 
     def content(self, index: int) -> str:
+        """Returns a row's filled cells as one text."""
         return " | ".join(filter(None, (column.text(index) for column in self.columns.values())))
 
     def refusal(
         self, indices: Integers, name: str, why: str | Callable[[int], str], code: ProblemCode | None = None
     ) -> InputError:
-        """Refuse the first few of these rows. `{}` in `why` stands for the cell's text."""
+        """Returns the error that refuses the first few of these rows.
+
+        `{}` in `why` stands for the cell's text.
+        """
         problems = [
             self.problem(index, name, why if isinstance(why, str) else why(index))
             for index in indices[:_MOST_CELLS_NAMED].tolist()
@@ -217,6 +230,7 @@ class DataTable:
         return InputError(replace(problem, code=code) for problem in problems)
 
     def problem(self, index: int, name: str | None, why: str) -> Problem:
+        """Returns a problem at a cell, or with no name at a row. `{}` in `why` stands for the cell's text."""
         message = why.replace("{}", quoted(self.column(name).text(index)), 1) if name else why
         key, stack = name and name_key(name), self.source.stack
         if stack and key == name_key(stack.values_to):
@@ -224,7 +238,7 @@ class DataTable:
         return self.origin(index).problem(int(self.rows[index]), key, message)
 
     def difference_from(self, other: "DataTable") -> str | None:
-        """How another reading of the same files differs in what a test can get from it."""
+        """Returns how another reading of the same files differs in what a test can get from it, or None."""
         if not np.array_equal(self.rows, other.rows):
             changes = (("also take", other.rows, self.rows), ("leave out", self.rows, other.rows))
             found = ((verb, np.setdiff1d(one, two).tolist()) for verb, one, two in changes)
@@ -239,9 +253,11 @@ class DataTable:
         return None
 
     def missing_texts(self) -> tuple[str, ...]:
+        """Returns the texts that mean that there is no result."""
         return (*ALWAYS_MISSING, *self.source.missing_values)
 
     def labels(self, name: str) -> Labels:
+        """Returns a column as labels. Refuses two spellings, like 1.1 and 1.10, that could be two labels."""
         if name not in self._labels:
             column = self.column(name)
             self._require_one_spelling(name)
@@ -310,14 +326,17 @@ class DataTable:
         return np.asarray(np.all([self.empty_results(key) for key in self.commas], axis=0))
 
     def inputs(self, name: str) -> list[str]:
-        """The file's columns that a row's value in this column comes from."""
+        """Returns the file's columns that a row's value in this column comes from."""
         return [name]
 
     def require_values(self, name: str, indices: Integers) -> None:
-        """Refuses the rows for which a calculated column could not be worked out."""
+        """Refuses the rows for which a calculated column could not be worked out.
+
+        A file's column has none.
+        """
 
     def results(self, name: str) -> NumericCells:
-        """Of every row."""
+        """Returns every row's cell in a column of results, as a number, a bound, missing or unreadable."""
         column, commas = self.column(name), self.commas[name_key(name)]
         if_empty = self.source.meaning_of_empty(name)
         found = self._read(column, "," if commas.all() else ".", if_empty).take(column.codes)
@@ -326,6 +345,10 @@ class DataTable:
         return found
 
     def numbers_among_labels(self, name: str) -> NumericCells:
+        """Returns a column's cells as numbers, where it may also hold labels.
+
+        Those are flagged as unreadable.
+        """
         is_filled_down = self.source.empty_labels == "fill_down" and not self.source.meaning_of_empty(name)
         if name_key(name) in self.commas and not is_filled_down:
             return self.results(name)
@@ -341,7 +364,10 @@ class DataTable:
         return self._numbers[key]
 
     def checked_results(self, name: str, indices: Integers) -> NumericCells:
-        """Of these rows. Text that is no number, no bound and no missing result is refused."""
+        """Returns the results in these rows.
+
+        Refuses text that is no number, no bound and no missing result, and a % on only some of them.
+        """
         found = self._checked.get(name) or self.results(name)
         if len(indices) != len(self.rows):
             # Kept for the other groups.
@@ -354,11 +380,15 @@ class DataTable:
         return found
 
     def with_figures(self, name: str, indices: Integers) -> Integers:
-        """A word such as <LOQ shows neither a unit nor a %."""
+        """Returns those of these rows that have a figure.
+
+        A word such as <LOQ shows neither a unit nor a %.
+        """
         column, words = self.column(name), (*self.source.bounds, *self.missing_texts())
         return indices[(column.filled & ~column.holding(words))[indices]]
 
     def require_percentages_alike(self, name: str, indices: Integers) -> None:
+        """Refuses these rows if only some of their results have a %."""
         if self.column(name).has_percentages:
             present = self.with_figures(name, indices)
             percent = self.column(name).in_percent[present]
@@ -369,6 +399,7 @@ class DataTable:
                 )
 
     def why_no_number(self, name: str, index: int) -> Problem:
+        """Returns the problem that says why a cell cannot be read as a number, and what to do."""
         return self.problem(index, name, self._why_no_number(index, name))
 
     def _why_no_number(self, index: int, name: str) -> str:

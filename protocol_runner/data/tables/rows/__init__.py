@@ -1,1 +1,1 @@
-"""Which rows hold results. `rules.py` has the rules, in the order of the manual."""
+"""Decides which rows hold results. `rules.py` has the rules, in the order of the manual."""

@@ -20,7 +20,7 @@ _NAMED, _UNNAMED = 0.06, 0.001
 def doubts_from_figures(
     rows: ResultRows, words: Collection[int], settled: Collection[int]
 ) -> dict[int, RowDoubt]:
-    """Doubt the rows with no serial number that end a block, or every group, and fit too well for chance.
+    """Doubts the rows with no serial number that end a block, or every group, and fit too well for chance.
 
     `words` are the positions with the word of a summary, and `settled` those already skipped or doubted.
     """
@@ -39,6 +39,7 @@ def doubts_from_figures(
 
 
 def _statistics_before(results: ResultsAbove, stop: int, settled: Collection[int]) -> dict[int, str | None]:
+    """Returns the statistic, or None, of each last row before `stop`, if they fit too well for chance."""
     rows, start = results.rows, stop
     while start > max(3, stop - _LAST_ROWS) and not rows.has_own_number(start - 1):
         start -= 1
@@ -55,7 +56,10 @@ def _statistics_before(results: ResultsAbove, stop: int, settled: Collection[int
 
 
 def _is_beyond_chance(results: ResultsAbove, held: dict[int, str | None], of: Integers) -> bool:
-    """Rows after them that hold no new statistic make it likelier that all are results."""
+    """Returns whether these rows fit their statistics too well for chance.
+
+    Rows after them that hold no new statistic make it likelier that all are results.
+    """
     rows, first, seen, chance = results.rows, min(held), list[str](), 1.0
     for position, statistic in held.items():
         if statistic is None or statistic in seen:
@@ -70,6 +74,7 @@ def _is_beyond_chance(results: ResultsAbove, held: dict[int, str | None], of: In
 
 
 def _means_that_end_groups(results: ResultsAbove, starts: Integers) -> list[int]:
+    """Returns the last position of every group, if each holds its group's mean beyond chance."""
     rows, chance, ends = results.rows, 1.0, list[int]()
     for start, stop in itertools.pairwise(itertools.chain(starts, [len(rows)])):
         last, of = int(stop - 1), np.arange(start, stop - 1)

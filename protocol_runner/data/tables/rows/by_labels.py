@@ -20,7 +20,7 @@ _MOST_EXCEPTIONS = 4
 
 
 def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dict[int, RowDoubt]:
-    """Doubt the last rows that lack the serial number, the group or the label that the rows above have.
+    """Doubts the last rows that lack the serial number, the group or the label that the rows above have.
 
     `summaries` has the column in which each has its word. Such a column says what a row is, as the id does.
     """
@@ -47,7 +47,7 @@ def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dic
 
 
 def unusual_last_rows(rows: ResultRows, summaries: Collection[int]) -> Iterator[int]:
-    """Yield the last rows that break any series of labels, such as QC_1 after S6.
+    """Yields the last rows that break any series of labels, such as QC_1 after S6.
 
     They are results, but protocols have been approved with settings that skip them.
     """
@@ -64,6 +64,7 @@ def unusual_last_rows(rows: ResultRows, summaries: Collection[int]) -> Iterator[
 
 
 def _outside_the_series(rows: ResultRows, labels: LabelColumn) -> Flags:
+    """Flags the rows whose label has no serial number, or breaks off the series above it."""
     unlike, series = ~labels.numbered, list[str]()
     starts = run_starts(numbered_by(stem_of, labels.column)[0][rows.rows]).tolist()
     for start, stop in itertools.pairwise([*starts, len(rows)]):
@@ -76,13 +77,16 @@ def _outside_the_series(rows: ResultRows, labels: LabelColumn) -> Flags:
 
 
 def _has_a_series(labels: LabelColumn) -> bool:
-    """It takes two numbered labels of one form, or a first with the number 1."""
+    """Returns whether the labels form a series.
+
+    It takes two numbered labels of one form, or a first with the number 1.
+    """
     in_pairs = labels.numbered[1:] & (labels.forms[1:] == labels.forms[:-1])
     return bool(in_pairs.any() or re.search(r"(?<![\d.,])1$", labels.text(0)))
 
 
 def _alone(rows: ResultRows, labels: LabelColumn, summaries: Collection[int]) -> Flags:
-    """Flag the labels that stand alone among groups, or after the last summary or the only empty row."""
+    """Flags the labels that stand alone among groups, or after the last summary or the only empty row."""
     if labels.names_groups and not (labels.run_lengths == 2).any():
         return ~np.isin(labels.codes, labels.codes[labels.run_lengths > 1])
     gaps = np.flatnonzero(rows.breaks).tolist()
@@ -98,7 +102,7 @@ def _last_rows(
     summaries: Collection[int],
     spare_recurring: bool = True,
 ) -> Iterator[tuple[int, int]]:
-    """Yield each unlike row that ends something, with the position of the usual label above it."""
+    """Yields each unlike row that ends something, with the position of the usual label above it."""
     if not unlike.any():
         return
     wanted = rows.view.wanted
@@ -127,7 +131,7 @@ def _last_rows(
 
 
 def _recurs(labels: LabelColumn, unlike: Flags, is_last: Flags, in_every_group: bool) -> Flags:
-    """Flag the unlike labels that stand twice among the results, or once in every group."""
+    """Flags the unlike labels that stand twice among the results, or once in every group."""
     codes, is_filled = labels.codes[unlike], labels.forms[unlike] > 0
     groups = np.count_nonzero(labels.codes[labels.run_starts] == labels.codes[np.argmin(unlike)])
     found = np.bincount(codes, ~is_last)[codes] > 1
@@ -141,7 +145,7 @@ def _recurs(labels: LabelColumn, unlike: Flags, is_last: Flags, in_every_group: 
 def _ends_something(
     rows: ResultRows, labels: LabelColumn, starts: Integers, stops: Integers, summaries: Collection[int]
 ) -> Flags:
-    """Flag the runs that reach a break or a summary, or after which the series or a group starts anew."""
+    """Flags the runs that reach a break or a summary, or after which the series or a group starts anew."""
     ends = np.append(rows.breaks, True)
     ends[[position + 1 for position in summaries]] = True
     passed = np.cumsum(ends, dtype=np.int32)
@@ -156,14 +160,17 @@ def _ends_something(
 
 
 def _are_summaries(rows: ResultRows, alike: Integers, unlike: Flags) -> bool:
-    """Say whether the rows all have one figure, as limits do, or each the same statistic of those above."""
+    """Returns whether the rows all have one figure, as limits do, or the same statistic of those above."""
     if all(len(np.unique(column.codes[rows.rows[alike]])) == 1 for column in rows.view.results):
         return True
     return rows.without(np.flatnonzero(unlike)).all_hold_one_statistic(alike[:ROWS_SAMPLED].tolist())
 
 
 def _begins_a_group(rows: ResultRows, labels: LabelColumn, position: int, above: int) -> bool:
-    """A new group may label its rows in its own way. But a name that stands once may be a footer's."""
+    """Returns whether the row belongs to a group that begins after the row `above`.
+
+    A new group may label its rows in its own way. But a name that stands once may be a footer's.
+    """
     for groups in rows.groups(rows.view.evidence):
         if groups is not labels and groups.forms[position] and groups.first_rows[position] > above:
             is_large = groups.run_lengths[position] >= min(max(2, groups.run_lengths[above]), _A_GROUP)

@@ -35,7 +35,7 @@ class WordRow:
 
 
 def word_rows(rows: ResultRows) -> dict[int, WordRow]:
-    """Return the rows that have the word of a summary or a limit in any column, by position.
+    """Returns the rows that have the word of a summary or a limit in any column, by position.
 
     A word that can also be a name, like SD, Max or a `by` group, counts only if most of its rows show a sign.
     """
@@ -53,7 +53,7 @@ def word_rows(rows: ResultRows) -> dict[int, WordRow]:
 
 
 def _is_meant(results: ResultsAbove, found: Mapping[int, WordRow], position: int, alike: list[int]) -> bool:
-    """Say whether a word that can also be a name shows a sign of being meant. `alike` has its rows."""
+    """Returns whether a word that can also be a name shows a sign of being meant. `alike` has its rows."""
     rows, row = results.rows, _with_its_results(results, position, found[position])
     word, beside = row.word, [other.word for other in _beside(found, position)]
     is_numbered, is_evidence = rows.has_own_number(position, row.column), row.column in rows.view.evidence
@@ -75,6 +75,7 @@ def _is_meant(results: ResultsAbove, found: Mapping[int, WordRow], position: int
 
 
 def _words(rows: ResultRows) -> Iterator[tuple[int, WordRow]]:
+    """Yields each position with a known word that is not plainly a name."""
     view, labelling = rows.view, (*rows.view.evidence, *rows.view.left_of_results)
     for column in (c for c in dict.fromkeys((*labelling, *view.columns)) if not view.holds_outcomes(c)):
         by_text = defaultdict[str, list[int]](list)
@@ -94,7 +95,10 @@ def _words(rows: ResultRows) -> Iterator[tuple[int, WordRow]]:
 
 
 def _is_a_name(rows: ResultRows, column: Column, word: Word, positions: list[int]) -> bool:
-    """It is one if the protocol names it, a group has it, or the first results have it or its like."""
+    """Returns whether the word is only a name here.
+
+    It is one if the protocol names it, a group has it, or the first results have it or its like.
+    """
     labels, first = rows.labels(column), positions[0]
     leads = first == 0 and len(positions) > 1 and (positions[1] == 1 or column not in rows.view.ids)
     is_of_the_series = labels.numbered[first] and labels.forms[first] == labels.forms[0] and not word.is_sure
@@ -103,6 +107,7 @@ def _is_a_name(rows: ResultRows, column: Column, word: Word, positions: list[int
 
 
 def _with_its_results(results: ResultsAbove, position: int, found: WordRow) -> WordRow:
+    """Returns the row with the results that its figures are the statistic of, if there are such."""
     rows, word, row = results.rows, found.word, results.rows.row(position)
     cells = [f for f in rows.view.figures if f.column is not found.column and f.column.filled[row]]
     errors = [f.column.text(row) for f in cells if not f.has_number(row)]
@@ -121,7 +126,7 @@ def _with_its_results(results: ResultsAbove, position: int, found: WordRow) -> W
 def proved_summaries(
     rows: ResultRows, words: Mapping[int, WordRow], unlike: Collection[int]
 ) -> Iterator[int]:
-    """Yield the positions of the summaries. `unlike` has those whose label is unlike the labels above.
+    """Yields the positions of the summaries. `unlike` has those whose label is unlike the labels above.
 
     Max may be an analyst with the highest result, so such a word needs one more sign than its figure.
     """
@@ -143,7 +148,7 @@ def proved_summaries(
 
 
 def doubts_from_words(rows: ResultRows, words: Mapping[int, WordRow]) -> Iterator[tuple[int, RowDoubt]]:
-    """Doubt each row whose word may be meant, each that a summary leaves out, and the rows under a word."""
+    """Doubts each row whose word may be meant, each that a summary leaves out, and the rows under a word."""
     results = rows.without(words)
     for position, row in words.items():
         word = f"{quoted(row.text)}{in_column(row.column)}"
@@ -157,7 +162,10 @@ def doubts_from_words(rows: ResultRows, words: Mapping[int, WordRow]) -> Iterato
 
 
 def _rows_under(rows: ResultRows, position: int, row: WordRow) -> list[int]:
-    """A word is the label of the figure under it, or of the rows over which its cell is merged."""
+    """Returns the positions that this row's word also labels.
+
+    A word is the label of the figure under it, or of the rows over which its cell is merged.
+    """
     following = range(position + 1, len(rows))
     if rows.view.worded[rows.row(position)]:
         return [at for at in following[:1] if not rows.has_own_number(at)]
@@ -168,12 +176,13 @@ def _rows_under(rows: ResultRows, position: int, row: WordRow) -> list[int]:
 
 
 def _beside(words: Mapping[int, WordRow], position: int) -> list[WordRow]:
-    """Return the rows next to this one that have a word. The same name twice is no second word."""
+    """Returns the rows next to this one that have a word. The same name twice is no second word."""
     own, beside = words[position].word, (words[at] for at in (position - 1, position + 1) if at in words)
     return [row for row in beside if row.word.plain or row.word.statistic != own.statistic]
 
 
 def _finding(results: ResultsAbove, position: int, row: WordRow) -> str:
+    """Returns the end of a doubt's sentence, which says what the row's figure shows."""
     if row.word.statistic == "limit":
         return "which names a limit"
     if row.of is not None:

@@ -1,4 +1,4 @@
-"""Whether a figure is a statistic of the results above it."""
+"""Tells whether a figure is a statistic of the results above it."""
 
 import math
 import re
@@ -33,16 +33,16 @@ class Figures:
 
     @cached_property
     def values(self) -> Floats:
-        """NaN for whatever is no number of a workable size."""
+        """Each row's number, with NaN for whatever is no number of a workable size."""
         values = self.column.numbers(self._mark)
         return np.where(np.abs(values) < 1e60, values, np.nan)[self.column.codes]
 
     def has_number(self, row: int) -> bool:
-        """Say whether the row has a number in this column."""
+        """Returns whether the row has a number in this column."""
         return not math.isnan(self.values[row])
 
     def last_digit(self, row: int) -> float:
-        """Return the value of the last digit that the cell shows."""
+        """Returns the value of the last digit that the cell shows."""
         text = self.column.text(row)
         decimals = self._decimals.search(text.replace(".", self._mark) if self._is_stored(row) else text)
         exponent = _EXPONENT.search(text)
@@ -73,7 +73,7 @@ class Statistics:
         return math.sqrt(float(deviations @ deviations) / (self.n - 1))
 
     def _readings(self, statistic: str, strictly: bool) -> Iterator[tuple[float, float]]:
-        """Each value that the statistic can have, and how far hidden digits of the results can move it."""
+        """Yields each value that the statistic can have, and how far the results' hidden digits move it."""
         n, digit = self.n, self._digit
         averaged = digit * min(0.5, 1 / math.sqrt(n))
         match statistic:
@@ -101,12 +101,12 @@ class Statistics:
                 yield float(np.ptp(self._values)), digit
 
     def shown(self, statistic: str) -> str:
-        """Return the statistic as a message gives it."""
+        """Returns the statistic as a message gives it."""
         values = [f"{value:.6g}" for value, _ in self._readings(statistic, strictly=True)]
         return f"{values[0]} or {values[-1]}%" if statistic == "spread" else values[0]
 
     def fits(self, row: int, statistic: str, strictly: bool = False) -> bool:
-        """Say whether the row's figure is this statistic.
+        """Returns whether the row's figure is this statistic.
 
         An instrument calculates with more digits than it prints. `strictly` does not allow for that, nor
         for the rarer measures of spread.
@@ -123,7 +123,7 @@ class Statistics:
         )
 
     def chance(self, row: int) -> float:
-        """Return roughly how often one more result would come out as exactly this figure."""
+        """Returns roughly how often one more result would come out as exactly this figure."""
         if self.n < 2:
             return 1.0
         own, sd = self.figures.last_digit(row), max(self._sd, self._digit)
@@ -134,6 +134,6 @@ class Statistics:
         return float(max(unusual_digits * 0.4 * self._digit / sd / (1 + distance**2), repeats))
 
     def is_far(self, row: int) -> bool:
-        """Say whether the figure is of another size than the results."""
+        """Returns whether the figure is of another size than the results."""
         sizes = np.abs(self._values)
         return self.n > 0 and not sizes.min() / 3 <= abs(self.figures.values[row]) <= 1.5 * sizes.max()

@@ -1,4 +1,4 @@
-"""The form of a label: what 1, 2, 3 have in common, or Vial 1, Vial 2, or a, b, c."""
+"""Finds the form of a label: what 1, 2, 3 have in common, or Vial 1, Vial 2, or a, b, c."""
 
 import itertools
 import re
@@ -21,7 +21,7 @@ _NO_LABEL = {*map(name_key, (*ALWAYS_MISSING, *DITTO_MARKS)), "-", "–", "--", 
 
 
 def stem_of(label: str) -> str:
-    """Return the label with 0 for each number, or if it has none, with A for each single letter.
+    """Returns the label with 0 for each number, or if it has none, with A for each single letter.
 
     Vial 7 gives "vial0" and Lot B gives "lotA". A cell that means "no label" gives "".
     """
@@ -34,7 +34,7 @@ def stem_of(label: str) -> str:
 
 
 def form_of(label: str) -> str:
-    """Return the label's stem, but with one form for all dates and one for codes such as K417 and M022."""
+    """Returns the label's stem, but with one form for all dates and one for codes such as K417 and M022."""
     if len(re.findall(r"\d+", label)) > 2:
         return f"{NUMBER}-{NUMBER}-{NUMBER}"
     if _SYMBOL.fullmatch(label):
@@ -43,17 +43,17 @@ def form_of(label: str) -> str:
 
 
 def is_series(form: str) -> bool:
-    """Say whether a form or a stem has a serial number or letter. Names such as Cork have none."""
+    """Returns whether a form or a stem has a serial number or letter. Names such as Cork have none."""
     return NUMBER in form or form.count(LETTER) == 1
 
 
 def has_a_word(stem: str) -> bool:
-    """Say whether a stem has a word in it, as that of Vial 1 has and that of K417 has not."""
+    """Returns whether a stem has a word in it, as that of Vial 1 has and that of K417 has not."""
     return bool(_WORD.search(stem))
 
 
 def stray_letters(labels: Collection[str]) -> set[str]:
-    """Return the single letters that are no part of the count, if the labels count a, b or I, II or 1, 2."""
+    """Returns the single letters that are no part of the count, if the labels count a, b or I, II or 1, 2."""
     short = {label.casefold() for label in labels if len(label) <= 2}
     last = "a"
     while following := short & {chr(ord(last) + 1), chr(ord(last) + 2)}:
@@ -70,7 +70,7 @@ def stray_letters(labels: Collection[str]) -> set[str]:
 
 
 def step(before: str, after: str) -> int | None:
-    """Return how far the number goes on from one label to the other, if all else in them is the same."""
+    """Returns how far the number goes on from one label to the other, if all else in them is the same."""
     one, other = _COUNTED.fullmatch(before), _COUNTED.fullmatch(after)
     if one and other and name_key(one[1] + one[3]) == name_key(other[1] + other[3]):
         return int(other[2]) - int(one[2])
@@ -78,7 +78,7 @@ def step(before: str, after: str) -> int | None:
 
 
 def is_another_series(series: Sequence[str], run: Sequence[str]) -> bool:
-    """Say whether the labels of a run break off a series, as QC_1 does after S1, S2, S3.
+    """Returns whether the labels of a run break off a series, as QC_1 does after S1, S2, S3.
 
     These do not: K417 after M022, B1 after A12, Sample 4 after Prep 3, and a second series as long.
     """
@@ -92,13 +92,13 @@ def is_another_series(series: Sequence[str], run: Sequence[str]) -> bool:
 
 
 def counts_up(labels: Sequence[str]) -> bool:
-    """Say whether the labels go like 1, 2, 3 or S1, S1, S2, S2. They may start again."""
+    """Returns whether the labels go like 1, 2, 3 or S1, S1, S2, S2. They may start again."""
     steps = [step(*pair) for pair in itertools.pairwise(labels) if pair[0] != pair[1] and all(pair)]
     return 2 * steps.count(1) > sum(1 for size in steps if size and size > 0)
 
 
 def are_serial_numbers(labels: Sequence[str]) -> bool:
-    """Say whether whole numbers rise, like 1, 2, 5 or 1, 1, 2, 2. They may start again."""
+    """Returns whether whole numbers rise, like 1, 2, 5 or 1, 1, 2, 2. They may start again."""
     steps = [step(*pair) for pair in itertools.pairwise(labels)]
     restarts = {label for label, size in zip(labels[1:], steps, strict=True) if size and size < 0}
     has_repeats = len(set(labels)) < len(labels)

@@ -1,4 +1,4 @@
-"""Rule 6: where another table begins."""
+"""Applies rule 6, which finds where another table begins."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from protocol_runner.text import name_key
 
 
 def find_headings(view: TableView, skipped: Mapping[int, SkipReason]) -> Iterator[Heading]:
-    """Yield each run of titles and headers that says more than which page it is on."""
+    """Yields each run of titles and headers that says more than which page it is on."""
     rows = sorted(row for row, why in skipped.items() if why in (SkipReason.TITLE, SkipReason.HEADER))
     if not rows:
         return

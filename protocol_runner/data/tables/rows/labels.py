@@ -1,4 +1,4 @@
-"""The columns whose labels say what a row is, and which of them are the row's id."""
+"""Finds the columns whose labels say what a row is, and which of them are the row's id."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -31,7 +31,7 @@ class LabelColumn:
 
     @classmethod
     def of(cls, column: Column, named: Flags) -> "LabelColumn":
-        """Return the labels of all rows of a column."""
+        """Returns the labels of all rows of a column."""
         found, distinct = numbered_by(forms.form_of, column)
         numbered = np.array(list(map(forms.is_series, distinct)))[found]
         if forms.LETTER in distinct:
@@ -39,7 +39,7 @@ class LabelColumn:
         return cls(column, np.asarray(column.codes), found, numbered, named)
 
     def take(self, rows: Integers, fill_down: bool) -> "LabelColumn":
-        """Return the labels of these rows. Where cells are merged, an empty one repeats the label above."""
+        """Returns the labels of these rows. Where cells are merged, an empty one repeats the label above."""
         filled = self.forms[rows] > 0
         if fill_down or not filled[:2].all():
             rows = rows[np.maximum.accumulate(np.where(filled, np.arange(len(rows)), 0))]
@@ -50,7 +50,7 @@ class LabelColumn:
         )
 
     def text(self, index: int) -> str:
-        """Return one label, or "" if the cell holds none."""
+        """Returns one label, or "" if the cell holds none."""
         return self.column.texts[self.codes[index]] if self.forms[index] else ""
 
     @cached_property
@@ -82,7 +82,7 @@ class LabelColumn:
         return first[label]
 
     def goes_on(self, index: int, by_one: bool) -> bool:
-        """Say whether the row has a new serial number, of the same form as its neighbour's."""
+        """Returns whether the row has a new serial number, of the same form as its neighbour's."""
         other = index - 1 if index else min(1, len(self.codes) - 1)
         is_next = self.forms[index] == self.forms[other] and self.codes[index] != self.codes[other]
         if not (is_next and self.numbered[index]):
@@ -93,18 +93,18 @@ class LabelColumn:
 
 
 def numbered_by(kind_of: Callable[[str], str], column: Column) -> tuple[Integers, list[str]]:
-    """Return for each row the index of its cell's kind, and the kinds. The first kind is ""."""
+    """Returns for each row the index of its cell's kind, and the kinds. The first kind is ""."""
     kinds = {"": 0}
     return column.by_shape(lambda shape: kinds.setdefault(kind_of(shape), len(kinds))), list(kinds)
 
 
 def run_starts(values: Integers | Flags) -> Integers:
-    """Return the index at which each run of equal values starts."""
+    """Returns the index at which each run of equal values starts."""
     return np.flatnonzero(np.append(True, values[1:] != values[:-1])[: len(values)])
 
 
 def id_columns(columns: Sequence[Column], rows: Integers, margin: Column | None) -> list[Column]:
-    """Return the first column of text or serial numbers, judged by these rows of results.
+    """Returns the first column of text or serial numbers, judged by these rows of results.
 
     If it names groups, as Lot does before Vial, the column that numbers the rows of a group is added.
     `margin` is the table's first column, where a single word among numbers or empty cells is a label.
@@ -130,7 +130,7 @@ def id_columns(columns: Sequence[Column], rows: Integers, margin: Column | None)
 
 
 def holds_text_or_serial_numbers(column: Column, rows: Integers) -> bool:
-    """Say whether these rows have labels in the column, as against measurements or a few remarks."""
+    """Returns whether these rows have labels in the column, as against measurements or a few remarks."""
     cells = [column.text(row) for row in rows[:ROWS_SAMPLED].tolist()]
     labels = list(filter(forms.stem_of, cells))
     if not labels or (not forms.stem_of(cells[0]) and 2 * len(labels) < len(cells)):

@@ -1,4 +1,4 @@
-"""What `keep_rows`, `skip_rows` and `summary_rows` make of the rows that the rules have sorted."""
+"""Applies `keep_rows`, `skip_rows` and `summary_rows` to the rows that the rules have sorted."""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -15,7 +15,7 @@ LONGEST_LABEL = 80
 
 
 def is_named(names: Iterable[str], given: Collection[str]) -> bool:
-    """Say whether one of the names is among those that a setting gives."""
+    """Returns whether one of the names is among those that a setting gives."""
     return not set(map(_key, names)).isdisjoint(map(_key, given))
 
 
@@ -29,7 +29,7 @@ def apply_remedies(
     place: Callable[[int], str],
     rows_at: Callable[[Collection[str]], list[int]],
 ) -> SortedRows:
-    """Return the rows as the settings sort them, and refuse a row that is both kept and skipped.
+    """Returns the rows as the settings sort them, and refuses a row that is both kept and skipped.
 
     `place` names a row that has no label to tell it by, and `rows_at` finds the rows so named.
     """
@@ -59,7 +59,10 @@ def apply_remedies(
 
 
 def _labelled(view: TableView, names: Collection[str]) -> Flags:
-    """A number names a row only where it is a label, and never by a result or a weight."""
+    """Flags the rows that have one of these names in a cell.
+
+    A number names a row only where it is a label, and never by a result or a weight.
+    """
     spellings = [spelling for name in names for spelling in (name, name.rstrip(":"), f"{name}:")]
     words = [name for name in spellings if not is_number(name)]
     found = np.zeros(len(view.cell_counts), dtype=bool)
@@ -69,7 +72,10 @@ def _labelled(view: TableView, names: Collection[str]) -> Flags:
 
 
 def _with_own_names(view: TableView, found: SortedRows, place: Callable[[int], str]) -> dict[int, RowDoubt]:
-    """A doubtful row is named by its place if results have its label too, and would go with it."""
+    """Returns the doubts, each with a label that names no result.
+
+    A doubtful row is named by its place if results have its label too, and would go with it.
+    """
     labels = {doubt.label for doubt in found.doubts.values()} - {""}
     others = rows_except(_labelled(view, labels), {*found.skipped, *found.doubts}).tolist()
     shared = {_key(text) for row in others for text in view.texts(row)}

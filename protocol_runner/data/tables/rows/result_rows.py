@@ -1,4 +1,4 @@
-"""The rows that are left when titles, notes and units are skipped: their labels, breaks and statistics."""
+"""Holds the rows that are left when titles, notes and units are skipped: labels, breaks and statistics."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
@@ -19,7 +19,10 @@ _LONG, _LAST = 5000, 50
 
 
 class ResultRows:
-    """A position is an index into `rows`. `breaks` flags those that follow an empty or a skipped row."""
+    """The rows that may be results.
+
+    A position is an index into `rows`. `breaks` flags those that follow an empty or a skipped row.
+    """
 
     def __init__(self, view: TableView, skipped: Collection[int], headings: Sequence[Heading]) -> None:
         self.view = view
@@ -35,11 +38,11 @@ class ResultRows:
         return len(self.rows)
 
     def row(self, position: int) -> int:
-        """Return the row of the table at a position."""
+        """Returns the row of the table at a position."""
         return int(self.rows[position])
 
     def labels(self, column: Column) -> LabelColumn:
-        """Return a column's labels by position."""
+        """Returns a column's labels by position."""
         if column not in self._labels:
             view = self.view
             may_be_empty = name_key(column.name) in view.wanted.keys and view.source.empty_labels != "refuse"
@@ -47,23 +50,23 @@ class ResultRows:
         return self._labels[column]
 
     def groups(self, columns: Sequence[Column]) -> list[LabelColumn]:
-        """Return the labels of those of the columns that name groups."""
+        """Returns the labels of those of the columns that name groups."""
         return [labels for labels in map(self.labels, columns) if labels.names_groups]
 
     def has_own_number(self, position: int, apart_from: Column | None = None) -> bool:
-        """Say whether the row's id makes it the next of a series."""
+        """Returns whether the row's id makes it the next of a series."""
         ids = self.view.ids
         # A totals row is in no group, and may add up the column that numbers the rows of a group too.
         by_one = len(ids) > 1 and apart_from is ids[0] and self.labels(ids[0]).run_lengths[position] == 1
         return any(self.labels(c).goes_on(position, bool(by_one)) for c in ids if c is not apart_from)
 
     def own_name(self, position: int) -> str:
-        """Return a label of the row that has no serial number and is not its group's, or ""."""
+        """Returns a label of the row that has no serial number and is not its group's, or ""."""
         own = (labels for labels in map(self.labels, self.view.evidence) if not labels.numbered[position])
         return next(filter(None, (c.text(position) for c in own if c.run_lengths[position] == 1)), "")
 
     def without(self, summaries: Collection[int] | Integers) -> "ResultsAbove":
-        """Return the results with which figures are compared, if the rows at these positions are none."""
+        """Returns the results with which figures are compared, if the rows at these positions are none."""
         is_a_result = np.ones(len(self), dtype=bool)
         is_a_result[list(summaries)] = False
         return ResultsAbove(self, is_a_result)
@@ -90,7 +93,7 @@ class ResultsAbove:
         return [runs, rows.table_starts, *(g.run_starts for g in rows.groups(rows.view.label_columns))]
 
     def sets(self, position: int) -> Iterator[Integers]:
-        """Yield each set of results that a summary at this position could be of, the nearest first."""
+        """Yields each set of results that a summary at this position could be of, the nearest first."""
         rows, results, is_last = self.rows, self.positions, position >= len(self.rows) - _LAST
         if not (stop := int(results.searchsorted(position))):
             return
@@ -104,7 +107,7 @@ class ResultsAbove:
                 yield alike
 
     def statistics(self, position: int, of: Integers) -> Iterator[Statistics]:
-        """Yield the statistics of the results `of`, for each column in which the position has a number."""
+        """Yields the statistics of the results `of`, for each column in which the position has a number."""
         if of is not self._latest[0]:
             self._latest = of, {}
         known, row = self._latest[1], self.rows.row(position)
@@ -114,22 +117,22 @@ class ResultsAbove:
             yield known[figures]
 
     def holds(self, position: int, statistic: str, of: Integers, strictly: bool = False) -> bool:
-        """Say whether the position has figures, and each is this statistic of the results `of`."""
+        """Returns whether the position has figures, and each is this statistic of the results `of`."""
         row = self.rows.row(position)
         fits = (column.fits(row, statistic, strictly) for column in self.statistics(position, of))
         return next(fits, False) and all(fits)
 
     def statistic_held(self, position: int, of: Integers) -> str | None:
-        """Return the name of a statistic that the position's figures are exactly."""
+        """Returns the name of a statistic that the position's figures are exactly."""
         return next((name for name in _STATISTICS if self.holds(position, name, of, strictly=True)), None)
 
     def all_hold_one_statistic(self, positions: Sequence[int]) -> bool:
-        """Say whether each position has the same statistic of the results above it."""
+        """Returns whether each position has the same statistic of the results above it."""
         return any(
             all(any(self.holds(at, name, of, strictly=True) for of in self.sets(at)) for at in positions)
             for name in _STATISTICS
         )
 
     def chance(self, position: int, of: Integers) -> float:
-        """Return roughly how often one more result would have exactly the position's figures."""
+        """Returns roughly how often one more result would have exactly the position's figures."""
         return math.prod(column.chance(self.rows.row(position)) for column in self.statistics(position, of))

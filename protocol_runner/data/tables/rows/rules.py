@@ -1,4 +1,4 @@
-"""The rules about rows, in the order in which they apply. Their numbers are those of docs/data.md.
+"""Applies the rules about rows in their order. Their numbers are those of docs/data.md.
 
 Each rule is a function that changes nothing. A row that no rule skips or doubts is a result.
 """
@@ -13,7 +13,7 @@ from protocol_runner.data.tables.rows.view import SortedRows, TableView
 
 
 def apply_rules(view: TableView) -> SortedRows:
-    """Return the rows of a table that are no results, and those that are in doubt."""
+    """Returns the rows of a table that are no results, and those that are in doubt."""
     skipped = dict.fromkeys(view.around.headers, SkipReason.HEADER)
     skipped |= dict.fromkeys(ruled_lines(view), SkipReason.RULED)  # 1
     skipped |= dict.fromkeys(unit_rows(view, skipped), SkipReason.UNITS)  # 1
@@ -27,6 +27,7 @@ def apply_rules(view: TableView) -> SortedRows:
 
 
 def _with_summaries(rows: ResultRows, found: SortedRows) -> SortedRows:
+    """Returns the sorted rows with rules 2 to 5 applied too, which skip or doubt summaries."""
     view, words = rows.view, by_words.word_rows(rows)
     sure = {at: row.column for at, row in words.items() if row.word.plain or row.of is not None}
     unlike = by_labels.doubts_from_labels(rows, sure)  # 4

@@ -1,4 +1,4 @@
-"""Rule 1, for the other rows with no result: each is a title or a note, or else its result is missing."""
+"""Applies rule 1 to the other rows with no result: each is a title or a note, or its result is missing."""
 
 import bisect
 import re
@@ -23,7 +23,7 @@ _NEARBY_ROWS = 20
 
 
 def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
-    """Skip the titles and the notes, and doubt the notes that may hide a result."""
+    """Skips the titles and the notes, and doubts the notes that may hide a result."""
     titles = set(_rows_over_later_headers(view, skipped))
     results = rows_except(view.has_result, {*skipped, *titles})
     found, doubts = dict.fromkeys(titles, SkipReason.TITLE), dict[int, RowDoubt]()
@@ -57,7 +57,7 @@ def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
 
 
 def _rows_over_later_headers(view: TableView, skipped: Collection[int]) -> Iterator[int]:
-    """Yield lone cells over a later header, and rows like those over the first, such as "Volume | 10"."""
+    """Yields lone cells over a later header, and rows like those over the first, such as "Volume | 10"."""
     stems = {stem_of(texts[0]) for texts in view.around.above if is_wording(texts[0])}
     ends = [len(view.cell_counts)] if view.around.goes_on else []
     for header in (*view.around.headers, *ends):
@@ -82,14 +82,17 @@ class _Table:
         self._labels = list(map(view.labels, view.label_columns))
 
     def _neighbours(self, rows: Integers) -> tuple[Integers, Integers]:
-        """At either end of the table, the one neighbour is given twice."""
+        """Returns the nearest result above and below each row.
+
+        At either end of the table, the one neighbour is given twice.
+        """
         after = self._results.searchsorted(rows)
         return self._results[np.maximum(after - 1, 0)], self._results[
             np.minimum(after, len(self._results) - 1)
         ]
 
     def are_like_results(self, rows: Integers) -> Flags:
-        """Flag the rows whose label goes on with a series, or is one that results have too."""
+        """Flags the rows whose label goes on with a series, or is one that results have too."""
         above, below = self._neighbours(rows)
         follows, known, unusual = (np.zeros(len(rows), dtype=bool) for _ in range(3))
         for labels in self._labels:
@@ -103,7 +106,7 @@ class _Table:
         return follows | (known & ~unusual)
 
     def is_text(self, row: int, is_apart: bool) -> bool:
-        """Say whether the row is a title or a note. `is_apart` means after an empty or a skipped row."""
+        """Returns whether the row is a title or a note. `is_apart` means after an empty or a skipped row."""
         view, texts = self._view, self._view.texts(row)
         above, below = (int(rows[0]) for rows in self._neighbours(np.array([row])))
         labels = next((labels for labels in self._labels if labels.forms[row]), None)
@@ -131,7 +134,7 @@ class _Table:
         )
 
     def has_an_id(self, row: int) -> bool:
-        """Say whether the protocol's `row_id` or `empty_means` makes this a row whose result is empty."""
+        """Returns whether the protocol's `row_id` or `empty_means` makes this a row whose result is empty."""
         view, source, first = self._view, self._view.source, self._view.texts(row)[0]
         if not (source.row_id or source.empty_means) or source.titles_to or view.worded[row]:
             return False
@@ -140,20 +143,23 @@ class _Table:
         return is_identified and not is_text and not self._precedes_a_header(row)
 
     def group_label(self, row: int) -> LabelColumn | None:
-        """Return the column in which the row has a label that could be one of the protocol's groups."""
+        """Returns the column in which the row has a label that could be one of the protocol's groups."""
         wanted, fill_down = self._view.wanted, self._view.source.empty_labels == "fill_down"
         groups = wanted.keys if fill_down else wanted.by
         return next((c for c in self._labels if c.forms[row] and name_key(c.column.name) in groups), None)
 
     def _is_a_header(self, row: int, above: int) -> bool:
-        """It repeats a column's name, or has different words over two columns of numbers."""
+        """Returns whether the row repeats a column's name, or has different words over two number columns."""
         view = self._view
         words = {c.text(row) for c in view.columns if is_wording(c.text(row)) and is_quantity(c.text(above))}
         repeats_a_name = not self.names.isdisjoint(map(name_key, view.texts(row)))
         return view.cell_counts[row] > 1 and (repeats_a_name or (bool(view.worded[row]) and len(words) > 1))
 
     def _stands_out(self, labels: LabelColumn, row: int, above: int, below: int) -> bool:
-        """Among Cork, Basel and Pune, one more name does not stand out: its result is missing."""
+        """Returns whether the row's label is unlike those of the results round it.
+
+        Among Cork, Basel and Pune, one more name does not stand out: its result is missing.
+        """
         codes, at = labels.codes, int(self._results.searchsorted(row))
         nearby = self._results[max(0, at - _NEARBY_ROWS) : at + _NEARBY_ROWS]
         starts_again = codes[below] == codes[self._results[0]] != codes[above]
@@ -170,7 +176,7 @@ class _Table:
         return following < len(around.headers) and around.headers[following] < self._results[after]
 
     def reason_to_skip(self, row: int) -> SkipReason:
-        """Return what kind of text the row is. A summary's word alone over results is their title."""
+        """Returns what kind of text the row is. A summary's word alone over results is their title."""
         view, leads_to_results = self._view, row < self._results[-1]
         is_a_summary = not view.worded[row] and any((w := word_in(t)) and w.alone for t in view.texts(row))
         is_alone = view.cell_counts[row] == 1 and (view.has_result[row - 1] or not view.cell_counts[row - 1])
@@ -181,7 +187,7 @@ class _Table:
         return SkipReason.TITLE if leads_to_results else SkipReason.NOTE
 
     def is_uncut(self, row: int) -> bool:
-        """Say whether the row has another separator: cells far apart, or a label and then a number."""
+        """Returns whether the row has another separator: cells far apart, or a label and then a number."""
         text, *more = self._view.texts(row)
         if more or self._precedes_a_header(row):
             return False
@@ -195,7 +201,7 @@ class _Table:
 
 
 def _has_a_place(labels: LabelColumn, row: int, above: int, below: int) -> bool:
-    """The third row has a place in the series 1, 2, lost, 4 and in 1, 2, 2a, 3."""
+    """Returns whether the row has a place in a series, like "lost" in 1, 2, lost, 4 or 2a in 1, 2, 2a, 3."""
     before = labels.text(above)
     is_a_variant = before[-1:].isdigit() and re.fullmatch(rf"{re.escape(before)}\W?\D?\W?", labels.text(row))
     return bool(is_a_variant) or below - above == 2 == step(before, labels.text(below))

@@ -1,4 +1,4 @@
-"""Rule 1, for ruled lines and for the rows of units under a header."""
+"""Applies rule 1 to ruled lines and to the rows of units under a header."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -18,7 +18,7 @@ _MOST_UNIT_ROWS = 8
 
 
 def ruled_lines(view: TableView) -> Iterator[int]:
-    """Yield the rows that hold only a line of dashes or the like."""
+    """Yields the rows that hold only a line of dashes or the like."""
     ruled = np.sum([c.by_shape(lambda text: bool(_RULED.fullmatch(text))) for c in view.columns], axis=0)
     for row in np.flatnonzero((ruled > 0) & (ruled == view.cell_counts)).tolist():
         if ruled[row] > 1 or not view.has_result[row] or _PLAINLY_RULED.fullmatch(view.texts(row)[0]):
@@ -26,7 +26,7 @@ def ruled_lines(view: TableView) -> Iterator[int]:
 
 
 def unit_rows(view: TableView, skipped: Collection[int]) -> Iterator[int]:
-    """Yield the rows with no number directly under a header, unless they could be a result or a title."""
+    """Yields the rows with no number directly under a header, unless they could be a result or a title."""
     rows = rows_except(view.cell_counts > 0, skipped)
     for header in (-1, *view.around.headers):
         under = rows[rows.searchsorted(header) :][: _MOST_UNIT_ROWS + 1].tolist()

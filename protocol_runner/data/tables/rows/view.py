@@ -1,4 +1,4 @@
-"""One table as the rules about rows see it, and the values in which they answer."""
+"""Defines one table as the rules about rows see it, and the values in which they answer."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,10 +22,11 @@ from protocol_runner.text import name_key
 
 @dataclass(frozen=True)
 class Surroundings:
-    """`headers` are the rows that repeat the header, and `above` the texts of each row over the first.
+    """What the rules know of a table besides its own columns.
 
-    `marks` has the decimal marks by `name_key`. With `goes_on`, another header follows the last row.
-    `aside` flags the rows that have something in the sheet's `columns`, but nothing in a table of results.
+    `headers` are the rows that repeat the header, and `above` the texts of each row over the first. `marks`
+    has the decimal marks by `name_key`. With `goes_on`, another header follows the last row. `aside` flags
+    the rows that have something in the sheet's `columns`, but nothing in a table of results.
     """
 
     source: Source
@@ -116,7 +117,7 @@ class TableView:
         ]
 
     def labels(self, column: Column) -> LabelColumn:
-        """Return a column's labels for all rows."""
+        """Returns a column's labels for all rows."""
         if column not in self._labels:
             named = column.holding(self.wanted.named.get(name_key(column.name), ()))
             self._labels[column] = LabelColumn.of(column, named)
@@ -143,7 +144,10 @@ class TableView:
         return np.asarray(found & ~measured)
 
     def _no_outcomes_in(self, column: Column) -> Flags:
-        """Any words can be an outcome, except in a header and in sentences alone under the table."""
+        """Flags the rows whose words are no outcome.
+
+        Any words can be an outcome, except in a header and in sentences alone under the table.
+        """
         found = np.zeros_like(column.filled)
         for other in (other for other in self.others if other.name):
             found |= other.holding([other.name]) & column.filled
@@ -163,32 +167,32 @@ class TableView:
         return np.asarray(np.any([column.filled for column in self.results], axis=0) & ~self.worded)
 
     def holds_outcomes(self, column: Column) -> bool:
-        """Say whether the results in a column are words, such as Pass and Fail."""
+        """Returns whether the results in a column are words, such as Pass and Fail."""
         return name_key(column.name) in self.wanted.outcomes
 
     def texts(self, row: int) -> list[str]:
-        """Return the cells of a row that are not empty."""
+        """Returns the cells of a row that are not empty."""
         columns = self.around.columns if self.around.aside[row] else self.columns
         return [text for column in columns if (text := column.text(row))]
 
     def is_missing(self, row: int) -> bool:
-        """Say whether every result of a row is empty, or a text that means no result."""
+        """Returns whether every result of a row is empty, or a text that means no result."""
         missing = set(map(name_key, (*ALWAYS_MISSING, *self.source.missing_values)))
         return not self.source.empty_means and all(
             name_key(column.text(row)) in missing for column in self.results
         )
 
     def is_named(self, row: int) -> bool:
-        """Say whether the protocol names one of the row's labels."""
+        """Returns whether the protocol names one of the row's labels."""
         return any(self.labels(column).named[row] for column in self.evidence)
 
     def counts_on(self, above: int, below: int) -> bool:
-        """Say whether the second row has the serial number after the first's."""
+        """Returns whether the second row has the serial number after the first's."""
         return any(step(column.text(above), column.text(below)) == 1 for column in self.label_columns)
 
 
 def rows_except(flagged: Flags, left_out: Collection[int]) -> Integers:
-    """Return the flagged rows, without those left out."""
+    """Returns the flagged rows, without those left out."""
     flagged = flagged.copy()
     flagged[list(left_out)] = False
     return np.flatnonzero(flagged)

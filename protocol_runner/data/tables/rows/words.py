@@ -1,4 +1,4 @@
-"""The words and symbols of summaries and limits, and other things that a cell's text can show."""
+"""Recognises the words and symbols of summaries and limits, and other things that a cell's text can show."""
 
 import re
 from dataclasses import dataclass
@@ -56,7 +56,10 @@ _PAGE = re.compile(
 
 @dataclass(frozen=True)
 class Word:
-    """`statistic` may also be "limit". A `plain` word is no name. With `alone`, the label has no other."""
+    """The word of a summary or a limit in a label.
+
+    `statistic` may also be "limit". A `plain` word is no name. With `alone`, the label has no other.
+    """
 
     statistic: str
     plain: bool
@@ -69,7 +72,7 @@ class Word:
 
 
 def word_in(label: str) -> Word | None:
-    """Return the word of a summary or a limit that a label has."""
+    """Returns the word of a summary or a limit that a label has."""
     if len(label) > 120 or not _LETTER.search(label):
         return None
     for match, plain, alone in (
@@ -84,47 +87,47 @@ def word_in(label: str) -> Word | None:
 
 
 def is_summary_title(title: str) -> bool:
-    """Say whether a title is like Average, Means or Mean of 3 runs."""
+    """Returns whether a title is like Average, Means or Mean of 3 runs."""
     first = re.split(r"s?(?: of |:|$)", title, maxsplit=1, flags=re.IGNORECASE)[0]
     return bool(_PLAIN_LABEL.fullmatch(first)) or first.casefold() in ("sd", "total")
 
 
 def could_be_a_result(cell: str) -> bool:
-    """Say whether a cell is like ca. 94.1, <0.05, ND or #DIV/0!."""
+    """Returns whether a cell is like ca. 94.1, <0.05, ND or #DIV/0!."""
     return bool(_NO_RESULT.match(cell) or _HEDGED.fullmatch(cell))
 
 
 def is_wording(cell: str) -> bool:
-    """Say whether a cell is text that cannot be a result."""
+    """Returns whether a cell is text that cannot be a result."""
     return bool(_WORD_FIRST.match(cell)) and not could_be_a_result(cell)
 
 
 def is_void(cell: str) -> bool:
-    """Say whether a cell is what a spreadsheet shows for a statistic that it cannot give."""
+    """Returns whether a cell is what a spreadsheet shows for a statistic that it cannot give."""
     return cell.startswith("#") or name_key(cell) in ("-", "–", "na", "n/a", "n.a.", "nan")
 
 
 def is_sentence(cell: str) -> bool:
-    """Say whether a cell has three words or more, or is a comment."""
+    """Returns whether a cell has three words or more, or is a comment."""
     return is_wording(cell) and (len(cell.split()) >= 3 or cell.startswith("# "))
 
 
 def has_paging(title: str) -> bool:
-    """Say whether a title has a page number, or says that the table is continued."""
+    """Returns whether a title has a page number, or says that the table is continued."""
     return bool(_PAGE.search(title))
 
 
 def without_paging(title: str) -> str:
-    """Return what a title says apart from the page that it is on, for comparing. Its signs count."""
+    """Returns what a title says apart from the page that it is on, for comparing. Its signs count."""
     return re.sub(r"[\s,;]+", "", _PAGE.sub("", title)).casefold()
 
 
 def could_be_a_finding(text: str) -> bool:
-    """Say whether a text is like "Does not conform" or "Too numerous to count"."""
+    """Returns whether a text is like "Does not conform" or "Too numerous to count"."""
     is_adverse = re.search(r"\b(not|non|no|fail\w*|out of|reject\w*)\b", text, re.IGNORECASE)
     return looks_like_a_bound(text) or bool(is_adverse and len(text.split()) <= 5 and ":" not in text)
 
 
 def in_column(column: Column) -> str:
-    """Return the words by which a doubt names the column that raised it."""
+    """Returns the words by which a doubt names the column that raised it."""
     return f" in the column {quoted(column.name)}" if column.name else " in the column with no name"
