@@ -103,7 +103,8 @@ def parse(formula: Formula) -> Node:
     except UnexpectedInput as error:
         at_the_end = getattr(getattr(error, "token", None), "type", "") == "$END"
         offset = len(text) if at_the_end else error.pos_in_stream or 0
-        refuse_a_decimal_comma(formula, 0, MAX_LENGTH * formula.text.startswith(",", offset))
+        if formula.text.startswith(",", offset):
+            refuse_a_decimal_comma(formula)
         raise formula.refusal(offset, _syntax_message(formula, offset)) from None
 
 

@@ -55,7 +55,7 @@ class Scales:
         if node.op in ("*", "/"):
             return _of_a_product(node, *scales)
         if node.op == "number":
-            return _FRACTION * node.word.endswith("%")
+            return _FRACTION if node.word.endswith("%") else ""
         if node.definition:
             return self._known.get(node.definition, "")
         if node.op == "column":
@@ -78,7 +78,8 @@ def _of_a_product(node: Node, first: str, second: str) -> str:
         return ""
     if hundreds > 0 or {first, second} & {*large}:
         return IN_PERCENT if IN_PERCENT in (first, second) else _TIMES_100
-    for scale, factor in ((first, right), (second, left))[: 1 + (node.op == "*")]:
+    pairs = [(first, right), (second, left)] if node.op == "*" else [(first, right)]
+    for scale, factor in pairs:
         if scale in (_FRACTION, _CV) and factor.op == "number":
             return scale
     return ""

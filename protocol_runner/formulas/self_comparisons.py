@@ -14,7 +14,7 @@ from protocol_runner.text import name_key, quoted
 def self_comparisons(nodes: Iterable[Node], symbols: SymbolTable) -> Iterator[Problem]:
     """Yields a problem for each such comparison in the summaries among these nodes."""
     for summary in (node for node in nodes if node.op in SUMMARIES):
-        inside = [*summary.args, *filter(None, [summary.condition])]
+        inside = (*summary.args, summary.condition) if summary.condition else summary.args
         for part in symbols.behind(inside, on_their_row=True):
             if part.op in COMPARISONS and (column := _compared_with_itself(part, symbols)):
                 yield part.problem(

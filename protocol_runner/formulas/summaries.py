@@ -142,7 +142,8 @@ class Summary:
     def _extreme(self) -> Integers:
         """The row of each group's minimum or maximum. Of equal values, the side of a bound decides."""
         x, among = self.args[0], np.arange(len(self.groups))
-        for key in (x.high, *[np.sign(x.sides)] * bool(x.sides.any())):
+        keys = (x.high, np.sign(x.sides)) if x.sides.any() else (x.high,)
+        for key in keys:
             signed = np.broadcast_to(key, self.groups.shape)[among] * (1 if self.op == "max" else -1)
             highest = np.full(self.count, -np.inf)
             np.maximum.at(highest, self.groups[among], signed)

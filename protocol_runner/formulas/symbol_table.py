@@ -44,10 +44,12 @@ class SymbolTable:
         resolved: dict[Definition, Node] = {}
         for definition in self.definitions:
             with collecting(problems):
-                resolved |= {definition: self._defined(definition)} if definition.formula else {}
-        for definition in [] if problems else _in_order(resolved):
-            with collecting(problems):
-                self.trees[definition] = type_checking.typed(resolved[definition], self.kind_of)
+                if definition.formula:
+                    resolved[definition] = self._defined(definition)
+        if not problems:
+            for definition in _in_order(resolved):
+                with collecting(problems):
+                    self.trees[definition] = type_checking.typed(resolved[definition], self.kind_of)
         if problems:
             raise InputError(problems)
         self._scales = Scales(self.trees)
@@ -207,7 +209,7 @@ class SymbolTable:
                 for name in context.by
             )
             node = replace(node, table=table, keys=keys)
-            outer = (*context.outer, *filter(None, [context.table]))
+            outer = (*context.outer, context.table) if context.table else context.outer
             context = _Context(table, table, context.by, table != context.usual, outer)
         return replace(node, args=tuple(self._resolved(arg, context) for arg in node.args))
 
@@ -272,7 +274,8 @@ def _names(nodes: Iterable[Node]) -> Iterator[Node]:
 
 
 def _uses(node: Node) -> Iterator[Definition]:
-    yield from filter(None, [node.definition])
+    if node.definition:
+        yield node.definition
     for part in (*node.args, *(key for pair in node.keys for key in pair)):
         yield from _uses(part)
 

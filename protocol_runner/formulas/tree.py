@@ -168,5 +168,6 @@ class Node:
     def on_its_row(self) -> Iterator["Node"]:
         """Yields this node and all within it, but not what is within a summary."""
         yield self
-        for arg in () if self.op in SUMMARIES else self.args:
-            yield from arg.on_its_row()
+        if self.op not in SUMMARIES:
+            for arg in self.args:
+                yield from arg.on_its_row()

@@ -51,8 +51,9 @@ def named_calculated_limits(test: Test) -> Iterator[tuple[tuple[str, ...], Calcu
     def within(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Calculated]]:
         if isinstance(value, Calculated):
             yield path, value
-        for key, inner in value.items() if isinstance(value, Mapping) else ():
-            yield from within(inner, (*path, key))
+        if isinstance(value, Mapping):
+            for key, inner in value.items():
+                yield from within(inner, (*path, key))
 
     yield from within({**test.stated, **test.options}, ())
     for other in test.limits_for:
@@ -82,8 +83,9 @@ def settled(test: Test, method: Declared, limits: Mapping[Formula, Calculated]) 
         *(limit_objections(stated, scale, test.criterion.rule) if stated else ()),
         *other_limits_objections(test, method),
         *method.objections(test),
-        *filter(None, [rounding_objection(test, method)]),
     ]
+    if about_rounding := rounding_objection(test, method):
+        objections.append(about_rounding)
     if any(each.code is ProblemCode.COARSE_ROUNDING for each in objections):
         test = replace(test, rounds_too_coarsely=True)
     reasons = (f"a calculated limit cannot serve: {each.message}" for each in objections)

@@ -23,7 +23,9 @@ def read_formulas(keys: Mapping[str, Any], document: YamlDocument) -> SymbolTabl
     """
     definitions = [_constant(name, entry, document) for name, entry in keys.get("constants", {}).items()]
     for table, source in keys.get("data", {}).items():
-        for name, entry in source.get("calculate", {}).items() if isinstance(source, dict) else ():
+        if not isinstance(source, dict):
+            continue
+        for name, entry in source.get("calculate", {}).items():
             own = {"formula": entry} if isinstance(entry, Formula) else entry
             place = document.place("data", table, "calculate", name)
             definitions.append(Definition(name, place, own["formula"], table, as_tuple(own.get("by", ()))))

@@ -122,8 +122,9 @@ def _want(node: Node, kind: Kind, wanted: Mapping[str, RequiredColumns]) -> None
         if kind is Kind.NUMBER:
             own.results.add(name_key(node.word))
             own.outcomes.discard(name_key(node.word))
-    for key in (key for pair in node.keys for key in pair) if node.op in SUMMARIES else ():
-        wanted[str(key.table)].factors.add(name_key(key.word))
+    if node.op in SUMMARIES:
+        for key in (key for pair in node.keys for key in pair):
+            wanted[str(key.table)].factors.add(name_key(key.word))
     for column, label in compared_labels([node]):
         wanted[str(column.table)].named.setdefault(name_key(column.word), set()).add(label.word)
 

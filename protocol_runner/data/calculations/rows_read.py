@@ -56,8 +56,9 @@ class _Search:
         if node.condition:
             self.visit(node.condition, Kind.TRUTH, candidates)
         # `count` reads no number.
-        for arg, kind in node.wants(want)[: len(node.args)] if node.op != "count" else ():
-            self.visit(arg, kind, candidates & use.chosen)
+        if node.op != "count":
+            for arg, kind in node.wants(want)[: len(node.args)]:
+                self.visit(arg, kind, candidates & use.chosen)
 
     def _needed(self, node: Node, position: int, rows: Flags) -> Flags:
         """Returns the rows in which `if`, `and` or `or` is not decided without this operand."""

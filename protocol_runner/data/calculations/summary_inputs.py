@@ -115,8 +115,9 @@ class SummaryInputs:
         if node.op != "count":
             lacking = ~has_rows if node.op == "sum" else ~has_chosen
             values = refuse(values, lacking[own], lambda index: self._why_none(evaluator, index))
-        for flags, why in summary.faults() if len(self.entered) else ():
-            values = refuse(values, np.broadcast_to(flags, summary.count)[own], why)
+        if len(self.entered):
+            for flags, why in summary.faults():
+                values = refuse(values, np.broadcast_to(flags, summary.count)[own], why)
         for key, (column, _) in zip(self.keys, node.keys, strict=True):
             why = (
                 f"needs a label in the column {column.word}{{}}; fill it in, or set `empty_labels` to "
@@ -135,7 +136,9 @@ class SummaryInputs:
         ]
 
     def _why_none(self, evaluator: Evaluator, index: int) -> str:
-        wanted = [*self.labels_of(evaluator, index), *map(str, filter(None, [self.node.condition]))]
+        wanted = self.labels_of(evaluator, index)
+        if self.node.condition:
+            wanted.append(str(self.node.condition))
         rows = f" with {listed(wanted)}" if wanted else ""
         return f"has no value{{}}, as the table {self.node.table} has no row{rows}; check the labels in both"
 

@@ -128,8 +128,9 @@ class WorkedExamples:
         if node.op in LINES:
             self._last_line = (node.table, *rows.tolist(), *map(str, node.args))
             x, y, sxx, sxy = (f"{each.high[group]:.{_DIGITS}g}" for each in vars(use.summary.line).values())
+            means = "weighted means" if len(args) > 2 else "means"
             sentences.append(
-                f"The {'weighted ' * (len(args) > 2)}means are x̄ = {x} and ȳ = {y}, and the sums about them "
+                f"The {means} are x̄ = {x} and ȳ = {y}, and the sums about them "
                 f"Sxx = {sxx} and Sxy = {sxy}. The slope is Sxy / Sxx, and the intercept ȳ − slope * x̄."
             )
         yield " ".join(sentences)

@@ -58,7 +58,8 @@ class CellOrigin:
         for place in places:
             if end := re.search(r"(\d{1,9})$|\b([A-Za-z]{1,3})$", place):
                 row = int(end[1]) if end[1] else cell_position(f"{end[2]}1")[1] + 1
-                yield from [row] * (row > 0 and name_key(place) == name_key(self.place(row)))
+                if row > 0 and name_key(place) == name_key(self.place(row)):
+                    yield row
 
     def cell(self, row: int, position: int) -> str:
         """Returns a cell's address in its file, such as B3."""
@@ -70,7 +71,10 @@ class CellOrigin:
 
     def problem(self, row: int, key: str | None, message: str) -> Problem:
         """Returns a problem that names the row, and its cell in the column `key` if there is one."""
-        parts = list(filter(None, [self._id(row), self.sheet and f"sheet {quoted(self.sheet)}"]))
+        row_id = self._id(row)
+        parts = [row_id] if row_id else []
+        if self.sheet:
+            parts.append(f"sheet {quoted(self.sheet)}")
         if key is None or key not in self.columns:
             line = None if self.transposed else row
             return Problem(self.file, line, None, f"{', '.join([*parts, self.line(row)])}: {message}")
@@ -78,9 +82,8 @@ class CellOrigin:
         if self.transposed:
             parts.append(f"row {quoted(name)}, cell {self.cell(row, position)}")
         else:
-            parts.append(
-                f"row {row}, column {quoted(name)}" + f" (cell {self.cell(row, position)})" * bool(self.sheet)
-            )
+            cell = f" (cell {self.cell(row, position)})" if self.sheet else ""
+            parts.append(f"row {row}, column {quoted(name)}{cell}")
         return Problem(
             self.file, position + 1 if self.transposed else row, None, f"{', '.join(parts)}: {message}"
         )

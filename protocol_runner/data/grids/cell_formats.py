@@ -126,5 +126,6 @@ def look_of_display(
         return CellFormat(unit=words)
     if not has_digits and not sign and re.fullmatch(r"[-–0.,]+[ $€£¥₹]*|[$€£¥₹ ]+[-–]", before.strip()):
         return CellFormat()
-    shown = f"{before}{'…' * has_digits}{after}".strip()
+    digits = "…" if has_digits else ""
+    shown = f"{before}{digits}{after}".strip()
     return CellFormat(f"is shown as {quoted(shown)} by its number format", of_the_number=True)

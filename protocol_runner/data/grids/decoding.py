@@ -20,10 +20,11 @@ def encoding_of(content: bytes, given: str | None, expected: Collection[str]) ->
     sample = content[:_SAMPLE_BYTES]
     names = [name_key(name) for name in expected if not name.isascii()]
     readable = [page for page in _CODE_PAGES if _decodes(content, page)]
-    for page in readable if names else []:
-        text = name_key(sample.decode(page, "replace"))
-        if all(name in text for name in names):
-            return page, False
+    if names:
+        for page in readable:
+            text = name_key(sample.decode(page, "replace"))
+            if all(name in text for name in names):
+                return page, False
     # Western text has its accents one or two at a time. Only longer runs are worth a statistical guess.
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes

@@ -48,7 +48,7 @@ def grid(text: bytes, cut: Dialect, file: str) -> Grid:
 def described(cut: Dialect) -> str:
     """Returns a dialect in words, like "Text separated by tabs"."""
     separated = DELIMITERS.get(str(cut.delimiter), f"Text separated by {quoted(cut.delimiter)}")
-    return separated + ", with whole lines in quotes" * (cut.form == "quoted")
+    return f"{separated}, with whole lines in quotes" if cut.form == "quoted" else separated
 
 
 def _rows(stream: bytes, delimiter: str, file: str) -> Iterator[Row]:

@@ -51,8 +51,10 @@ class _Page(HTMLParser):
         keys = {name: value or "" for name, value in attrs}
         if tag in ("td", "th", "tr", "table") or (tag in _LINE_ENDS and not self._spans):
             self.end_text()
-        if tag in ("td", "th", "tr"):
-            self._close("td", "th", *["tr"] * (tag == "tr"))
+        if tag == "tr":
+            self._close("td", "th", "tr")
+        elif tag in ("td", "th"):
+            self._close("td", "th")
         if tag == "tr" or (tag in ("td", "th") and self._row is None):
             self.rows.append(row := list[str]())
             self._row = row

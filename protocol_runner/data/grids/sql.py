@@ -70,7 +70,8 @@ def read_only_uri(path: PurePath) -> str:
     SQLite takes no host in a URI, so that of a network path goes into the path.
     """
     parts = urlsplit(path.as_uri())
-    return f"file://{f'//{parts.netloc}' * bool(parts.netloc)}{parts.path}?mode=ro"
+    host = f"//{parts.netloc}" if parts.netloc else ""
+    return f"file://{host}{parts.path}?mode=ro"
 
 
 def _prepare_json_tables(connection: sqlite3.Connection) -> None:

@@ -84,7 +84,10 @@ def _wrong_levels(expect: Expectation, groups: Sequence[Group]) -> Iterator[str]
         in_samples = (
             f"{said} in {sample}" for sample, found in each.items() if (said := _wrong(column, wanted, found))
         )
-        yield from [wrong] if wrong else itertools.islice(in_samples, int(share_labels))
+        if wrong:
+            yield wrong
+        elif share_labels and (first := next(in_samples, None)):
+            yield first
 
 
 def _wrong(column: str, wanted: tuple[str, ...] | int, found: Mapping[str, str]) -> str | None:

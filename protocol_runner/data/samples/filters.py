@@ -30,7 +30,8 @@ def matching(table: DataTable, where: Where, place: Place, or_unlabelled: bool =
                 f"no {rows} has {listed(map(quoted, absent), 'or')} in the column "
                 f"{quoted(column)}; it has {there}"
             )
-        chosen &= labels.among((*values, *[""] * (or_unlabelled and table.source.empty_labels != "keep")))
+        takes_empty = or_unlabelled and table.source.empty_labels != "keep"
+        chosen &= labels.among((*values, "") if takes_empty else values)
     if where and not chosen.any():
         there = "; ".join(
             f"{quoted(column)} has {listed(map(quoted, table.labels(column).present()))}" for column in where

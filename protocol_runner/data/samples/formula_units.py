@@ -149,10 +149,13 @@ class UnitCheck:
         declared = self._test.unit if self._test.unit and is_known_unit(self._test.unit) else None
         unit = of_results[0] if of_results else declared
         test = replace(self._test.for_group(group.by), unit=unit)
-        for parameter in self._method.parameters(test) if self._limits else ():
-            for limit in parameter.limits.given.values() if parameter.limits and parameter.unit else ():
-                if isinstance(limit, Calculated) and limit.formula in self._limits:
-                    yield limit.formula, str(parameter.unit)
+        if self._limits:
+            for parameter in self._method.parameters(test):
+                if not parameter.limits or not parameter.unit:
+                    continue
+                for limit in parameter.limits.given.values():
+                    if isinstance(limit, Calculated) and limit.formula in self._limits:
+                        yield limit.formula, str(parameter.unit)
         for path, limit in named_calculated_limits(test):
             if path[0] == "specification" and unit:
                 yield limit.formula, unit

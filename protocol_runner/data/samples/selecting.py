@@ -139,8 +139,9 @@ class Selector:
             whole = complete[pair_keys[key]]
             self._leave_out(selection, INCOMPLETE, present[key][~whole], group)
             group.used[key] = used = present[key][whole].astype(np.int32)
-            for name in self.test.expect.levels if self.test.expect else ():
-                group.levels[name, key] = self._table(selection).labels(name).take(used).present()
+            if self.test.expect:
+                for name in self.test.expect.levels:
+                    group.levels[name, key] = self._table(selection).labels(name).take(used).present()
             if not need.outcomes:
                 group.units[key] = unit_of(self._table(selection), str(selection.column), used)
             pairs = (np.cumsum(complete) - 1)[pair_keys[key][whole]] if self.test.pair_by else None

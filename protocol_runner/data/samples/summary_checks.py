@@ -81,11 +81,14 @@ def questions_about(use: SummaryInputs, calculator: Calculator) -> Iterator[Ques
         if asked:
             yield from asked
             return
-    for _, key in node.keys if use.unlabelled.any() else ():
-        if len(blank := np.flatnonzero(use.unlabelled & table.labels(key.word).among(("",)))):
-            raise table.refusal(
-                blank, key.word, f"this row enters {node} but has no label; fill it in, or set `empty_labels`"
-            )
+    if use.unlabelled.any():
+        for _, key in node.keys:
+            if len(blank := np.flatnonzero(use.unlabelled & table.labels(key.word).among(("",)))):
+                raise table.refusal(
+                    blank,
+                    key.word,
+                    f"this row enters {node} but has no label; fill it in, or set `empty_labels`",
+                )
     if use.missing.any() and table.source.missing == "refuse":
         raise node.refusal(
             f"{node} lacks a value in {table.row_names(np.flatnonzero(use.missing))} of '{table.file}', "

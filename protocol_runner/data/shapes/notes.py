@@ -28,7 +28,8 @@ def notes_on(
     if len(extracts) > _MOST_PARTS:
         yield f"The reading of {counted(len(extracts) - _MOST_PARTS, 'more part')} is in results.json."
     for name, what in ((source.files_to, "file"), (source.sheets_to, "sheet"), (source.titles_to, "title")):
-        yield from [f"The column {quoted(name)} has each row's {what}."] * bool(name)
+        if name:
+            yield f"The column {quoted(name)} has each row's {what}."
     if ignored := [column.name for key, column in columns.items() if key not in kept]:
         yield f"Neither used nor printed: {listed(map(quoted, ignored))}."
     yield from _about_decimal_marks(extracts, wanted)

@@ -58,9 +58,10 @@ def _afresh(files: Sequence[StoredFile], source: Source, wanted: RequiredColumns
     for number, stored in enumerate(files):
         opened = OpenedFile(stored, source)
         if (idle := _idle_keys(opened, source)) and not stored.substitute:
+            remedy = "remove it, and choose the rows with `where`" if "sql" in idle else "remove it"
             raise source.place.refusal(
                 f"{listed(f'`{key}`' for key in idle)} cannot apply to '{stored.origin}', which is "
-                f"{_KINDS[opened.kind]}; remove it" + ", and choose the rows with `where`" * ("sql" in idle)
+                f"{_KINDS[opened.kind]}; {remedy}"
             )
         grids = opened.candidates(wanted.texts)
         sheets = source.sheet if opened.kind == "workbook" else ()
@@ -83,8 +84,8 @@ def _followed(files: Sequence[StoredFile], source: Source, recorded: Mapping[str
     """Yields each part of the files as the run recorded it."""
     for entry in (entry for entry in recorded["inputs"] if entry["name"] == source.name):
         opened = [OpenedFile(stored, source) for stored in files]
-        if "reading" not in entry:
-            yield from filter(None, [released_extract(opened[0], entry, recorded)])
+        if "reading" not in entry and (extract := released_extract(opened[0], entry, recorded)):
+            yield extract
         for part in map(SheetReading.of, entry.get("reading", ())):
             if part.file >= len(opened):
                 raise refusal(files[0].origin, "a file of this table is not stored; use an intact copy")
@@ -94,4 +95,5 @@ def _followed(files: Sequence[StoredFile], source: Source, recorded: Mapping[str
 def told_apart(part: SheetReading, files: Sequence[StoredFile], source: Source) -> str:
     """Returns what must stand before a row's number to say which row it is."""
     sheet = f"sheet {part.cut.sheet}" if part.cut.sheet and len(source.sheet) > 1 else ""
-    return f"{part.name * (len(files) > 1)} {sheet}".strip()
+    file = part.name if len(files) > 1 else ""
+    return f"{file} {sheet}".strip()

@@ -58,13 +58,14 @@ def _bounds(columns: list[Column], position: int, wanted: RequiredColumns) -> _F
     if not (signs := column.by_shape(lambda text: bool(_SIGN.fullmatch(text))) > 0).any():
         return
     for side in (columns[:position][::-1], columns[position + 1 :]):
-        for numbers in [other for other in side if other.by_shape(is_quantity).any()][:1]:
+        if numbers := next((other for other in side if other.by_shape(is_quantity).any()), None):
             rows = signs.copy()
-            for row in np.flatnonzero(signs).tolist() if name_key(numbers.name) in wanted.results else ():
-                own = (sign := _SIGN.fullmatch(column.text(row))) and sign["number"]
-                rows[row] = not own or (
-                    label_key(own) == label_key(numbers.text(row)) and not column.filled.all()
-                )
+            if name_key(numbers.name) in wanted.results:
+                for row in np.flatnonzero(signs).tolist():
+                    own = (sign := _SIGN.fullmatch(column.text(row))) and sign["number"]
+                    rows[row] = not own or (
+                        label_key(own) == label_key(numbers.text(row)) and not column.filled.all()
+                    )
             yield rows, [numbers.name]
 
 
@@ -85,7 +86,7 @@ def _unnamed(columns: list[Column], position: int, wanted: RequiredColumns) -> _
         return
     if (numbers := column.by_shape(is_quantity) > 0).any():
         yield numbers, _unnamed_beside(columns, position, wanted, in_most_rows=numbers.mean() > 0.5)
-    for left in (left for left in columns[position - 1 : position] if name_key(left.name) in wanted.outcomes):
+    if position > 0 and name_key((left := columns[position - 1]).name) in wanted.outcomes:
         yield column.holding([text for text in left.texts[:_ROWS_SAMPLED] if text]), [left.name]
 
 

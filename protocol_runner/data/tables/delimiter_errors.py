@@ -26,7 +26,9 @@ def require_no_swallowed_rows(body: TableBody, file: str) -> None:
     """
     delimiter, width = str(body.grid.cut.delimiter), len(body.columns)
     may_have_quotes = not body.grid.text or b'"' in body.grid.text
-    for position, column in enumerate(body.columns if may_have_quotes else ()):
+    if not may_have_quotes:
+        return
+    for position, column in enumerate(body.columns):
         if delimiter not in "".join(map(str, column.cells)):
             continue
         for code, cell in enumerate(column.cells):
@@ -82,9 +84,9 @@ def require_whole_labels(
 
     Cut at single spaces, Vial 1 puts its number in the place of the result if the last cell is empty.
     """
-    for label, result, spare in (
-        zip(columns, columns[1:], columns[2:], strict=False) if not source.delimiter else ()
-    ):
+    if source.delimiter:
+        return
+    for label, result, spare in zip(columns, columns[1:], columns[2:], strict=False):
         texts = [result.text(row) for row in range(min(len(result.codes), 40))]
         is_a_count = name_key(result.name) in wanted.results and texts[:1] == ["1"] and counts_up(texts)
         if is_a_count and all(map(is_wording, label.shapes)) and all(map(is_number, spare.shapes)):
@@ -101,7 +103,9 @@ def require_whole_results(
 
     With a spare column after it, 99,5 in a file with commas leaves no row too long.
     """
-    for result, spare in itertools.pairwise(columns) if source.decimal != "." else ():
+    if source.decimal == ".":
+        return
+    for result, spare in itertools.pairwise(columns):
         if name_key(result.name) not in wanted.results or not _REMARKS.match(spare.name):
             continue
         if all("".join(column.shapes).replace("-", "").isdigit() for column in (result, spare)):

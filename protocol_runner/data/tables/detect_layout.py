@@ -48,15 +48,16 @@ def detect_layout(
     if dittos := [skip for layout in extract.layouts for skip in ditto_marks(layout, wanted)]:
         extract = Extract(body, part := replace(part, skipped=(*part.skipped, *dittos)), file, name)
     beside = [doubt for layout in extract.layouts for doubt in doubts_beside(layout, header.grid, wanted)]
-    for layout in extract.layouts if is_cut_into_rows else ():
-        begins = layout.blocks[0].begins
-        width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
-        width = width or max(at for at, text in enumerate(layout.names, 1) if text)
-        require_even_rows(body, layout.columns, layout.rows, width, file)
-        if cut.delimiter == " ":
-            require_whole_labels(layout.columns, source, wanted, Place(file, begins))
-        if cut.delimiter == ",":
-            require_whole_results(layout.columns, source, wanted, Place(file, begins))
+    if is_cut_into_rows:
+        for layout in extract.layouts:
+            begins = layout.blocks[0].begins
+            width = len(header.names) if layout.names[: len(header.names)] == tuple(header.names) else None
+            width = width or max(at for at, text in enumerate(layout.names, 1) if text)
+            require_even_rows(body, layout.columns, layout.rows, width, file)
+            if cut.delimiter == " ":
+                require_whole_labels(layout.columns, source, wanted, Place(file, begins))
+            if cut.delimiter == ",":
+                require_whole_results(layout.columns, source, wanted, Place(file, begins))
     names = [column.name for key, column in extract.columns.items() if key in wanted.results]
     marks = DecimalMarks(extract.columns, wanted.results, cut)
     extract.part = replace(

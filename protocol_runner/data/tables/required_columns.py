@@ -118,7 +118,8 @@ class RequiredColumns:
         if test.expect:
             self.add(test.place("expect"), test.expect.levels, test.expect.labels)
         self.results.add(name_key(column))
-        self.outcomes.update([name_key(column)] * need.outcomes)
+        if need.outcomes:
+            self.outcomes.add(name_key(column))
         self.by.update(map(name_key, test.by))
         self.factors.update(map(name_key, need.labels))
         return [*grouping, column, *event, *selection.where, *(test.expect.levels if test.expect else ())]

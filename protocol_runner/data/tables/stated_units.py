@@ -45,7 +45,9 @@ def stated_units(extract: Extract, wanted: RequiredColumns) -> Iterator[StatedUn
 
 
 def _in_the_next_column(layout: Layout, position: int, name: str) -> Iterator[StatedUnit]:
-    for column in layout.columns[position + 1 : position + 2]:
-        if name_key(column.name) in ("", *UNIT_NAMES):
-            for unit in filter(is_known_unit, dict.fromkeys(column.texts[:_MOST_UNITS])):
-                yield StatedUnit(ranges_of(layout.rows[column.where(unit.__eq__)]), name, unit)
+    if position + 1 >= len(layout.columns):
+        return
+    column = layout.columns[position + 1]
+    if name_key(column.name) in ("", *UNIT_NAMES):
+        for unit in filter(is_known_unit, dict.fromkeys(column.texts[:_MOST_UNITS])):
+            yield StatedUnit(ranges_of(layout.rows[column.where(unit.__eq__)]), name, unit)

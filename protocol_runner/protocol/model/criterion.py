@@ -75,7 +75,10 @@ class Calculated(Typed):
         if math.isfinite(value) and (missing_zeros := typed_places - 2 * in_percent - _places(shown)) > 0:
             shown = Decimal(f"{shown:.{_places(shown) + missing_zeros}f}")
         as_typed = number.awaits or (not awaiting and re.fullmatch(r"= ?\d+ ?/ ?\d+", str(formula)))
-        number.text = (awaiting or str(formula)[1:].strip()) if as_typed else f"{shown:f}{'%' * in_percent}"
+        if as_typed:
+            number.text = awaiting or str(formula)[1:].strip()
+        else:
+            number.text = f"{shown:f}%" if in_percent else f"{shown:f}"
         return number
 
     def __reduce__(self) -> Any:

@@ -94,8 +94,10 @@ class Expectation:
         """The expected size in words, like "6 results" or "at least 6 results". Empty if any will do."""
         if self.most is None:
             return "" if self.fewest is None else f"at least {counted(self.fewest, 'result')}"
-        start = "at most " if self.fewest is None else f"{self.fewest:,} to " * (self.fewest != self.most)
-        return start + counted(self.most, "result")
+        most = counted(self.most, "result")
+        if self.fewest is None:
+            return f"at most {most}"
+        return most if self.fewest == self.most else f"{self.fewest:,} to {most}"
 
     @property
     def allowance(self) -> str:

@@ -66,8 +66,9 @@ def _labelled(view: TableView, names: Collection[str]) -> Flags:
     spellings = [spelling for name in names for spelling in (name, name.rstrip(":"), f"{name}:")]
     words = [name for name in spellings if not is_number(name)]
     found = np.zeros(len(view.cell_counts), dtype=bool)
-    for column in view.columns if names else ():
-        found |= column.holding(spellings if column in view.label_columns else words)
+    if names:
+        for column in view.columns:
+            found |= column.holding(spellings if column in view.label_columns else words)
     return found
 
 

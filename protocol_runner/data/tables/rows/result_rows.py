@@ -101,10 +101,11 @@ class ResultsAbove:
         for start in sorted({*results.searchsorted(list(starts)).tolist(), 0}, reverse=True):
             if is_last or stop - start <= _LONG:
                 yield results[start:stop]
-        for labels in map(rows.labels, rows.view.label_columns) if is_last else ():
-            alike = np.flatnonzero((labels.codes == labels.codes[position]) & self._is_a_result)
-            if len(alike := alike[alike < position]) > 1:
-                yield alike
+        if is_last:
+            for labels in map(rows.labels, rows.view.label_columns):
+                alike = np.flatnonzero((labels.codes == labels.codes[position]) & self._is_a_result)
+                if len(alike := alike[alike < position]) > 1:
+                    yield alike
 
     def statistics(self, position: int, of: Integers) -> Iterator[Statistics]:
         """Yields the statistics of the results `of`, for each column in which the position has a number."""
