@@ -60,21 +60,18 @@ def test_the_first_page_and_the_terminal_count_those_cells(bench):
     assert "That applies to 2 cells of 4." in report.partition('<table class="summary">')[0]
 
 
+@pytest.mark.parametrize("label", ["Spike", "Spike 1:10", "Detection limit", "Spike of lot B", "END"])
 @pytest.mark.parametrize(
     "table",
     [
-        "Well,Cq\nA1,30\nA2,31\nA3,32\nSpike,\n",
-        "Well,Type,Cq\nA1,S,30\nA2,S,31\nA3,S,32\nSpike,S,\n",
-        "Well,Cq\nSpike,\nA1,30\nA2,31\nA3,32\n",
-        "Well,Cq\nA1,30\nA2,31\nSpike\nA3,32\n",
+        "Well,Cq\nA1,30\nA2,31\nA3,32\n{},\n",
+        "Well,Type,Cq\nA1,S,30\nA2,S,31\nA3,S,32\n{},S,\n",
+        "Well,Cq\n{},\nA1,30\nA2,31\nA3,32\n",
+        "Well,Cq\nA1,30\nA2,31\nA3,32\n\n{},\n",
     ],
 )
-def test_an_undetected_well_with_an_odd_label_is_no_note(table):
-    assert sorted(cells("=Cq < 40", table, source=SOURCE)) == ["no", "yes", "yes", "yes"]
-
-
-def test_such_a_row_after_a_blank_line_is_asked_about():
-    table = "Well,Cq\nA1,30\nA2,31\nA3,32\n\nSpike,\n"
-    assert "`keep_rows: [Spike]`" in refused(cells, "=Cq < 40", table, source=SOURCE)
-    assert cells("=Cq < 40", table, source={**SOURCE, "keep_rows": "Spike"})[3:] == ["no"]
-    assert cells("=Cq < 40", table, source={**SOURCE, "skip_rows": "Spike"})[3:] == []
+def test_an_empty_row_with_an_odd_label_is_neither_dropped_nor_counted_unasked(table, label):
+    table = table.format(label)
+    assert "keep_rows" in refused(cells, "=Cq < 40", table, source=SOURCE)
+    assert sorted(cells("=Cq < 40", table, source={**SOURCE, "keep_rows": label})) == ["no", *["yes"] * 3]
+    assert cells("=Cq < 40", table, source={**SOURCE, "skip_rows": label}) == ["yes"] * 3

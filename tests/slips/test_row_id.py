@@ -73,10 +73,18 @@ def test_a_retest_may_repeat_the_id_of_the_one_result_that_is_excluded():
 
 
 @pytest.mark.parametrize(
-    "table", ["Lot,R\nS1,2\nS2,3\nS3,3\nS3 retest,\n", "Lot,R\nLOQ,\nS1,2\nS2,3\nS3,3\n"]
+    ("table", "label"),
+    [
+        ("Lot,R\nS1,2\nS2,3\nS3,3\nS3 retest,\n", "S3 retest"),
+        ("Lot,R\nLOQ,\nS1,2\nS2,3\nS3,3\n", "LOQ"),
+        ("Lot,R\nDoor of the lock,2\nWall by the door,3\nSink in the wash room,\n", "Sink in the wash room"),
+    ],
 )
-def test_a_row_with_an_id_and_no_result_is_no_note(table):
-    assert [warning.code for warning in each_result(table, "{row_id: Lot}").warnings] == ["missing_result"]
+def test_a_row_with_an_id_and_no_result_is_not_dropped_as_a_note(table, label):
+    assert f"keep_rows: [{label}]" in refused(each_result, table, "{row_id: Lot}")
+    kept = each_result(table, f"{{row_id: Lot, keep_rows: {label}}}")
+    assert [warning.code for warning in kept.warnings] == ["missing_result"]
+    assert each_result(table, f"{{row_id: Lot, skip_rows: {label}}}").warnings == ()
 
 
 @pytest.mark.parametrize("note", ["Checked by the analyst", "Analyst: QC", "\nEnd"])

@@ -67,26 +67,34 @@ def _headers(
     least_known = 2 if wanted.keys <= wanted.outcomes else 1
     found = np.flatnonzero(np.any([column.holding(used[:1] or words) for column in body.columns], axis=0))
     starts = np.unique(found[:, None] - np.arange(depth))
-    end = 0
+    end, corner = 0, _corner_cells(first, wanted)
     for start in starts[(starts >= 0) & (starts + depth <= len(body.lengths))].tolist():
         names = tuple(names_of([body.texts(row) for row in range(start, start + depth)]))
         keys = [name_key(name) for name in names if name]
-        has_result = any(is_number(key.strip("<>()")) for key in set(keys) - known)
+        has_result = any(is_number(key.strip("<>()")) for key in set(keys[corner:]) - known)
         is_whole = wanted.keys <= set(keys) and len(keys) >= min(2, len(known))
         if start < end or has_result or not is_whole or len(known.intersection(keys)) < least_known:
             continue
         if not all(map(is_number, known.intersection(keys))) or _repeats_the_numbers(
-            body, start, names, first
+            body, start, names, first, corner
         ):
             yield range(start, end := start + depth), names
 
 
-def _repeats_the_numbers(body: TableBody, row: int, names: tuple[str, ...], first: Header) -> bool:
+def _corner_cells(header: Header, wanted: RequiredColumns) -> int:
+    """Return 1 if the header begins with an unused number, such as a plate's wavelength, and else 0."""
+    first = header.names[0]
+    return 1 if is_number(first) and name_key(first) not in wanted.keys else 0
+
+
+def _repeats_the_numbers(
+    body: TableBody, row: int, names: tuple[str, ...], first: Header, corner: int
+) -> bool:
     """Returns whether a row that has the header's numbers is a header, and not results that equal them."""
-    numbers = [name for name in first.names if is_number(name)]
+    numbers = [name for name in first.names[corner:] if is_number(name)]
     above = list(filter(is_number, body.texts(row - 1) if row else numbers))
     could_be_results = bool(above) and all(text.isdigit() for text in above)
-    return [name for name in names if is_number(name)] == numbers and (
+    return [name for name in names[corner:] if is_number(name)] == numbers and (
         len(numbers) > 3 or (len(numbers) > 1 and not could_be_results)
     )
 

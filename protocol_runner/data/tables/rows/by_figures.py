@@ -29,6 +29,11 @@ def doubts_from_figures(
         found |= _statistics_before(results, stop, settled)
     for groups in rows.groups(rows.view.evidence):
         found |= dict.fromkeys(_means_that_end_groups(results, groups.run_starts), "mean")
+    for labels in map(rows.labels, rows.view.ids):
+        # As in, A, B-1, B-2, B, a label of another form may end each group.
+        ends = np.flatnonzero(labels.forms != labels.forms[0])
+        if len(ends) > 1 and ends[-1] == len(rows) - 1 and np.diff(ends, prepend=-1).min() > 2:
+            found |= dict.fromkeys(_means_that_end_groups(results, np.append(0, ends[:-1] + 1)), "mean")
     for position, statistic in found.items():
         why = "it follows a row that looks like a summary"
         if statistic:

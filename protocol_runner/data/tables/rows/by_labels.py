@@ -11,7 +11,7 @@ from protocol_runner.data.tables.rows.forms import counts_up, is_another_series,
 from protocol_runner.data.tables.rows.labels import ROWS_SAMPLED, LabelColumn, numbered_by, run_starts
 from protocol_runner.data.tables.rows.result_rows import ResultRows
 from protocol_runner.data.tables.rows.view import RowDoubt
-from protocol_runner.data.tables.rows.words import in_column
+from protocol_runner.data.tables.rows.words import in_column, is_a_target
 from protocol_runner.numerics.arrays import Flags, Integers
 from protocol_runner.text import name_key, quoted
 
@@ -26,17 +26,21 @@ def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dic
     """
     doubts: dict[int, RowDoubt] = {}
     worded = set(summaries.values()).intersection(rows.view.left_of_results)
+    worded |= {c for c in rows.view.left_of_results if is_a_target(c.text(rows.row(len(rows) - 1)))}
     for labels in (rows.labels(c) for c in rows.view.others if c in rows.view.evidence or c in worded):
-        unlike, is_single = ~labels.numbered, np.bincount(labels.forms) == 1
+        unlike = ~labels.numbered
         if not _has_a_series(labels):
             unlike &= (labels.forms == 0) | _alone(rows, labels, summaries)
-        elif (single := is_single[labels.forms] & labels.numbered).sum() <= _MOST_EXCEPTIONS:
-            unlike |= single
+        else:
+            unlike |= _numbered_outside_the_series(rows, labels, summaries)
         for position, above in _last_rows(rows, labels, unlike, summaries):
             # QC_1 after the series is a result, but R2 after Slope is not.
             if labels.numbered[above + 1 : position + 1].all():
                 continue
-            if rows.has_own_number(position, labels.column) or _begins_a_group(rows, labels, position, above):
+            is_numbered = rows.has_own_number(position, labels.column) and not is_a_target(
+                labels.text(position)
+            )
+            if is_numbered or _begins_a_group(rows, labels, position, above):
                 continue
             label, usual, where = labels.text(position), labels.text(above), in_column(labels.column)
             why = f"its label{where} does not go with {quoted(usual)} above it"
@@ -44,6 +48,24 @@ def doubts_from_labels(rows: ResultRows, summaries: Mapping[int, Column]) -> dic
                 why = f"it has {'a' if label else 'no'} label{where}, unlike the rows above it"
             doubts.setdefault(position, RowDoubt(label or rows.own_name(position), why))
     return doubts
+
+
+def _numbered_outside_the_series(rows: ResultRows, labels: LabelColumn, summaries: Collection[int]) -> Flags:
+    """Flag labels whose digit may be part of a name: a lone R2, or L1 and L2 after the closing summary."""
+    stems = numbered_by(stem_of, labels.column)[0][rows.rows]
+    outside = np.zeros(len(rows), dtype=bool)
+    # In K417, M022, P905 every label has a stem of its own, and only the form is shared.
+    for kinds, most in (
+        (labels.forms, _MOST_EXCEPTIONS),
+        (stems, min(_MOST_EXCEPTIONS, (len(rows) - 1) // 2)),
+    ):
+        single = (np.bincount(kinds) == 1)[kinds] & labels.numbered
+        if single.sum() <= most:
+            outside |= single
+    footer = max(summaries, default=len(rows)) + 1
+    if labels.numbered[footer:].sum() < _A_GROUP and not np.isin(stems[footer:], stems[:footer]).any():
+        outside[footer:] = True
+    return outside
 
 
 def unusual_last_rows(rows: ResultRows, summaries: Collection[int]) -> Iterator[int]:

@@ -17,7 +17,7 @@ from protocol_runner.text import name_key
 
 UNCUT = "it holds a number, but is not cut into the table's columns, so a result there cannot be read"
 _FINDING = "it stands apart like a note, but reads like a result"
-_EMPTY_RESULT = "it stands apart like a note, but under `empty_means` an empty cell is a result"
+_EMPTY_RESULT = "it reads like a note or a title, but it could be the id of a row whose result is empty"
 _CELLS_RUN_TOGETHER = re.compile(r"\s{2,}|[\t;|]")
 _NEARBY_ROWS = 20
 
@@ -40,13 +40,9 @@ def titles_and_notes(view: TableView, skipped: Collection[int]) -> SortedRows:
             continue
         elif view.worded[row] and could_be_a_finding(first) and name_key(first) not in table.names:
             doubts[row] = RowDoubt(first, _FINDING)
-        elif not table.has_an_id(row):
-            found[row] = table.reason_to_skip(row)
-        elif is_apart and view.source.empty_means:
+        elif table.may_have_an_empty_result(row, is_apart):
             doubts[row] = RowDoubt(first, _EMPTY_RESULT)
-        elif is_apart or (
-            row > 0 and table.reason_to_skip(row) is SkipReason.TITLE and not view.source.empty_means
-        ):
+        else:
             found[row] = table.reason_to_skip(row)
     # A table of something else may follow a note.
     first_note = min((row for row, why in found.items() if why is SkipReason.NOTE), default=rows[-1])
@@ -133,14 +129,23 @@ class _Table:
             is_prose or self._stands_out(labels, row, above, below)
         )
 
-    def has_an_id(self, row: int) -> bool:
-        """Returns whether the protocol's `row_id` or `empty_means` makes this a row whose result is empty."""
+    def may_have_an_empty_result(self, row: int, is_apart: bool) -> bool:
+        """Say whether a row that reads like a note has an id, where the protocol relies on ids."""
         view, source, first = self._view, self._view.source, self._view.texts(row)[0]
         if not (source.row_id or source.empty_means) or source.titles_to or view.worded[row]:
             return False
-        is_text = is_sentence(first) or ":" in first or word_in(first) or name_key(first) in self.names
-        is_identified = all(column.filled[row] for column in view.ids)
-        return is_identified and not is_text and not self._precedes_a_header(row)
+        if not all(column.filled[row] for column in view.ids) or self._precedes_a_header(row):
+            return False
+        word = word_in(first)
+        if (word and word.alone) or name_key(first) in self.names:
+            return False
+        # Under `empty_means` such a row would decide the verdict, so it is never passed over.
+        if source.empty_means:
+            return True
+        neighbour = int(self._neighbours(np.array([row]))[0][0])
+        is_prose = is_sentence(first) and not is_sentence(view.texts(neighbour)[0])
+        is_a_later_title = row > 0 and self.reason_to_skip(row) is SkipReason.TITLE
+        return not (is_apart or is_prose or is_a_later_title or re.search(r":(\s|$)", first))
 
     def group_label(self, row: int) -> LabelColumn | None:
         """Returns the column in which the row has a label that could be one of the protocol's groups."""

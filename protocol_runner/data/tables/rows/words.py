@@ -40,6 +40,11 @@ _AMBIGUOUS_LABEL = re.compile(rf"(?:{_any_of(_AMBIGUOUS)}){_TRIMMING}", re.IGNOR
 _MENTION = re.compile(rf"(?<![a-z])(?:{_any_of({**_PLAIN, 'limit': _LIMIT})})(?![a-z])", re.IGNORECASE)
 # As a spreadsheet's Subtotal command writes it: "Lot A Total".
 _SUBTOTAL = re.compile(rf".{{1,80}} (?=\S\S)(?!ave)(?:{_any_of(_AMBIGUOUS)})", re.IGNORECASE)
+_TARGET = re.compile(
+    rf"(?:target|nominal|theoretical|expected|label claim|soll(?:wert)?|[cp]pk?"
+    rf"|(?:target|nominal|reference|true) value){_TRIMMING}",
+    re.IGNORECASE,
+)
 _LETTER = re.compile(r"[^\W\d_]")
 _WORD_FIRST = re.compile(r"[\W_]*[^\W\d_]")
 _NO_RESULT = re.compile(
@@ -90,6 +95,11 @@ def is_summary_title(title: str) -> bool:
     """Returns whether a title is like Average, Means or Mean of 3 runs."""
     first = re.split(r"s?(?: of |:|$)", title, maxsplit=1, flags=re.IGNORECASE)[0]
     return bool(_PLAIN_LABEL.fullmatch(first)) or first.casefold() in ("sd", "total")
+
+
+def is_a_target(label: str) -> bool:
+    """Say whether a label is like Target or Nominal. It can also be a level, so it counts only last."""
+    return bool(_TARGET.fullmatch(label))
 
 
 def could_be_a_result(cell: str) -> bool:
