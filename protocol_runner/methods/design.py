@@ -1,4 +1,4 @@
-"""A study that has not been done yet."""
+"""Describes a planned study, for which a pass probability is wanted."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _NOT_PER_POINT = ("x_range", "at", "compare_n", "n", "true_value")
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Sample sizes, true values and the plan's other keys. Numbers may be arrays that broadcast.
+    """Holds sample sizes, true values and the plan's other keys. Numbers may be arrays that broadcast.
 
     With `errors_pass`, a study that cannot be evaluated counts with those that pass. That gives the
     probability of not being rejected, which is what a `producer_risk` plan must make small.
@@ -27,14 +27,14 @@ class Design:
 
     @property
     def test_n(self) -> Real:
-        """⌈n·allocation⌉, exactly."""
+        """The size of the test group, which is ⌈n·allocation⌉ in exact arithmetic."""
         if self.plan.get("allocation", 1) == 1:
             return self.n
         allocation = as_fraction(self.plan.get("allocation", 1)).limit_denominator(10**9)
         return -(-self.n * allocation.numerator // allocation.denominator)
 
     def at_each(self, probability: Callable[["Design"], Real]) -> Floats:
-        """Apply a function of single numbers to every point."""
+        """Returns the probability at every point of the design, from a function that takes one point."""
         varying = {
             k: v for k, v in self.plan.items() if isinstance(v, np.ndarray) and k not in _NOT_PER_POINT
         }

@@ -1,4 +1,4 @@
-"""What a method finds out about one parameter."""
+"""Defines what a method finds out about one parameter: its estimate, bounds and p-values."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ Range: TypeAlias = tuple[float, float]
 
 
 class Tails(NamedTuple):
-    """The one-sided tests at one value of the parameter.
+    """Holds the p-values of the two one-sided tests at one value of the parameter.
 
     `above` is the p-value for "the parameter is above that value", and `below` for "it is below".
     """
@@ -24,7 +24,7 @@ class Tails(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
-    """An estimate, and the means to bound and to test it. The functions are called only when needed.
+    """Holds an estimate, and the functions that bound and test it. They are called only when needed.
 
     - `bounds(risk)`: the lower and upper bound, each at confidence 1 − risk.
     - `tails(value)`: the tests that `bounds` inverts. Where given, they decide.
@@ -63,7 +63,7 @@ class Estimate:
 def inverted(
     tails: Callable[[float], Tails], start: float, step: float, lowest: float, highest: float
 ) -> Callable[[float], Range]:
-    """The bounds of the values that neither one-sided test rejects."""
+    """Returns the function of confidence bounds, by test inversion: neither test rejects a value within."""
 
     def bounds(risk: float) -> Range:
         return (

@@ -1,4 +1,4 @@
-"""Diagnostics, tables and figures as plain values. The report decides how they look."""
+"""Defines diagnostics, tables and figures as plain values. The report decides how they look."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,13 +9,15 @@ from protocol_runner.numerics.arrays import Real
 
 
 class WarningKind(StrEnum):
+    """Says whether a warning is about the data, and so can hold back a pass, or about an assumption."""
+
     DATA = "data"
     ASSUMPTION = "assumption"
 
 
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of one diagnostic. `code` is stable, for programs.
+    """Holds the outcome of one diagnostic. `code` is stable, for programs.
 
     It never changes a verdict, unless it warns with the code of a data warning, such as `other_unit`.
     """
@@ -26,6 +28,7 @@ class Finding:
 
     @property
     def kind(self) -> WarningKind:
+        """Whether it is about an assumption or about the data."""
         return WarningKind.ASSUMPTION
 
     @property
@@ -35,7 +38,7 @@ class Finding:
 
 
 class Probability(float):
-    """A number to print as a p-value."""
+    """Marks a number that is to be printed as a p-value."""
 
 
 Entry: TypeAlias = str | int | float | None
@@ -43,6 +46,8 @@ Entry: TypeAlias = str | int | float | None
 
 @dataclass(frozen=True)
 class Table:
+    """Holds a table for the report. Its entries are plain values, which the report formats."""
+
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Entry]]
@@ -51,7 +56,10 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Bars span neighbouring `x`, so they have one `x` more than `y`. A band spans `y` to `y_end`."""
+    """Holds one series of marks in a figure.
+
+    Bars span neighbouring `x`, so they have one `x` more than `y`. A band spans `y` to `y_end`.
+    """
 
     kind: Literal["points", "line", "steps", "bars", "band"]
     x: Real
@@ -63,7 +71,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Reference:
-    """A line across the whole figure, at one value of an axis."""
+    """Marks one value of an axis with a line across the whole figure."""
 
     axis: Literal["x", "y"]
     value: float
@@ -72,10 +80,11 @@ class Reference:
 
 @dataclass(frozen=True)
 class Figure:
-    """With `categories`, the x axis has those names at 0, 1, 2 and so on.
+    """Holds a chart for the report, as layers and reference lines.
 
-    Ticks label an axis that is transformed. One that `shows` only the values, or an assumption, may
-    give way to a figure of all groups together.
+    With `categories`, the x axis has those names at 0, 1, 2 and so on. Ticks label an axis that is
+    transformed. A figure that `shows` only the values, or an assumption, may give way to one of all groups
+    together.
     """
 
     title: str

@@ -1,4 +1,4 @@
-"""The probability that a study passes: exact where the method knows it, else by simulating the real test."""
+"""Finds the probability that a study passes: exactly if the method can, else by simulating the real test."""
 
 import math
 from contextlib import suppress
@@ -20,12 +20,13 @@ _SEED = 2935
 
 @dataclass(frozen=True, eq=False)
 class Probabilities:
-    """`trials` is None where the values are calculated, not simulated."""
+    """Holds pass probabilities. `trials` is None where they are calculated, not simulated."""
 
     values: Floats
     trials: int | None = None
 
     def standard_error(self, probability: float) -> float | None:
+        """Returns the Monte Carlo standard error of a simulated probability, or None for a calculated one."""
         if self.trials is None:
             return None
         # Half a trial each way, so that 0 or 1 does not claim to be exact.
@@ -35,6 +36,7 @@ class Probabilities:
 
 @np.errstate(all="ignore")
 def pass_probabilities(method: Method, test: Test, design: Design, trials: int = TRIALS) -> Probabilities:
+    """Returns the pass probability at each point of the design, exact or simulated with a fixed seed."""
     if (exact := method.pass_probability(test, design)) is not None:
         return Probabilities(np.clip(floats(exact), 0.0, 1.0))
     counts = []
@@ -48,6 +50,7 @@ def pass_probabilities(method: Method, test: Test, design: Design, trials: int =
 
 
 def all_checks_pass(method: Method, test: Test, samples: Samples, errors_pass: bool = False) -> bool:
+    """Returns whether these samples pass every check, or `errors_pass` if they cannot be evaluated."""
     with suppress(NotEvaluable, ArithmeticError, np.linalg.LinAlgError):
         checks = zip(method.parameters(test), method.estimate(test, samples), strict=True)
         return all(
@@ -58,6 +61,7 @@ def all_checks_pass(method: Method, test: Test, samples: Samples, errors_pass: b
 
 
 def _simulated(method: Method, test: Test, point: Design, trials: int) -> Flags:
+    """Returns whether each simulated study passes, by the method's `simulate` or else by its `draw`."""
     # NumPy keeps RandomState's stream the same in every release, so a plan reruns.
     if (passes := method.simulate(test, point, np.random.RandomState(_SEED), trials)) is not None:
         return passes

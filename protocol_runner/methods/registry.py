@@ -17,18 +17,21 @@ ENTRY_POINT_GROUP = "protocol_runner.methods"
 
 @dataclass(frozen=True)
 class MethodOrigin:
+    """Names the distribution and the version that a method comes from."""
+
     distribution: str
     version: str
 
 
 class Registry:
-    """A method's module is imported when a protocol first names it."""
+    """Finds the methods by name. A method's module is imported when a protocol first names it."""
 
     def __init__(self) -> None:
         self._loaded: dict[str, Method] = {}
 
     @cached_property
     def _entries(self) -> dict[str, tuple[str, MethodOrigin]]:
+        """The import target and the origin of each method. Refuses two plugins with one method name."""
         own = MethodOrigin("protocol-runner", __version__)
         entries = {name: (target, own) for name, target in _built_in().items()}
         for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
@@ -48,15 +51,19 @@ class Registry:
         return entries
 
     def names(self) -> list[str]:
+        """Returns the sorted names of all methods, without importing any."""
         return sorted(self._entries)
 
     def replaces_a_built_in(self, name: str) -> bool:
+        """Returns whether a plugin has taken the name of a built-in method."""
         return _built_in().get(name, self._entries[name][0]) != self._entries[name][0]
 
     def origin(self, name: str) -> MethodOrigin:
+        """Returns the distribution and the version that a method comes from."""
         return self._entries[name][1]
 
     def get(self, name: str) -> Method:
+        """Returns the method of this name. Refuses one that cannot be imported or breaks the interface."""
         if name not in self._loaded:
             target, origin = self._entries[name]
             try:
@@ -75,7 +82,10 @@ class Registry:
 
 @cache
 def _built_in() -> dict[str, str]:
-    """A subject's folder also holds what its methods share. Only a method has a schema."""
+    """Returns the import target of each built-in method.
+
+    A subject's folder also holds what its methods share. Only a method has a schema.
+    """
     schemas = {path.name.partition(".")[0] for path in (bundled.folder("schemas") / "methods").iterdir()}
     return {
         path.stem: f"{catalogue.__name__}.{path.parent.name}.{path.stem}:METHOD"
@@ -85,6 +95,7 @@ def _built_in() -> dict[str, str]:
 
 
 def _load(name: str, target: str, check_schema: bool) -> Method:
+    """Imports a method, and raises if it does not meet the interface."""
     module, _, attribute = target.partition(":")
     found = getattr(importlib.import_module(module), attribute)
     method = found() if isinstance(found, type) else found

@@ -1,4 +1,4 @@
-"""The three decision rules. Every verdict, critical value and planned probability comes through here."""
+"""Applies the three decision rules. Every verdict, critical value and planned probability comes from here."""
 
 import math
 from collections.abc import Callable
@@ -20,12 +20,17 @@ _STRICTLY = 1 - 1e-12
 
 
 def criterion_for(criterion: Criterion, parameter: Parameter, estimate: Estimate) -> Criterion:
+    """Returns the criterion with the limits of one check: the estimate's own, or else the parameter's."""
     limits = estimate.limits or parameter.limits
     assert limits is not None, "a method gives limits with its parameter or with its estimate"
     return criterion if limits is criterion.limits else replace(criterion, limits=limits)
 
 
 def passes(estimate: Estimate, criterion: Criterion) -> bool:
+    """Returns whether an estimate meets the criterion.
+
+    Raises NotEvaluable if a number is NaN, or if the rule needs bounds and the estimate has none.
+    """
     if estimate.conforms is not None:
         return estimate.conforms
     _require_numbers(estimate.value)
@@ -48,7 +53,7 @@ def passes(estimate: Estimate, criterion: Criterion) -> bool:
 
 
 def studies_pass(criterion: Criterion, values: Floats, bounds: Callable[[float], tuple[Real, Real]]) -> Flags:
-    """As `passes`, for many simulated studies, none of which falls exactly on a limit."""
+    """Returns `passes` for each of many simulated studies, none of which falls exactly on a limit."""
     if criterion.rule is Rule.SAMPLE_BASED:
         low, high = accepted_range(criterion)
         return (low <= values) & (values <= high)
@@ -60,13 +65,16 @@ def studies_pass(criterion: Criterion, values: Floats, bounds: Callable[[float],
 
 
 def side_passes(criterion: Criterion, side: str, tails: Tails) -> Real:
-    """One limit under a statistical rule, from the tests at that limit. Works on arrays too."""
+    """Returns whether one limit is met under a statistical rule, from the p-values there. Takes arrays."""
     risk = criterion.risk * _STRICTLY
     return _meets(criterion.rule, side, tails.above < risk, tails.below < risk)
 
 
 def _meets(rule: Rule, side: str, shown_above: Real, shown_below: Real) -> Real:
-    """The consumer's rule asks for proof of being inside; the producer's, for no proof of being outside."""
+    """Returns whether one limit is met, given what the data show about it.
+
+    The consumer's rule asks for proof of being inside; the producer's, for no proof of being outside.
+    """
     shown_inside, shown_outside = (
         (shown_above, shown_below) if side == "lower" else (shown_below, shown_above)
     )
@@ -79,7 +87,7 @@ def _require_numbers(*values: float) -> None:
 
 
 def compared_value(value: float, criterion: Criterion) -> Decimal:
-    """What `sample_based` holds against the limits."""
+    """Returns the decimal that `sample_based` holds against the limits, rounded as the criterion says."""
     exact = as_decimal(value)
     return (
         exact if criterion.places is None or exact.is_infinite() else round_half_up(exact, criterion.places)
@@ -87,7 +95,7 @@ def compared_value(value: float, criterion: Criterion) -> Decimal:
 
 
 def accepted_range(criterion: Criterion) -> Range:
-    """The limits, widened by whatever rounding lets through."""
+    """Returns the limits, moved to the edges of what rounding lets through."""
     limits, decimals = criterion.limits, criterion.places
     if decimals is None:
         return limits.low, limits.high
@@ -103,7 +111,7 @@ def accepted_range(criterion: Criterion) -> Range:
 
 
 def lower_level(criterion: Criterion) -> float:
-    """A statistic passes the lower limit if it is above this quantile of its distribution at that limit."""
+    """Returns the level q for which a statistic passes the lower limit above its q quantile there."""
     return {Rule.CONSUMER_RISK: 1 - criterion.risk, Rule.PRODUCER_RISK: criterion.risk}.get(
         criterion.rule, 0.5
     )
@@ -115,7 +123,7 @@ def critical_range(
     statistic_at: Callable[[float], Real] = float,
     increasing: bool = True,
 ) -> tuple[Real, Real]:
-    """Where a continuous statistic passes.
+    """Returns the critical values between which a continuous statistic passes.
 
     `quantile(q, true_value)` is its distribution, and `statistic_at(value)` is what it is when the
     estimate has that value.
@@ -133,7 +141,7 @@ def critical_range(
 
 
 def count_passes(criterion: Criterion, side: str, estimate: Real, tails: Callable[[float], Tails]) -> Real:
-    """One limit under any rule, for whole arrays of possible outcomes."""
+    """Returns whether one limit is met under any rule, for whole arrays of possible outcomes."""
     if criterion.rule is not Rule.SAMPLE_BASED:
         return side_passes(criterion, side, tails(criterion.limits.given[side]))
     edge = accepted_range(criterion)[side == "upper"]
@@ -150,7 +158,7 @@ def passing_counts(
     tails: Callable[[Integers, float], Tails],
     most: Real,
 ) -> tuple[Real, Real]:
-    """The first and last of the counts 0..most that pass, where the estimate grows with the count."""
+    """Returns the first and last of the counts 0..most that pass. The estimate must grow with the count."""
 
     def meets(side: str, count: Integers) -> Real:
         return count_passes(criterion, side, estimate(count), lambda limit: tails(count, limit))

@@ -1,4 +1,4 @@
-"""The methods by subject, and by the words that laboratories use."""
+"""Finds the methods by subject, and by the words that laboratories use."""
 
 import importlib
 import re
@@ -8,6 +8,7 @@ from protocol_runner.methods.registry import Registry
 
 
 def by_subject(registry: Registry) -> dict[str, list[str]]:
+    """Returns the methods' names by subject, which is the docstring of their folder, or their plugin."""
     subjects: dict[str, list[str]] = {}
     for name in registry.names():
         package = type(registry.get(name)).__module__.rpartition(".")[0]
@@ -20,7 +21,7 @@ def by_subject(registry: Registry) -> dict[str, list[str]]:
 
 
 def found_by(query: str, registry: Registry) -> list[str]:
-    """Those whose name, title, description or `x-keywords` have these words, in this order."""
+    """Returns the methods whose name, title, description or `x-keywords` have these words, in this order."""
     wanted = _words(query)
 
     def has_them(name: str) -> bool:
@@ -32,6 +33,6 @@ def found_by(query: str, registry: Registry) -> list[str]:
 
 
 def _words(text: str) -> str:
-    """Between spaces, without case, punctuation and plurals."""
+    """Returns the words with a space on each side, and without case, punctuation and plurals."""
     words = re.findall(r"[^\W_]+", text.casefold())
     return f" {' '.join(word.removesuffix('s') if len(word) > 3 else word for word in words)} "

@@ -1,4 +1,4 @@
-"""Successes among trials."""
+"""Counts successes among trials, for the methods about binomial proportions."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -23,6 +23,8 @@ _WHOLE_GRID = 40_000
 
 
 class Counts(Method):
+    """This is the base class of the methods that count successes in each sample that `keys` names."""
+
     keys: tuple[str, ...]
 
     def needs(self, test: Test) -> Iterable[Need]:
@@ -73,6 +75,10 @@ def _other_outcomes(test: Test, sample: Sample) -> list[str]:
 
 
 def successes(test: Test, sample: Sample) -> int:
+    """Returns the number of successes in a sample.
+
+    Refuses an empty sample, unknown outcomes without `success`, and a `success` that seems misspelt.
+    """
     require_size(sample, 1)
     if sample.outcomes is None:
         assert sample.summary is not None
@@ -92,6 +98,7 @@ def successes(test: Test, sample: Sample) -> int:
 
 
 def _likely_counts(n: int, p: float) -> tuple[Integers, Floats]:
+    """Returns the binomial counts whose probability is not negligible, and those probabilities."""
     reach = 6.5 * math.sqrt(n * p * (1 - p)) + 8
     counts = np.arange(max(0, math.floor(n * p - reach)), min(n, math.ceil(n * p + reach)) + 1)
     return counts, np.diff(central.binomial_at_most(np.append(counts[0] - 1, counts), n, p))
@@ -105,7 +112,10 @@ def two_binomials_chance(
     evaluable: Callable[[Real, Real], Real],
     errors_pass: bool,
 ) -> float:
-    """Enumerates both counts. `groups` has each n and true proportion; the functions take proportions."""
+    """Returns the exact pass probability of a test of two proportions, by enumerating both counts.
+
+    `groups` has each n and true proportion. The functions take the observed proportions.
+    """
     (n1, true1), (n2, true2) = groups
     (first, chances1), (second, chances2) = _likely_counts(n1, true1), _likely_counts(n2, true2)
     p2 = second / n2

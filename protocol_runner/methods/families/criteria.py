@@ -1,4 +1,4 @@
-"""Methods with several named checks, whose limits stand under `criteria`."""
+"""Supports methods with several named checks, whose limits stand under `criteria`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -10,8 +10,10 @@ from protocol_runner.protocol.model import Limits, Test
 
 
 class WithCriteria(Method):
+    """This is the base class of the methods that make one check for each entry of `criteria`."""
+
     def criterion(self, test: Test, name: str) -> tuple[str, Scale, str | None]:
-        """Its label, its scale and its unit."""
+        """Returns the label, the scale and the unit of the check with this name."""
         raise NotImplementedError
 
     def takes_limits(self, options: Mapping[str, Any]) -> bool:

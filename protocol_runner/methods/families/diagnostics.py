@@ -1,4 +1,4 @@
-"""Checks of a method's assumptions. They warn; they never change a verdict or drop a value."""
+"""Checks a method's assumptions. The checks warn; they never change a verdict or drop a value."""
 
 import math
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from protocol_runner.protocol.model import Test
 
 
 def p_text(p: float, alpha: float) -> str:
+    """Returns a text such as "p = 0.03", with enough digits to show on which side of `alpha` p lies."""
     if p > 0.99:
         return "p > 0.99"
     if p < min(alpha, 0.0001):
@@ -22,12 +23,13 @@ def p_text(p: float, alpha: float) -> str:
 
 
 def tested(code: str, test: Test, p: float, working: str, fine: str, doubt: str) -> Finding:
+    """Returns the finding of a significance test: `doubt` if p is below `assumptions_alpha`, else `fine`."""
     alpha = test.assumptions_alpha
     return Finding(code, f"{doubt if p < alpha else fine} ({working}, {p_text(p, alpha)}).", p < alpha)
 
 
 def normal_shape(test: Test, sample: Sample) -> Iterator[Finding]:
-    """Shapiro–Wilk and Grubbs."""
+    """Yields the findings of Shapiro–Wilk's test of normality and of Grubbs's test for an outlier."""
     if sample.results is None:
         yield Finding(
             "summary_only", f"{sample.label} is a summary, so its normality cannot be checked.", False
@@ -62,6 +64,7 @@ def normal_shape(test: Test, sample: Sample) -> Iterator[Finding]:
 
 
 def variance_model(test: Test, first: Sample, second: Sample) -> Iterator[Finding]:
+    """Yields whether the test's `variance` suits the samples: an F test if pooled, else doubts about n."""
     variance = test.options["variance"]
     if variance == "pooled":
         ratio = (first.sd / second.sd) ** 2
@@ -87,7 +90,7 @@ def variance_model(test: Test, first: Sample, second: Sample) -> Iterator[Findin
 
 
 def trend(code: str, test: Test, x: Floats, y: Floats, fine: str, doubt: str) -> Iterator[Finding]:
-    """The t test of their correlation, at half the usual level: both hold the same errors."""
+    """Yields the t test of the correlation of x and y, at half the usual level: both hold the same errors."""
     test = replace(test, assumptions_alpha=test.assumptions_alpha / 2)
     if (df := len(x) - 2) >= 2 and np.ptp(x) and np.ptp(y):
         r = float(np.corrcoef(x, y)[0, 1])
@@ -96,6 +99,7 @@ def trend(code: str, test: Test, x: Floats, y: Floats, fine: str, doubt: str) ->
 
 
 def small_sample(size: float, recommended: int, what: str) -> Iterator[Finding]:
+    """Yields a warning if the size is below that recommended for an approximate interval."""
     if size < recommended:
         yield Finding(
             "small_sample",
@@ -105,11 +109,13 @@ def small_sample(size: float, recommended: int, what: str) -> Iterator[Finding]:
 
 
 def approach_caution(test: Test, why: str) -> Iterator[Finding]:
+    """Yields a warning that the declared risk is not held, unless the `approach` is `standard`."""
     if (approach := test.options["approach"]) != "standard":
         yield Finding("approach", f"`approach: {approach}` does not hold its declared risk: {why}.")
 
 
 def known_spread(test: Test, sample: Sample, known_sd: float) -> Iterator[Finding]:
+    """Yields the two-sided χ² test of the sample's SD against the SD that is taken as known."""
     if sample.n > 1 and (sample.summary is None or "sd" in sample.summary):
         statistic = (sample.n - 1) * (sample.sd / known_sd) ** 2
         yield tested(

@@ -1,4 +1,4 @@
-"""Base classes for the usual layouts of a study: one sample, two independent samples, and pairs."""
+"""Gives base classes for the usual layouts of a study: one sample, two independent samples, and pairs."""
 
 from collections.abc import Iterable, Iterator
 
@@ -17,7 +17,7 @@ TEST_AND_REFERENCE = ("test", "reference")
 
 
 class NormalSamples(Method):
-    """Independent samples, each taken to be normal."""
+    """This is the base class of the methods for independent samples, each of which is taken to be normal."""
 
     keys: tuple[str, ...] = ("sample",)
     summary: tuple[str, ...] = MEAN_AND_SD
@@ -37,7 +37,7 @@ class NormalSamples(Method):
 
 
 class Pairs(Method):
-    """`test` and `reference`, result by result."""
+    """This is the base class of the methods that pair `test` with `reference`, result by result."""
 
     def needs(self, test: Test) -> Iterable[Need]:
         return [paired(test, *TEST_AND_REFERENCE)]
@@ -47,7 +47,7 @@ class Pairs(Method):
 
 
 class Differences(Pairs):
-    """Pairs of which only the differences matter, so that they can be given as `differences`."""
+    """This is the base class of paired methods that need only the differences, as in `differences`."""
 
     summary: tuple[str, ...] = MEAN_AND_SD
 
@@ -87,10 +87,12 @@ class Differences(Pairs):
 
 
 def paired(test: Test, *keys: str) -> Need:
+    """Returns the need for the samples of these keys, paired result by result."""
     return Need({key: test.selection(key) for key in keys})
 
 
 def differences(samples: Samples) -> Sample:
+    """Returns the differences as given, or test less reference. Refuses data with no complete pair."""
     if "differences" in samples:
         return samples["differences"]
     test, reference = samples["test"], samples["reference"]

@@ -1,4 +1,4 @@
-"""One mean, and the difference of two: shared by several methods."""
+"""Gives the t intervals of one mean and of the difference of two, which several methods share."""
 
 import math
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from protocol_runner.protocol.model import Criterion
 
 
 def one_mean(sample: Sample, what: str, offset: float = 0.0, logarithm: bool = False) -> Estimate:
+    """Returns the mean less `offset`, with its one-sample t interval. Refuses a sample with no spread."""
     require_spread(sample)
     return student(
         float(sample.mean - as_fraction(offset)),
@@ -32,10 +33,12 @@ def one_mean(sample: Sample, what: str, offset: float = 0.0, logarithm: bool = F
 
 
 def one_mean_chance(criterion: Criterion, design: Design, sd: Real, logarithm: bool = False) -> Real:
+    """Returns the pass probability of the one-sample t test."""
     return planned_t_chance(criterion, design, sd / np.sqrt(design.n), design.n - 1, logarithm)
 
 
 def two_means(test: Sample, reference: Sample, variance: str, what: str, logarithm: bool = False) -> Estimate:
+    """Returns the difference of two means, with its t interval. Refuses a sample with no spread."""
     sizes = require_spread(test).sd ** 2, test.n, require_spread(reference).sd ** 2, reference.n
     se, df = contrast_error(variance, *sizes)
     return student(
@@ -49,7 +52,7 @@ def two_means(test: Sample, reference: Sample, variance: str, what: str, logarit
 
 
 def ordinary_t_test(estimate: Estimate, sd: float, sd_df: float) -> Iterator[Table]:
-    """The test against a difference of zero, and Hedges' g on the SD given."""
+    """Yields a table of the t test against a difference of zero, and of Hedges' g on the SD given."""
     t, df = estimate.value / estimate.statistics["se"], estimate.statistics["df"]
     correction = None
     if sd_df > 1:
@@ -72,7 +75,7 @@ def ordinary_t_test(estimate: Estimate, sd: float, sd_df: float) -> Iterator[Tab
 
 
 def reach_chance(criterion: Criterion, design: Design, k: float) -> Real:
-    """The probability that the mean ± k·s lies within the limits."""
+    """Returns the probability that the mean ± k·s lies within the limits."""
     root = math.sqrt(design.n)
     low, high = (
         (limit - design.true_value) * root / design.plan["sd"] for limit in rules.accepted_range(criterion)

@@ -1,4 +1,4 @@
-"""The figures that many methods share."""
+"""Builds the figures that many methods share."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,14 +17,17 @@ HISTOGRAM_FROM = 20
 
 
 def with_unit(label: str, unit: str | None) -> str:
+    """Returns an axis label with its unit, if any, in brackets."""
     return f"{label} ({unit})" if unit else label
 
 
 def limit_marks(axis: Literal["x", "y"], limits: Limits) -> list[Reference]:
+    """Returns a labelled reference line for each limit."""
     return [Reference(axis, at, f"{side.title()} {at.text}") for side, at in limits.given.items()]
 
 
 def individual_values(samples: Sequence[Sample], axis: str, references: Sequence[Reference] = ()) -> Figure:
+    """Returns an individual value plot of the samples side by side, with a line at each mean."""
     layers = []
     for position, sample in enumerate(samples):
         # The golden ratio spreads points evenly sideways, with no random numbers.
@@ -38,6 +41,7 @@ def individual_values(samples: Sequence[Sample], axis: str, references: Sequence
 
 
 def probability_plot(samples: Sequence[Sample], axis: str) -> Figure:
+    """Returns a normal probability (Q–Q) plot of the samples."""
     layers = []
     for series, sample in enumerate(samples):
         scores, label = normal_scores(sample.n), sample.label if len(samples) > 1 else ""
@@ -55,6 +59,7 @@ def probability_plot(samples: Sequence[Sample], axis: str) -> Figure:
 
 
 def histogram(sample: Sample, axis: str, references: Sequence[Reference] = ()) -> Figure:
+    """Returns a histogram of the sample, with at most 40 bins."""
     numbers = sample.numbers
     # Bins hold a whole number of the data's own steps, or rounded results would draw a comb.
     offsets = numbers.units - numbers.units.min()
@@ -67,7 +72,7 @@ def histogram(sample: Sample, axis: str, references: Sequence[Reference] = ()) -
 
 
 def distribution(samples: Sequence[Sample], axis: str) -> Iterator[Figure]:
-    """Individual values, a probability plot, and histograms, for the samples that have results."""
+    """Yields an individual value plot, a probability plot and histograms of the samples that have results."""
     if raw := [sample for sample in samples if sample.results is not None and sample.n > 1]:
         yield individual_values(raw, axis)
         yield probability_plot(raw, axis)
@@ -77,7 +82,7 @@ def distribution(samples: Sequence[Sample], axis: str) -> Iterator[Figure]:
 def scatter(
     x: Sample, y: Sample, unit: str | None, fit: tuple[float, float] | None, identity: bool
 ) -> Figure:
-    """`fit` is an intercept and a slope."""
+    """Returns a scatter plot of y against x. `fit` is the intercept and the slope of a line to draw."""
     ends = floats([x.values.min(), x.values.max()])
     layers = [Layer("line", ends, ends, "Identity", series=1)] if identity else []
     layers += [Layer("line", ends, fit[0] + fit[1] * ends, "Fitted line")] if fit else []
@@ -87,12 +92,14 @@ def scatter(
 
 
 def residuals(x: Floats, x_label: str, values: Floats, y_label: str = "Residual") -> Figure:
+    """Returns a plot of residuals against x."""
     return Figure("Residuals", x_label, y_label, [Layer("points", x, values)], [Reference("y", 0)])
 
 
 def difference_against_mean(
     test: Sample, reference: Sample, unit: str | None, references: Sequence[Reference] = ()
 ) -> Figure:
+    """Returns a Bland–Altman plot: each pair's difference against its mean."""
     first, second = test.values, reference.values
     return Figure(
         "Difference against mean",
@@ -106,7 +113,7 @@ def difference_against_mean(
 def two_curves(
     x: Floats, x_label: str, curves: Sequence[tuple[str, Floats]], y_label: str
 ) -> Iterator[Figure]:
-    """Test and reference, and their difference."""
+    """Yields a figure of the test's and the reference's curves, and one of their difference."""
     lines = [Layer("line", x, values, label, series) for series, (label, values) in enumerate(curves)]
     lines += [replace(line, kind="points", label="") for line in lines if len(x) <= 15]
     yield Figure("Both curves", x_label, y_label, lines)

@@ -1,4 +1,4 @@
-"""What data must have before they can support a verdict."""
+"""Refuses data that cannot support a verdict."""
 
 from protocol_runner.data.samples import Sample
 from protocol_runner.errors import NoSpread, NotEvaluable
@@ -6,6 +6,7 @@ from protocol_runner.text import counted
 
 
 def require_size(sample: Sample, least: int, noun: str = "result") -> None:
+    """Refuses fewer than `least` results: with NoSpread, or with NotEvaluable if there are none."""
     if sample.n < least:
         raise (NoSpread if sample.n else NotEvaluable)(
             f"too few results: {sample.label} has {counted(sample.n, noun)}, "
@@ -14,6 +15,7 @@ def require_size(sample: Sample, least: int, noun: str = "result") -> None:
 
 
 def require_spread(sample: Sample, least: int = 2) -> Sample:
+    """Returns the sample. Refuses one with fewer than `least` results, or whose results are all equal."""
     require_size(sample, least)
     if not sample.has_spread:
         raise NoSpread(
@@ -24,6 +26,7 @@ def require_spread(sample: Sample, least: int = 2) -> Sample:
 
 
 def require_positive(sample: Sample, why: str, zero_allowed: bool = False) -> None:
+    """Refuses a sample with a value below zero, or at zero unless allowed, and names the first."""
     values = sample.values
     if (faulty := values < 0 if zero_allowed else values <= 0).any():
         index = int(faulty.argmax())

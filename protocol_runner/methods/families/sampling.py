@@ -1,4 +1,4 @@
-"""Statistics whose distribution depends on the parameter alone.
+"""Makes inferences from a statistic whose sampling distribution depends on the parameter alone.
 
 From that one distribution follow the bounds, the p-values, the critical range and the pass probability.
 """
@@ -18,10 +18,11 @@ from protocol_runner.protocol.model import Criterion
 
 @dataclass(frozen=True)
 class Sampling:
-    """`tails(statistic, true_value)` gives P(S ≤ statistic) and P(S ≥ statistic); S grows with the value.
+    """Describes the sampling distribution of a statistic S that grows with the true value.
 
-    `statistic_at(value)` is the statistic of a sample whose estimate has that value. Neither can be
-    below `lowest`.
+    `tails(statistic, true_value)` gives P(S ≤ statistic) and P(S ≥ statistic). `statistic_at(value)` is the
+    statistic of a sample whose estimate has that value. Neither the statistic nor the value can be below
+    `lowest`.
     """
 
     tails: Callable[[Real, Real], tuple[Real, Real]]
@@ -29,6 +30,7 @@ class Sampling:
     lowest: float = 0.0
 
     def quantile(self, q: float, true_value: float) -> Real:
+        """Returns the q quantile of the statistic at a true value."""
         start = self.statistic_at(true_value)
         return solve_increasing(
             lambda statistic: float(self.tails(statistic, true_value)[0]) - q,
@@ -38,21 +40,26 @@ class Sampling:
         )
 
     def critical(self, criterion: Criterion) -> tuple[Real, Real]:
+        """Returns the critical values between which the statistic passes."""
         return rules.critical_range(criterion, self.quantile, self.statistic_at)
 
     def between(self, critical: tuple[Real, Real], true_value: Real) -> Real:
+        """Returns the probability that the statistic lies between the critical values."""
         low, high = (np.clip(edge, max(self.lowest, -1e100), 1e100) for edge in critical)
         below = np.where(low > self.lowest, self.tails(low, true_value)[0], 0.0)
         return np.maximum(self.tails(high, true_value)[0] - below, 0.0)
 
     def chance(self, criterion: Criterion, true_value: Real) -> Real:
+        """Returns the pass probability at a true value."""
         return self.between(self.critical(criterion), true_value)
 
     def bounds(self, statistic: float, value: float, size: float) -> Callable[[float], Range]:
+        """Returns the function of confidence bounds for an observed statistic, by test inversion."""
         start = value or size
         return inverted(lambda true: self.test(statistic, true), start, abs(start) / 4, self.lowest, math.inf)
 
     def test(self, statistic: float, true_value: float) -> Tails:
+        """Returns both one-sided p-values of an observed statistic at a true value."""
         at_most, at_least = self.tails(statistic, true_value)
         return Tails(float(at_least), float(at_most))
 
@@ -67,7 +74,11 @@ class Sampling:
         working: Callable[[float], Mapping[str, float]] | None = None,
         actual: "Sampling | None" = None,
     ) -> Estimate:
-        """`size` is a typical value, for an estimate of 0. `actual` is the truth, if this approximates it."""
+        """Returns the estimate with its bounds, p-values, critical values and pass probability.
+
+        `size` is a typical value, for an estimate of 0. `actual` is the true distribution, if this one only
+        approximates it.
+        """
         name, observed = statistic or ("estimate", value)
         ranges: dict[Criterion, Range] = {}
 
@@ -91,7 +102,7 @@ class Sampling:
 
 
 class Proportional(Sampling):
-    """An estimate that is the true value times a factor of known distribution. Works on arrays."""
+    """Describes an estimate that is the true value times a pivot of known distribution. Takes arrays."""
 
     def __init__(
         self, factor_tails: Callable[[Real], tuple[Real, Real]], factor_quantile: Callable[[float], Real]
@@ -102,9 +113,12 @@ class Proportional(Sampling):
         self._factor_quantile = factor_quantile
 
     def quantile(self, q: float, true_value: float) -> Real:
+        """Returns the true value times the pivot's q quantile."""
         return true_value * self._factor_quantile(q)
 
     def bounds(self, statistic: float, value: float, size: float) -> Callable[[float], Range]:
+        """Returns the function of confidence bounds, which are the statistic over the pivot's quantiles."""
+
         def bound(q: float) -> float:
             factor = float(self._factor_quantile(q))
             return statistic / factor if factor > 0 else math.inf

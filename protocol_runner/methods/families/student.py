@@ -1,4 +1,4 @@
-"""Estimates that are bounded by ± t·SE, on their own scale or on that of their logarithm."""
+"""Builds estimates that are bounded by ± t·SE, on their own scale or on that of their logarithm."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -23,7 +23,10 @@ def student(
     statistics: Mapping[str, float] | None = None,
     logarithm: bool = False,
 ) -> Estimate:
-    """With `logarithm`, `value` and `se` are of the parameter's logarithm. An infinite `df` gives z."""
+    """Returns an estimate with Student's t interval and the two one-sided t tests (TOST).
+
+    With `logarithm`, `value` and `se` are of the parameter's logarithm. An infinite `df` gives z.
+    """
     forward: Callable[[float], float] = _logarithm if logarithm else float
     back: Callable[[float], float] = _exponential if logarithm else float
     letter = "z" if math.isinf(df) else "t"
@@ -50,6 +53,8 @@ def student(
 
 
 def t_studies_pass(criterion: Criterion, values: Floats, se: Floats, df: int) -> Flags:
+    """Returns whether each of many simulated studies passes with its t interval."""
+
     def bounds(risk: float) -> tuple[Floats, Floats]:
         half_width = central.t_critical(risk, df) * se
         return values - half_width, values + half_width
@@ -58,26 +63,29 @@ def t_studies_pass(criterion: Criterion, values: Floats, se: Floats, df: int) ->
 
 
 def approximate(estimate: Estimate) -> Estimate:
-    """For an SE that moves with the estimate, so that the t model does not give its pass probability."""
+    """Returns the estimate without `chance`: the t model does not give it if the SE moves with the value."""
     return replace(estimate, chance=None)
 
 
 def t_tails(t: Real, df: Real) -> Tails:
+    """Returns both one-sided p-values of a t statistic."""
     return Tails(central.t_cdf(-t, df), central.t_cdf(t, df), t)
 
 
 def t_working(risk: float, df: float) -> dict[str, float]:
+    """Returns the t or z quantile of an interval with its label, for the working."""
     return {
         f"{'z' if math.isinf(df) else 't'} quantile at {1 - risk:.6g}": float(central.t_critical(risk, df))
     }
 
 
 def t_factor(criterion: Criterion, df: Real) -> Real:
-    """How many SEs the estimate must stay inside each limit. Negative if it may lie outside."""
+    """Returns how many SEs the estimate must stay inside each limit. It is negative if it may lie outside."""
     return -central.t_critical(rules.lower_level(criterion), df)
 
 
 def t_chance(criterion: Criterion, true_value: Real, se: Real, df: Real, logarithm: bool = False) -> Real:
+    """Returns the exact pass probability of a t test, for a true value and a true SE."""
     low, high = rules.accepted_range(criterion)
     if logarithm:
         low, high, true_value = _logarithm(low), _logarithm(high), np.log(np.maximum(true_value, 1e-300))
@@ -90,6 +98,7 @@ def t_chance(criterion: Criterion, true_value: Real, se: Real, df: Real, logarit
 def planned_t_chance(
     criterion: Criterion, design: Design, se: Real, df: Real, logarithm: bool = False
 ) -> Real:
+    """Returns `t_chance` for a design, or its normal approximation if the plan asks for that."""
     normal = design.plan.get("approach") == "normal"
     return t_chance(criterion, design.true_value, se, math.inf if normal else df, logarithm)
 

@@ -1,4 +1,4 @@
-"""The standard error of m₁ − weight·m₂ under each `variance`, and the pass probability of its t test."""
+"""Gives the standard error of m₁ − weight·m₂ under each `variance`, and the power of its t test."""
 
 import numpy as np
 
@@ -17,13 +17,14 @@ SE_FORMULAS = {
 
 
 def pooled_variance(v1: Real, n1: Real, v2: Real, n2: Real) -> Real:
+    """Returns the mean of two sample variances, weighted by their df."""
     return ((n1 - 1) * v1 + (n2 - 1) * v2) / (n1 + n2 - 2)
 
 
 def contrast_error(
     variance: str, v1: Real, n1: Real, v2: Real, n2: Real, weight: float = 1.0
 ) -> tuple[Real, Real]:
-    """The SE and its df, from the two samples' variances and sizes."""
+    """Returns the SE of m₁ − weight·m₂ and its df, from the two samples' variances and sizes."""
     if variance == "pooled":
         v1 = v2 = pooled_variance(v1, n1, v2, n2)
     first, second = v1 / n1, weight**2 * v2 / n2
@@ -36,7 +37,10 @@ def contrast_error(
 def two_means_chance(
     criterion: Criterion, design: Design, variance: str, sd: Real, logarithm: bool = False
 ) -> Real:
-    """Exact for every `variance`, by averaging over how the two sample variances compare."""
+    """Returns the pass probability of the two-sample t test.
+
+    It is exact for every `variance`, by averaging over how the two sample variances compare.
+    """
     n1, n2 = design.test_n, design.n
     reference_sd = design.plan.get("reference_sd", sd)
     se = np.sqrt(sd**2 / n1 + reference_sd**2 / n2)

@@ -1,4 +1,4 @@
-"""Bland and Altman's limits of agreement, with exact bounds."""
+"""Defines `agreement`: Bland and Altman's limits of agreement, with exact bounds."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,6 +25,8 @@ from protocol_runner.protocol.model import Rule, Test
 
 
 class Agreement(Differences):
+    """Holds each Bland–Altman limit of agreement, with its bounds, against the limit on its side."""
+
     name = "agreement"
     source = (
         "J. M. Bland and D. G. Altman, “Statistical methods for assessing agreement between two methods of "
@@ -109,21 +111,24 @@ class Agreement(Differences):
 
 
 def _z(test: Test) -> float:
+    """Returns the normal quantile z for which the mean ± z·σ holds the `coverage`."""
     return float(central.normal_quantile((1 + test.options["coverage"]) / 2))
 
 
 def _factor(test: Test, n: int, level: float) -> float:
+    """Returns the factor k for which mean + k·s bounds the upper limit of agreement at this level."""
     return one_sided_factor(n, (1 + test.options["coverage"]) / 2, level)
 
 
 def _replicates(test: Test, samples: Samples) -> list[Replicates]:
-    """Those that `pair_by` has averaged, unless their mean is what is reported."""
+    """Returns the replicates that `pair_by` has averaged, or none if their mean is what is reported."""
     if not test.pair_by or test.options["replicates"] == "averaged":
         return []
     return [sample.replicates for sample in samples.values() if sample.replicates and sample.replicates.df]
 
 
 def _for_single_results(test: Test, means: Sample, replicates: Sequence[Replicates], sign: int) -> Estimate:
+    """Returns a limit of agreement for single results from means of replicates, with Zou's MOVER bounds."""
     terms = floats([means.sd**2, *(each.variance_lost for each in replicates)])
     df, z, sd = floats([means.n - 1, *(each.df for each in replicates)]), _z(test), math.sqrt(terms.sum())
     value = float(means.mean) + sign * z * sd
@@ -152,6 +157,7 @@ def _for_single_results(test: Test, means: Sample, replicates: Sequence[Replicat
 
 
 def _limit_of_agreement(test: Test, sample: Sample, sign: int) -> Estimate:
+    """Returns the lower (sign −1) or upper limit of agreement, with exact noncentral t bounds."""
     mean = float(sample.mean)
 
     def bounds(risk: float) -> Range:

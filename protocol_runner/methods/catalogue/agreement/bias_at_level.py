@@ -1,4 +1,4 @@
-"""The bias between two procedures at the levels where decisions are made."""
+"""Defines `bias_at_level`: the bias between two procedures at the levels where decisions are made."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -22,6 +22,8 @@ _RELATIVE = Scale(centre=0, percent=Percent.HUNDREDTHS, lowest=-0.999999, highes
 
 
 class BiasAtLevel(Deming):
+    """Estimates the bias at each decision level from Deming's regression, with a jackknife interval."""
+
     name = "bias_at_level"
     source = (
         "CLSI EP09c, “Measurement Procedure Comparison and Bias Estimation Using Patient Samples”; "
@@ -65,6 +67,7 @@ class BiasAtLevel(Deming):
         return [_bias(test, line.intercept, line.slope, level) for level in test.options["levels"]]
 
     def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        """Returns whether each simulated study passes at every level."""
         lines = jackknifed_lines(x, y, test.options["error_variance_ratio"], weighted=False)
         biases = floats([_bias(test, *lines, level) for level in test.options["levels"]])
         passes = t_studies_pass(test.criterion, biases[..., 0], jackknife_se(biases), x.shape[1] - 2)
@@ -80,6 +83,7 @@ class BiasAtLevel(Deming):
             )
 
     def true_line(self, test: Test, design: Design) -> tuple[float, float]:
+        """Returns the true slope and mid-range difference that give the same bias at every level."""
         if test.options["relative"]:
             return 1 + design.true_value, design.true_value * sum(design.plan["x_range"]) / 2
         return 1.0, design.true_value

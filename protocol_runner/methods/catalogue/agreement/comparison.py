@@ -1,4 +1,4 @@
-"""The slope between two procedures that both have measurement error."""
+"""Gives what the method comparisons share: a line between two procedures that both have measurement error."""
 
 import math
 from abc import abstractmethod
@@ -33,7 +33,11 @@ _VALUES_AT_ONCE = 200_000
 
 
 class Comparison(Pairs):
-    """The first estimate has the statistic `intercept`, and is the slope or has that too."""
+    """This is the base class of the errors-in-variables regressions of test on reference.
+
+    The first estimate must have the statistic `intercept`, and either be the slope or have the statistic
+    `slope`.
+    """
 
     def figures(self, test: Test, samples: Samples) -> Iterator[Figure]:
         x, (fit, residuals) = samples["reference"], self.fitted(test, samples)
@@ -42,7 +46,7 @@ class Comparison(Pairs):
         yield plots.residuals(x.values, plots.with_unit(x.label, test.unit), residuals.values, axis)
 
     def fitted(self, test: Test, samples: Samples) -> tuple[tuple[float, float], Sample]:
-        """The intercept and slope, and the vertical residuals."""
+        """Returns the intercept and the slope, and the vertical residuals."""
         first = self.estimate(test, samples)[0]
         x, y = samples["reference"], samples["test"]
         fit = first.statistics["intercept"], first.statistics.get("slope", first.value)
@@ -52,6 +56,7 @@ class Comparison(Pairs):
         return Sizes(smallest=4, largest=128 if _is_weighted(test) else 1024)
 
     def even_spread(self, test: Test, samples: Samples) -> Iterator[Finding]:
+        """Yields the test of whether the scatter changes with the level (heteroscedasticity)."""
         levels = samples["reference"].values + samples["test"].values
         yield from trend(
             "unequal_spread",
@@ -66,7 +71,7 @@ class Comparison(Pairs):
         )
 
     def scatter(self, test: Test, samples: Samples) -> Sample:
-        """The residuals that should be alike at every level."""
+        """Returns the residuals that should be alike at every level: relative ones for a constant CV."""
         residuals = self.fitted(test, samples)[1]
         if not _is_weighted(test):
             return residuals
@@ -74,7 +79,7 @@ class Comparison(Pairs):
         return Sample.of("Relative residuals", residuals.values / levels).placed_like(residuals)
 
     def true_line(self, test: Test, design: Design) -> tuple[float, float]:
-        """The true slope, and the true difference in the middle of the range."""
+        """Returns the true slope, and the true difference in the middle of the range."""
         through_zero = (design.true_value - 1) * sum(design.plan["x_range"]) / 2
         return design.true_value, through_zero if _is_weighted(test) else 0.0
 
@@ -86,10 +91,10 @@ class Comparison(Pairs):
 
     @abstractmethod
     def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
-        """For a row of single, unweighted results from each of many studies."""
+        """Returns whether each simulated study passes. Each is a row of single, unweighted results."""
 
     def simulate(self, test: Test, design: Design, random: RandomState, trials: int) -> Flags | None:
-        """The same studies as `draw` gives, from the same random numbers."""
+        """Simulates the same studies as `draw` gives, from the same random numbers."""
         if _is_weighted(test) or design.plan.get("replicates", 1) > 1:
             return None
         truths = floats(list(self._truths(test, design).values()))
@@ -101,6 +106,7 @@ class Comparison(Pairs):
         return np.concatenate(passes)
 
     def values_per_study(self, n: int) -> int:
+        """Returns about how many values one simulated study holds in memory, which sets the batch size."""
         return 6 * n
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
@@ -129,6 +135,8 @@ class Comparison(Pairs):
 
 
 class Deming(Comparison):
+    """This is the base class of Deming's regressions, which have a ratio λ of the error variances."""
+
     def objections(self, test: Test) -> Iterator[Objection]:
         if test.options["error_variance_ratio"] == FROM_REPLICATES and not test.pair_by:
             yield Objection("error_variance_ratio", "replicates are known by their labels; add `pair_by`")
@@ -147,7 +155,7 @@ class Deming(Comparison):
 
 @dataclass(frozen=True, eq=False)
 class JackknifedLine:
-    """The first line is that of all points, and the others each leave one out."""
+    """Holds Deming's lines for the jackknife: first that of all points, then those that each omit one."""
 
     intercepts: Floats
     slopes: Floats
@@ -156,6 +164,7 @@ class JackknifedLine:
 
     @classmethod
     def of(cls, test: Test, samples: Samples) -> "JackknifedLine":
+        """Fits the lines. Refuses too few or uncorrelated pairs, and weights on results of zero or less."""
         x, y, _ = _related(samples, 4)
         if weighted := _is_weighted(test):
             for sample in (x, y):
@@ -164,6 +173,7 @@ class JackknifedLine:
         return cls(*jackknifed_lines(x.values, y.values, ratio, weighted), ratio, weighted)
 
     def estimate(self, values: Floats, what: str) -> Estimate:
+        """Returns an estimate with the jackknife's t interval, from a quantity's value on each line."""
         weights = ", with Linnet's weights 1/level² iterated on the fitted levels" * self.is_weighted
         statistics = {
             "intercept": float(self.intercepts[0]),
@@ -184,6 +194,7 @@ def _is_weighted(test: Test) -> bool:
 
 
 def _related(samples: Samples, least: int) -> tuple[Sample, Sample, Line]:
+    """Returns reference, test and their least-squares line. Refuses them if they are uncorrelated."""
     x, y = require_spread(samples["reference"], least), require_spread(samples["test"], least)
     if abs((line := fit_line(x.numbers, y.numbers)).correlation) < 1e-12:
         raise NotEvaluable("test and reference are uncorrelated, so no line relates them")
@@ -191,7 +202,10 @@ def _related(samples: Samples, least: int) -> tuple[Sample, Sample, Line]:
 
 
 def deming_slope(test: Test, samples: Samples) -> Estimate:
-    """Orthogonal least squares, with the interval of the line's angle: ASTM E2935-17, 8.1.3 and 8.1.4."""
+    """Returns Deming's slope, with the interval of the line's angle or, if weighted, the jackknife's.
+
+    The unweighted one is the orthogonal least squares of ASTM E2935-17, 8.1.3 and 8.1.4.
+    """
     if _is_weighted(test):
         lines = JackknifedLine.of(test, samples)
         return lines.estimate(lines.slopes, "the slope")
@@ -230,6 +244,7 @@ def deming_slope(test: Test, samples: Samples) -> Estimate:
 
 
 def deming_slopes_pass(test: Test, criterion: Criterion, x: Floats, y: Floats) -> Flags:
+    """Returns whether the unweighted Deming slope passes, for each row of simulated results."""
     dx, dy = (each - each.mean(axis=1, keepdims=True) for each in (x, y))
     sxx, syy, sxy = ((a * b).sum(axis=1) for a, b in ((dx, dx), (dy, dy), (dx, dy)))
     residuals, df = dy - (sxy / sxx)[:, None] * dx, x.shape[1] - 2
@@ -240,6 +255,7 @@ def deming_slopes_pass(test: Test, criterion: Criterion, x: Floats, y: Floats) -
 
 
 def _error_variance_ratio(test: Test, x: Sample, y: Sample) -> float:
+    """Returns λ, the test's error variance over the reference's, as given or from the replicates."""
     if (ratio := test.options["error_variance_ratio"]) != FROM_REPLICATES:
         return float(ratio)
     if _is_weighted(test):
@@ -250,7 +266,7 @@ def _error_variance_ratio(test: Test, x: Sample, y: Sample) -> float:
 
 
 def _in_logarithms(sample: Sample) -> Sample:
-    """At a constant CV, the replicates of every level then count alike."""
+    """Returns the sample with its replicates as logarithms: at a constant CV, all levels then count alike."""
     if sample.replicates is None:
         return sample
     require_positive(singles := sample.replicates.singles, "a constant CV needs results above zero")

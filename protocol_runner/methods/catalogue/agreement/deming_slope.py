@@ -1,4 +1,4 @@
-"""The slope between two procedures, by orthogonal least squares."""
+"""Defines `deming_slope`: the slope between two procedures, by orthogonal least squares."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +14,8 @@ from protocol_runner.protocol.model import Test
 
 
 class DemingSlope(Deming):
+    """Holds the slope of Deming's regression of test on reference against the limits."""
+
     name = "deming_slope"
     source = f"{ASTM}, section 8"
 
@@ -27,6 +29,7 @@ class DemingSlope(Deming):
         return [deming_slope(test, samples)]
 
     def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        """Returns whether the slope of each simulated study passes."""
         return deming_slopes_pass(test, test.criterion, x, y)
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:

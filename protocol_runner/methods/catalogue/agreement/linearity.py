@@ -1,4 +1,4 @@
-"""A calibration line against the usual criteria of an analytical validation."""
+"""Defines `linearity`: a calibration line against the usual criteria of an analytical validation."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -42,11 +42,14 @@ _FAR_BELOW = 10
 
 
 class Linearity(WithCriteria):
+    """Holds a calibration line's correlation, slope, intercept, LOD and LOQ against their criteria."""
+
     name = "linearity"
     source = f"{ICH_Q2}, Linear Response and Validation of Lower Range Limits"
     rules = (Rule.SAMPLE_BASED,)
 
     def criterion(self, test: Test, name: str) -> tuple[str, Scale, str | None]:
+        """Returns a criterion's label and scale. Only the LOD and the LOQ have the test's unit."""
         return *_CRITERIA[name][:2], test.unit if name.endswith("_limit") else None
 
     def objections(self, test: Test) -> Iterator[Objection]:
@@ -68,7 +71,10 @@ class Linearity(WithCriteria):
         return self._estimates(test, _line(samples))
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
-        """A detection limit is a multiple of the scatter, and none at all says nothing of it."""
+        """Returns the values of a perfect line, or none if a detection or quantitation limit is asked for.
+
+        Such a limit is a multiple of the scatter, and no scatter at all says nothing of it.
+        """
         line = perfect_line(samples["x"], require_spread(samples["y"]), _weights(samples))
         return [] if _needs_scatter(test) else [each.value for each in self._estimates(test, line)]
 
@@ -125,6 +131,7 @@ class Linearity(WithCriteria):
 
 
 def _weights(samples: Samples) -> Floats | None:
+    """Returns the weights, scaled to be 1 at the lowest level, or None. Refuses one that is not positive."""
     if "weight" not in samples:
         return None
     require_spread(samples["x"], 3)
@@ -138,6 +145,7 @@ def _line(samples: Samples) -> Line:
 
 
 def _noise(line: Line) -> float:
+    """Returns the residual SD over the slope, which is the scatter in the units of x."""
     return line.residual_sd / abs(line.slope)
 
 

@@ -1,4 +1,4 @@
-"""Least-squares lines of y on x."""
+"""Fits, checks and draws least-squares lines of y on x."""
 
 from collections.abc import Iterator
 
@@ -16,25 +16,28 @@ from protocol_runner.protocol.model import Test
 
 
 def line_through(x: Sample, y: Sample, weights: Floats | None = None) -> Line:
+    """Returns the least-squares line. Refuses fewer than three points, no spread, and a perfect fit."""
     return fit_line(require_spread(x, 3).numbers, require_spread(y, 3).numbers, weights=weights)
 
 
 def perfect_line(x: Sample, y: Sample, weights: Floats | None = None) -> Line:
-    """For `sample_based`, which needs no scatter about it."""
+    """Returns the least-squares line even if the fit is perfect, as `sample_based` needs no scatter."""
     return fit_line(require_spread(x, 3).numbers, y.numbers, may_be_perfect=True, weights=weights)
 
 
 def exact_relation(samples: Samples) -> Line | None:
-    """The line of test on reference if every pair lies on it, when all ways of fitting one agree."""
+    """Returns the line of test on reference if every pair lies on it, when all fits agree; else None."""
     line = perfect_line(samples["reference"], require_spread(samples["test"]))
     return line if line.residual_sum <= 1e-20 * line.syy else None
 
 
 def evenly_spread_sxx(n: Real, x_range: Real) -> Real:
+    """Returns Sxx for n levels that are evenly spread over the range."""
     return (x_range[1] - x_range[0]) ** 2 * n * (n + 1.0) / (12 * (n - 1))
 
 
 def line_diagnostics(test: Test, x: Sample, y: Sample, weights: Floats | None = None) -> Iterator[Finding]:
+    """Yields the checks of the residuals' normality and, with replicates, the lack-of-fit F test."""
     line = line_through(x, y, weights)
     yield from normal_shape(test, Sample.of(f"Residuals of {y.label}", line.residuals).placed_like(y))
     levels, groups = np.unique(x.numbers.units, return_inverse=True)
@@ -55,6 +58,7 @@ def line_diagnostics(test: Test, x: Sample, y: Sample, weights: Floats | None = 
 
 
 def line_figures(x: Sample, y: Sample, identity: bool, weights: Floats | None = None) -> Iterator[Figure]:
+    """Yields the scatter plot with its fitted line, and the plot of the residuals."""
     line = line_through(x, y, weights)
     yield plots.scatter(x, y, None, (line.intercept, line.slope), identity)
     yield plots.residuals(

@@ -1,4 +1,4 @@
-"""The slope between two procedures, from the ranks of all pairwise slopes."""
+"""Defines `passing_bablok`: the slope between two procedures, from the ranks of all pairwise slopes."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -30,6 +30,8 @@ _FEW_TIES = 0.15
 
 
 class PassingBablok(Comparison):
+    """Estimates the slope by Passing–Bablok regression: the shifted median of all pairwise slopes."""
+
     name = "passing_bablok"
     source = (
         "H. Passing and W. Bablok, “A new biometrical procedure for testing the equality of "
@@ -83,6 +85,7 @@ class PassingBablok(Comparison):
         ]
 
     def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        """Returns whether the slope of each simulated study passes. Simulated results have no ties."""
         first, second = np.triu_indices(n := x.shape[1], 1)
         slopes = np.sort((y[:, second] - y[:, first]) / (x[:, second] - x[:, first]))
         shifts = (slopes < -1).sum(axis=1)
@@ -96,6 +99,7 @@ class PassingBablok(Comparison):
         return np.where(rise_together, studies_pass(test.criterion, values, bounds), errors_pass)
 
     def values_per_study(self, n: int) -> int:
+        """Returns about the number of pairwise slopes."""
         return n * n // 2
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
@@ -111,12 +115,13 @@ class PassingBablok(Comparison):
 
 
 def _lower_rank(n: int, slopes: int, risk: float) -> int:
+    """Returns the rank M₁ of the lower confidence bound among the slopes."""
     width = -float(central.normal_quantile(risk)) * math.sqrt(n * (n - 1) * (2 * n + 5) / 18)
     return math.floor((slopes - width) / 2 + 0.5)
 
 
 def _ranked(slopes: Floats, shifts: Integers, rank: int) -> Floats:
-    """The slope of that rank, moved up by the shift. The sorted slopes may have a row for each study."""
+    """Returns the slope of that rank, moved up by the shift. The sorted slopes may have a row per study."""
     at = np.clip(rank + shifts - 1, 0, slopes.shape[-1] - 1)
     found = np.take_along_axis(slopes, at[..., None], axis=-1)[..., 0] if slopes.size else np.inf
     return np.where(rank < 1, -np.inf, np.where(rank + shifts > slopes.shape[-1], np.inf, found))
@@ -128,7 +133,10 @@ def _median(slopes: Floats, shifts: Integers) -> Floats:
 
 
 def _require_few_ties(test: Test, slopes: Floats, inside: Floats, widened: Callable[[int], Range]) -> None:
-    """Rounding draws slopes to one value, most often 1. That can move a bound by half of their number."""
+    """Refuses data whose tied slopes would decide the verdict.
+
+    Rounding draws slopes to one value, most often 1. That can move a bound by half of their number.
+    """
     tied = int((np.searchsorted(slopes, inside, "right") - np.searchsorted(slopes, inside)).max(initial=0))
     if tied <= max(_FEW_TIES * len(inside), 3):
         return
@@ -141,7 +149,10 @@ def _require_few_ties(test: Test, slopes: Floats, inside: Floats, widened: Calla
 
 
 def _sorted_slopes(x: Numbers, y: Numbers) -> Floats:
-    """On whole multiples of one step, so that ties and slopes of −1 are judged in decimal."""
+    """Returns the sorted slopes between all pairs of points, without those of −1.
+
+    They are found on whole multiples of one step, so that ties and slopes of −1 are judged in decimal.
+    """
     xs, ys, _ = common_units(x, y)
     order = np.lexsort((ys, xs))
     xs, ys = xs[order], ys[order]

@@ -1,4 +1,4 @@
-"""Equivalence over a range of results: the slope and the mean difference together."""
+"""Defines `range_equivalence`: equivalence over a range, by the slope and the mean difference together."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,6 +21,8 @@ from protocol_runner.protocol.model import Limits, Rule, Test
 
 
 class RangeEquivalence(Deming):
+    """Holds both Deming's slope and the mean paired difference against their limits."""
+
     name = "range_equivalence"
     source = f"{ASTM}, section 8"
 
@@ -42,6 +44,7 @@ class RangeEquivalence(Deming):
         return [deming_slope(test, samples), mean]
 
     def studies_pass(self, test: Test, x: Floats, y: Floats, errors_pass: bool) -> Flags:
+        """Returns whether each simulated study passes both checks."""
         n, apart = x.shape[1], y - x
         means_pass = t_studies_pass(
             test.criterion, apart.mean(axis=1), apart.std(axis=1, ddof=1) / n**0.5, n - 1
@@ -73,6 +76,7 @@ class RangeEquivalence(Deming):
             )
 
     def true_line(self, test: Test, design: Design) -> tuple[float, float]:
+        """Returns the plan's `true_slope`, and its true value as the mean difference."""
         return design.plan.get("true_slope", 1.0), design.true_value
 
     def plan_notes(self, test: Test, design: Design) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The least-squares slope of a line."""
+"""Defines `slope`: the least-squares slope of a line."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -27,6 +27,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Slope(Method):
+    """Estimates the slope of y on x by ordinary least squares, with its t interval."""
+
     name = "slope"
     source = f"{PARDO}, test 2.5"
 

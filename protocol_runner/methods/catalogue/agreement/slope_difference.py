@@ -1,4 +1,4 @@
-"""The difference of two least-squares slopes."""
+"""Defines `slope_difference`: the difference of two least-squares slopes."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -30,6 +30,8 @@ from protocol_runner.protocol.model import Criterion, Test
 
 
 class SlopeDifference(Method):
+    """Tests parallelism: the test's least-squares slope less the reference's, with a t interval."""
+
     name = "slope_difference"
     source = f"{PARDO}, test 2.6.1"
 

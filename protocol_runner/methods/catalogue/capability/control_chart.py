@@ -1,4 +1,4 @@
-"""Shewhart's charts: means and ranges, or individual results and moving ranges."""
+"""Defines `control_chart`: Shewhart's charts of means and ranges, or of single results and moving ranges."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,10 @@ _ENOUGH_POINTS = 20
 
 @dataclass(frozen=True, eq=False)
 class _Chart:
-    """`positions` count the results or the subgroups from 0. Limits differ where subgroups differ in size."""
+    """Holds the points and the control limits of one chart.
+
+    `positions` count the results or the subgroups from 0. Limits differ where subgroups differ in size.
+    """
 
     name: str
     positions: Integers
@@ -40,16 +43,20 @@ class _Chart:
 
     @property
     def beyond(self) -> Integers:
+        """The indices of the points beyond the control limits."""
         return np.flatnonzero((self.values < self.lower) | (self.values > self.upper))
 
     @property
     def usual_limits(self) -> tuple[float, float, float]:
+        """The lower limit, the centre and the upper limit that most points have."""
         _, first, counts = np.unique(self.upper, return_index=True, return_counts=True)
         at = first[counts.argmax()]
         return float(self.lower[at]), float(self.centre[at]), float(self.upper[at])
 
 
 class ControlChart(Method):
+    """Counts the points beyond three sigma on Shewhart's X-bar and R charts, or on I-MR charts."""
+
     name = "control_chart"
     source = "ISO 7870-2, “Control charts — Part 2: Shewhart control charts”, Variables control charts"
     rules = (Rule.SAMPLE_BASED,)
@@ -133,6 +140,7 @@ class ControlChart(Method):
 
 
 def _charts(test: Test, samples: Samples) -> tuple[float, _Chart, _Chart]:
+    """Returns the SD within, the chart of the level and that of the ranges. Refuses a single subgroup."""
     sample = samples["sample"]
     if subgroup_columns(test):
         groups = Subgroups.of(test, sample)

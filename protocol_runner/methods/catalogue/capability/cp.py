@@ -1,4 +1,4 @@
-"""The capability index that ignores where the process is centred."""
+"""Defines `cp`: the capability index that ignores where the process is centred."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -25,6 +25,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Cp(Capability):
+    """Estimates Cp, the width of the specification over six SDs, with χ² bounds."""
+
     name = "cp"
     source = f"{PARDO}, test 5.2"
     overall_name = "Pp"

@@ -1,4 +1,4 @@
-"""The capability index on the side of the nearer specification limit."""
+"""Defines `cpk`: the capability index on the side of the nearer specification limit."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -33,6 +33,8 @@ from protocol_runner.protocol.model import Rule, Test
 
 
 class Cpk(Capability):
+    """Estimates Cpk, with noncentral t bounds or Bissell's normal approximation."""
+
     name = "cpk"
     source = f"{PARDO}, test 5.1"
     overall_name = "Ppk"
@@ -110,6 +112,7 @@ class Cpk(Capability):
 
 
 def _sides(test: Test, sample: Sample) -> dict[str, float]:
+    """Returns the one-sided index (Cpl, Cpu) for each specification limit."""
     sd = spread_of(test, sample).sd
     return {
         side: float(sample.mean - as_fraction(limit)) / (3 * sd) * (1 if side == "lower" else -1)
@@ -118,6 +121,7 @@ def _sides(test: Test, sample: Sample) -> dict[str, float]:
 
 
 def _exact(n: int, spread: Spread) -> Sampling:
+    """Returns the noncentral t sampling distribution of a one-sided index."""
     scale = 3 * math.sqrt(n)
     return Sampling(
         lambda index, true: noncentral.t_tails(scale * index * spread.factor, spread.df, scale * true),
@@ -130,6 +134,7 @@ def _bissell_se(index: float, n: int, df: float) -> float:
 
 
 def _assumed(test: Test, n: int, spread: Spread) -> Sampling:
+    """Returns the sampling distribution that the test's `approach` assumes."""
     if test.options["approach"] != "normal":
         return _exact(n, spread)
     return Sampling(
@@ -139,7 +144,7 @@ def _assumed(test: Test, n: int, spread: Spread) -> Sampling:
 
 
 def _centred_chance(test: Test, n: int, true_value: float) -> float:
-    """Both sides must reach the critical value at once."""
+    """Returns the pass probability of a centred process, where both sides must reach the critical value."""
     scale, spread = 3 * math.sqrt(n), planned_spread(test, n)
     edges = scale * np.clip(_assumed(test, n, spread).critical(test.criterion), -1e50, 1e50) * spread.factor
     reaches = band_probability(-scale * true_value, scale * true_value, edges, edges, spread.df)

@@ -1,4 +1,4 @@
-"""Every single result against the limits, or against a list of words."""
+"""Defines `each_result`: every single result against the limits, or against a list of words."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -21,6 +21,8 @@ from protocol_runner.text import bound_sign, listed, quoted, with_unit
 
 
 class EachResult(Method):
+    """Holds the lowest and the highest result against the limits, or each outcome against `one_of`."""
+
     name = "each_result"
     source = "USP, “General Notices and Requirements”, 7.20 Rounding Rules"
     rules = (Rule.SAMPLE_BASED,)
@@ -121,7 +123,7 @@ class EachResult(Method):
 
 
 def _settled(test: Test, sample: Sample) -> tuple[Flags, Flags]:
-    """The results that are known to be inside the limits, and those known to be outside."""
+    """Returns which results are known to be inside the limits, and which outside. A bound may be neither."""
     distinct, which = np.unique(sample.values, return_inverse=True)
     inside = np.array([passes(Estimate(value), test.criterion) for value in distinct.tolist()])[which]
     if sample.sides is None:
@@ -156,6 +158,7 @@ def _shown(sample: Sample, index: int, digits: int = 15) -> str:
 
 
 def _named(sample: Sample, indices: Integers) -> str:
+    """Returns these results with their places, as a list in words. Beyond 20 they are only counted."""
     named = [f"{_shown(sample, i, 10)} ({sample.whereabouts(i)})" for i in indices[:20].tolist()]
     return listed([*named, *[""] * (len(indices) - len(named))])
 

@@ -1,4 +1,4 @@
-"""What the capability indices share."""
+"""Gives what the capability indices Cp and Cpk share."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -30,6 +30,8 @@ _SPREADS = {
 
 
 class Capability(NormalSamples):
+    """This is the base class of the capability indices, with the overall SD or that within subgroups."""
+
     # What the index is called when it has the overall SD.
     overall_name: str
 
@@ -54,7 +56,7 @@ class Capability(NormalSamples):
             yield Finding("overall_sd", message, warns=False)
 
     def beside(self, test: Test, sample: Sample, index: float) -> tuple[dict[str, float], str, str]:
-        """For an index within subgroups: its statistics, the end of its formula, and a remark."""
+        """Returns what an index within subgroups adds: statistics, the end of its formula, and a remark."""
         if not (kind := within_of(test)):
             return {}, "", ""
         spread = spread_of(test, sample)
@@ -118,10 +120,12 @@ class Capability(NormalSamples):
 
 
 def within_of(test: Test) -> str | None:
+    """Returns how the SD within is estimated (pooled, range or moving_range), or None for the overall SD."""
     return test.options.get("within") or ("pooled" if subgroup_columns(test) else None)
 
 
 def spread_of(test: Test, sample: Sample) -> Spread:
+    """Returns the estimate of σ that the test asks for."""
     if not (kind := within_of(test)):
         return Spread(require_spread(sample).sd, sample.n - 1)
     if kind == "moving_range":
@@ -131,6 +135,7 @@ def spread_of(test: Test, sample: Sample) -> Spread:
 
 
 def planned_spread(test: Test, n: int) -> Spread:
+    """Returns the df and the factor that the estimate of σ will have with n results, for σ = 1."""
     size = (test.plan or {}).get("subgroup_size", n)
     match within_of(test):
         case "range":
@@ -141,9 +146,11 @@ def planned_spread(test: Test, n: int) -> Spread:
 
 
 def index_label(name: str, test: Test) -> str:
+    """Returns the name of an index followed by its specification limits."""
     limits = " and ".join(f"{side} {limit.text}" for side, limit in specification(test).given.items())
     return f"{name} (specification: {limits})"
 
 
 def specification(test: Test) -> Limits:
+    """Returns the test's specification limits."""
     return Limits.of(test.options["specification"])

@@ -1,4 +1,4 @@
-"""A criterion that a person judges."""
+"""Defines `observation`: a criterion that a person judges."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,6 +13,8 @@ from protocol_runner.protocol.model import Limits, Rule, Test
 
 
 class ObservationMethod(Method):
+    """Takes its verdict from the observation in the execution file. Without one, it is not evaluable."""
+
     name = "observation"
     source = "The judgement of the person who wrote the execution file"
     rules = (Rule.SAMPLE_BASED,)

@@ -1,4 +1,4 @@
-"""Tolerance limits against the limits for single results."""
+"""Defines `tolerance_interval`: tolerance limits against the limits for single results."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -31,6 +31,8 @@ from protocol_runner.protocol.model import Limits, Rule, Test, Typed
 
 
 class ToleranceInterval(NormalSamples):
+    """Holds a normal, lognormal or distribution-free tolerance interval against the limits."""
+
     name = "tolerance_interval"
     source = (
         "K. Krishnamoorthy and T. Mathew, “Statistical Tolerance Regions” (2009), "
@@ -133,7 +135,7 @@ def _model(test: Test) -> str:
 
 
 def _sides(test: Test) -> int:
-    """Without limits, both ends are of interest."""
+    """Returns the number of limits, or 2 if there are none, as both ends are then of interest."""
     return len(test.criterion.limits.given) or 2
 
 
@@ -150,6 +152,7 @@ def _factor(test: Test, n: int) -> float:
 
 
 def _by_ranks(test: Test, sample: Sample) -> Estimate:
+    """Returns the median with distribution-free tolerance limits. Refuses too few results for them."""
     wanted = float(test.options["coverage"]), test.criterion.risk, _sides(test)
     if not (rank := outer_rank(sample.n, *wanted)):
         raise NotEvaluable(

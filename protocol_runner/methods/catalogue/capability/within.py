@@ -1,4 +1,4 @@
-"""The spread within subgroups, or between neighbouring results."""
+"""Estimates the short-term SD: within subgroups, or from the moving ranges of neighbouring results."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ _LARGEST_FOR_A_RANGE = 100
 
 @dataclass(frozen=True)
 class Spread:
-    """An estimate of σ that is distributed as factor·σ·√(χ²/df)."""
+    """Holds an estimate of σ that is distributed as factor·σ·√(χ²/df)."""
 
     sd: float
     df: float
@@ -26,7 +26,7 @@ class Spread:
 
 @dataclass(frozen=True, eq=False)
 class Subgroups:
-    """In the order in which they first appear. `means` are deviations from the sample's mean."""
+    """Holds a sample's subgroups, in the order in which they first appear."""
 
     sample: Sample
     codes: Integers
@@ -34,6 +34,7 @@ class Subgroups:
 
     @classmethod
     def of(cls, test: Test, sample: Sample) -> "Subgroups":
+        """Returns the subgroups that the test names. Refuses them if each has only one result."""
         columns = [require_spread(sample).labels[name] for name in subgroup_columns(test)]
         codes = combinations(columns)
         firsts = np.unique(codes, return_index=True)[1].tolist()
@@ -49,20 +50,24 @@ class Subgroups:
 
     @property
     def means(self) -> Floats:
+        """The mean of each subgroup, as a deviation from the sample's mean."""
         return floats(np.bincount(self.codes, self.sample.numbers.centred) / self.sizes)
 
     @property
     def ranges(self) -> Floats:
+        """The range of each subgroup."""
         highest, lowest = np.full((2, len(self.names)), -np.inf)
         np.maximum.at(highest, self.codes, self.sample.numbers.centred)
         np.maximum.at(lowest, self.codes, -self.sample.numbers.centred)
         return floats(highest + lowest)
 
     def pooled(self) -> Spread:
+        """Returns the pooled SD within the subgroups. Refuses subgroups that have no spread."""
         df, residuals = self.sample.n - len(self.names), within(self.sample.numbers.centred, self.codes)
         return self._checked(Spread(float(residuals @ residuals / df) ** 0.5, df))
 
     def by_ranges(self) -> Spread:
+        """Returns the mean of R/d₂. Refuses subgroups that have no spread, or are too large for a range."""
         if self.sizes.max() > _LARGEST_FOR_A_RANGE:
             raise NotEvaluable(
                 f"a range suits no subgroup of more than {_LARGEST_FOR_A_RANGE} results; check `subgroup`"
@@ -80,13 +85,16 @@ class Subgroups:
 
 
 def subgroup_columns(test: Test) -> tuple[str, ...]:
+    """Returns the columns that `subgroup` names, if any."""
     return as_tuple(test.options.get("subgroup", ()))
 
 
 def moving_ranges(sample: Sample) -> Floats:
+    """Returns the absolute differences of neighbouring results. Refuses fewer than three, or no spread."""
     return floats(np.abs(np.diff(require_spread(sample, 3).numbers.centred)))
 
 
 def by_moving_ranges(sample: Sample) -> Spread:
+    """Returns the mean moving range over d₂, as an estimate of σ."""
     sd = float(moving_ranges(sample).mean()) / ranges.range_moments(2)[0]
     return Spread(sd, *ranges.as_chi(ranges.moving_range_variance(sample.n)))

@@ -1,4 +1,4 @@
-"""One binomial proportion."""
+"""Defines `proportion`: one binomial proportion."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,6 +22,8 @@ from protocol_runner.protocol.model import Criterion, Test
 
 
 class Proportion(Counts):
+    """Estimates a proportion, with exact binomial tests and Clopper and Pearson's bounds."""
+
     name = "proportion"
     source = f"{PARDO}, tests 1.1, 1.2 and 8.1"
     keys = ("sample",)
@@ -90,6 +92,7 @@ def _tails(test: Test, count: Real, n: Real, p: float) -> Tails:
 
 
 def _passing(test: Test, criterion: Criterion, n: Real) -> tuple[Real, Real]:
+    """Returns the lowest and the highest count that pass."""
     return rules.passing_counts(
         criterion, lambda count: count / n, lambda count, p: _tails(test, count, n, p), n
     )

@@ -1,4 +1,4 @@
-"""The difference of two independent proportions."""
+"""Defines `proportion_difference`: the difference of two independent proportions."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -24,6 +24,8 @@ from protocol_runner.protocol.model import Criterion, Test
 
 
 class ProportionDifference(Counts):
+    """Estimates a difference of proportions, with Miettinen and Nurminen's score interval or Wald's."""
+
     name = "proportion_difference"
     source = f"{PARDO}, test 1.3; O. Miettinen and M. Nurminen, “Comparative analysis of two rates” (1985)"
     keys = TEST_AND_REFERENCE
@@ -111,6 +113,7 @@ def _chance(
     second: tuple[int, float],
     errors_pass: bool = False,
 ) -> float:
+    """Returns the exact pass probability. `first` and `second` are each an n and a true proportion."""
     n1, n2, wald = first[0], second[0], test.options["approach"] == "normal"
 
     def tails(p1: Real, p2: Real, limit: float) -> Tails:

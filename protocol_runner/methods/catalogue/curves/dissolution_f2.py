@@ -1,4 +1,4 @@
-"""The similarity factor of two dissolution profiles, with a bootstrap interval."""
+"""Defines `dissolution_f2`: the similarity factor of two dissolution profiles, with a bootstrap interval."""
 
 import math
 import re
@@ -30,6 +30,8 @@ _MOST_VESSELS = 200
 
 
 class DissolutionF2(Method):
+    """Estimates the similarity factor f2, with a percentile bootstrap over whole vessels."""
+
     name = "dissolution_f2"
     source = (
         "FDA, “Dissolution Testing of Immediate Release Solid Oral Dosage Forms” (1997), Model Independent "
@@ -213,6 +215,7 @@ class DissolutionF2(Method):
 
 
 def _decided_by_idle_times(test: Test, profiles: Profiles) -> Iterator[Finding]:
+    """Yields a warning if f2 reaches its limit only through times at which hardly anything dissolves."""
     gap, idle = profiles.means[0] - profiles.means[1], profiles.counts & profiles.are_idle
     rest = profiles.counts & ~idle
     if rest.any() and (without := _f2(gap[rest])) < test.criterion.limits.low <= _f2(gap[profiles.counts]):
@@ -224,6 +227,7 @@ def _decided_by_idle_times(test: Test, profiles: Profiles) -> Iterator[Finding]:
 
 
 def _require_plausible(profiles: Profiles) -> None:
+    """Refuses profiles that seem to be fractions and not percentages, or that have too many vessels."""
     if max(profile.max() for profile in profiles.whole) < 2 or not profiles.counts.any():
         raise NotEvaluable(
             "no value reaches 2, but f2 needs percent dissolved; fractions would always look similar"
@@ -235,6 +239,7 @@ def _require_plausible(profiles: Profiles) -> None:
 
 
 def _require_the_conditions(profiles: Profiles, broken: Iterable[str], remedy: str = "") -> None:
+    """Refuses profiles that break these conditions, if the test follows a guideline."""
     if profiles.guideline and (said := listed(broken)):
         raise NotEvaluable(
             f"the {profiles.guideline.upper()} guideline does not allow f2 here, as {said}{remedy}"
@@ -242,7 +247,7 @@ def _require_the_conditions(profiles: Profiles, broken: Iterable[str], remedy: s
 
 
 def _bootstrap(test: Test, first: Floats, second: Floats, is_expected: bool, risk: float) -> Range:
-    """Every resample keeps the times that the observed means gave."""
+    """Returns the percentile bounds of f2. Every resample keeps the times that the observed means gave."""
     weights = _resampling_weights(len(first), len(second), test.options["resamples"], test.options["seed"])
     # Sorted, so that the order of the rows cannot move the interval.
     profiles = [profile[np.lexsort(profile.T)] for profile in (first, second)]
@@ -260,12 +265,13 @@ def _f2(gaps: Floats) -> Real:
 
 
 def _rms_gap(f2: float) -> float:
+    """Returns the root mean square difference between two profiles that gives this f2."""
     return math.sqrt(max(0.0, 10 ** (4 - f2 / 25) - 1))
 
 
 @lru_cache(maxsize=2)
 def _resampling_weights(n1: int, n2: int, resamples: int, seed: int) -> Floats:
-    """Each row turns the vessels into one resample's difference of means."""
+    """Returns weights of which each row turns the vessels into one resample's difference of means."""
     random = RandomState(seed)
     first, second = (random.multinomial(n, np.full(n, 1 / n), resamples) / n for n in (n1, n2))
     return np.hstack([first, -second])

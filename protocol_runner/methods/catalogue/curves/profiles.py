@@ -1,4 +1,4 @@
-"""Two dissolution profiles, cut to the times that count, and the guidelines' conditions on them."""
+"""Cuts two dissolution profiles to the times that count, and checks the guidelines' conditions on them."""
 
 import re
 from collections.abc import Iterator
@@ -25,13 +25,17 @@ _DECIMALS = 11
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
-    """`whole` has the test's and the reference's, with a row for each vessel and a column for each time."""
+    """Holds two dissolution profiles.
+
+    `whole` has the test's and the reference's, each with a row for each vessel and a column for each time.
+    """
 
     test: Test
     whole: tuple[Floats, Floats]
 
     @classmethod
     def of(cls, test: Test, samples: Samples) -> "Profiles":
+        """Returns the test's profiles. Refuses one with fewer than two complete vessels."""
         groups = [[samples[f"{key}.{time}"] for time in test.options["times"]] for key in TEST_AND_REFERENCE]
         for group in groups:
             require_size(group[0], 2, "complete vessel")
@@ -44,6 +48,7 @@ class Profiles:
 
     @cached_property
     def means(self) -> Floats:
+        """The mean at each time, with a row for the test and one for the reference."""
         return floats([profile.mean(axis=0) for profile in self.whole])
 
     @cached_property
@@ -52,6 +57,11 @@ class Profiles:
 
     @cached_property
     def counts(self) -> Flags:
+        """Whether each time counts for f2.
+
+        Time zero does not, nor a time at which nothing is dissolved, nor any after the first at which both
+        means are above 85% (either mean, under the EMA's guideline).
+        """
         ends = self._nearly_all.any(axis=0) if self.guideline == "ema" else self._nearly_all.all(axis=0)
         return np.asarray(
             (np.cumsum(ends) - ends == 0) & self.means.round(_DECIMALS).any(axis=0) & ~self._is_the_start
@@ -59,7 +69,7 @@ class Profiles:
 
     @property
     def _is_the_start(self) -> Flags:
-        """By `minutes`, or else by a name such as "0 min", where a reading is only noise."""
+        """Whether each time is zero: by `minutes`, or by a name such as "0 min" with only noise read."""
         if "minutes" in self.test.options:
             return np.asarray(self._minutes == 0)
         is_named_so = np.array([bool(_ZERO.fullmatch(time)) for time in self.test.options["times"]])
@@ -67,7 +77,7 @@ class Profiles:
 
     @property
     def are_idle(self) -> Flags:
-        """A lag or a plateau: neither mean has moved since the time before."""
+        """Whether each time is in a lag or a plateau: neither mean has moved since the time before."""
         return np.asarray((np.abs(np.diff(self.means, prepend=0)) < _IDLE).all(axis=0))
 
     @property
@@ -76,27 +86,33 @@ class Profiles:
 
     @property
     def used(self) -> tuple[Floats, Floats]:
+        """Both profiles at the times that count."""
         first, second = self.whole
         return (first, second) if self.counts.all() else (first[:, self.counts], second[:, self.counts])
 
     def times(self, flags: Flags) -> list[str]:
+        """Returns the names of the flagged times."""
         return [time for time, is_meant in zip(self.test.options["times"], flags, strict=True) if is_meant]
 
     @property
     def are_very_rapid(self) -> bool:
+        """Whether a guideline waives f2, as both means are above 85% within 15 minutes."""
         in_time = self._nearly_all[:, self._minutes <= _EARLY_MINUTES]
         return bool(self.guideline and in_time.any(axis=1).all())
 
     def too_few_vessels(self) -> Iterator[str]:
+        """Yields a clause for each profile that has fewer than 12 vessels."""
         for key, profile in zip(TEST_AND_REFERENCE, self.whole, strict=True):
             if len(profile) < _FEWEST_VESSELS:
                 yield f"the {key} has fewer than {_FEWEST_VESSELS} vessels"
 
     def too_few_times(self) -> Iterator[str]:
+        """Yields a clause if fewer than three times count."""
         if self.counts.sum() < _FEWEST_TIMES:
             yield f"fewer than three times count ({listed(self.times(self.counts)) or 'none'})"
 
     def too_variable(self) -> Iterator[str]:
+        """Yields a clause wherever a profile's CV is above 20% at an early time, or above 10% later."""
         early = np.cumsum(self.counts) == 1
         if self.guideline == "fda":
             early |= self._minutes <= _EARLY_MINUTES

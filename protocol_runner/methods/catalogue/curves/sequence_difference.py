@@ -1,4 +1,4 @@
-"""The root mean square of the true differences between two sequences, with known noise."""
+"""Defines `sequence_difference`: the RMS of the true differences between two sequences, with known noise."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,6 +17,8 @@ from protocol_runner.protocol.model import Test
 
 
 class SequenceDifference(Sequences):
+    """Estimates the noise-corrected RMS difference of two sequences, with noncentral χ² bounds."""
+
     name = "sequence_difference"
     source = f"{PARDO}, test 9.1"
 

@@ -1,4 +1,4 @@
-"""The difference of two sequences in SDs of the noise, when that is estimated."""
+"""Defines `sequence_effect_size`: the difference of two sequences in SDs of the estimated noise."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,8 @@ from protocol_runner.protocol.model import Test
 
 
 class SequenceEffectSize(Sequences):
+    """Estimates the difference of two sequences in SDs of the noise, with noncentral F bounds."""
+
     name = "sequence_effect_size"
     source = f"{PARDO}, test 9.2"
 

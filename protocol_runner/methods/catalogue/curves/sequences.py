@@ -1,4 +1,4 @@
-"""Two sequences compared point by point."""
+"""Gives what the methods share that compare two sequences point by point."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,6 +17,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Sequences(Pairs):
+    """This is the base class of the methods that compare two sequences point by point."""
+
     def scale(self, options: Mapping[str, Any]) -> Scale:
         return POSITIVE
 
@@ -33,13 +35,14 @@ class Sequences(Pairs):
 
 
 def sum_of_squares(samples: Samples) -> tuple[float, int]:
-    """Σd² and n."""
+    """Returns the sum of the squared differences, and their number. Refuses fewer than two."""
     sample = differences(samples)
     require_size(sample, 2)
     return math.fsum(sample.values**2), sample.n
 
 
 def noise_check(test: Test, p_too_small: float, working: str) -> Finding:
+    """Returns the finding of whether the differences are smaller than the stated noise would make them."""
     return tested(
         "noise_overstated",
         test,

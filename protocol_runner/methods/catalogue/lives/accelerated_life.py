@@ -1,4 +1,4 @@
-"""The failure rate in use, from a test under stress."""
+"""Defines `accelerated_life`: the failure rate in use, from a test under stress."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,6 +38,8 @@ BOLTZMANN_EV_PER_KELVIN = 8.617333262e-5
 
 
 class AcceleratedLife(Lives):
+    """Estimates a constant failure rate in use, with a given acceleration factor or Arrhenius's."""
+
     name = "accelerated_life"
     source = f"{PARDO}, test 7.3"
 
@@ -129,11 +131,12 @@ def _is_exact(test: Test) -> bool:
 
 
 def _coldness(celsius: float) -> float:
+    """Returns 1/kT in 1/eV, in which the logarithm of an Arrhenius life is linear."""
     return 1 / (BOLTZMANN_EV_PER_KELVIN * (celsius + 273.15))
 
 
 def _log_factor(test: Test) -> tuple[float, float]:
-    """The logarithm of the acceleration factor, and its variance."""
+    """Returns the logarithm of the acceleration factor, and its variance."""
     if "acceleration_factor" in test.options:
         return math.log(test.options["acceleration_factor"]), 0.0
     arrhenius = test.options["arrhenius"]
@@ -150,7 +153,10 @@ def _log_factor(test: Test) -> tuple[float, float]:
 
 
 def _with_uncertain_factor(seen: Exposure, log_sd: float) -> Estimate:
-    """Each exact bound's distance from its median, and the factor's, add in squares on the log scale."""
+    """Returns the failure rate, with bounds that allow for the error of a calibrated factor.
+
+    Each exact bound's distance from its median, and the factor's, add in squares on the log scale.
+    """
     exact = gamma_rate(seen)
     shapes = seen.failures, seen.failures + int(seen.censored)
 
@@ -187,6 +193,7 @@ def _with_uncertain_factor(seen: Exposure, log_sd: float) -> Estimate:
 
 
 def _handbook(seen: Exposure) -> Estimate:
+    """Returns the failure rate with the handbook's t bounds. Refuses no failure, or a single unit."""
     if not seen.failures or seen.units < 2:
         raise NotEvaluable(
             "the handbook's test needs a failure and at least two units; `approach: standard` does not"

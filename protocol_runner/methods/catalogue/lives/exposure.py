@@ -1,4 +1,4 @@
-"""Times to failure, of which some may be censored."""
+"""Gives what the methods share that take times to failure, of which some may be censored."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -31,7 +31,7 @@ LARGEST_SIMULATED = 8192
 
 @dataclass(frozen=True)
 class Exposure:
-    """More failures than units mean repairs."""
+    """Holds the units, the failures and the total time on test. More failures than units mean repairs."""
 
     units: int
     failures: int
@@ -45,9 +45,12 @@ class Exposure:
 
 
 class Lives(Method):
+    """This is the base class of the methods for life data, with a sample for each of `keys`."""
+
     keys: tuple[str, ...] = ("sample",)
 
     def summary(self, test: Test) -> tuple[str, ...]:
+        """Returns the fields that a summary must have to stand in for the times, or none if it cannot."""
         return TOTALS
 
     def needs(self, test: Test) -> Iterable[Need]:
@@ -66,7 +69,7 @@ class Lives(Method):
             yield "Failures come in whole numbers, so a somewhat smaller n may do, and a larger one may not."
 
     def described(self, test: Test, samples: Samples) -> Iterable[Sample]:
-        """The mean of censored times estimates nothing."""
+        """Returns only the uncensored samples, since the mean of censored times estimates nothing."""
         return [
             s
             for s in samples.values()
@@ -111,16 +114,19 @@ class Lives(Method):
 
 
 def per_time(test: Test) -> str | None:
+    """Returns the unit of a rate, such as "per h", or None if the test has no unit."""
     return f"per {test.unit}" if test.unit else None
 
 
 def times_of(sample: Sample) -> tuple[Floats, Flags]:
+    """Returns the times, and whether each ended in a failure. Refuses no times, and a negative one."""
     require_size(sample, 1)
     require_positive(sample, "a time cannot be negative", zero_allowed=True)
     return sample.values, np.ones(sample.n, dtype=bool) if sample.failed is None else sample.failed
 
 
 def exposure(sample: Sample) -> Exposure:
+    """Returns the totals of a sample or of its summary. Refuses times that are all 0."""
     if sample.summary is not None:
         return Exposure(sample.n, int(sample.summary["failures"]), float(sample.summary["total_time"]))
     times, failed = times_of(sample)
@@ -130,6 +136,7 @@ def exposure(sample: Sample) -> Exposure:
 
 
 def require_uncensored(sample: Sample) -> None:
+    """Refuses a sample with censored times, which `approach: normal` cannot use."""
     if (sample.summary is None or "failures" in sample.summary) and exposure(sample).censored:
         raise NotEvaluable(
             f"`approach: normal` cannot use the censored times in {sample.label}; `standard` can"
@@ -137,22 +144,28 @@ def require_uncensored(sample: Sample) -> None:
 
 
 def censoring_objections(test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+    """Yields an objection to a plan with `censor_time` under `approach: normal`."""
     if "censor_time" in plan and test.options["approach"] == "normal":
         yield Objection("plan", "`approach: normal` cannot use censored times; remove it or `censor_time`")
 
 
 def exponential_lives(n: int, rate: float, censor_time: float | None, random: RandomState) -> Sample:
+    """Returns n simulated lives with a constant failure rate, censored at `censor_time` if given."""
     return censored(random.standard_exponential(n) / max(rate, 1e-50), censor_time)
 
 
 def censored(lives: Floats, censor_time: float | None) -> Sample:
+    """Returns the lives as a sample, right-censored at `censor_time` if given."""
     if censor_time is None:
         return Sample.of("Lives", lives)
     return replace(Sample.of("Lives", np.minimum(lives, censor_time)), failed=lives <= censor_time)
 
 
 def gamma_rate(seen: Exposure) -> Estimate:
-    """K failures in the total time T. Censoring leaves the next failure unseen, hence K + 1 above."""
+    """Returns the rate of K failures in the total time T, with exact gamma (χ²) bounds.
+
+    Censoring leaves the next failure unseen, so the upper bound then has the shape K + 1.
+    """
     failures, time, unseen = seen.failures, seen.time, int(seen.censored)
 
     def quantile(q: float, rate: float) -> float:
@@ -199,6 +212,7 @@ def gamma_rate(seen: Exposure) -> Estimate:
 
 
 def uncensored_rate_chance(criterion: Criterion, n: Real, rate: Real) -> Real:
+    """Returns the exact pass probability of a rate when the test runs to n failures."""
     low, high = rules.critical_range(
         criterion,
         lambda q, limit: central.gamma_quantile(q, n) / limit,
@@ -212,7 +226,10 @@ def uncensored_rate_chance(criterion: Criterion, n: Real, rate: Real) -> Real:
 
 
 def _constant_rate(test: Test, sample: Sample) -> Iterator[Finding]:
-    """With a constant rate, the failures fall uniformly on the scale of total time on test."""
+    """Yields the total-time-on-test check of a constant failure rate.
+
+    With a constant rate, the failures fall uniformly on the scale of total time on test.
+    """
     if sample.results is None:
         yield Finding(
             "summary_only", f"{sample.label} is a summary, so a constant rate cannot be checked.", False

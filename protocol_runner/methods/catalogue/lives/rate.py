@@ -1,4 +1,4 @@
-"""A constant failure rate."""
+"""Defines `rate`: a constant failure rate."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -37,6 +37,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Rate(Lives):
+    """Estimates the failure rate of exponential lives, with exact gamma bounds or those of the mean life."""
+
     name = "rate"
     source = f"{PARDO}, test 4.1"
 
@@ -44,6 +46,7 @@ class Rate(Lives):
         return POSITIVE
 
     def summary(self, test: Test) -> tuple[str, ...]:
+        """Returns n, mean and SD for `approach: normal`, and otherwise the totals."""
         return MEAN_AND_SD if test.options["approach"] == "normal" else TOTALS
 
     def parameters(self, test: Test) -> Sequence[Parameter]:

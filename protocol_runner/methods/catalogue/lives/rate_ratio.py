@@ -1,4 +1,4 @@
-"""The ratio of two constant failure rates."""
+"""Defines `rate_ratio`: the ratio of two constant failure rates."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -36,6 +36,8 @@ _RATIO = "The estimate is the test's rate K₁/T₁ over the reference's K₂/T�
 
 
 class RateRatio(Lives):
+    """Estimates the ratio of two exponential failure rates, by F or, if censored, by the binomial."""
+
     name = "rate_ratio"
     source = f"{PARDO}, test 4.2"
     keys = TEST_AND_REFERENCE
@@ -99,6 +101,8 @@ class RateRatio(Lives):
 
 
 def _handbook_t(n1: int, n2: int) -> Proportional:
+    """Returns the sampling distribution of the ratio that the handbook's t statistic assumes."""
+
     def tails(factor: float) -> tuple[Real, Real]:
         return t_tails((1 - factor) / math.hypot(n1**-0.5, factor / math.sqrt(n2)), n1 + n2 - 2)[:2]
 
@@ -108,6 +112,7 @@ def _handbook_t(n1: int, n2: int) -> Proportional:
 
 
 def _conditional(value: float, first: Exposure, second: Exposure) -> Estimate:
+    """Returns the ratio with exact conditional bounds: given all failures, the test's are binomial."""
     count, total, times = first.failures, first.failures + second.failures, first.time / second.time
 
     def bounds(risk: float) -> Range:

@@ -1,4 +1,4 @@
-"""The share of units that survive to a given time, from Weibull or lognormal lives."""
+"""Defines `reliability`: the share of units that survive to a given time, from Weibull or lognormal lives."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,6 +32,8 @@ _SHARES_FAILED = (0.0001, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99)
 
 
 class Reliability(Lives):
+    """Estimates the survival probability at a time, from a Weibull or a lognormal fit to censored lives."""
+
     name = "reliability"
     source = (
         "J. F. Lawless, “Statistical Models and Methods for Lifetime Data” (2003), chapter 5 and Appendix E"
@@ -41,6 +43,7 @@ class Reliability(Lives):
         return FRACTION
 
     def summary(self, test: Test) -> tuple[str, ...]:
+        """Returns no fields, since the fit needs the times themselves."""
         return ()
 
     def objections(self, test: Test) -> Iterator[Objection]:
@@ -146,6 +149,7 @@ class Reliability(Lives):
 
 
 def _with_known_shape(test: Test, sample: Sample) -> Estimate:
+    """Returns the reliability for a known Weibull shape (Weibayes), with gamma bounds."""
     (times, failed), shape, time = times_of(sample), test.options["shape"], test.options["time"]
     if not times.any():
         raise NotEvaluable(f"every time in {sample.label} is 0, so nothing was observed")
@@ -178,7 +182,10 @@ def _with_known_shape(test: Test, sample: Sample) -> Estimate:
 
 
 def _against_the_shape(test: Test, times: Floats, failed: Flags) -> Iterator[Finding]:
-    """The likelihood-ratio test is liberal with few failures, so it is judged at a fifth of the level."""
+    """Yields a warning if the lives contradict the given shape.
+
+    The likelihood-ratio test is liberal with few failures, so it is judged at a fifth of the level.
+    """
     if not failed.any() or times[failed].min() == times.max() or len(times) > _MOST_UNITS:
         return
     y, failed = np.log(times[times > 0] / times.max()), failed[times > 0]
@@ -198,6 +205,10 @@ def _against_the_shape(test: Test, times: Floats, failed: Flags) -> Iterator[Fin
 
 
 def _fitted(test: Test, sample: Sample) -> Estimate:
+    """Returns the maximum-likelihood reliability, with Lawless's conditional bounds.
+
+    Refuses a time of zero, too many units, and too few failures to estimate a shape from.
+    """
     times, failed = times_of(sample)
     require_positive(sample, "the model takes the logarithm of each time")
     if sample.n > _MOST_UNITS:
@@ -239,7 +250,10 @@ def _fitted(test: Test, sample: Sample) -> Estimate:
 
 
 def _possible_endings(y: Floats, failed: Flags) -> Iterator[Flags]:
-    """As for a rate, the next failure may have been just about to come."""
+    """Yields the failures as seen and, if the test ran on after the last, with one more at its end.
+
+    As for a rate, the next failure may have been just about to come.
+    """
     yield failed
     if y.max() > y[failed].max():
         yield failed | (np.arange(len(y)) == y.argmax())

@@ -1,4 +1,4 @@
-"""The ratio of two reliabilities at one time."""
+"""Defines `reliability_ratio`: the ratio of two reliabilities at one time."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -51,6 +51,8 @@ class _Survival:
 
 
 class ReliabilityRatio(Lives):
+    """Estimates a ratio of survival probabilities, from Kaplan–Meier curves or linear hazards."""
+
     name = "reliability_ratio"
     source = (
         f"{PARDO}, tests 7.1 and 7.2; O. Miettinen and M. Nurminen, "
@@ -62,6 +64,7 @@ class ReliabilityRatio(Lives):
         return UNCENTRED_RATIO
 
     def summary(self, test: Test) -> tuple[str, ...]:
+        """Returns the fields of a Kaplan–Meier summary, or none if a hazard is fitted to the times."""
         return () if _fits_hazard(test) else ("n", "reliability", "se")
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
@@ -173,7 +176,10 @@ def _fits_hazard(test: Test) -> bool:
 
 
 def _uses_the_fit(test: Test, samples: Samples) -> bool:
-    """A fitted curve must not promise survivors where there were none."""
+    """Returns whether the linear hazard is used: only if asked for, and within the times observed.
+
+    A fitted curve must not promise survivors where there were none.
+    """
     return _fits_hazard(test) and all(test.options["time"] <= s.values.max() for s in samples.values())
 
 
@@ -187,6 +193,7 @@ def _true_reliabilities(point: Design) -> tuple[float, float]:
 
 
 def _survival(sample: Sample, time: float) -> _Survival:
+    """Returns the reliability with its variance and effective size. Refuses a summary's impossible SE."""
     if sample.summary is None:
         times, failed = times_of(sample)
         reliability, variance = kaplan_meier(times, failed).at(time)
@@ -207,7 +214,10 @@ def _survival(sample: Sample, time: float) -> _Survival:
 
 
 def _claims_more_units(summary: Mapping[str, Any]) -> bool:
-    """Greenwood's SE is never below the binomial one, though rounding it can make it look so."""
+    """Returns whether a summary's SE is too small for its n.
+
+    Greenwood's SE is never below the binomial one, though rounding it can make it look so.
+    """
     largest_se = summary["se"] + 0.5 * 10.0 ** summary["se"].decimal.as_tuple().exponent
     return bool(summary["reliability"] * (1 - summary["reliability"]) > 1.5 * summary["n"] * largest_se**2)
 
@@ -222,6 +232,7 @@ def _statistics(first: _Survival, second: _Survival) -> dict[str, float]:
 
 
 def _by_score(first: _Survival, second: _Survival) -> Estimate:
+    """Returns the ratio with Miettinen and Nurminen's score interval, on the effective sizes."""
     n1, n2, value = first.effective_size, second.effective_size, first.reliability / second.reliability
 
     def tails(ratio: float) -> Tails:
@@ -252,6 +263,7 @@ def _handbook(first: _Survival, second: _Survival, df: float) -> Estimate:
 
 
 def _from_hazards(samples: Samples, time: float, df: float) -> Estimate:
+    """Returns the ratio from linear hazards: by likelihood if `df` is infinite, else by least squares."""
     fit = linear_hazard_by_likelihood if math.isinf(df) else linear_hazard_by_least_squares
     models = {key: fit(*times_of(samples[key])) for key in TEST_AND_REFERENCE}
     (hazard1, variance1), (hazard2, variance2) = (model.cumulative(time) for model in models.values())

@@ -1,4 +1,4 @@
-"""Test against reference with blocks, such as lots or the subjects of a crossover, as fixed effects."""
+"""Compares test with reference in blocks, such as lots or the subjects of a crossover, as fixed effects."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -26,10 +26,13 @@ _LEVELS_PRINTED = 30
 
 
 def block_columns(test: Test) -> tuple[str, ...]:
+    """Returns the columns that `blocks` names, if any."""
     return as_tuple(test.options.get("blocks", ()))
 
 
 class Blocked:
+    """Fits test less reference with the blocks as fixed effects. Refuses blocks confounded with it."""
+
     def __init__(self, test: Sample, reference: Sample) -> None:
         self.test, self.reference = require_spread(test), require_spread(reference)
         self.response = test.numbers.joined(reference.numbers).centred
@@ -43,7 +46,7 @@ class Blocked:
             )
 
     def _fit(self, factors: list[Labels]) -> tuple[LinearModel, bool]:
-        """The model, and whether its last coefficient is test less reference."""
+        """Returns the model, and whether its last coefficient is test less reference."""
         largest, *others = sorted(
             (combinations([factor]) for factor in factors), key=lambda codes: -codes.max()
         )
@@ -58,6 +61,7 @@ class Blocked:
         return model, len(indicators) in kept
 
     def estimate(self, what: str, logarithm: bool = False) -> Estimate:
+        """Returns test less reference, with its t interval on the residual df."""
         return student(
             float(self.model.coefficients[-1]),
             float(self.model.standard_errors[-1]),
@@ -73,6 +77,7 @@ class Blocked:
         return Sample.of("Residuals", self.model.residuals).placed_like(self.test, self.reference)
 
     def tables(self) -> Iterator[Table]:
+        """Yields a table of the sizes and means at each level, for each block column."""
         values = np.concatenate([self.test.values, self.reference.values])
         for name, labels in self.blocks.items():
             rows: list[list[Entry]] = []
@@ -86,6 +91,7 @@ class Blocked:
             yield Table(f"Means by {name}", headers, rows, note)
 
     def diagnose(self, test: Test) -> Iterator[Finding]:
+        """Yields the findings on normality, reused labels, incomplete blocks and interactions."""
         yield from normal_shape(test, self.residuals)
         yield from self._reused_labels(test)
         for name, labels in self.blocks.items():
@@ -99,7 +105,10 @@ class Blocked:
             yield from self._interaction(test, name)
 
     def _reused_labels(self, test: Test) -> Iterator[Finding]:
-        """Subjects that are numbered within each sequence share their labels, and are fitted as one."""
+        """Yields a warning if a subject of a crossover occurs more than once in a period.
+
+        Subjects that are numbered within each sequence share their labels, and are fitted as one.
+        """
         side = Labels(self.is_test, ("0", "1"))
         for name, subjects in self.blocks.items():
             others = [labels for other, labels in self.blocks.items() if other != name]
@@ -122,6 +131,7 @@ class Blocked:
                 )
 
     def _interaction(self, test: Test, name: str) -> Iterator[Finding]:
+        """Yields the F test of whether the difference depends on the block, where it can be tested."""
         cells = combinations([self.blocks[name], Labels(self.is_test, ("0", "1"))])
         others = [labels for other, labels in self.blocks.items() if other != name]
         try:
@@ -142,15 +152,20 @@ class Blocked:
 
 
 def plans_a_crossover(test: Test) -> bool:
+    """Returns whether the test has a plan for a crossover."""
     return bool(test.plan and test.plan.get("crossover"))
 
 
 def counted_in_blocks(test: Test) -> tuple[str, int]:
+    """Returns what n counts, and in how many groups: subjects in a crossover, and otherwise results."""
     return ("subject", 1) if plans_a_crossover(test) else ("result", 2)
 
 
 def complete_subjects(test: Test, samples: Samples) -> tuple[int, ...]:
-    """Of a planned crossover, those with both periods. The subjects are the block with the most levels."""
+    """Returns the number of subjects with both periods, or nothing unless a crossover is planned.
+
+    The subjects are the block with the most levels.
+    """
     if not plans_a_crossover(test):
         return ()
     first, second = samples["test"], samples["reference"]
@@ -161,11 +176,13 @@ def complete_subjects(test: Test, samples: Samples) -> tuple[int, ...]:
 
 
 def block_objections(test: Test) -> Iterator[Objection]:
+    """Yields an objection to blocks with any variance but the pooled one."""
     if block_columns(test) and test.options.get("variance", "pooled") != "pooled":
         yield Objection("variance", "a model with blocks has one pooled variance; remove `variance`")
 
 
 def block_plan_objections(test: Test, plan: Mapping[str, Any]) -> Iterator[Objection]:
+    """Yields an objection for each key of the plan that has no meaning in this design."""
     unused: tuple[str, ...] = ("reference_sd",) if block_columns(test) else ("block_df", "crossover")
     unused += ("block_df", "allocation") if plan.get("crossover") else ()
     for key in sorted(plan.keys() & unused):
@@ -177,6 +194,7 @@ def _block_df(test: Test, plan: Mapping[str, Any]) -> int:
 
 
 def blocked_sizes(test: Test) -> Sizes:
+    """Returns the sample sizes that leave a df for the error. Those of a crossover are even."""
     plan = test.plan or {}
     if plan.get("crossover"):
         return Sizes(smallest=4, step=2)
@@ -184,6 +202,7 @@ def blocked_sizes(test: Test) -> Sizes:
 
 
 def blocked_chance(test: Test, design: Design, sd: Real, logarithm: bool = False) -> Real:
+    """Returns the pass probability of the t test in a blocked design or a 2×2 crossover."""
     n = design.n
     if design.plan.get("crossover"):
         se, df = sd * np.sqrt((1 / (n // 2) + 1 / (n - n // 2)) / 2), n - 2
@@ -193,6 +212,7 @@ def blocked_chance(test: Test, design: Design, sd: Real, logarithm: bool = False
 
 
 def block_plan_notes(test: Test, design: Design) -> Iterator[str]:
+    """Yields the assumptions of a plan with blocks or a crossover."""
     if design.plan.get("crossover"):
         yield "Each subject is measured both ways, half in each order; the spread is that within a subject."
     elif block_columns(test):

@@ -1,4 +1,4 @@
-"""Whether results that a test of means takes as independent seem to come in runs."""
+"""Checks whether results that a test of means takes as independent seem to come in clusters, such as runs."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,10 @@ _MOST_COLUMNS, _MOST_CELLS = 8, 2_000_000
 
 
 def independence(test: Test, samples: Sequence[Sample]) -> Iterator[Finding]:
-    """The test is weak with few runs, so the labels that results share are always named."""
+    """Yields a note that independence is assumed, and a warning if an F test finds clusters.
+
+    The test is weak with few runs, so the labels that results share are always named.
+    """
     if test.criterion.rule is Rule.SAMPLE_BASED or any(sample.results is None for sample in samples):
         return
     side = Labels(np.repeat(range(len(samples)), [sample.n for sample in samples]), ("",) * len(samples))
@@ -66,7 +69,7 @@ def independence(test: Test, samples: Sequence[Sample]) -> Iterator[Finding]:
 
 
 def _residual(values: Floats, groups: Integers, blocks: Sequence[Integers]) -> tuple[float, int]:
-    """The sum of squares and the df that are left by the groups and the blocks."""
+    """Returns the sum of squares and the df that are left by the groups and the blocks."""
     rest, df = within(values, groups), len(values) - int(groups.max()) - 1
     if columns := [
         within(1.0 * (codes == level), groups) for codes in blocks for level in range(codes.max())

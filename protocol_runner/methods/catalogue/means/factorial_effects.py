@@ -1,4 +1,4 @@
-"""The main effects of a two-level factorial design."""
+"""Defines `factorial_effects`: the main effects of a two-level factorial design."""
 
 import itertools
 import math
@@ -30,6 +30,8 @@ from protocol_runner.text import listed, quoted
 
 
 class FactorialEffects(Method):
+    """Estimates each main effect of a two-level factorial design by least squares, with a t interval."""
+
     name = "factorial_effects"
     source = f"{PARDO}, test 2.6.2"
 
@@ -118,7 +120,10 @@ class FactorialEffects(Method):
 
 
 def _fit(test: Test, response: Sample) -> tuple[LinearModel, list[str], list[str]]:
-    """The model, the names of its terms after the intercept, and those of the aliased terms."""
+    """Returns the model, the names of its terms after the intercept, and those of the aliased terms.
+
+    Refuses a main effect that is confounded, and a model that leaves no df for the error.
+    """
     require_spread(response)
     coded = {factor: _coded(response, factor, levels) for factor, levels in test.options["factors"].items()}
     orders = range(1, test.options["model_order"] + 1)
@@ -140,6 +145,7 @@ def _fit(test: Test, response: Sample) -> tuple[LinearModel, list[str], list[str
 
 
 def _coded(response: Sample, factor: str, levels: Sequence[str]) -> Floats:
+    """Returns a factor's levels as −1 and +1. Refuses a level that is neither the low nor the high one."""
     labels = response.labels[factor]
     low, high = (labels.among((level,)) for level in levels)
     if not (low | high).all():
@@ -164,7 +170,10 @@ def _term_count(test: Test) -> int:
 
 
 def _chance(test: Test, point: Design) -> Real:
-    """The effects are independent but share one SD, so the product is averaged over that SD."""
+    """Returns the probability that every factor passes.
+
+    The effects are independent but share one SD, so the product is averaged over that SD.
+    """
     df, se = point.n - _term_count(test), 2 * point.plan["sd"] / math.sqrt(point.n)
     (low, high), factor = floats(rules.accepted_range(test.criterion)) / se, t_factor(test.criterion, df)
     first, last = quadrature.sd_ratio_range(df)

@@ -1,4 +1,4 @@
-"""The ratio of two geometric means: the t interval of the logarithms."""
+"""Defines `geometric_mean_ratio`: the ratio of two geometric means, by the t interval of the logarithms."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -39,6 +39,8 @@ from protocol_runner.protocol.model import Test
 
 
 class GeometricMeanRatio(Method):
+    """Estimates a ratio of geometric means, for independent samples, pairs, blocks or a crossover."""
+
     name = "geometric_mean_ratio"
     source = f"{ASTM}, sections 6 and 7, applied to the natural logarithms"
 
@@ -133,6 +135,7 @@ class GeometricMeanRatio(Method):
 
 
 def _logarithms(test: Test, samples: Samples) -> list[Sample]:
+    """Returns the logarithms of both samples or, for pairs, of their ratios."""
     compared = [_with_geometric_means(samples[key]) for key in TEST_AND_REFERENCE]
     if test.options["paired"]:
         ratios = compared[0].values / compared[1].values
@@ -145,7 +148,10 @@ def _logarithms(test: Test, samples: Samples) -> list[Sample]:
 
 
 def _with_geometric_means(sample: Sample) -> Sample:
-    """The logarithm of a plain mean of replicates grows with their number, and would bias the ratio."""
+    """Returns the sample with its replicates averaged geometrically. Refuses a result of zero or less.
+
+    The logarithm of a plain mean of replicates grows with their number, and would bias the ratio.
+    """
     if sample.replicates is None:
         require_positive(sample, "only results above zero have a logarithm")
         return sample

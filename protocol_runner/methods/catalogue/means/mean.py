@@ -1,4 +1,4 @@
-"""One mean, or its bias against an accepted value."""
+"""Defines `mean`: one mean, or its bias against an accepted value."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -26,6 +26,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Mean(NormalSamples):
+    """Estimates a mean or its bias, with the one-sample t interval, or the z interval for a known SD."""
+
     name = "mean"
     source = f"{ASTM}, 5.5.1.1; {PARDO}, tests 2.1, 2.4 and 8.2"
 
@@ -89,7 +91,10 @@ class Mean(NormalSamples):
         return one_mean_chance(test.criterion, design, design.plan["sd"])
 
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
-        """The accepted value is itself off by its uncertainty, which no number of results averages out."""
+        """Returns one simulated study, in which the accepted value is itself off by its uncertainty.
+
+        No number of results averages that out.
+        """
         mean = random.normal(
             test.options["reference_value"] + design.true_value, test.options["reference_uncertainty"]
         )
@@ -103,6 +108,7 @@ class Mean(NormalSamples):
 def _with_uncertain_reference(
     sample: Sample, accepted: float, uncertainty: float, known_sd: float | None
 ) -> Estimate:
+    """Returns the bias, with the reference value's standard uncertainty added to its SE in squares."""
     own = (known_sd or require_spread(sample).sd) / math.sqrt(sample.n)
     se = math.hypot(own, uncertainty)
     df = math.inf if known_sd else (sample.n - 1) * (se / own) ** 4

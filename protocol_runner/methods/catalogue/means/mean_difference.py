@@ -1,4 +1,4 @@
-"""The difference of the means of two independent samples."""
+"""Defines `mean_difference`: the difference of the means of two independent samples."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -34,6 +34,8 @@ from protocol_runner.protocol.model import Test
 
 
 class MeanDifference(NormalSamples):
+    """Estimates a difference of means with a two-sample t interval: pooled, Welch's, unpooled or blocked."""
+
     name = "mean_difference"
     source = f"{ASTM}, section 6; {PARDO}, tests 2.2 and 2.6.1"
     keys = TEST_AND_REFERENCE

@@ -1,4 +1,4 @@
-"""The ratio of two means, by Fieller's interval."""
+"""Defines `mean_ratio`: the ratio of two means, by Fieller's interval."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,6 +28,8 @@ from protocol_runner.protocol.model import Test
 
 
 class MeanRatio(NormalSamples):
+    """Estimates a ratio of means with Fieller's interval. Refuses a reference mean too near zero."""
+
     name = "mean_ratio"
     source = f"{PARDO}, tests 2.3, 2.7 and 8.3"
     keys = TEST_AND_REFERENCE
@@ -89,14 +91,17 @@ class MeanRatio(NormalSamples):
 
 
 def _least_reference_mean(error: Callable[[float], tuple[Real, Real]], risk: float) -> Real:
-    """Below this no ratio is too large to fit the data."""
+    """Returns the reference mean below which no ratio is too large to fit the data."""
     huge = 1e12
     se, df = error(huge)
     return central.t_critical(risk, df) * se / huge
 
 
 def _chance(test: Test, point: Design) -> Real:
-    """Given the reference's mean and how the two variances compare, the test's mean must lie in a band."""
+    """Returns the pass probability, by numerical integration.
+
+    Given the reference's mean and how the two variances compare, the test's mean must lie in a band.
+    """
     n1, n2, variance = point.test_n, point.n, test.options["variance"]
     sd1, sd2 = point.plan["sd"], point.plan.get("reference_sd", point.plan["sd"])
     if variance == "pooled" and sd1 == sd2:

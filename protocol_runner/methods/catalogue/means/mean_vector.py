@@ -1,4 +1,4 @@
-"""The Mahalanobis distance of several means from their targets."""
+"""Defines `mean_vector`: the Mahalanobis distance of several means from their targets."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -29,6 +29,8 @@ _COLUMNS_PRINTED = 6
 
 
 class MeanVector(Method):
+    """Estimates the Mahalanobis distance from the targets, with noncentral F bounds from Hotelling's T²."""
+
     name = "mean_vector"
     source = f"{PARDO}, test 6.1"
 

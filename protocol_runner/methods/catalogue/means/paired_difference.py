@@ -1,4 +1,4 @@
-"""The mean of paired differences."""
+"""Defines `paired_difference`: the mean of paired differences."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -17,6 +17,8 @@ from protocol_runner.protocol.model import Test
 
 
 class PairedDifference(Differences):
+    """Estimates the mean of test less reference, with the paired t interval."""
+
     name = "paired_difference"
     source = f"{ASTM}, section 7; {NCSS}, Technical Details"
 

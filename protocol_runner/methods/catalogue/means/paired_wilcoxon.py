@@ -1,4 +1,4 @@
-"""The centre of paired differences, by Wilcoxon's signed ranks."""
+"""Defines `paired_wilcoxon`: the centre of paired differences, by Wilcoxon's signed ranks."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -40,6 +40,8 @@ _P_METHODS = {"exact": "exact", "normal": "normal", "normal_corrected": "normal 
 
 
 class PairedWilcoxon(Differences):
+    """Estimates the Hodges–Lehmann difference, and tests each limit by Wilcoxon's signed-rank test."""
+
     name = "paired_wilcoxon"
     source = f"{NCSS}, Wilcoxon Signed-Rank Test for Equivalence"
     summary = ()
@@ -152,6 +154,7 @@ class PairedWilcoxon(Differences):
 
 
 def _p_method(test: Test, n: int) -> str:
+    """Returns how the p-values are found for n pairs. Refuses exact ones for too many pairs."""
     chosen: str = test.options["p_method"]
     if chosen == "exact" and n > _EXACT_UP_TO:
         raise NotEvaluable(f"exact p-values are limited to {_EXACT_UP_TO} pairs; use `p_method: auto`")
@@ -165,7 +168,10 @@ def _ranks_about(numbers: Numbers, value: float) -> SignedRanks:
 def _require_fine_readings(
     test: Test, numbers: Numbers, p_method: str, tails: Callable[[float], Tails]
 ) -> None:
-    """Rounded differences are symmetric only about whole and half steps, so only there does the test hold."""
+    """Refuses differences that are rounded so coarsely that their ties would decide the verdict.
+
+    Rounded differences are symmetric only about whole and half steps, so only there does the test hold.
+    """
     half_step, criterion = _usual_step(numbers) / 2, test.criterion
     is_too_coarse = -_upper_bound(numbers, -1, p_method, criterion.risk) == _upper_bound(
         numbers, 1, p_method, criterion.risk
@@ -187,7 +193,10 @@ def _require_fine_readings(
 
 
 def _usual_step(numbers: Numbers) -> Fraction:
-    """That of the tied values, if most values share it: one finer reading does not make the others finer."""
+    """Returns the step of the tied values if most values share it, or else that of all values.
+
+    One finer reading does not make the others finer.
+    """
     values, counts = np.unique(numbers.units, return_counts=True)
     coarse = int(np.gcd.reduce(values[counts > 1]))
     is_usual = coarse and np.mean(numbers.units % coarse == 0) >= 0.75
@@ -195,7 +204,10 @@ def _usual_step(numbers: Numbers) -> Fraction:
 
 
 def _upper_bound(numbers: Numbers, sign: int, p_method: str, risk: float) -> float:
-    """The test changes only at means of two differences, which are halves of a unit: look between them."""
+    """Returns the upper confidence bound of `sign` times the differences, by test inversion.
+
+    The test changes only at means of two differences, which are halves of a unit, so it looks between them.
+    """
     quarters = 4 * sign * numbers.units
     last = int(quarters.max()) // 2
 

@@ -1,4 +1,4 @@
-"""Accuracy as the mean recovery."""
+"""Defines `recovery`: accuracy as the mean recovery."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -21,6 +21,8 @@ from protocol_runner.protocol.model import Test
 
 
 class Recovery(Method):
+    """Estimates the mean of 100·found/added, with the one-sample t interval."""
+
     name = "recovery"
     source = f"{ICH_Q2}, Accuracy; {ASTM}, 5.5.1.1"
 

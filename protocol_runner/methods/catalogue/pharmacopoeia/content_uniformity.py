@@ -1,4 +1,4 @@
-"""Uniformity of dosage units, by the acceptance value."""
+"""Defines `content_uniformity`: uniformity of dosage units, by the acceptance value."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -17,6 +17,8 @@ _LOWEST_M, _HIGHEST_M = 98.5, 101.5
 
 
 class ContentUniformity(Staged):
+    """Judges 10 units, and then 30, by the acceptance value of USP <905>."""
+
     name = "content_uniformity"
     source = "USP <905>, “Uniformity of Dosage Units”, and Ph. Eur. 2.9.40"
     units = (10, 30)
@@ -37,6 +39,7 @@ class ContentUniformity(Staged):
         return [Parameter("acceptance_value", "acceptance value", Limits(upper=l1), statement=statement)]
 
     def stage(self, test: Test, number: int, results: Numbers) -> Stage:
+        """Returns the acceptance value against L1 and, at stage 2, the extreme units against L2."""
         m = min(max(results.mean, as_fraction(_LOWEST_M)), as_fraction(_highest_m(test)))
         value = float(abs(m - results.mean)) + _K[number] * results.sd
         rounded, l1 = round_half_up(as_decimal(value), 1), _limit(test, "l1")
@@ -63,6 +66,7 @@ class ContentUniformity(Staged):
         return Stage(value, requirements, statistics, marks, is_final)
 
     def stage_passes(self, test: Test, number: int, studies: Floats) -> Flags:
+        """Returns whether each row of simulated units meets L1 and, at stage 2, L2."""
         mean = studies.mean(axis=1)
         m = np.clip(mean, _LOWEST_M, _highest_m(test))
         passes = (
@@ -73,7 +77,7 @@ class ContentUniformity(Staged):
         return np.asarray(passes)
 
     def planned_parameter(self, test: Test) -> Parameter:
-        """Beyond these means, not even units that are all alike would pass."""
+        """Returns the mean, with the limits beyond which not even units that are all alike would pass."""
         l1 = test.options["l1"]
         return Parameter(
             "mean", "mean", Limits(Typed(f"{_LOWEST_M - l1:g}"), Typed(f"{_highest_m(test) + l1:g}")), "%"

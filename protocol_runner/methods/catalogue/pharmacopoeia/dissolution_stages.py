@@ -1,4 +1,4 @@
-"""The three stages of the dissolution test for immediate release."""
+"""Defines `dissolution_stages`: the three stages of the dissolution test for immediate release."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -20,6 +20,8 @@ _LOW, _MOST_LOW_UNITS = -15, 2
 
 
 class DissolutionStages(Staged):
+    """Judges 6, 12 and then 24 units against Q, by Acceptance Table 1 of USP <711>."""
+
     name = "dissolution_stages"
     source = "USP <711>, “Dissolution”, Acceptance Table 1"
     units = (6, 12, 24)
@@ -39,6 +41,7 @@ class DissolutionStages(Staged):
         return [Parameter("dissolution", "amount dissolved", Limits(lower=q), "%", statement=statement)]
 
     def stage(self, test: Test, number: int, results: Numbers) -> Stage:
+        """Returns the requirements of stage S1, S2 or S3 on the mean and on the lowest units."""
         q, mean = test.options["q"].decimal, float(results.mean)
         each = [compared_value(value, test.criterion) for value in results.values.tolist()]
         low = sum(value < q + _LOW for value in each)
@@ -63,6 +66,7 @@ class DissolutionStages(Staged):
         )
 
     def stage_passes(self, test: Test, number: int, studies: Floats) -> Flags:
+        """Returns whether each row of simulated units meets the requirements of a stage."""
         q, decimals, mean = test.options["q"], test.criterion.decimals, studies.mean(axis=1)
         if decimals is not None:
             studies, mean = studies.round(decimals), mean.round(decimals)
@@ -74,7 +78,7 @@ class DissolutionStages(Staged):
 
 
 def _at_least(name: str, value: Decimal, limit: Decimal) -> StageRequirement:
-    """With as many digits as keep it on its own side of the limit."""
+    """Returns a requirement, with as many digits of the value as keep it on its own side of the limit."""
     texts = (f"{float(value):.{digits}g}" for digits in range(5, 16))
     found = next(text for text in texts if Decimal(text).compare(limit) == value.compare(limit))
     return StageRequirement(name, found, f"at least {limit}", value >= limit)

@@ -1,4 +1,4 @@
-"""The time for which the mean of every batch is shown to stay within its specification."""
+"""Defines `shelf_life`: the time for which every batch's mean is shown to stay within its specification."""
 
 import math
 import re
@@ -37,6 +37,8 @@ _LONGEST_STUDY = 120
 
 @dataclass(frozen=True)
 class _Fit:
+    """Holds the pooled model of a stability study, and finds where its bounds meet the specification."""
+
     test: Test
     model: Model
     tests: list[Pooling]
@@ -44,24 +46,30 @@ class _Fit:
     codes: np.ndarray[Any, Any]
 
     def t(self, risk: float) -> float:
+        """Returns the t quantile, which is one-sided for one specification limit and two-sided for two."""
         return float(central.t_critical(risk / len(specification(self.test).given), self.model.df))
 
     def crossing(self, line: BatchLine, t: float) -> float:
+        """Returns the first time at which a line's bound meets the specification."""
         sides = specification(self.test).given.items()
         return min(
             line.first_outside(at, 1 if side == "lower" else -1, t * self.model.sd) for side, at in sides
         )
 
     def earliest(self, t: float) -> float:
+        """Returns the earliest crossing of any batch."""
         return min(self.crossing(line, t) for line in self.model.lines)
 
     @property
     def named_lines(self) -> list[tuple[str, BatchLine]]:
+        """Each line with the name of its batch, or the one line of all batches."""
         names = self.batches if len(self.model.lines) == len(self.batches) else ["All batches"]
         return list(zip(names, self.model.lines, strict=True))
 
 
 class ShelfLife(Method):
+    """Estimates the shelf life by regression on time, with ICH Q1E's tests for pooling batches."""
+
     name = "shelf_life"
     source = "ICH Q1E, “Evaluation of Stability Data” (2003), section 2.4 and Appendix B"
     rules = (Rule.CONSUMER_RISK,)
@@ -244,6 +252,7 @@ class ShelfLife(Method):
 
 
 def _beyond_the_guideline(test: Test, observed: float, lead: str) -> Iterator[Finding]:
+    """Yields a warning if the claim extrapolates further than ICH Q1E allows under this storage."""
     times, months = _EXTRAPOLATION[test.options["storage"]]
     if test.criterion.limits.low > (most := min(times * observed, observed + months)):
         yield Finding(
@@ -260,6 +269,7 @@ def _batches(test: Test, results: Sample) -> Labels:
 
 
 def _fit(test: Test, samples: Samples) -> _Fit:
+    """Returns the pooled fit. Refuses too few results, a negative time, and a batch with only one time."""
     times, results = samples["x"], samples["sample"]
     require_size(results, 3)
     require_positive(times, "a time cannot be negative", zero_allowed=True)

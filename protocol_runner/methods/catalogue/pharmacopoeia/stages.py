@@ -1,4 +1,4 @@
-"""Tests that take more units if the first ones do not pass."""
+"""Gives what the staged tests share, which take more units if the first ones do not pass."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -27,6 +27,8 @@ _MORE_TRIALS = 10
 
 @dataclass(frozen=True)
 class StageRequirement:
+    """Holds one requirement of a stage, with what was found and its limit as they are printed."""
+
     name: str
     found: str
     limit: str
@@ -35,7 +37,7 @@ class StageRequirement:
 
 @dataclass(frozen=True)
 class Stage:
-    """With `is_final`, no further unit could lead to a pass."""
+    """Holds the outcome of one stage. With `is_final`, no further unit could lead to a pass."""
 
     value: float
     requirements: Sequence[StageRequirement]
@@ -49,6 +51,8 @@ class Stage:
 
 
 class Staged(Method):
+    """This is the base class of the tests that add units stage by stage, until a stage passes."""
+
     rules = (Rule.SAMPLE_BASED,)
     # The number of units up to each stage.
     units: tuple[int, ...]
@@ -56,11 +60,12 @@ class Staged(Method):
     formula: str
 
     @abstractmethod
-    def stage(self, test: Test, number: int, results: Numbers) -> Stage: ...
+    def stage(self, test: Test, number: int, results: Numbers) -> Stage:
+        """Returns the outcome of a stage, counted from 1, for all the results up to it."""
 
     @abstractmethod
     def stage_passes(self, test: Test, number: int, studies: Floats) -> Flags:
-        """The same for many studies, each in a row. Simulated results never lie on an edge."""
+        """Returns whether each row of simulated results passes a stage. They never lie on an edge."""
 
     def takes_limits(self, options: Mapping[str, Any]) -> bool:
         return False
@@ -69,6 +74,7 @@ class Staged(Method):
         return [Need({"sample": test.selection("sample")})]
 
     def _stages(self, test: Test, sample: Sample) -> list[Stage]:
+        """Returns the stages up to the first that passes. Refuses a number of results that ends no stage."""
         if sample.n not in self.units:
             raise NotEvaluable(
                 f"{sample.label} has {counted(sample.n, 'result')}, and this test takes "

@@ -1,4 +1,4 @@
-"""Trueness and precision together: where most future results will lie, at each level."""
+"""Defines `accuracy_profile`: trueness and precision together, as the range of most future results."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,6 +22,8 @@ from protocol_runner.protocol.model import Rule, Test, as_tuple
 
 
 class AccuracyProfile(Method):
+    """Holds Mee's β-expectation tolerance interval, from results in several runs, against the limits."""
+
     name = "accuracy_profile"
     source = (
         "R. W. Mee, “β-expectation and β-content tolerance limits for balanced one-way ANOVA random model” "

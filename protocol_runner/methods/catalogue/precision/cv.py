@@ -1,4 +1,4 @@
-"""The coefficient of variation of one sample."""
+"""Defines `cv`: the coefficient of variation of one sample."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,8 @@ from protocol_runner.protocol.model import Test
 
 
 class CoefficientOfVariation(NormalSamples):
+    """Estimates the CV (RSD), with noncentral t bounds. Refuses a mean that is not above zero."""
+
     name = "cv"
     source = f"{PARDO}, test 3.3"
 

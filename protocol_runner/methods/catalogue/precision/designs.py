@@ -1,4 +1,4 @@
-"""Results under random factors, such as analysts and days."""
+"""Analyses results under random factors, such as analysts and days."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,10 @@ from protocol_runner.text import listed
 
 @dataclass(frozen=True, eq=False)
 class RandomDesign:
-    """`codes` number each factor's levels. In a nested design they go on counting through the outer ones."""
+    """Holds a sample with its nested or crossed random factors.
+
+    `codes` number each factor's levels. In a nested design they go on counting through the outer ones.
+    """
 
     sample: Sample
     names: Sequence[str]
@@ -31,22 +34,25 @@ class RandomDesign:
 
     @classmethod
     def nested(cls, sample: Sample, names: Sequence[str]) -> "RandomDesign":
+        """Returns the design in which each factor is nested in the one before."""
         labels = [require_spread(sample, 3).labels[name] for name in names]
         return cls(sample, names, [combinations(labels[: depth + 1]) for depth in range(len(labels))])
 
     @classmethod
     def crossed(cls, sample: Sample, names: Sequence[str]) -> "RandomDesign":
+        """Returns the design of two crossed factors."""
         return cls(
             sample, names, [combinations([require_spread(sample, 3).labels[name]]) for name in names], True
         )
 
     @classmethod
     def of_runs(cls, sample: Sample) -> "RandomDesign":
-        """All of its labels together tell one run from another."""
+        """Returns the one-way design in which each combination of the sample's labels is a run."""
         return cls(sample, ["Run"], [combinations(list(require_spread(sample, 3).labels.values()))])
 
     @cached_property
     def anova(self) -> Anova:
+        """The analysis of variance. Refuses a design in which a source has no degrees of freedom."""
         values = self.sample.numbers.centred
         anova = (
             components.crossed(values, *self.codes)
@@ -66,11 +72,13 @@ class RandomDesign:
         return anova
 
     def sources(self, anova: Anova) -> list[str]:
+        """Returns the name of each row of the analysis of variance."""
         interaction = [" × ".join(self.names)] * (len(anova.df) > len(self.names) + 1)
         return [*self.names, *interaction, "Repeatability"]
 
     @cached_property
     def cells(self) -> Integers:
+        """The number of each result's cell. The results of one cell are replicates."""
         first, last = self.codes[0], self.codes[-1]
         return np.unique(first * (last.max() + 1) + last, return_inverse=True)[1] if self.is_crossed else last
 
@@ -85,12 +93,15 @@ class RandomDesign:
 
     @cached_property
     def is_very_unequal(self) -> bool:
-        """Mean squares of such groups are no longer nearly χ²."""
+        """Whether a group is more than twice another, so that mean squares are no longer nearly χ²."""
         sizes = map(np.bincount, [self.cells] if self.is_crossed else self.codes)
         return any(each.max() > 2 * each.min() for each in sizes)
 
     def total_bounds(self, divisor: float) -> Callable[[float], Range]:
-        """Of the total SD over the divisor. They are widened to hold the estimate if need be."""
+        """Returns the function of Graybill and Wang's bounds of the total SD over the divisor.
+
+        They are widened to hold the estimate if need be.
+        """
         anova, values, variance = self.anova, self.sample.numbers.centred, self.anova.components.sum()
         if self.is_very_unequal:
             anova = (
@@ -107,6 +118,7 @@ class RandomDesign:
 
     @property
     def bounds_text(self) -> str:
+        """The sentences that tell a reader how `total_bounds` are calculated."""
         means = ", on unweighted means as a group is more than twice another" * self.is_very_unequal
         return (
             f"The bounds are Graybill and Wang's for the total as a weighted sum of mean squares{means}: "
@@ -117,12 +129,13 @@ class RandomDesign:
 
     @property
     def deviations(self) -> Sample:
-        """Among replicates. Without any, all are 0."""
+        """Each result's deviation from the mean of its replicates. Without replicates, all are 0."""
         return Sample.of(
             "Deviations within runs", within(self.sample.numbers.centred, self.cells)
         ).placed_like(self.sample)
 
     def table(self, anova: Anova) -> Table:
+        """Returns the table of the analysis of variance, with each component and its share."""
         variances = anova.components
         rows: list[Sequence[Entry]] = [
             [
@@ -150,6 +163,7 @@ class RandomDesign:
         )
 
     def figures(self, unit: str | None) -> Iterator[Figure]:
+        """Yields a plot of the results by factor, and a probability plot of the deviations if any differ."""
         sample = self.sample
         across = self.names[0] if self.is_crossed else self.names[-1]
         position = (self.codes[0] if self.is_crossed else self.codes[-1]) + 1.0
@@ -181,6 +195,7 @@ class RandomDesign:
 
 
 def divisor_of(sample: Sample, relative: bool) -> float:
+    """Returns the mean for a relative SD, or else 1. Refuses a relative SD if the mean is not above zero."""
     if relative and sample.mean <= 0:
         raise NotEvaluable(f"the mean of {sample.label} is not above zero, so it has no relative SD")
     return float(sample.mean) if relative else 1.0

@@ -1,4 +1,4 @@
-"""How much of the variation among parts is the gauge's own."""
+"""Defines `gauge_rr`: how much of the variation among parts is the gauge's own."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,11 +24,14 @@ _CRITERIA = {
 
 
 class GaugeStudy(WithCriteria):
+    """Judges a gauge's repeatability and reproducibility (gauge R&R) by the ANOVA method."""
+
     name = "gauge_rr"
     source = "AIAG, “Measurement Systems Analysis”, 4th edition, chapter III, section B, the ANOVA method"
     rules = (Rule.SAMPLE_BASED,)
 
     def criterion(self, test: Test, name: str) -> tuple[str, Scale, str | None]:
+        """Returns a criterion's label and scale. None has a unit."""
         return *_CRITERIA[name][:2], None
 
     def objections(self, test: Test) -> Iterator[Objection]:
@@ -87,6 +90,7 @@ class GaugeStudy(WithCriteria):
 
 
 def _design(test: Test, samples: Samples) -> RandomDesign:
+    """Returns the design of parts and operators. Refuses one with no repeated readings that differ."""
     names = test.options["part"], test.options["operator"]
     is_nested, sample = test.options["nested"], samples["sample"]
     design = RandomDesign.nested(sample, names[::-1]) if is_nested else RandomDesign.crossed(sample, names)
@@ -105,6 +109,7 @@ def _interaction_p(anova: Anova) -> float:
 
 
 def _final_anova(test: Test, design: RandomDesign) -> Anova:
+    """Returns the ANOVA, with the interaction pooled into repeatability unless it is significant."""
     is_pooled = design.is_crossed and _interaction_p(design.anova) > test.options["interaction_alpha"]
     return design.anova.pooled() if is_pooled else design.anova
 

@@ -1,4 +1,4 @@
-"""The SD within and between runs together, from one-way variance components."""
+"""Defines `intermediate_precision`: the SD within and between runs, from one-way variance components."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -27,6 +27,8 @@ _PLANNED_REPLICATES, _PLANNED_SHARE = 2, 0.5
 
 
 class IntermediatePrecision(Method):
+    """Estimates the total SD or RSD of results in several runs, with Graybill and Wang's bounds."""
+
     name = "intermediate_precision"
     source = (
         f"{ICH_Q2}, Intermediate Precision; F. Graybill and C. Wang, "

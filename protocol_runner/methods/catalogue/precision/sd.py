@@ -1,4 +1,4 @@
-"""The standard deviation of one sample."""
+"""Defines `sd`: the standard deviation of one sample."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,6 +16,8 @@ from protocol_runner.protocol.model import Test
 
 
 class StandardDeviation(NormalSamples):
+    """Estimates the SD of a normal sample, with χ² bounds."""
+
     name = "sd"
     source = f"{PARDO}, tests 3.1 and 8.4"
     summary = ("n", "sd")

@@ -1,4 +1,4 @@
-"""Repeatability and total precision, from a nested or a crossed design."""
+"""Defines `variance_components`: repeatability and total precision, from a nested or a crossed design."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -26,6 +26,8 @@ from protocol_runner.text import listed
 
 
 class VarianceComponents(WithCriteria):
+    """Estimates the repeatability and the total SD from the variance components of random factors."""
+
     name = "variance_components"
     source = (
         "CLSI EP05-A3, “Evaluation of Precision of Quantitative Measurement Procedures”; F. Graybill and "
@@ -36,6 +38,7 @@ class VarianceComponents(WithCriteria):
         return RELATIVE_SD if options["relative"] else POSITIVE
 
     def criterion(self, test: Test, name: str) -> tuple[str, Scale, str | None]:
+        """Returns the label, the scale and the unit of an SD or, with `relative`, of an RSD."""
         relative = test.options["relative"]
         return (
             f"{name} {'RSD' if relative else 'SD'}",
@@ -150,6 +153,7 @@ def _factors(test: Test) -> tuple[str, ...]:
 
 
 def _further_levels(test: Test, plan: Mapping[str, Any]) -> Sequence[int]:
+    """Returns the planned number of levels of each factor after the first."""
     return list(plan.get("levels", [2] * (len(_factors(test)) - 1)))
 
 

@@ -1,4 +1,4 @@
-"""The ratio of two variances."""
+"""Defines `variance_ratio`: the ratio of two variances."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,6 +16,8 @@ from protocol_runner.protocol.model import Test
 
 
 class VarianceRatio(NormalSamples):
+    """Estimates the test's variance over the reference's, with F bounds."""
+
     name = "variance_ratio"
     source = f"{ASTM}, 5.5.2.1; {PARDO}, test 3.2"
     keys = TEST_AND_REFERENCE
