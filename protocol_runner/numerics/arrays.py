@@ -13,6 +13,8 @@ Real: TypeAlias = Any
 
 
 class _Special:
+    """Stands in for scipy.special, and imports it when a function is first asked for."""
+
     def __getattr__(self, name: str) -> Any:
         import scipy.special
 
@@ -25,4 +27,5 @@ special = _Special()
 
 
 def floats(values: Real) -> Floats:
+    """Returns the values as an array of 64-bit floats."""
     return np.asarray(values, dtype=np.float64)

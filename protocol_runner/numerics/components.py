@@ -1,4 +1,4 @@
-"""Variance components of nested and of crossed random factors, by the analysis of variance."""
+"""Estimates the variance components of nested and of crossed random factors, by the analysis of variance."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,10 @@ _MOST_CELLS = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Anova:
-    """A row for each source, the error last. `expected[i, j]` is component j's coefficient in E(sums[i])."""
+    """Holds an analysis of variance, with a row for each source and the error last.
+
+    `expected[i, j]` is the coefficient of component j in the expected value of `sums[i]`.
+    """
 
     sums: Floats
     df: Floats
@@ -29,26 +32,31 @@ class Anova:
 
     @cached_property
     def raw_components(self) -> Floats:
+        """The variance components by the method of moments. They may be negative."""
         return floats(np.linalg.solve(self.expected, self.sums))
 
     @property
     def components(self) -> Floats:
+        """The variance components, with a negative one taken as 0."""
         return floats(np.maximum(self.raw_components, 0.0))
 
     @cached_property
     def total_weights(self) -> Floats:
-        """The total variance is the sums of squares times these."""
+        """The weights by which the sums of squares add up to the total variance."""
         return floats(np.linalg.solve(self.expected.T, np.ones(len(self.df))))
 
     def pooled(self) -> "Anova":
-        """With the last factor taken for error."""
+        """Returns the analysis with the last source before the error pooled into the error."""
         joining = np.delete(np.eye(len(self.df)), -2, axis=0)
         joining[-1, -2] = 1
         return Anova(joining @ self.sums, joining @ self.df, np.delete(joining @ self.expected, -2, axis=1))
 
 
 def nested(values: Floats, groups: Sequence[Integers]) -> Anova:
-    """Sequential sums of squares. `groups` number the groups of each factor, outermost first."""
+    """Returns the nested ANOVA, with sequential sums of squares.
+
+    `groups` number the groups of each factor, outermost first.
+    """
     stages = [np.zeros(len(values), dtype=np.int64), *groups, np.arange(len(values))]
     sizes = [np.bincount(stage)[stage] for stage in stages]
     means = floats([values - within(values, stage) for stage in stages])
@@ -58,7 +66,10 @@ def nested(values: Floats, groups: Sequence[Integers]) -> Anova:
 
 
 def nested_unweighted(values: Floats, groups: Sequence[Integers]) -> Anova:
-    """Each stage is the plain mean of the means below it (Thomas and Hultquist; Sen, Graybill and Ting)."""
+    """Returns the nested ANOVA on unweighted means.
+
+    Each stage is the plain mean of the means below it (Thomas and Hultquist; Sen, Graybill and Ting).
+    """
     count, rows = len(groups) + 1, []
     firsts, variances = np.arange(len(values)), np.zeros((len(values), count))
     for own, stage in reversed(list(enumerate([np.zeros(len(values), dtype=np.int64), *groups]))):
@@ -78,7 +89,10 @@ def nested_unweighted(values: Floats, groups: Sequence[Integers]) -> Anova:
 
 
 def crossed(values: Floats, first: Integers, second: Integers) -> Anova:
-    """Sequential sums of squares: each factor, their interaction if there are replicates, and error."""
+    """Returns the two-way ANOVA, with sequential sums of squares. Refuses factors with too many levels.
+
+    Its sources are each factor, their interaction if there are replicates, and error.
+    """
     rows, columns, n = int(first.max()) + 1, int(second.max()) + 1, len(values)
     if columns * max(rows, columns) > _MOST_CELLS:
         raise NotEvaluable("the crossed factors have too many levels; check that they name labels")
@@ -109,7 +123,10 @@ def crossed(values: Floats, first: Integers, second: Integers) -> Anova:
 
 
 def crossed_unweighted(values: Floats, first: Integers, second: Integers) -> Anova:
-    """On the cells' plain means, with the harmonic mean of their sizes (Hernandez and Burdick)."""
+    """Returns the two-way ANOVA on unweighted cell means.
+
+    It uses the harmonic mean of the cells' sizes (Hernandez and Burdick).
+    """
     _, firsts, cells, sizes = np.unique(first * (second.max() + 1) + second, True, True, True)
     means = crossed(floats(np.bincount(cells, values) / sizes), first[firsts], second[firsts])
     expected = np.column_stack([means.expected, means.df * np.mean(1 / sizes)])
@@ -122,11 +139,15 @@ def crossed_unweighted(values: Floats, first: Integers, second: Integers) -> Ano
 
 
 def graybill_wang(terms: Floats, df: Floats, risk: float) -> tuple[float, float]:
-    """Bounds of a sum of multiples of mean squares: each term's distances to its χ² bounds add in squares."""
+    """Returns Graybill and Wang's (modified large-sample) bounds of a sum of multiples of mean squares.
+
+    Each term's distances to its χ² bounds add in squares.
+    """
     distances = floats([terms * (df / central.chi2_quantile(q, df) - 1) for q in (1 - risk, risk)])
     down, up = math.hypot(*distances.min(axis=0)), math.hypot(*distances.max(axis=0))
     return max(float(terms.sum()) - down, 0.0), float(terms.sum()) + up
 
 
 def satterthwaite(terms: Floats, df: Floats) -> float:
+    """Returns Satterthwaite's effective df of a sum of multiples of mean squares."""
     return float(1 / ((terms / terms.sum()) ** 2 / df).sum())

@@ -1,4 +1,4 @@
-"""Numbers as they were typed: 1.1 - 1.0 and 2.2 - 2.1 are the same difference."""
+"""Calculates with numbers as they were typed, so that 1.1 - 1.0 and 2.2 - 2.1 are the same difference."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _WIDE = Context(prec=800)
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """Values held as floats and as whole multiples of one exact step.
+    """Holds values both as floats and as whole multiples (`units`) of one exact step.
 
     `magnitude` is the size of the largest number that went into them.
     """
@@ -32,6 +32,7 @@ class Numbers:
 
     @classmethod
     def of(cls, values: Real) -> "Numbers":
+        """Returns the values on the coarsest step that holds them all, to 15 digits of the largest."""
         array = floats(values)
         magnitude = float(np.abs(array).max(initial=0.0))
         places = min(300, _DIGITS - 1 - math.floor(math.log10(magnitude))) if magnitude else 0
@@ -46,6 +47,7 @@ class Numbers:
 
     @cached_property
     def mean(self) -> Fraction:
+        """The mean, as a fraction."""
         first = int(self.units[0])
         return (first + Fraction(float((self.units - first).sum(dtype=np.float64))) / len(self)) * self.step
 
@@ -57,26 +59,30 @@ class Numbers:
 
     @cached_property
     def sd(self) -> float:
+        """The sample standard deviation, on n − 1 df."""
         return math.sqrt(float((self.centred**2).sum()) / (len(self) - 1))
 
     @property
     def has_spread(self) -> bool:
+        """Whether the values differ by more than the noise of binary arithmetic."""
         return int(self.units.max() - self.units.min()) * float(self.step) > _NOISE * self.magnitude
 
     def minus(self, other: "Numbers") -> "Numbers":
-        """Differences, element by element. `other` may hold a single value."""
+        """Returns the differences, element by element. `other` may hold a single value."""
         mine, theirs, step = common_units(self, other)
         return _from_units(mine - theirs, step, max(self.magnitude, other.magnitude))
 
     def joined(self, other: "Numbers") -> "Numbers":
+        """Returns these values followed by the others."""
         mine, theirs, step = common_units(self, other)
         return _from_units(np.concatenate([mine, theirs]), step, max(self.magnitude, other.magnitude))
 
     def take(self, indices: Integers) -> "Numbers":
+        """Returns the values at these indices."""
         return Numbers(self.values[indices], self.units[indices], self.step, self.magnitude)
 
     def group_means(self, groups: Integers) -> "Numbers":
-        """One mean for each group. Groups are numbered from 0, without gaps."""
+        """Returns the mean of each group. Groups are numbered from 0, without gaps."""
         counts = np.bincount(groups)
         multiple = math.lcm(*np.unique(counts).tolist())
         if multiple * _largest(self.units) > _LARGEST_UNIT:
@@ -87,7 +93,7 @@ class Numbers:
 
 
 def common_units(first: Numbers, second: Numbers) -> tuple[Integers, Integers, Fraction]:
-    """Both as multiples of one step."""
+    """Returns both sets of values as whole multiples of one step, and that step."""
     ratio = first.step / second.step
     up, down = ratio.numerator, ratio.denominator
     if max(_largest(first.units) * up, _largest(second.units) * down) <= _LARGEST_UNIT:
@@ -105,14 +111,15 @@ def _from_units(units: Integers, step: Fraction, magnitude: float) -> Numbers:
 
 
 def as_decimal(value: float) -> Decimal:
-    """The decimal that a computed float stands for, without the noise in its last bits."""
+    """Returns the decimal that a computed float stands for, without the noise in its last bits."""
     return Decimal(f"{value:.{_DIGITS - 1}g}")
 
 
 def as_fraction(typed: float) -> Fraction:
-    """The exact value of a number that was typed in decimal."""
+    """Returns the exact value of a number that was typed in decimal."""
     return Fraction(repr(float(typed)))
 
 
 def round_half_up(value: Decimal, decimals: int) -> Decimal:
+    """Returns the value rounded to these decimals. A tie goes away from zero."""
     return value.quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE)

@@ -1,4 +1,4 @@
-"""Deming's line, plain or with Linnet's weights, together with the lines that leave out each point."""
+"""Fits Deming's regression, plain or with Linnet's weights, and the lines that leave out each point."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _ROUNDS, _SETTLED = 200, 1e-11
 
 @dataclass(frozen=True)
 class Angle:
-    """The direction of the line once y is divided by √ratio. The numbers may be arrays of many lines."""
+    """Holds the direction of Deming's line once y is divided by √ratio. Arrays stand for many lines."""
 
     theta: Real
     scatter: Real
@@ -22,27 +22,35 @@ class Angle:
 
     @classmethod
     def of(cls, sxx: Real, syy: Real, sxy: Real, residual_variance: Real, ratio: float) -> "Angle":
+        """Returns the angle from the sums of squares. `ratio` is y's error variance over x's."""
         stretch = math.sqrt(ratio)
         excess, twice_sxy = sxx - syy / ratio, 2 * sxy / stretch
         scatter = 2 * np.sqrt(sxx * residual_variance / ratio) / np.hypot(excess, twice_sxy)
         return cls(np.arctan2(twice_sxy, excess) / 2, scatter, stretch)
 
     def half_width(self, t: Real) -> Real:
+        """Returns the half width of the angle's confidence interval, which is infinite if it has no ends."""
         sine = t * self.scatter
         return np.where(sine <= 1, np.arcsin(np.clip(sine, -1, 1)) / 2, np.inf)
 
     def slope(self, turned_by: Real = 0.0) -> Real:
+        """Returns the slope on the original scale, after turning the line.
+
+        Past the vertical it is infinite.
+        """
         theta = np.clip(self.theta + turned_by, -np.pi, np.pi)
         return np.where(np.abs(theta) < np.pi / 2, self.stretch * np.tan(theta), np.copysign(np.inf, theta))
 
     def bounds(self, t: Real) -> tuple[Real, Real]:
+        """Returns the confidence bounds of the slope, for a t quantile."""
         return self.slope(-self.half_width(t)), self.slope(self.half_width(t))
 
 
 def jackknifed_lines(x: Floats, y: Floats, ratio: float, weighted: bool) -> tuple[Floats, Floats]:
-    """Intercepts and slopes: of all points, then without each. `ratio` is y's error variance over x's.
+    """Returns the intercepts and slopes of Deming's line: of all points, and then without each in turn.
 
-    Without weights, x and y may have a row for each of many studies.
+    `ratio` is y's error variance over x's. Without weights, x and y may have a row for each of many studies.
+    Refuses a weighted fit that has too many pairs or does not converge.
     """
     x_mean, y_mean = (each.mean(axis=-1, keepdims=True) for each in (x, y))
     dx, dy = x - x_mean, y - y_mean
@@ -73,5 +81,5 @@ def jackknifed_lines(x: Floats, y: Floats, ratio: float, weighted: bool) -> tupl
 
 
 def jackknife_se(values: Floats) -> Real:
-    """`values` are as the lines are: the first is that of all points."""
+    """Returns the jackknife's standard error. The first value is of all points; the rest each omit one."""
     return values[..., 1:].std(axis=-1) * np.sqrt(values.shape[-1] - 2)

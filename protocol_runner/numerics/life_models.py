@@ -1,4 +1,4 @@
-"""Weibull and lognormal lives with right censoring, seen from one time of interest.
+"""Fits Weibull and lognormal lives with right censoring, seen from one time of interest.
 
 With y = ln(life/time), a life's standard score is z + β·y, and the share that survives `time` is S(z). The
 bounds of z are Lawless's, conditional on the configuration of the sample: exact if the test ran to a given
@@ -20,41 +20,47 @@ _STEPS = np.linspace(-4.0, 3.0, 211)
 
 
 class LifeModel(ABC):
+    """This is the base class of location-scale models of y = ln(life/time) for a censored sample."""
+
     def __init__(self, y: Floats, failed: Flags) -> None:
         self.failures, self.count = np.sort(y[failed]), int(failed.sum())
         self.running, self.repeats = np.unique(y[~failed], return_counts=True)
 
     @staticmethod
     @abstractmethod
-    def survival(z: Real) -> Real: ...
+    def survival(z: Real) -> Real:
+        """Returns the survival function S(z) of the standard score."""
 
     @staticmethod
     @abstractmethod
-    def score_of(survival: Real) -> Real: ...
+    def score_of(survival: Real) -> Real:
+        """Returns the standard score at which this share survives, the inverse of `survival`."""
 
     @abstractmethod
     def best_z(self, beta: Floats) -> Floats:
-        """The most likely z for each β."""
+        """Returns the maximum-likelihood z for each β."""
 
     @abstractmethod
     def _slope(self, beta: float) -> float:
-        """Of the log-likelihood in β, at the most likely z."""
+        """Returns the derivative of the log-likelihood in β, at the most likely z."""
 
     @abstractmethod
     def _log_integral(self) -> Floats:
-        """Of the likelihood over z, for each β of the grid, without the factor β of each failure."""
+        """Returns ln ∫ likelihood dz for each β of the grid, without the factor β of each failure."""
 
     @abstractmethod
     def _shares_below(self, z: float) -> Floats:
-        """Of that integral."""
+        """Returns the share of the likelihood's integral that lies below z, for each β of the grid."""
 
     @cached_property
     def beta(self) -> float:
+        """The maximum-likelihood estimate of β."""
         spread = max(self.failures[-1], *self.running[-1:], -np.inf) - self.failures.mean()
         return math.exp(solve_increasing(lambda u: -self._slope(math.exp(u)), -math.log(spread), 0.5))
 
     @cached_property
     def grid(self) -> Floats:
+        """The values of β over which the confidence is integrated."""
         return floats(self.beta * np.exp(np.sinh(_STEPS) / math.sqrt(self.count)))
 
     @cached_property
@@ -64,17 +70,21 @@ class LifeModel(ABC):
         return floats(weights / weights.sum())
 
     def confidence_below(self, z: float) -> float:
-        """That the true score is below z, and so that more than S(z) survive."""
+        """Returns the confidence that the true score is below z, and so that more than S(z) survive."""
         return min(1.0, float(self._weights @ self._shares_below(z)))
 
 
 class Weibull(LifeModel):
+    """Models Weibull lives, whose logarithms have the smallest extreme value distribution. β is the shape."""
+
     @staticmethod
     def survival(z: Real) -> Real:
+        """Returns exp(−exp(z))."""
         return np.exp(-np.exp(np.minimum(z, 700)))
 
     @staticmethod
     def score_of(survival: Real) -> Real:
+        """Returns ln(−ln(survival))."""
         return np.log(-np.log(survival))
 
     @cached_property
@@ -90,6 +100,7 @@ class Weibull(LifeModel):
         return self._log_exposure(self.grid)
 
     def best_z(self, beta: Floats) -> Floats:
+        """Returns the maximum-likelihood z for each β, in closed form."""
         return math.log(self.count) - self._log_exposure(beta)
 
     def _slope(self, beta: float) -> float:
@@ -105,12 +116,16 @@ class Weibull(LifeModel):
 
 
 class Lognormal(LifeModel):
+    """Models lognormal lives. β is 1 over the SD of their logarithms."""
+
     @staticmethod
     def survival(z: Real) -> Real:
+        """Returns Φ(−z)."""
         return central.normal_cdf(-z)
 
     @staticmethod
     def score_of(survival: Real) -> Real:
+        """Returns −Φ⁻¹(survival)."""
         return -central.normal_quantile(survival)
 
     def _hazards(self, z: Floats, beta: Floats) -> tuple[Floats, Floats]:
@@ -118,7 +133,7 @@ class Lognormal(LifeModel):
         return math.sqrt(2 / math.pi) / special.erfcx(scores / math.sqrt(2)), scores
 
     def best_z(self, beta: Floats) -> Floats:
-        """By Newton's method, which comes down to it from above without overshooting."""
+        """Returns the maximum-likelihood z for each β. Newton's method nears it from above, never past it."""
         z = free = -beta * self.failures.mean()
         for _ in range(60 if len(self.running) else 0):
             hazards, scores = self._hazards(z, beta)
@@ -138,7 +153,7 @@ class Lognormal(LifeModel):
         )
 
     def _log_likelihood(self, z: Floats) -> Floats:
-        """A row for each β of the grid."""
+        """Returns the log-likelihood at these z, with a row for each β of the grid."""
         beta, mean = self.grid[:, None], self.failures.mean()
         total = -(self.count * (z + beta * mean) ** 2 + beta**2 * ((self.failures - mean) ** 2).sum()) / 2
         for y, repeats in zip(self.running, self.repeats, strict=True):

@@ -1,4 +1,4 @@
-"""The noncentral t, χ² and F distributions. None returns NaN, whatever the noncentrality.
+"""Gives the noncentral t, χ² and F distributions. None returns NaN, whatever the noncentrality.
 
 SciPy's return NaN in the tails and for the huge noncentralities that a small CV brings, so these
 evaluate the defining mixtures. Absolute errors are below 1e-9.
@@ -19,9 +19,9 @@ _POINTS = 30
 
 
 def normal_below_line(intercept: Real, slope: Real, df: Real, end: Real = np.inf) -> Real:
-    """P(Z < intercept + slope·U and U < end), for a standard normal Z and U = s/σ on `df` df.
+    """Returns P(Z < intercept + slope·U and U < end), for a standard normal Z and U = s/σ on `df` df.
 
-    The rule is spent only where the normal factor is neither 0 nor 1, so a steep line costs no accuracy.
+    The quadrature covers only where the normal factor is neither 0 nor 1, so a steep line costs no accuracy.
     """
     intercept, slope, df, end = np.broadcast_arrays(*map(floats, (intercept, slope, df, end)))
     intercept = np.clip(intercept, -1e100, 1e100)
@@ -47,15 +47,17 @@ def _integral(start: Floats, stop: Floats, intercept: Floats, slope: Floats, df:
 
 
 def sd_ratio_cdf(u: Real, df: Real) -> Real:
+    """Returns P(s/σ ≤ u) for an SD on `df` degrees of freedom."""
     return special.gammainc(df / 2, df / 2 * np.minimum(u, 1e100) ** 2)
 
 
 def t_tails(t: Real, df: Real, noncentrality: Real) -> tuple[Real, Real]:
-    """P(T ≤ t) and P(T ≥ t)."""
+    """Returns P(T ≤ t) and P(T ≥ t) for the noncentral t distribution."""
     return normal_below_line(-noncentrality, t, df), normal_below_line(noncentrality, -t, df)
 
 
 def t_quantile(q: float, df: float, noncentrality: float) -> float:
+    """Returns the q quantile of the noncentral t distribution."""
     return solve_increasing(
         lambda t: float(normal_below_line(-noncentrality, t, df)) - q,
         start=noncentrality,
@@ -64,17 +66,19 @@ def t_quantile(q: float, df: float, noncentrality: float) -> float:
 
 
 def chi2_tails(x: float, df: float, noncentrality: float) -> tuple[float, float]:
+    """Returns P(X ≤ x) and P(X ≥ x) for the noncentral χ² distribution."""
     return _poisson_mixture(lambda j: central.chi2_tails(x, df + 2 * j), noncentrality / 2)
 
 
 def f_tails(x: float, df1: float, df2: float, noncentrality: float) -> tuple[float, float]:
+    """Returns P(X ≤ x) and P(X ≥ x) for the noncentral F distribution."""
     return _poisson_mixture(
         lambda j: central.f_tails(x * df1 / (df1 + 2 * j), df1 + 2 * j, df2), noncentrality / 2
     )
 
 
 def _poisson_mixture(tails: Callable[[Floats], tuple[Floats, Floats]], mean: float) -> tuple[float, float]:
-    """Both tails, averaged over a Poisson count.
+    """Returns both tails, averaged over a Poisson count with this mean.
 
     The terms vary on the scale of the count's SD, so a large mean needs only every few of them.
     """

@@ -1,4 +1,4 @@
-"""Checks of one sample against the normal distribution."""
+"""Tests one sample against the normal distribution."""
 
 import math
 
@@ -12,12 +12,12 @@ SHAPIRO_WILK_SIZES = range(3, 5001)
 
 
 def normal_scores(n: int) -> Floats:
-    """Blom's approximation to the expected normal order statistics."""
+    """Returns Blom's approximation to the expected normal order statistics."""
     return floats(central.normal_quantile((np.arange(1, n + 1) - 0.375) / (n + 0.25)))
 
 
 def shapiro_wilk(deviations: Floats) -> tuple[float, float]:
-    """W and its p-value, with the coefficients of Royston's "Remark AS R94", Applied Statistics 44 (1995).
+    """Returns Shapiro–Wilk's W and p, by Royston's "Remark AS R94", Applied Statistics 44 (1995).
 
     scipy.stats has this too, and the tests hold the two together. Importing it for this alone would
     double the time of a small run.
@@ -39,6 +39,7 @@ def shapiro_wilk(deviations: Floats) -> tuple[float, float]:
 
 
 def _weights(n: int) -> Floats:
+    """Returns Royston's approximation to the coefficients of W."""
     scores = normal_scores(n)
     weights = scores / math.sqrt((scores**2).sum())
     if n == 3:
@@ -54,7 +55,7 @@ def _weights(n: int) -> Floats:
 
 
 def grubbs(deviations: Floats) -> tuple[int, float, float]:
-    """The most extreme value's index, its G, and the two-sided p-value."""
+    """Returns Grubbs's outlier test: the most extreme value's index, its G, and the two-sided p-value."""
     n = len(deviations)
     distances = np.abs(deviations - deviations.mean())
     index = int(distances.argmax())

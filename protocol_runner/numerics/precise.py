@@ -1,4 +1,4 @@
-"""Arrays of numbers with about 30 digits, each with a bound on its error.
+"""Calculates on arrays of numbers with about 30 digits (double-double), each with a bound on its error.
 
 A number is the sum of two floats (Dekker, “A floating-point technique for extending the available
 precision”). A difference that is within its error is zero, so a tie in decimal arithmetic is a tie here.
@@ -27,7 +27,10 @@ _Parts: TypeAlias = tuple[Floats, Floats, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Precise:
-    """An array of one element stands for that value in every position. NaN stays NaN."""
+    """Holds numbers as `high` + `low`, each within `error`.
+
+    An array of one element stands for that value in every position. NaN stays NaN.
+    """
 
     high: Floats
     low: Floats
@@ -35,18 +38,19 @@ class Precise:
 
     @classmethod
     def of(cls, exact: Real) -> "Precise":
-        """For floats that are exactly what is meant, such as counts."""
+        """Returns floats that are exactly what is meant, such as counts, with no error."""
         high = np.atleast_1d(floats(exact))
         return cls(high, *[np.broadcast_to(0.0, high.shape)] * 2)
 
     @classmethod
     def of_fraction(cls, exact: Fraction) -> "Precise":
+        """Returns a fraction as an array of one element."""
         high = float(exact)
         return cls(*(floats([part]) for part in (high, float(exact - Fraction(high)), abs(high) * _ROUNDOFF)))
 
     @classmethod
     def of_typed(cls, typed: Floats) -> "Precise":
-        """The decimals of up to 15 digits that these floats stand for."""
+        """Returns the decimals of up to 15 digits that these floats stand for."""
         return _in_blocks(_as_typed, cls.of(typed))
 
     @property
@@ -55,7 +59,7 @@ class Precise:
 
     @property
     def nearest(self) -> Floats:
-        """As floats. One that has lost digits to a logarithm becomes a short decimal within its error."""
+        """The nearest floats. One that lost digits to a logarithm is a short decimal within its error."""
         if not (rough := self.error > 1e-17 * np.abs(self.high)).any():
             return self.high
         scale = 10.0 ** np.floor(-np.log10(20 * np.where(rough, self.error, 1.0)))
@@ -63,9 +67,11 @@ class Precise:
         return np.where(rough & (np.abs(short - self.high) <= self.error), short, self.high)
 
     def take(self, indices: Integers) -> "Precise":
+        """Returns the numbers at these indices."""
         return Precise(*(taken(part, indices) for part in self.parts))
 
     def where(self, kept: Flags, other: "Precise") -> "Precise":
+        """Returns these numbers where `kept` is true, and the others elsewhere."""
         return Precise(*(np.where(kept, *both) for both in zip(self.parts, other.parts, strict=True)))
 
     def __neg__(self) -> "Precise":
@@ -108,21 +114,23 @@ class Precise:
 
     @property
     def is_whole(self) -> Flags:
+        """Whether each number is a whole one, within its error."""
         return np.asarray((self - Precise.of(np.rint(self.high))).high == 0)
 
     def sqrt(self) -> "Precise":
+        """Returns the square roots, refined by one step of Newton's method."""
         first = Precise.of(np.sqrt(self.high))
         return ((first + self / first) * HALF).where(self.high != 0, first)
 
     def through(self, function: Callable[[Floats], Floats], slope: Floats) -> "Precise":
-        """A function that is known only to a float's precision, with its derivative."""
+        """Returns a function of the numbers, to a float's precision only. `slope` is its derivative."""
         value = function(self.high) + slope * self.low
         return Precise(
             value, np.zeros_like(value), np.abs(slope) * self.error + _FLOAT_ROUNDOFF * np.abs(value)
         )
 
     def rounded(self, decimals: Integers) -> "Precise":
-        """Half up, which is away from zero."""
+        """Returns the numbers rounded half up, which is away from zero."""
         lifted = abs(self) * _power_of_ten(decimals) + HALF
         whole = np.rint(lifted.high)
         whole -= (lifted - Precise.of(whole)).high < 0
@@ -131,9 +139,10 @@ class Precise:
         )
 
     def sums(self, groups: Integers, count: int) -> "Precise":
-        """Slices that are multiples of one power of two add up without rounding.
+        """Returns the sum of each of `count` groups.
 
-        See Rump, Ogita and Oishi, “Accurate floating-point summation, part I”, section 3.
+        Slices that are multiples of one power of two add up without rounding. See Rump, Ogita and Oishi,
+        “Accurate floating-point summation, part I”, section 3.
         """
         rest, low, error = (np.broadcast_to(part, groups.shape) for part in self.parts)
         total = Precise(np.zeros(count), np.zeros(count), floats(np.bincount(groups, error, count)))
@@ -150,7 +159,7 @@ ONE, HALF, MISSING = Precise.of(1.0), Precise.of(0.5), Precise.of(math.nan)
 
 
 def taken(array: Real, indices: Integers) -> Real:
-    """One value for all positions stays one."""
+    """Returns the elements at these indices. An array of one, which stands for all positions, stays one."""
     return array if len(array) == 1 else array[indices]
 
 
@@ -197,6 +206,7 @@ def _sum(a: _Parts, b: _Parts) -> _Parts:
 
 
 def _exact_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Returns the rounded product and its rounding error, by Dekker's splitting."""
     scaled_a, scaled_b = _SPLITTER * a, _SPLITTER * b
     a_top, b_top = scaled_a - (scaled_a - a), scaled_b - (scaled_b - b)
     a_rest, b_rest, product = a - a_top, b - b_top, a * b

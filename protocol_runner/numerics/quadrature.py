@@ -1,4 +1,4 @@
-"""Gauss–Legendre rules over a range, and over the distribution of an estimated SD."""
+"""Gives Gauss–Legendre quadrature rules over a range, and the distribution of an estimated SD."""
 
 from functools import cache
 
@@ -12,26 +12,26 @@ _CHI_REACH = 5.6
 
 @cache
 def unit_rule(points: int) -> tuple[Floats, Floats]:
-    """Nodes and weights on 0..1."""
+    """Returns the Gauss–Legendre nodes and weights on 0..1."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2
 
 
 def rule(start: Real, end: Real, points: int) -> tuple[Floats, Floats]:
-    """Nodes and weights from `start` to `end`, along a new last axis."""
+    """Returns the Gauss–Legendre nodes and weights from `start` to `end`, along a new last axis."""
     nodes, weights = unit_rule(points)
     width = floats(end - start)[..., None]
     return floats(start)[..., None] + width * nodes, width * weights
 
 
 def sd_ratio_range(df: Real) -> tuple[Real, Real]:
-    """Where s/σ lies."""
+    """Returns the range in which s/σ lies, but for a negligible probability."""
     reach = _CHI_REACH / np.sqrt(df)
     return np.maximum(1 - reach, 0.0), 1 + reach
 
 
 def sd_ratio_density(u: Floats, df: Real) -> Floats:
-    """The density of s/σ. The last axis of `u` is one more than `df` has."""
+    """Returns the density of s/σ. `u` has one axis more than `df`, as its last."""
     half = floats(df)[..., None] / 2
     # Stirling's series, because the plain form cancels for large df.
     constant = np.where(

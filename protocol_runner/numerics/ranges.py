@@ -1,4 +1,4 @@
-"""The range of normal results, and estimates of the SD from ranges.
+"""Gives the moments of the range of normal results, and of estimates of the SD from ranges.
 
 An estimate is taken as c·σ·√(χ²/df), with c and df that give its true mean and variance (P. B. Patnaik, “The
 use of mean range as an estimator of variance in statistical tests”, 1950).
@@ -17,7 +17,7 @@ _REACH, _POINTS = 9.0, 240
 
 @cache
 def range_moments(n: int) -> tuple[float, float]:
-    """d₂ and d₃: the mean and the SD of the range of n standard normal results."""
+    """Returns d₂ and d₃: the mean and the SD of the range of n standard normal results."""
     x, dx = quadrature.rule(-_REACH, _REACH, _POINTS)
     below, above = central.normal_cdf(x), central.normal_cdf(-x)
     mean = float((1 - below**n - above**n) @ dx)
@@ -29,19 +29,22 @@ def range_moments(n: int) -> tuple[float, float]:
 
 
 def mean_range_variance(sizes: list[int]) -> float:
-    """Of the mean of R/d₂ over subgroups of these sizes, for σ = 1."""
+    """Returns the variance of the mean of R/d₂ over subgroups of these sizes, for σ = 1."""
     return sum((d3 / d2) ** 2 for d2, d3 in map(range_moments, sizes)) / len(sizes) ** 2
 
 
 def moving_range_variance(n: int) -> float:
-    """Of the mean moving range over d₂, for σ = 1. Neighbouring differences have the correlation −½."""
+    """Returns the variance of the mean moving range over d₂, for σ = 1.
+
+    Neighbouring differences have the correlation −½.
+    """
     own, with_the_next = math.pi / 2 - 1, math.sqrt(3) / 2 + math.pi / 12 - 1
     return ((n - 1) * own + 2 * (n - 2) * with_the_next) / (n - 1) ** 2
 
 
 @cache
 def as_chi(variance: float) -> tuple[float, float]:
-    """The df and c of an unbiased estimate of σ = 1 with this variance."""
+    """Returns Patnaik's df and c for an unbiased estimate of σ = 1 that has this variance."""
 
     def surplus(df: float) -> float:
         return math.log1p(variance) - math.log(df / 2) - 2 * (math.lgamma(df / 2) - math.lgamma((df + 1) / 2))

@@ -1,4 +1,4 @@
-"""Least squares: a straight line, and linear models with fixed effects."""
+"""Fits a straight line, and linear models with fixed effects, by least squares."""
 
 import math
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _PERFECT_FIT = 1e-24
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """Holds a least-squares line of y on x, with its sums of squares about the means."""
+
     n: int
     sxx: float
     syy: float
@@ -45,7 +47,10 @@ class Line:
 
 
 def fit_line(x: Numbers, y: Numbers, may_be_perfect: bool = False, weights: Floats | None = None) -> Line:
-    """With `weights`, the sums are weighted, and each residual is multiplied by the root of its weight."""
+    """Returns the least-squares line. Raises NoSpread for a perfect fit, unless `may_be_perfect`.
+
+    With `weights`, the sums are weighted, and each residual is multiplied by the root of its weight.
+    """
     dx, dy, x_mean, y_mean = x.centred, y.centred, float(x.mean), float(y.mean)
     if weights is not None:
         x_shift, y_shift = (float(np.average(each, weights=weights)) for each in (dx, dy))
@@ -64,6 +69,8 @@ def fit_line(x: Numbers, y: Numbers, may_be_perfect: bool = False, weights: Floa
 
 @dataclass(frozen=True, eq=False)
 class LinearModel:
+    """Holds a linear model that was fitted by least squares. `df` is that of the residuals."""
+
     coefficients: Floats
     standard_errors: Floats
     residuals: Floats
@@ -79,7 +86,7 @@ class LinearModel:
 
 
 def independent_columns(design: Floats) -> list[int]:
-    """The columns that are no combination of earlier ones."""
+    """Returns the indices of the columns that are no linear combination of earlier ones."""
     basis = np.empty((len(design), 0))
     kept = []
     for index, column in enumerate(design.T):
@@ -92,7 +99,11 @@ def independent_columns(design: Floats) -> list[int]:
 
 
 def fit_model(design: Floats, response: Floats, absorbed: int = 0) -> LinearModel:
-    """`design` has full rank. `absorbed` counts the effects already taken out of both by `within`."""
+    """Returns the least-squares fit. Refuses one that is exact or leaves no df for the error.
+
+    `design` must have full rank. `absorbed` counts the effects that `within` has already taken out of both
+    the design and the response.
+    """
     df = len(response) - design.shape[1] - absorbed
     if df < 1:
         raise NotEvaluable("too few results: the model leaves none over to estimate the error from")
@@ -107,5 +118,5 @@ def fit_model(design: Floats, response: Floats, absorbed: int = 0) -> LinearMode
 
 
 def within(values: Floats, groups: Integers) -> Floats:
-    """Deviations from each group's own mean."""
+    """Returns the deviations from each group's own mean."""
     return floats(values - (np.bincount(groups, values) / np.bincount(groups))[groups])

@@ -1,4 +1,4 @@
-"""Root finding. Every interval that inverts a test ends up here."""
+"""Finds roots. Every interval that inverts a test ends up here."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ def solve_increasing(
     highest: float = math.inf,
     tolerance: float = 1e-14,
 ) -> float:
-    """Where an increasing function crosses zero, or the end of its domain if it never does.
+    """Returns where an increasing function crosses zero, or the end of its domain. Refuses a NaN.
 
     The function is never called at an end, unless `start` is one. `tolerance` is a share of the bracket.
     """
@@ -48,7 +48,7 @@ def solve_increasing(
 
 
 def first_true(holds: Callable[[Integers], Real], low: Real, high: Real) -> Integers:
-    """The first whole number in low..high at which a false-then-true condition holds, else high + 1.
+    """Returns the first whole number in low..high at which a false-then-true condition holds, or high + 1.
 
     Arrays are searched element by element, all at once.
     """

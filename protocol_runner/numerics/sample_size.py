@@ -1,4 +1,4 @@
-"""The search for the smallest sample that meets a goal."""
+"""Searches for the smallest sample size that meets a goal."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ _NEAR = np.arange(-1, 6)
 
 @dataclass(frozen=True)
 class Sizes:
-    """The sample sizes that a design can have.
+    """Describes the sample sizes that a design can have.
 
     `tooth` is for counts, whose probability is a sawtooth in n: about how long one tooth is.
     A test that stops once it passes has the sizes of its `stages`, and no others.
@@ -27,7 +27,7 @@ class Sizes:
     stages: tuple[int, ...] = ()
 
     def allocated(self, allocation: float) -> "Sizes":
-        """The sizes of the reference group, when ⌈n·allocation⌉ must be large enough too."""
+        """Returns the sizes of the reference group for which ⌈n·allocation⌉ is large enough too."""
         return replace(
             self, smallest=max(self.smallest, math.floor((self.smallest - 1) / allocation + 1e-9) + 1)
         )
@@ -35,6 +35,8 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Required:
+    """Holds the first sample size that meets the goal, and that from which every larger one does."""
+
     first: int
     always_from: int
 
@@ -42,9 +44,10 @@ class Required:
 def smallest_size(
     meets_goal: Callable[[Integers], Flags], sizes: Sizes, guess: int | None = None
 ) -> Required | None:
-    """Double, then bisect: about 2·log₂(n) evaluations, plus a scan of the nearby teeth for counts.
+    """Returns the smallest sample size that meets the goal, or None if the largest does not.
 
-    A `guess` that is at most a few too small settles it in one, if the probability only grows with n.
+    It doubles and then bisects: about 2·log₂(n) evaluations, plus a scan of the nearby teeth for counts. A
+    `guess` that is at most a few too small settles it in one, if the probability only grows with n.
     """
 
     def meets(steps: Integers) -> Flags:

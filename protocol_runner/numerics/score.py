@@ -1,4 +1,4 @@
-"""Score statistics for two proportions.
+"""Gives Miettinen and Nurminen's score statistics for two proportions.
 
 O. Miettinen and M. Nurminen, "Comparative analysis of two rates", Statistics in Medicine 4 (1985).
 """
@@ -9,7 +9,7 @@ from protocol_runner.numerics.arrays import Real, floats
 
 
 def difference_z(p1: Real, n1: Real, p2: Real, n2: Real, difference: float) -> Real:
-    """Tests p₁ − p₂ = difference. The restricted estimates solve a cubic."""
+    """Returns the score statistic z for p₁ − p₂ = difference. The restricted estimates solve a cubic."""
     ratio = n2 / n1
     a = 1 + ratio
     b = -(a + p1 + ratio * p2 + difference * (ratio + 2)) / a
@@ -24,7 +24,7 @@ def difference_z(p1: Real, n1: Real, p2: Real, n2: Real, difference: float) -> R
 
 
 def ratio_z(p1: Real, n1: Real, p2: Real, n2: Real, ratio: float) -> Real:
-    """Tests p₁/p₂ = ratio. The restricted estimates solve a quadratic."""
+    """Returns the score statistic z for p₁/p₂ = ratio. The restricted estimates solve a quadratic."""
     a = (n1 + n2) * ratio
     b = n1 * ratio + p1 * n1 + n2 + p2 * n2 * ratio
     c = p1 * n1 + p2 * n2

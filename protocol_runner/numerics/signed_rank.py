@@ -1,4 +1,4 @@
-"""Wilcoxon's signed-rank statistic on whole numbers, so that ties and zeros are exact.
+"""Computes Wilcoxon's signed-rank statistic on whole numbers, so that ties and zeros are exact.
 
 Zeros are ranked and then left out of the sum, as in NCSS, chapter 202, "Paired T-Test for Equivalence",
 section Wilcoxon Signed-Rank Test.
@@ -17,6 +17,8 @@ from protocol_runner.numerics.roots import first_true
 
 @dataclass(frozen=True, eq=False)
 class SignedRanks:
+    """Holds the sum W of the positive ranks, its mean and SD under the null hypothesis, and the ties."""
+
     w: float
     mean: float
     sd: float
@@ -26,7 +28,7 @@ class SignedRanks:
     doubled_ranks: Integers
 
     def tails(self, p_method: str) -> tuple[float, float]:
-        """P(W ≤ w) and P(W ≥ w)."""
+        """Returns P(W ≤ w) and P(W ≥ w): exact, or normal with or without continuity correction."""
         if self.sd == 0:
             return 1.0, 1.0
         if p_method == "exact":
@@ -40,6 +42,7 @@ class SignedRanks:
 
 
 def signed_ranks(differences: Integers) -> SignedRanks:
+    """Returns the signed-rank statistic of the differences. Ties get their mean rank."""
     sizes, which, counts = np.unique(np.abs(differences), return_inverse=True, return_counts=True)
     doubled = 2 * np.cumsum(counts) - counts + 1
     signed = sizes != 0
@@ -57,7 +60,7 @@ def signed_ranks(differences: Integers) -> SignedRanks:
 
 
 def untied_tails(studies: Floats, p_method: str) -> tuple[Floats, Floats]:
-    """P(W ≤ w) and P(W ≥ w) for each row of differences that have no ties and no zeros."""
+    """Returns P(W ≤ w) and P(W ≥ w) for each row of differences that have no ties and no zeros."""
     n = studies.shape[1]
     is_positive = np.take_along_axis(studies, np.argsort(np.abs(studies)), axis=1) > 0
     sums, which = np.unique(is_positive @ np.arange(1, n + 1), return_inverse=True)
@@ -68,6 +71,7 @@ def untied_tails(studies: Floats, p_method: str) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=32)
 def _sign_flips(doubled_ranks: tuple[int, ...]) -> Floats:
+    """Returns the exact distribution of 2·W over all assignments of signs to these ranks."""
     chances = np.zeros(sum(doubled_ranks) + 1)
     chances[0] = 1.0
     for rank in doubled_ranks:
@@ -77,7 +81,10 @@ def _sign_flips(doubled_ranks: tuple[int, ...]) -> Floats:
 
 
 def doubled_hodges_lehmann(differences: Integers) -> float:
-    """The median of all sums dᵢ + dⱼ with i ≤ j. A large sample's is found without listing them."""
+    """Returns twice the Hodges–Lehmann estimate: the median of all sums dᵢ + dⱼ with i ≤ j.
+
+    That of a large sample is found without listing the sums.
+    """
     if len(differences) <= 300:
         first, second = np.triu_indices(len(differences))
         return float(np.median(differences[first] + differences[second]))

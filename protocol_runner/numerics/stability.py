@@ -1,4 +1,4 @@
-"""Straight lines of several batches against time, pooled as far as the data allow."""
+"""Fits straight lines of several batches against time, pooled as far as the data allow (ANCOVA)."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _PERFECT_FIT = 1e-24
 
 @dataclass(frozen=True)
 class BatchLine:
-    """Its mean at time t has the variance s²·(1/n + (t − mean_time)²/sxx)."""
+    """Holds one batch's line. Its mean at time t has the variance s²·(1/n + (t − mean_time)²/sxx)."""
 
     intercept: float
     slope: float
@@ -24,7 +24,7 @@ class BatchLine:
     sxx: float
 
     def band(self, t: Real, reach: float) -> Real:
-        """The line, moved by `reach` times its standard error over s."""
+        """Returns the line at time t, moved by `reach` times its standard error over s."""
         return (
             self.intercept
             + self.slope * t
@@ -32,7 +32,11 @@ class BatchLine:
         )
 
     def first_outside(self, limit: float, inward: int, reach: float) -> float:
-        """The first time from 0 on at which the band, moved outward by `reach`, is not inside the limit."""
+        """Returns the first time from 0 on at which the band, moved outward by `reach`, meets the limit.
+
+        That is 0 if it starts outside, and infinite if it stays inside. `inward` is 1 for a lower limit and
+        −1 for an upper one.
+        """
         if inward * (self.band(0.0, -inward * reach) - limit) <= 0:
             return 0.0
         # In u = t − mean_time, the room that is left is a + b·u.
@@ -48,7 +52,7 @@ class BatchLine:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`lines` has one for each batch, or one for all."""
+    """Holds a fitted stability model. `lines` has one for each batch, or one for all."""
 
     name: str
     lines: list[BatchLine]
@@ -61,12 +65,13 @@ class Model:
 
     @property
     def sd(self) -> float:
+        """The residual standard deviation."""
         return math.sqrt(self.residual_sum / self.df)
 
 
 @dataclass(frozen=True)
 class Pooling:
-    """The test of a simpler model against a fuller one."""
+    """Holds the F test of poolability: a simpler model against a fuller one."""
 
     what: str
     f: float
@@ -77,7 +82,10 @@ class Pooling:
 def pooled_model(
     times: Floats, deviations: Floats, mean: float, batches: Integers, level: float
 ) -> tuple[Model, list[Pooling]]:
-    """The simplest model that the tests at this level leave. The results are `mean` plus `deviations`."""
+    """Returns the simplest model that the poolability tests at this level leave, and those tests.
+
+    The results are `mean` plus `deviations`. Refuses data that leave no scatter about separate lines.
+    """
     count = int(batches.max()) + 1
     model, tests = (
         _fitted("separate lines" if count > 1 else "one line", times, deviations, mean, batches, False),

@@ -1,4 +1,4 @@
-"""Survival curves from censored times."""
+"""Estimates survival curves from right-censored times."""
 
 from dataclasses import dataclass
 
@@ -11,14 +11,14 @@ from protocol_runner.numerics.roots import solve_increasing
 
 @dataclass(frozen=True, eq=False)
 class KaplanMeier:
-    """One entry for each distinct failure time."""
+    """Holds a Kaplan–Meier curve, with one entry for each distinct failure time."""
 
     times: Floats
     reliability: Floats
     greenwood_sums: Floats
 
     def at(self, time: float) -> tuple[float, float]:
-        """The reliability and Greenwood's variance."""
+        """Returns the reliability at a time, and Greenwood's variance of it."""
         passed = int(np.searchsorted(self.times, time, side="right"))
         if not passed:
             return 1.0, 0.0
@@ -27,6 +27,7 @@ class KaplanMeier:
 
 
 def kaplan_meier(times: Floats, failed: Flags) -> KaplanMeier:
+    """Returns the Kaplan–Meier (product-limit) estimate. A time that has not `failed` is censored."""
     distinct, failures = np.unique(times[failed], return_counts=True)
     at_risk = floats(len(times) - np.searchsorted(np.sort(times), distinct, side="left"))
     greenwood = np.cumsum(failures / (at_risk * np.maximum(at_risk - failures, 1)))
@@ -35,19 +36,22 @@ def kaplan_meier(times: Floats, failed: Flags) -> KaplanMeier:
 
 @dataclass(frozen=True, eq=False)
 class LinearHazard:
-    """H(t) = a₀t + a₁t², with the covariance of (a₀, a₁)."""
+    """Holds the cumulative hazard H(t) = a₀t + a₁t², with the covariance of (a₀, a₁)."""
 
     coefficients: Floats
     covariance: Floats
 
     def cumulative(self, time: float) -> tuple[float, float]:
-        """H and its variance."""
+        """Returns the cumulative hazard at a time, and its variance."""
         powers = floats([time, time * time])
         return float(powers @ self.coefficients), float(powers @ self.covariance @ powers)
 
 
 def linear_hazard_by_likelihood(times: Floats, failed: Flags) -> LinearHazard:
-    """Maximum likelihood with a₀, a₁ ≥ 0, and the inverse of the full observed information."""
+    """Returns the maximum-likelihood fit with a₀, a₁ ≥ 0. Refuses fewer than two distinct failure times.
+
+    The covariance is the inverse of the full observed information.
+    """
     failures = times[failed]
     if len(np.unique(failures)) < 2:
         raise NotEvaluable("the linear hazard model needs at least two distinct failure times in each sample")
@@ -71,7 +75,10 @@ def linear_hazard_by_likelihood(times: Floats, failed: Flags) -> LinearHazard:
 
 
 def linear_hazard_by_least_squares(times: Floats, failed: Flags) -> LinearHazard:
-    """The handbook's fit of −ln R on (t, t²), which ignores the coefficients' covariance."""
+    """Returns the handbook's fit of −ln R on (t, t²), which ignores the coefficients' covariance.
+
+    Refuses fewer than three distinct failure times.
+    """
     curve = kaplan_meier(times, failed)
     usable = (curve.reliability > 0) & (curve.times > 0)
     if usable.sum() < 3:

@@ -1,4 +1,4 @@
-"""Exact pass probabilities of tests that put an estimate ± a multiple of its SE between two limits.
+"""Gives the exact power of tests that put an estimate ± a multiple of its SE between two limits.
 
 The joint probability of both sides is that of PASS, chapter 460, "Two-Sample T-Tests for Equivalence
 Assuming Equal Variance", Technical Details.
@@ -16,9 +16,9 @@ _FAR = 1e100
 def band_probability(
     low: Real, high: Real, low_factor: Real, high_factor: Real, df: Real, end: Real = np.inf
 ) -> Real:
-    """P(low + low_factor·U < Z < high − high_factor·U and U < end), with Z standard normal and U = s/σ.
+    """Returns P(low + low_factor·U < Z < high − high_factor·U and U < end).
 
-    An infinite `df` means that σ is known.
+    Z is standard normal and U = s/σ. An infinite `df` means that σ is known.
     """
     low, high = np.clip(low, -_FAR, _FAR), np.clip(high, -_FAR, _FAR)
     if np.all(np.isinf(df)):
@@ -36,7 +36,7 @@ def band_probability(
 
 
 def variance_shares(df1: float, df2: float) -> tuple[Floats, Floats, Floats]:
-    """A rule for averaging over two independent variance estimates.
+    """Returns a quadrature rule for averaging over two independent variance estimates.
 
     Returns s₁²/σ₁² and s₂²/σ₂², each over their pooled value, and the weights. The pooled value is
     independent of these, on df1 + df2 degrees of freedom.

@@ -1,4 +1,4 @@
-"""Exact factors for normal tolerance limits, and ranks for any distribution.
+"""Gives exact factors for normal tolerance limits, and ranks for distribution-free ones.
 
 K. Krishnamoorthy and T. Mathew, "Statistical Tolerance Regions" (2009), sections 2.2, 2.3 and 8.6.
 """
@@ -14,12 +14,14 @@ from protocol_runner.numerics.roots import first_true, solve_increasing
 
 @lru_cache(maxsize=256)
 def one_sided_factor(n: int, coverage: float, confidence: float) -> float:
+    """Returns the exact factor k of a one-sided normal tolerance limit, from the noncentral t."""
     root = math.sqrt(n)
     return noncentral.t_quantile(confidence, n - 1, root * float(central.normal_quantile(coverage))) / root
 
 
 @lru_cache(maxsize=256)
 def two_sided_factor(n: int, coverage: float, confidence: float) -> float:
+    """Returns the exact factor k of the two-sided normal tolerance interval, mean ± k·s."""
     z, weights = quadrature.rule(0.0, 8.0, 96)
     weights = weights * np.exp(-z * z / 2) * math.sqrt(2 / math.pi)
     half_widths = np.array([_half_width(offset, coverage) for offset in z / math.sqrt(n)])
@@ -32,7 +34,7 @@ def two_sided_factor(n: int, coverage: float, confidence: float) -> float:
 
 
 def _half_width(offset: float, coverage: float) -> float:
-    """How far to each side of `offset` an interval must reach to hold `coverage` of a standard normal."""
+    """Returns how far to each side of `offset` an interval must reach to hold `coverage` of N(0, 1)."""
     return solve_increasing(
         lambda r: 1 - coverage - float(central.normal_cdf(offset - r) + central.normal_cdf(-offset - r)),
         start=offset + 1,
@@ -42,13 +44,14 @@ def _half_width(offset: float, coverage: float) -> float:
 
 
 def outer_rank(n: int, coverage: float, risk: float, sides: int) -> int:
-    """How far in from each end the tolerance limits may be. 0 if not even the extremes will do."""
+    """Returns the rank from each end of distribution-free tolerance limits, or 0 if n is too small."""
     return (
         int(first_true(lambda count: central.binomial_at_most(count, n, 1 - coverage) > risk, 0, n)) // sides
     )
 
 
 def fewest_for_ranks(coverage: float, risk: float, sides: int) -> int:
+    """Returns the smallest n whose extreme results are distribution-free tolerance limits."""
     return int(
         first_true(lambda n: central.binomial_at_most(sides - 1, n, 1 - coverage) <= risk, sides, 10**9)
     )
