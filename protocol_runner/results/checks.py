@@ -17,6 +17,10 @@ from protocol_runner.results.model import Check, Implied, Interval, OneSidedTest
 def judged(
     parameter: Parameter, estimate: Estimate, criterion: Criterion, scale: Scale, by: Mapping[str, str]
 ) -> Check:
+    """Returns the check of one estimate: its verdict, interval, p-value, critical values and working.
+
+    Raises NotEvaluable if the calculation gives no number.
+    """
     criterion = rules.criterion_for(criterion, parameter, estimate)
     if estimate.conforms is not None:
         return _by_its_own_text(parameter, estimate, by)
@@ -57,6 +61,7 @@ def judged(
 
 
 def _by_its_own_text(parameter: Parameter, estimate: Estimate, by: Mapping[str, str]) -> Check:
+    """Returns the check of a procedure that decides by its own text, through the estimate's `conforms`."""
     limits, verdict = parameter.limits or Limits(), Verdict.PASS if estimate.conforms else Verdict.FAIL
     return Check(
         parameter.name,
@@ -72,6 +77,7 @@ def _by_its_own_text(parameter: Parameter, estimate: Estimate, by: Mapping[str, 
 
 
 def unjudged(parameter: Parameter, reason: str, by: Mapping[str, str]) -> Check:
+    """Returns a check with the verdict `error` and this reason."""
     return Check(parameter.name, Verdict.ERROR, parameter, parameter.limits or Limits(), by, reason)
 
 
@@ -87,7 +93,7 @@ def _interval(estimate: Estimate, criterion: Criterion, parameter: Parameter) ->
 
 
 def _as_compared(estimate: Estimate, criterion: Criterion) -> str | None:
-    """What `sample_based` held against the limits, where that is not the estimate shown."""
+    """Returns what `sample_based` held against the limits, or None if that is the estimate shown."""
     if criterion.rule is not Rule.SAMPLE_BASED or (criterion.decimals is None and estimate.shown is None):
         return None
     values = (rules.compared_value(end, criterion) + 0 for end in estimate.extent or [estimate.value])
@@ -115,6 +121,7 @@ def _one_sided_tests(estimate: Estimate, criterion: Criterion) -> Iterator[OneSi
 def _implied(
     estimate: Estimate, criterion: Criterion, interval: Interval | None, scale: Scale
 ) -> Iterator[Implied]:
+    """Yields the true values that the criterion accepts and rejects, unless the rule is `consumer_risk`."""
     if interval is None or estimate.extent or criterion.rule is Rule.CONSUMER_RISK:
         return
     if (chance := estimate.chance) is None:

@@ -1,4 +1,4 @@
-"""The differences between two results files."""
+"""Finds the differences between two results files."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,10 @@ ABSENT = "(absent)"
 
 @dataclass(frozen=True)
 class Difference:
-    """`material` is False for wording, for a field that only the second has, and within the tolerance."""
+    """Holds one value that differs between two results files.
+
+    `material` is False for wording, for a field that only the second has, and within the tolerance.
+    """
 
     path: str
     first: Any
@@ -29,7 +32,10 @@ class Difference:
 def differences(
     first: Any, second: Any, path: tuple[str, ...] = (), scale: float = 0.0
 ) -> Iterator[Difference]:
-    """`scale` is the size against which a number near zero is judged: the width of its interval."""
+    """Yields each value that differs between two JSON documents, with its path.
+
+    `scale` is the size against which a number near zero is judged: the width of its interval.
+    """
     if first == second:
         return
     if isinstance(first, dict) and isinstance(second, dict):
@@ -47,6 +53,7 @@ def differences(
 
 
 def _width(entry: dict[str, Any]) -> float:
+    """Returns the width of an entry's interval, or 0 if it lacks an end."""
     interval = entry.get("interval")
     ends = [interval.get(side) for side in ("lower", "upper")] if isinstance(interval, dict) else [None]
     return 0.0 if None in ends else float(ends[1] - ends[0])  # type: ignore[operator]

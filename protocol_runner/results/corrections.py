@@ -1,4 +1,7 @@
-"""Results that earlier releases got wrong. A record counts how many its release knew, so only append."""
+"""Lists the results that earlier releases got wrong.
+
+A record counts how many of them its release knew, so only append.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,7 +14,10 @@ from protocol_runner.results.model import TestResult
 
 @dataclass(frozen=True)
 class Correction:
-    """With `refuses`, what used to give a wrong result is now a problem with that code."""
+    """Describes a corrected result, and the tests that it concerns. No `methods` means all of them.
+
+    With `refuses`, what used to give a wrong result is now a problem with that code.
+    """
 
     methods: tuple[str, ...]
     text: str
@@ -90,6 +96,7 @@ def refused_since(known: int) -> list[ProblemCode]:
 
 
 def corrections_since(known: int, result: TestResult) -> Iterator[str]:
+    """Yields the text of each correction after the first `known` that concerns this result."""
     for correction in CORRECTIONS[known:]:
         if result.test.method in (correction.methods or (result.test.method,)) and correction.concerns(
             result

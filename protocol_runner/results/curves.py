@@ -1,4 +1,4 @@
-"""A plan's curves: the pass probability against the true value, and against the sample size."""
+"""Draws a plan's power curves: the pass probability against the true value, and against the sample size."""
 
 import math
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ _AXIS = "Probability of passing"
 
 
 def plan_figures(planner: Planner, plan: Plan) -> Iterator[Figure]:
+    """Yields the pass probability against the true value, and against n or, for a staged test, the SD."""
     if not plan.table:
         return
     criterion, parameter = planner.test.criterion, planner.method.planned_parameter(planner.test)
@@ -83,6 +84,7 @@ def plan_figures(planner: Planner, plan: Plan) -> Iterator[Figure]:
 
 
 def _true_values(planner: Planner, plan: Plan) -> Floats:
+    """Returns the true values at which the operating characteristic curve is drawn."""
     marks = [
         *(row.true_value for row in plan.table),
         *(limit for limit in planner.acceptable if math.isfinite(limit)),
@@ -96,6 +98,7 @@ def _true_values(planner: Planner, plan: Plan) -> Floats:
 
 
 def _sizes(planner: Planner, plan: Plan) -> Integers:
+    """Returns the sample sizes at which the power curve is drawn."""
     sizes = planner.sizes
     largest = max(2 * (plan.n or 0), plan.required_n or 0, *(row.n for row in plan.table), sizes.smallest + 8)
     points = 10 if plan.trials else 200 if sizes.tooth else 40

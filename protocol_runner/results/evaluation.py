@@ -90,6 +90,11 @@ def _with_more_findings(result: TestResult, findings: Iterable[Finding]) -> Test
 def _held(
     results: list[TestResult], protocol: Protocol, execution: Execution, recorded: Mapping[str, Any] | None
 ) -> tuple[TestResult, ...]:
+    """Returns the results with their data warnings accepted or holding back a pass.
+
+    A rerun takes the warnings as recorded. A new run refuses an acceptance in the execution file that matches
+    no warning.
+    """
     acceptances = [*protocol.acceptances, *execution.acceptances]
     results = [with_acceptances(result, acceptances) for result in results]
     if recorded:
@@ -126,6 +131,7 @@ def _verdict_as_approved(
     files: Sequence[StoredFile],
     study: Study,
 ) -> Verdict:
+    """Returns the worst verdict of a table's tests when it is read with the protocol's own settings."""
     source = replace(protocol.sources[name], place=study.tables[name].source.place)
     approved = reread(study, source, files, protocol, execution)
     again = [
@@ -137,6 +143,7 @@ def _verdict_as_approved(
 
 
 def _planned(test: Test, method: Method) -> TestResult:
+    """Returns a test's result before any data: its plan, if it has one, and the warnings about its keys."""
     found = list(general.about_the_criterion(method, test))
     if test.plan is None:
         return TestResult(test, method, None, tuple(found))
@@ -148,6 +155,7 @@ def _planned(test: Test, method: Method) -> TestResult:
 
 
 def _evaluated(planned: TestResult, study: Study) -> TestResult:
+    """Returns the result with a part for each group, and with what the exclusions do to its verdict."""
     selected = study.selected[planned.id]
     if selected.refusal:
         checks = (
@@ -178,6 +186,7 @@ def _evaluated(planned: TestResult, study: Study) -> TestResult:
 
 
 def _estimates(method: Method, test: Test, group: Group) -> Sequence[Estimate]:
+    """Returns the method's estimates, or its observed values if `sample_based` meets no spread."""
     try:
         return method.estimate(test, group.samples)
     except NoSpread:
@@ -188,6 +197,7 @@ def _estimates(method: Method, test: Test, group: Group) -> Sequence[Estimate]:
 
 
 def checks_of(method: Method, test: Test, group: Group) -> tuple[Check, ...]:
+    """Returns the checks of one group. If it cannot be evaluated, each has the verdict `error`."""
     parameters, scale = method.parameters(test), method.scale(test.options)
     try:
         # Whatever overflows is caught as a number that is not finite.
@@ -202,6 +212,7 @@ def checks_of(method: Method, test: Test, group: Group) -> tuple[Check, ...]:
 
 
 def _part(planned: TestResult, group: Group, study: Study, shortfall: str | None) -> Part:
+    """Returns one group's checks, descriptive statistics and findings. A `shortfall` makes errors of them."""
     test, method, samples = planned.test.for_group(group.by), planned.method, group.samples
     if shortfall:
         checks = tuple(unjudged(parameter, shortfall, group.by) for parameter in method.parameters(test))

@@ -86,7 +86,7 @@ def as_recorded(
 
 
 def _recorded_warnings(recorded: Mapping[str, Any], test_id: str) -> list[Mapping[str, Any]]:
-    """A damaged record may hold anything. What cannot be read counts as no warning."""
+    """Returns a test's stored warnings. A damaged record may hold anything: what is unreadable is none."""
     tests = [test for test in _mappings_in(recorded.get("tests")) if test.get("id") == test_id]
     warnings = [warning for test in tests for warning in _mappings_in(test.get("warnings"))]
     return [

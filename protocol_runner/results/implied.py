@@ -1,4 +1,4 @@
-"""The true values that a criterion really accepts and rejects.
+"""Finds the true values that a criterion really accepts and rejects.
 
 Neither `producer_risk` nor `sample_based` says by itself how bad a true value must be to fail.
 """
@@ -17,6 +17,7 @@ from protocol_runner.results.model import Implied
 
 
 def _targets(criterion: Criterion) -> tuple[float, ...]:
+    """Returns the pass probabilities whose true values are reported under this rule."""
     alpha, power = float(criterion.alpha), 1 - criterion.beta
     return {Rule.PRODUCER_RISK: (alpha,), Rule.SAMPLE_BASED: (power, alpha)}.get(criterion.rule, ())
 
@@ -29,7 +30,10 @@ def from_probability(
     step: float,
     exact: bool = True,
 ) -> Iterator[Implied]:
-    """Follows the probability outward on each side. `step` is about one standard error."""
+    """Yields the true value at which the pass probability falls to each target, on each side.
+
+    `step` is about one standard error.
+    """
     probability = cache(probability)
     middle = sum(limits) / 2
     for side, limit, outward in (("lower", limits[0], -1), ("upper", limits[1], 1)):
@@ -50,7 +54,10 @@ def from_probability(
 
 
 def from_interval(criterion: Criterion, estimate: Estimate, bounds: Range, scale: Scale) -> Iterator[Implied]:
-    """A normal approximation for methods that have only an interval: its width stands for the SE."""
+    """Yields the implied true values by a normal approximation, for methods that have only an interval.
+
+    Its width stands for the SE.
+    """
     logarithmic = scale.lowest == 0 and bounds[0] > 0 and not estimate.steady_scale
     forward, back = estimate.steady_scale or ((math.log, math.exp) if logarithmic else (float, float))
     z = -float(central.normal_quantile(criterion.risk))

@@ -1,4 +1,4 @@
-"""What a run or a plan finds."""
+"""Defines what a run or a plan finds."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,19 +21,24 @@ OBSERVED_ONLY = "The estimate is the observed value. These results give no sprea
 
 
 class Verdict(StrEnum):
+    """Names the outcome of a check, a test or a study. The members run from best to worst."""
+
     PASS = "pass"
     FAIL = "fail"
     ERROR = "error"
 
     @classmethod
     def worst(cls, verdicts: Iterable["Verdict"]) -> "Verdict":
-        """Nothing to judge is no pass."""
+        """Returns the worst of the verdicts. With none it returns `error`: nothing to judge is no pass."""
         return max(verdicts, key=list(cls).index, default=cls.ERROR)
 
 
 @dataclass(frozen=True)
 class Interval:
-    """An unbounded side is infinite. Tolerance limits have a `coverage`, and may lack a `confidence`."""
+    """Holds a confidence interval or tolerance limits.
+
+    An unbounded side is infinite. Tolerance limits have a `coverage`, and may lack a `confidence`.
+    """
 
     lower: float
     upper: float
@@ -43,6 +48,8 @@ class Interval:
 
 @dataclass(frozen=True)
 class OneSidedTest:
+    """Holds the hypothesis test at the lower or the upper limit."""
+
     side: str
     statistic: float | None
     p_value: float
@@ -51,7 +58,7 @@ class OneSidedTest:
 
 @dataclass(frozen=True)
 class Implied:
-    """The true value on one side that passes with a given probability. None if there is no such value."""
+    """Holds the true value on one side that passes with a given probability, or None if there is none."""
 
     side: str
     pass_probability: float
@@ -61,7 +68,7 @@ class Implied:
 
 @dataclass(frozen=True)
 class Working:
-    """What a reader needs to redo a check by hand."""
+    """Holds what a reader needs to redo a check by hand."""
 
     formula: str = ""
     steps: Mapping[str, float] = field(default_factory=dict)
@@ -73,7 +80,7 @@ class Working:
 
 @dataclass(frozen=True)
 class Check:
-    """One parameter against its limits. With the verdict `error` it has a `reason` and no numbers.
+    """Holds one parameter against its limits. With the verdict `error` it has a `reason` and no numbers.
 
     One that is for information and has no limits has no verdict. `found` is its result in words.
     """
@@ -102,6 +109,7 @@ class Check:
 
     @property
     def wholly_outside(self) -> bool:
+        """Whether the whole interval lies beyond one limit."""
         interval = self.interval
         return interval is not None and (
             interval.upper < self.limits.low or interval.lower > self.limits.high
@@ -110,6 +118,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Description:
+    """Holds the descriptive statistics of one sample, with the confidence interval of its mean."""
+
     label: str
     n: int
     mean: float | None
@@ -121,7 +131,7 @@ class Description:
 
 @dataclass(frozen=True)
 class Part:
-    """A test's outcome for one combination of its `by` columns."""
+    """Holds a test's outcome for one combination of its `by` columns."""
 
     group: Group
     checks: tuple[Check, ...]
@@ -131,6 +141,7 @@ class Part:
 
     @property
     def evaluated(self) -> bool:
+        """Whether none of its checks has the verdict `error`."""
         return all(check.verdict is not Verdict.ERROR for check in self.checks)
 
     @property
@@ -141,7 +152,10 @@ class Part:
 
 @dataclass(frozen=True)
 class PlanRow:
-    """`test_n` and `test_enrol` are None unless there are two groups."""
+    """Holds the pass probability at one sample size and true value, and how many to enrol for dropouts.
+
+    `test_n` and `test_enrol` are None unless there are two groups.
+    """
 
     n: int
     true_value: float
@@ -170,7 +184,10 @@ class PlanRow:
 
 @dataclass(frozen=True)
 class Plan:
-    """`reason` says why there is no `required_n`. `trials` is None if the probabilities are calculated."""
+    """Holds a test's required and chosen sample sizes, and its table of pass probabilities.
+
+    `reason` says why there is no `required_n`. `trials` is None if the probabilities are calculated.
+    """
 
     required_n: int | None
     always_from_n: int | None
@@ -183,6 +200,7 @@ class Plan:
 
     @property
     def chosen(self) -> PlanRow | None:
+        """The row of the chosen n at the plan's true value, or None if there is no n."""
         return self.table[0] if self.n is not None else None
 
     @property
@@ -196,7 +214,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Alternative:
-    """A test's result with the excluded results left in."""
+    """Holds a test's result on other data: with the excluded results left in, or another `bounds_as`."""
 
     verdict: Verdict | None
     checks: tuple[Check, ...]
@@ -205,10 +223,11 @@ class Alternative:
 
 @dataclass(frozen=True)
 class TestResult:
-    """In a plan there are no `parts`, and so no checks and no verdict.
+    """Holds the plan, the checks and the findings of one test.
 
-    With `can_be_held`, a data warning holds back a pass. In a rerun, `added_today` has the data warnings
-    that a new run would have, and `refused_as` the code of a problem that a new run would stop at.
+    In a plan there are no `parts`, and so no checks and no verdict. With `can_be_held`, a data warning holds
+    back a pass. In a rerun, `added_today` has the data warnings that a new run would have, and `refused_as`
+    the code of a problem that a new run would stop at.
     """
 
     __test__ = False
@@ -233,6 +252,7 @@ class TestResult:
 
     @property
     def verdict(self) -> Verdict | None:
+        """The verdict of its checks, or `error` if a data warning holds back their pass."""
         return Verdict.ERROR if self.held_by else self.verdict_of_checks
 
     @property
@@ -249,12 +269,14 @@ class TestResult:
 
     @property
     def reason(self) -> str | None:
+        """Why the test is on hold or could not be evaluated, or None."""
         if not (codes := list(dict.fromkeys(warning.code for warning in self.held_by))):
             return reasons(self.checks)
         return f"on hold because of the data warning{'s' if len(codes) > 1 else ''} {listed(codes)}"
 
     @property
     def diagnostics(self) -> tuple[Finding, ...]:
+        """All findings of the test and of its parts, whether or not they warn."""
         return (*self.findings, *(finding for part in self.parts for finding in part.findings))
 
     @property
@@ -268,7 +290,7 @@ class TestResult:
 
 @dataclass(frozen=True)
 class Results:
-    """`study` is None in a plan."""
+    """Holds the results of all of a protocol's tests. `study` is None in a plan."""
 
     protocol: Protocol
     tests: tuple[TestResult, ...]
@@ -277,6 +299,7 @@ class Results:
 
     @property
     def verdict(self) -> Verdict | None:
+        """The study's verdict, or None in a plan."""
         return decided_by(self.tests) if self.study else None
 
     @property
@@ -293,7 +316,7 @@ class Results:
 
     @property
     def warning_count(self) -> int:
-        """A warning about a table counts once, however many tests have it."""
+        """The number of warnings. One about a table counts once, however many tests have it."""
         others = sum(not is_prominent(warning) for test in self.tests for warning in test.warnings)
         return len(self.prominent_warnings) + others
 
@@ -304,6 +327,7 @@ def is_prominent(warning: Finding) -> bool:
 
 
 def verdict_of(checks: Sequence[Check]) -> Verdict | None:
+    """Returns the worst verdict of the checks: None if none has a verdict, and `error` if there are none."""
     verdicts = [check.verdict for check in checks if check.verdict]
     return Verdict.worst(verdicts) if verdicts or not checks else None
 
@@ -318,11 +342,12 @@ def decided_by(tests: Iterable[TestResult]) -> Verdict:
 
 
 def in_group(by: Mapping[str, str], message: str) -> str:
+    """Returns the message, led by the name of its `by` group if it has one."""
     return f"{group_name(by)}: {message}" if by else message
 
 
 def reasons(checks: Sequence[Check]) -> str | None:
-    """One that holds for several groups alike is given once."""
+    """Returns why checks could not be evaluated, or None. A reason that all groups share is given once."""
     if len({check.reason for check in checks}) == 1 and checks[0].by != checks[-1].by:
         return checks[0].reason
     return (

@@ -1,4 +1,4 @@
-"""Sample sizes and pass probabilities, from a test's `plan`."""
+"""Calculates sample sizes and pass probabilities from a test's `plan`."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -25,6 +25,8 @@ _TRIED = np.unique(np.geomspace(2, 20_000, 160).astype(np.int64))
 
 
 class Planner:
+    """Calculates the sample size and the pass probabilities of one test. `keys` are those of its `plan`."""
+
     def __init__(self, method: Method, test: Test, keys: Mapping[str, Any]) -> None:
         self.method, self.test, self.keys = method, test, keys
         self.true_value = float(keys["true_value"])
@@ -34,6 +36,10 @@ class Planner:
     def probabilities(
         self, n: Real, true_value: Real, trials: int = TRIALS, for_goal: bool = False, **assumed: Real
     ) -> Probabilities:
+        """Returns the pass probabilities at these sizes and true values. `assumed` replaces plan keys.
+
+        With `for_goal`, a study that cannot be evaluated counts as not rejected under `producer_risk`.
+        """
         n, true_value = np.broadcast_arrays(n, true_value)
         errors_pass = for_goal and self.test.criterion.rule is Rule.PRODUCER_RISK
         return pass_probabilities(
@@ -41,6 +47,7 @@ class Planner:
         )
 
     def plan(self) -> Plan:
+        """Returns the required n, and the pass probabilities at each size and true value asked for."""
         required, reason = self.required()
         n = self.keys.get("n", required.first if required else None)
         sizes = list(dict.fromkeys([*([n] if n else []), *self.keys.get("compare_n", ())]))
@@ -65,7 +72,7 @@ class Planner:
         )
 
     def meets_goal(self, n: Real) -> Flags:
-        """A short simulation settles the sizes that are far from the goal."""
+        """Returns whether each n meets the rule's goal. A short simulation settles those far from it."""
         sign, goal = self._goal()
         found = self.probabilities(n, self.true_value, _FEW_TRIALS, for_goal=True)
         if (
@@ -76,12 +83,15 @@ class Planner:
         return np.asarray(sign * (found.values - goal) >= 0)
 
     def _goal(self) -> tuple[int, float]:
-        """Whether the probability must rise or fall, and to where."""
+        """Returns 1 if the probability must rise or −1 if it must fall, and the value that it must reach."""
         criterion = self.test.criterion
         return (1, 1 - criterion.beta) if criterion.rule is Rule.CONSUMER_RISK else (-1, criterion.alpha)
 
     def _guess(self) -> int | None:
-        """From the normal approximation, if the method has one. With unequal groups, power can dip."""
+        """Returns a first n from the normal approximation, if the method has one.
+
+        There is no guess for unequal groups, where power can dip as n grows.
+        """
         plan_keys = self.method.schema.get("properties", {}).get("plan", {}).get("properties", {})
         if (
             plan_keys.get("approach") != _HAS_A_NORMAL_APPROACH
@@ -99,6 +109,7 @@ class Planner:
         return math.floor(np.interp(sign * goal, np.maximum.accumulate(sign * found), tried))
 
     def required(self) -> tuple[Required | None, str | None]:
+        """Returns the required sample size, or else None and the reason why there is none."""
         if obstacle := self._obstacle():
             return None, obstacle
         if required := smallest_size(self.meets_goal, self.sizes, self._guess()):
@@ -109,7 +120,7 @@ class Planner:
         )
 
     def _obstacle(self) -> str | None:
-        """Why no search is needed to know that no sample size will do."""
+        """Returns why no sample size will do, where that is known without a search, or else None."""
         rule, (low, high), typed = self.test.criterion.rule, self.acceptable, self.keys["true_value"].text
         if rule is Rule.SAMPLE_BASED:
             return "a sample-based criterion fixes no risk from which a sample size could follow"
@@ -143,7 +154,7 @@ class Planner:
         )
 
     def typical_distance(self) -> float:
-        """A distance on the parameter's scale over which the probability changes."""
+        """Returns a distance on the parameter's scale over which the probability changes."""
         limits = [limit for limit in self.acceptable if math.isfinite(limit)]
         nearest = min(abs(limit - self.true_value) for limit in limits)
         return float(

@@ -1,4 +1,4 @@
-"""The outcome of qualifying an installation."""
+"""Defines the outcome of qualifying an installation."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from protocol_runner.results.model import Verdict
 
 @dataclass(frozen=True)
 class Requirement:
-    """`source` is "published" or "computed"."""
+    """Holds one expected value against that obtained. `source` is "published" or "computed"."""
 
     test: str
     quantity: str
@@ -23,6 +23,8 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Case:
+    """Holds the requirements of one qualification case, and credits the source of its data."""
+
     name: str
     title: str
     credit: str
@@ -35,6 +37,8 @@ class Case:
 
 @dataclass(frozen=True)
 class InstalledFile:
+    """Holds the hash of one of the program's files, and whether it is still as installed."""
+
     path: str
     sha256: str
     state: str
@@ -42,6 +46,8 @@ class InstalledFile:
 
 @dataclass(frozen=True)
 class Qualification:
+    """Holds the cases that were run and the files that were checked."""
+
     cases: tuple[Case, ...]
     files: tuple[InstalledFile, ...]
 
@@ -51,17 +57,19 @@ class Qualification:
 
     @property
     def verdict(self) -> Verdict:
+        """`pass` if every case has requirements and meets them all, and no file is altered; else `fail`."""
         met = all(case.requirements and not case.unmet for case in self.cases)
         return Verdict.PASS if met and not self.altered_files else Verdict.FAIL
 
     @property
     def summary(self) -> str:
+        """A sentence that says how many requirements are met."""
         total = sum(len(case.requirements) for case in self.cases)
         return f"{total - sum(len(case.unmet) for case in self.cases):,} of {total:,} requirements are met."
 
 
 def value_at(value: Any, path: str) -> Any:
-    """Follows a path such as checks.0.estimate."""
+    """Returns the value at a path such as checks.0.estimate, or ABSENT if there is none."""
     for key in path.split("."):
         try:
             value = value[int(key) if isinstance(value, list) else key]
@@ -71,7 +79,10 @@ def value_at(value: Any, path: str) -> Any:
 
 
 def agrees(obtained: Any, expected: Any) -> bool:
-    """A number expected as text is a printed one, and holds to one unit in its last digit."""
+    """Returns whether a value is as expected.
+
+    A number expected as text is a printed one, and holds to one unit in its last digit.
+    """
     if type(obtained) not in (int, float) or expected is None:
         return bool(obtained == expected)
     if not isinstance(expected, str):

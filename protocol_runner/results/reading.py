@@ -24,7 +24,7 @@ def _validator(name: str) -> Draft202012Validator:
 
 
 def read_json(content: bytes, schema: str) -> dict[str, Any] | None:
-    """None unless the content is valid under that published schema."""
+    """Returns the parsed JSON, or None unless it is valid under that published schema."""
     try:
         value: dict[str, Any] = json.loads(content)
     except (ValueError, RecursionError):
@@ -33,21 +33,24 @@ def read_json(content: bytes, schema: str) -> dict[str, Any] | None:
 
 
 def read_record(files: Mapping[str, bytes]) -> dict[str, Any] | None:
+    """Returns the record among these files, or None if it is missing or invalid."""
     return read_json(files.get(RECORD_FILE, b""), "record")
 
 
 def recorded_reading(results: Any) -> Mapping[str, Any] | None:
-    """The results, if what they say of their tables is sound enough to be followed."""
+    """Returns the results if what they say of their tables is sound enough to follow, or else None."""
     is_sound = isinstance(results, dict) and _validator("results").is_valid({**results, "tests": []})
     return results if is_sound else None
 
 
 def recorded_hashes(record: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the SHA-256 hash that a record gives for each input and for its results, by file name."""
     hashes = {entry["name"]: entry["sha256"] for entry in record["inputs"]}
     return hashes | {RESULTS_FILE[record["kind"]]: record["results_sha256"]}
 
 
 def file_problems(record: Mapping[str, Any], files: Mapping[str, bytes]) -> list[str]:
+    """Returns how the files differ from their record or, if they do not, what it claims falsely."""
     hashes = recorded_hashes(record)
     return [
         *(f"{name} {how}" for name, digest in hashes.items() if (how := difference(files.get(name), digest))),
@@ -56,7 +59,10 @@ def file_problems(record: Mapping[str, Any], files: Mapping[str, bytes]) -> list
 
 
 def _false_claims(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iterator[str]:
-    """Anyone can write a record and seal it, so it counts only where the files bear it out."""
+    """Yields what the record says against its own files.
+
+    Anyone can write a record and seal it, so it counts only where the files bear it out.
+    """
     try:
         results = dict(json.loads(files[RESULTS_FILE[record["kind"]]]))
     except (ValueError, TypeError, RecursionError):
@@ -81,7 +87,7 @@ def _false_claims(record: Mapping[str, Any], files: Mapping[str, bytes]) -> Iter
 
 
 def difference(content: bytes | None, digest: str) -> str | None:
-    """How a file differs from the one with this hash, as the end of a sentence."""
+    """Returns how a file differs from the one with this hash, as the end of a sentence, or None."""
     if content is None:
         return "is missing"
     if sha256(content) == digest:

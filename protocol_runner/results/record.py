@@ -1,4 +1,4 @@
-"""record.json: the circumstances of a plan or a run, which results.json leaves out."""
+"""Defines record.json: the circumstances of a plan or a run, which results.json leaves out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ DOCUMENT_STEM: Mapping[str, str] = {"plan": "protocol", "run": "report", "qualif
 
 @dataclass(frozen=True)
 class InputFile:
-    """One file under inputs/. `data` names the table that it holds, if it holds one."""
+    """Describes one file under inputs/. `data` names the table that it holds, if it holds one."""
 
     name: str
     role: Literal[
@@ -40,12 +40,16 @@ class InputFile:
 
 @dataclass(frozen=True)
 class Seal:
+    """Identifies the certificate that sealed the documents."""
+
     name: str
     fingerprint: str
     self_issued: bool
 
 
 class ApprovalState(StrEnum):
+    """Says whether the protocol was approved when it was run."""
+
     APPROVED = "approved"
     NOT_APPROVED = "not_approved"
     CHANGED = "changed"
@@ -54,6 +58,8 @@ class ApprovalState(StrEnum):
 
 @dataclass(frozen=True)
 class Approver:
+    """Describes one signature on the approved protocol."""
+
     role: str
     name: str
     time: str
@@ -62,7 +68,10 @@ class Approver:
 
 @dataclass(frozen=True)
 class Approval:
-    """With the state `changed`, `signers` and `document` are those of the version that was approved."""
+    """Holds the state of the protocol's approval, and the signed document that shows it.
+
+    With the state `changed`, `signers` and `document` are those of the version that was approved.
+    """
 
     state: ApprovalState
     note: str | None = None
@@ -73,7 +82,7 @@ class Approval:
 
 @dataclass(frozen=True)
 class EarlierRun:
-    """A refused run has no number, and the verdict `refused`."""
+    """Describes an earlier run of the protocol. A refused run has no number, and the verdict `refused`."""
 
     number: int | None
     time: str
@@ -84,6 +93,8 @@ class EarlierRun:
 
 @dataclass(frozen=True)
 class AuditState:
+    """Describes the audit trail as it stood when the record was made."""
+
     head: str | None
     entries: int
     intact: bool
@@ -92,12 +103,16 @@ class AuditState:
 
 @dataclass(frozen=True)
 class Commit:
+    """Names the git commit of the protocol's folder, and whether the protocol differs from its copy there."""
+
     commit: str
     modified: bool
 
 
 @dataclass(frozen=True)
 class Record:
+    """Holds record.json: who ran what, when, where, with which versions and on which inputs."""
+
     format: int
     kind: Kind
     number: int
@@ -124,11 +139,11 @@ class Record:
 
 
 def meaning_of(role: str) -> str:
-    """What a signature in this role means. Signed documents hold these words, so they never change."""
+    """Returns what a signature in this role means. Signed documents hold these words: never change them."""
     meanings = {"author": "Authorship", "reviewer": "Review", "approver": "Approval"}
     return meanings.get(role.casefold(), "Responsibility")
 
 
 def printed_time(iso_time: str) -> str:
-    """2026-03-01T09:30:00+01:00 as 2026-03-01 09:30:00 UTC+01:00. Signed documents hold this form too."""
+    """Returns 2026-03-01T09:30:00+01:00 as 2026-03-01 09:30:00 UTC+01:00. Signed documents hold this form."""
     return f"{iso_time[:10]} {iso_time[11:19]} UTC{iso_time[19:]}"

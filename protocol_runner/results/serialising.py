@@ -1,4 +1,4 @@
-"""results.json and plan.json. With no time, user, host or path, equal inputs give equal bytes."""
+"""Builds results.json and plan.json. With no time, user, host or path, equal inputs give equal bytes."""
 
 import math
 import numbers
@@ -17,6 +17,7 @@ from protocol_runner.version import FORMAT
 
 
 def canonical(value: Any) -> bytes:
+    """Returns the value as canonical JSON (RFC 8785). A number that is not finite becomes null."""
     return rfc8785.dumps(_plain(value))
 
 
@@ -35,10 +36,12 @@ def _plain(value: Any) -> Any:
 
 
 def identity_of(protocol: Protocol) -> dict[str, str]:
+    """Returns the id, the version, the title and the hash that identify a protocol."""
     return {key: getattr(protocol, key) for key in ("id", "version", "title", "sha256")}
 
 
 def results_json(results: Results) -> bytes:
+    """Returns the bytes of results.json, or of plan.json if there are no data."""
     protocol, study = results.protocol, results.study
     document = {
         "format": FORMAT,

@@ -11,7 +11,7 @@ _DAMAGE = (ValueError, RecursionError, KeyError, TypeError, AttributeError)
 
 @dataclass(frozen=True)
 class StoredHold:
-    """A data warning that held back the pass of a test."""
+    """Describes a data warning that held back the pass of a test."""
 
     test_id: str
     code: str

@@ -1,4 +1,4 @@
-"""A warning that the verdict may rest on incomplete or misunderstood data."""
+"""Defines the warning that a verdict may rest on incomplete or misunderstood data."""
 
 from dataclasses import dataclass, field
 
@@ -9,9 +9,10 @@ from protocol_runner.protocol.model import Acceptance
 
 @dataclass(frozen=True)
 class DataWarning(Finding):
-    """`table` is the one that it is about, or None if it is about the samples of its test.
+    """Warns about the data, and can hold back a pass until it is accepted.
 
-    `left_out` has the rows of that table which do not count for the verdict, if it is about such rows.
+    `table` is the one that it is about, or None if it is about the samples of its test. `left_out` has the
+    rows of that table which do not count for the verdict, if it is about such rows.
     """
 
     table: str | None = None

@@ -1,4 +1,4 @@
-"""Warnings about what went into a test's formulas."""
+"""Warns about what went into a test's formulas."""
 
 from collections.abc import Iterator
 
@@ -26,6 +26,7 @@ def about_formulas(test: Test, study: Study) -> Iterator[DataWarning]:
 
 
 def _groups_of_one(use: SummaryInputs) -> Iterator[DataWarning]:
+    """Yields a warning if each group of a summary has only one row."""
     node = use.node
     if not node.keys or node.op in ("only", "count", "sum"):
         return
@@ -58,7 +59,10 @@ def _numbered_groups(study: Study, table: str, columns: list[str], rows: Integer
 
 
 def _repeats_in_a_summary(use: SummaryInputs, study: Study) -> Iterator[DataWarning]:
-    """A summary stands in every row of its group, so another summary over it counts it once for each row."""
+    """Yields a warning if a summary counts the value of another summary more than once.
+
+    A summary stands in every row of its group, so another summary over it counts it once for each row.
+    """
     node = use.node
     if node.op in ("min", "max", "only") or not len(use.entered):
         return
@@ -78,7 +82,7 @@ def _repeats_in_a_summary(use: SummaryInputs, study: Study) -> Iterator[DataWarn
 
 
 def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
-    """A test would likewise take a summary for as many results as its group has rows."""
+    """Yields a warning if a test takes one summary's value for as many results as its group has rows."""
     symbols = study.dependencies.symbols
     for need in study.needs[test.id] if not test.pair_by else ():
         *others, (key, selection) = need.samples.items()

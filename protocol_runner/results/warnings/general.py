@@ -1,4 +1,4 @@
-"""The warnings and descriptive statistics that every method gets."""
+"""Gives the warnings and descriptive statistics that every method gets."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,6 +29,7 @@ _ABOUT_ASSUMPTIONS = (
 
 
 def described(sample: Sample, confidence: float, with_interval: bool) -> Description:
+    """Returns a sample's n, mean and SD, as far as it has them, and the t interval of its mean if asked."""
     fields = sample.summary if sample.summary is not None else ("mean", "sd")[: min(sample.n, 2)]
     mean = float(sample.mean) if "mean" in fields else None
     sd = sample.sd if "sd" in fields else None
@@ -40,7 +41,10 @@ def described(sample: Sample, confidence: float, with_interval: bool) -> Descrip
 
 
 def unit_of(sample: Sample, test: Test, group: Group) -> str | None:
-    """What its cells show, or else the test's, unless that may be the unit of something derived."""
+    """Returns the unit that a sample's cells show, or else the test's.
+
+    It returns None if the test's may be the unit of something derived.
+    """
     key = next((key for key, own in group.samples.items() if own is sample), None)
     has_levels = any(key.rpartition(".")[2] in ("x", "added") for key in group.samples)
     is_plain = (key or sample.label == "Differences") and not has_levels
@@ -48,6 +52,7 @@ def unit_of(sample: Sample, test: Test, group: Group) -> str | None:
 
 
 def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
+    """Yields the method's cautions, and warnings about a side without a limit or a missing % sign."""
     yield from method.cautions(test)
     for cause, remedy in sides_left_out(test):
         yield Finding("side_left_out", f"{cause}. Please {remedy}.")
@@ -68,12 +73,16 @@ def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
 
 
 def that_matter(found: Iterable[Finding], method: Method, test: Test) -> Iterator[Finding]:
-    """An observed value against its limits assumes no distribution, so doubts about one are only notes."""
+    """Returns the findings, with doubts about a distribution as mere notes where none is assumed.
+
+    An observed value against its limits assumes no distribution.
+    """
     assumes = test.criterion.rule is not Rule.SAMPLE_BASED or any(p.coverage for p in method.parameters(test))
     return (f if assumes or f.code not in _ABOUT_ASSUMPTIONS else replace(f, warns=False) for f in found)
 
 
 def about_the_plan(plan: Plan, criterion: Criterion, meets_goal: bool) -> Iterator[Finding]:
+    """Yields a warning if the plan has no sample size, or if its n does not meet the goal."""
     if plan.n is None:
         yield Finding("no_sample_size", f"There is no sample size: {plan.reason}.")
     elif not meets_goal:
@@ -83,6 +92,7 @@ def about_the_plan(plan: Plan, criterion: Criterion, meets_goal: bool) -> Iterat
 
 
 def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
+    """Yields a warning if a combination of the `by` columns has no results, unless there is an `expect`."""
     if test.expect is None and (absent := absent_groups(test, groups)):
         yield Finding(
             "missing_group",
@@ -91,7 +101,10 @@ def about_the_groups(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
 
 
 def about_units(test: Test, groups: Sequence[Group]) -> Iterator[Finding]:
-    """The test's unit is that of its results, and not of the x that they stand against."""
+    """Yields a warning if the data are in another unit than the test's.
+
+    The test's unit is that of its results, and not of the x that they stand against.
+    """
     shown = (unit for g in groups for key, unit in g.units.items() if unit and key.rpartition(".")[2] != "x")
     others = [unit for unit in dict.fromkeys(shown) if test.unit and not is_same_unit(unit, test.unit)]
     if others:
@@ -133,6 +146,7 @@ def about_units_of_groups(test: Test, method: Method, study: Study) -> Iterator[
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:
+    """Yields a warning for each group that is smaller than planned, or larger than was to be enrolled."""
     if plan is None or (row := plan.chosen) is None:
         return
     planned = [(row.n, row.enrol), (row.test_n or 0, row.test_enrol or 0)]
@@ -146,6 +160,7 @@ def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iter
 
 
 def about_a_check(check: Check, criterion: Criterion) -> Iterator[Finding]:
+    """Yields a warning if the interval is unbounded, has no width, or is too wide ever to pass."""
     if (interval := check.interval) is None or criterion.rule is Rule.SAMPLE_BASED:
         return
     subject = f"the {check.parameter.label}"
@@ -167,6 +182,7 @@ def about_a_check(check: Check, criterion: Criterion) -> Iterator[Finding]:
 
 
 def _leaves_no_room(check: Check, interval: Interval) -> bool:
+    """Returns whether no estimate could have passed with this sample size and spread."""
     if check.critical is None:
         return interval.upper - interval.lower >= check.limits.high - check.limits.low
     low, high = check.critical

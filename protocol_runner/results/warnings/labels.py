@@ -1,4 +1,4 @@
-"""Warnings that a label may be mistyped, in the data or in the protocol."""
+"""Warns that a label may be mistyped, in the data or in the protocol."""
 
 import re
 from collections import defaultdict
@@ -26,7 +26,7 @@ _NEGATION = re.compile(r"\b(not?|non)\b")
 
 
 class LabelWarnings:
-    """For all the tests of a study, since any of them may name a label."""
+    """Finds the warnings about labels for all the tests of a study, since any of them may name a label."""
 
     def __init__(self, tests: Iterable[Test], study: Study) -> None:
         self._study, self._symbols = study, study.dependencies.symbols
@@ -92,7 +92,10 @@ class LabelWarnings:
         return list(dict.fromkeys((table, name_key(column)) for table, column, _ in found))
 
     def _rows_to_search(self, name: str, key: str) -> Flags:
-        """A mistyped label takes its row outside the table's own `where`, so those rows count there."""
+        """Returns the rows in which to look for a column's labels.
+
+        A mistyped label takes its row outside the table's own `where`, so those rows count there.
+        """
         source = self._study.tables[name].source
         selecting = [
             *source.where,
@@ -105,6 +108,7 @@ class LabelWarnings:
         )
 
     def _similar_labels(self, name: str, key: str) -> list[DataWarning]:
+        """Returns a warning for each pair of a column's labels that may be two spellings of one."""
         table, definition = self._study.tables[name], self._symbols.find(name, key)
         if definition and self._symbols.kind_of(definition) is not Kind.OPEN:
             return []
@@ -132,6 +136,10 @@ class LabelWarnings:
         return warnings
 
     def _absent_label(self, column: Node, label: str, may_be_absent: bool) -> Iterator[DataWarning]:
+        """Yields a warning if no row has a label that a formula asks for.
+
+        One that `may_be_absent` warns only if a similar label is there.
+        """
         name = str(column.table)
         table = self._study.tables[name]
         rows = self._rows_to_search(name, name_key(column.word)) | table.in_study()
@@ -159,7 +167,7 @@ class LabelWarnings:
 
 
 def _is_longer_form(one: str, other: str) -> bool:
-    """As Failed is of Fail."""
+    """Returns whether one label is the other with more letters at its end, as Failed is of Fail."""
     shorter, longer = sorted((name_key(one), name_key(other)), key=len)
     return len(shorter) >= 4 and longer.startswith(shorter) and longer[len(shorter) :].isalpha()
 
@@ -198,6 +206,7 @@ def _means_running(name: str) -> bool | None:
 
 
 def _reversed_events(selection: Selection, study: Study) -> Iterator[DataWarning]:
+    """Yields a warning if the name of a status column says the opposite of `event` or `censored`."""
     if not (name := selection.status_column):
         return
     for column in dict.fromkeys([study.tables[str(selection.data)].source.name_in_file(name), name]):

@@ -21,7 +21,7 @@ from protocol_runner.text import name_key
 
 
 class MissingLabels:
-    """For all the tests of a study."""
+    """Finds the warnings about NA labels for all the tests of a study."""
 
     def __init__(self, labels: LabelWarnings, study: Study) -> None:
         self._labels, self._study = labels, study
@@ -56,6 +56,7 @@ class MissingLabels:
         return np.flatnonzero(table.label_cells(key).holding(words) & self._study.calculator().kept(name))
 
     def _matters(self, test: Test, name: str, key: str, rows: Integers) -> bool:
+        """Returns whether the test would be refused, or leave out more rows, if these cells were empty."""
         try:
             again = reselect(self._study, test, _emptied(self._study.as_read[name], key, rows))
         except InputError:
@@ -64,7 +65,10 @@ class MissingLabels:
 
 
 def _emptied(table: DataTable, key: str, rows: Integers) -> DataTable:
-    """An NA is not filled from above, so the labels of the other rows are filled in first."""
+    """Returns the table with these cells of a column emptied.
+
+    An NA is not filled from above, so the labels of the other rows are filled in first.
+    """
     columns = {
         each: column if each in table.commas else table.label_cells(each)
         for each, column in table.columns.items()

@@ -1,4 +1,4 @@
-"""Warnings that a formula may be out by a factor of 100."""
+"""Warns that a formula may be out by a factor of 100."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,7 +25,7 @@ _ANY_UNIT = "the unit of the results"
 
 
 class _Powers(NamedTuple):
-    """How often a product has each as a factor, less how often as a divisor. `plain` counts other columns."""
+    """Counts how often a product has each as a factor, less as a divisor. `plain` counts other columns."""
 
     percentages: int = 0
     hundreds: int = 0
@@ -35,6 +35,7 @@ class _Powers(NamedTuple):
 
     @property
     def is_doubtful(self) -> bool:
+        """Whether the product seems to be out by a factor of 100."""
         size = self.percentages + self.hundreds
         if self.percentages:
             return size not in (0, 1) or (self.typed > 0 and self.plain > 0 and not self.hundreds)
@@ -42,6 +43,7 @@ class _Powers(NamedTuple):
 
 
 def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
+    """Yields a warning for each formula of a test that seems to mix percentages with fractions."""
     calculator, nodes = study.calculator(test.bounds_as), study.dependencies.behind(test.id)
     known: dict[Definition, _Powers] = {}
     for definition, tree in calculator.symbols.trees.items() if nodes else ():
@@ -163,6 +165,7 @@ def _powers(node: Node, known: dict[Definition, _Powers], calculator: Calculator
 
 
 def _is_far_larger(values: Node, fraction: Node, calculator: Calculator) -> bool:
+    """Returns whether values are so far above the percentage compared that they seem to be in percent."""
     symbols = calculator.symbols
     if not symbols.is_a_percentage(fraction) or symbols.is_a_percentage(values) or values.op == "number":
         return False

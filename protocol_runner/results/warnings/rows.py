@@ -1,4 +1,4 @@
-"""Warnings about rows that do not count, or that count twice."""
+"""Warns about rows that do not count, or that count twice."""
 
 from collections.abc import Iterator, Mapping
 
@@ -35,6 +35,7 @@ def about_left_out(group: Group, tables: Mapping[str, DataTable]) -> Iterator[Da
 
 
 def _empty_cells(table: DataTable, columns: list[str], indices: Integers) -> str:
+    """Returns a sentence that names the columns with no value in these rows, or an empty text."""
     lacking = [
         name
         for name in columns
@@ -115,7 +116,10 @@ def about_unselected(name: str, study: Study) -> Iterator[DataWarning]:
 
 
 def _is_only_looked_up(name: str, study: Study) -> bool:
-    """A table of limits has rows for other products too. A mistyped key finds nothing, and is refused."""
+    """Returns whether a table serves only for lookups, so that its unselected rows need no warning.
+
+    A table of limits has rows for other products too. A mistyped key finds nothing, and is refused.
+    """
     uses = [use for use in study.calculator().uses.values() if use.node.table == name]
     return all(use.node.op == "only" for use in uses) and not study.sampled(name).any()
 
@@ -214,7 +218,10 @@ def _same_rows(source: DataTable, indices: Integers, target: DataTable) -> Flags
 
 
 def _overlap(one: Segment, other: Segment) -> bool:
-    """Tables that stand side by side share the numbers of their rows, but no column."""
+    """Returns whether two segments share a column of one sheet.
+
+    Tables that stand side by side share the numbers of their rows, but no column.
+    """
     is_one_sheet = (one.sha256, one.origin.sheet, one.origin.transposed) == (
         other.sha256,
         other.origin.sheet,

@@ -14,7 +14,7 @@ from protocol_runner.results.warnings.missing_labels import MissingLabels
 
 
 class StudyWarnings:
-    """A warning about a table or a formula belongs to every test that depends on it."""
+    """Gathers each test's warnings. One about a table or a formula belongs to all that depend on it."""
 
     def __init__(self, tests: Sequence[Test], study: Study) -> None:
         self._study = study

@@ -1,4 +1,4 @@
-"""Warnings about how a table was read. A reviewer must not miss them, so they are on the first page too."""
+"""Warns about how a table was read. A reviewer must not miss this, so it is on the first page too."""
 
 from collections.abc import Callable, Iterator
 
@@ -64,6 +64,7 @@ def about_dropped_bounds(table: DataTable, rows: Flags) -> Iterator[DataWarning]
 
 
 def _replicates_left(table: DataTable) -> list[str]:
+    """Returns the columns that are named like the stacked replicates, but are not used."""
     stacked = table.source.stack.columns if table.source.stack else ()
     stems, used = set(filter(is_series, map(stem_of, stacked))), {*map(name_key, stacked), *table.commas}
     names = [name for name in table.column_names if name not in table.source.added_columns] if stems else ()
@@ -73,7 +74,10 @@ def _replicates_left(table: DataTable) -> list[str]:
 def about_a_changed_source(
     planned: Source, actual: Source, verdict_as_approved: Callable[[], str] | None
 ) -> Iterator[Finding]:
-    """Any setting but the path decides which results there are, and so belongs under the approval."""
+    """Yields a warning if the execution file changes how a table is read, with the verdict without that.
+
+    Any setting but the path decides which results there are, and so belongs under the approval.
+    """
     before, after = planned.settings, actual.settings
     # A path in the place of a database is a change of path.
     ignored = ("path",) if actual.url_env else ("path", "url_env")
