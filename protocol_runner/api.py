@@ -24,7 +24,7 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 
 
 def load(path: AnyPath) -> Protocol:
-    """Read and validate a protocol. Nothing is evaluated or written."""
+    """Returns the validated protocol, and refuses an invalid one. Nothing is evaluated or written."""
     return load_protocol(_as_path(path), Registry())
 
 
@@ -37,7 +37,7 @@ def plan(
     key: AnyPath | None = None,
     passphrase: str = "",
 ) -> Outcome:
-    """Calculate the sample sizes, and write the protocol document into a new folder under `out`."""
+    """Calculates the sample sizes, and writes the protocol document into a new folder under `out`."""
     return plan_and_run.plan(
         _source(protocol), _output("plan", out, formats, templates, key, passphrase), Registry()
     )
@@ -55,7 +55,7 @@ def run(
     key: AnyPath | None = None,
     passphrase: str = "",
 ) -> Outcome:
-    """Execute a protocol, and write its report into a new folder under `out`.
+    """Executes a protocol, and writes its report into a new folder under `out`.
 
     `data` maps the protocol's table names to paths, DataFrames, or mappings of column names to lists.
     """
@@ -64,7 +64,7 @@ def run(
 
 
 def verify(path: AnyPath, *, trust: Sequence[AnyPath] = (), crl: Sequence[AnyPath] = ()) -> "Verification":
-    """Check a folder or a document, offline. `trust` adds certificates, and `crl` revocation lists."""
+    """Verifies a folder or a document, offline. `trust` adds certificates, and `crl` revocation lists."""
     from protocol_runner.signing.trust import current_trust
     from protocol_runner.workflows.records import verification
 
@@ -74,7 +74,7 @@ def verify(path: AnyPath, *, trust: Sequence[AnyPath] = (), crl: Sequence[AnyPat
 
 
 def pass_probability(method: str, *, n: ArrayLike, true_value: ArrayLike, **keys: Any) -> Floats:
-    """The probability that a test passes. `keys` are those of the test and of its `plan`.
+    """Returns the probability that a test passes (its power). `keys` are those of the test and its `plan`.
 
     `n`, `true_value` and the plan's SDs, CV and reference values may be arrays, which broadcast.
     """
@@ -84,13 +84,13 @@ def pass_probability(method: str, *, n: ArrayLike, true_value: ArrayLike, **keys
 
 
 def required_n(method: str, *, true_value: ArrayLike, **keys: Any) -> Any:
-    """The smallest n that meets the rule's goal, or None if there is none. Arrays give nested lists."""
+    """Returns the smallest n that meets the rule's goal, or None. Arrays give nested lists."""
     return design_arrays.required_sizes(method, {**keys, "true_value": true_value}, _planning_methods())
 
 
 @cache
 def _planning_methods() -> Registry:
-    """Looking for plugins takes as long as thousands of probabilities."""
+    """Returns one shared registry, as looking for plugins takes as long as thousands of probabilities."""
     return Registry()
 
 

@@ -1,4 +1,4 @@
-"""Keeps the paths that a protocol names within given folders, for whoever has asked for that."""
+"""Keeps the paths that a protocol names within one folder, where the caller has asked for that."""
 
 import os
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ _folder: ContextVar[Path | None] = ContextVar("folder", default=None)
 
 @contextmanager
 def confined_to(folder: Path) -> Iterator[None]:
+    """Makes `require_within_reach` refuse paths outside this folder, for the length of the block."""
     token = _folder.set(folder)
     try:
         yield
@@ -21,11 +22,12 @@ def confined_to(folder: Path) -> Iterator[None]:
 
 
 def is_within(path: Path, folder: Path) -> bool:
-    """Once every link is followed."""
+    """Returns whether the path lies in the folder once every symbolic link is followed."""
     return "\0" not in str(path) and Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
 def require_within_reach(path: Path, named_at: Place) -> None:
+    """Refuses a path outside the folder of `confined_to`. Without such a folder, every path is allowed."""
     if (folder := _folder.get()) and not is_within(path, folder):
         raise named_at.refusal(
             f"'{path}' leads outside the folder that was opened; copy the file into it, or open a folder "

@@ -1,4 +1,4 @@
-"""What a rendered document holds for signing: its embedded files, and the boxes for its signatures.
+"""Defines what a rendered document holds for signing: its embedded files, and its signature boxes.
 
 Stored documents have this form, so it never changes.
 """
@@ -18,7 +18,7 @@ _EMBEDDED = re.compile(
 
 
 class SignatureBox(NamedTuple):
-    """A page, from 0, and a rectangle on it in PDF points."""
+    """The place of a signature is a page, counted from 0, and a rectangle on it in PDF points."""
 
     page: int
     corners: tuple[float, float, float, float]

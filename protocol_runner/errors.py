@@ -1,4 +1,4 @@
-"""The two ways in which input can be wrong."""
+"""Defines the two ways in which input can be wrong: it is refused, or it cannot support a verdict."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ from enum import StrEnum
 
 
 class ProblemCode(StrEnum):
-    """The kind of a problem, for programs. These words never change."""
+    """Names the kind of a problem, for programs. These words never change."""
 
     COARSE_ROUNDING = "coarse_rounding"
     SELF_COMPARISON = "self_comparison"
@@ -20,7 +20,7 @@ class ProblemCode(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with the input. Lines and columns count from 1."""
+    """Describes one thing that is wrong with the input. Lines and columns count from 1."""
 
     file: str
     line: int | None
@@ -35,14 +35,18 @@ class Problem:
 
 @dataclass(frozen=True)
 class Place:
+    """Points to a file, and perhaps to a line and a column in it. Both count from 1."""
+
     file: str
     line: int | None = None
     column: int | None = None
 
     def problem(self, message: str, code: ProblemCode | None = None) -> Problem:
+        """Returns a problem at this place."""
         return Problem(self.file, self.line, self.column, message, code)
 
     def refusal(self, message: str, code: ProblemCode | None = None) -> "InputError":
+        """Returns an InputError with one problem at this place, for the caller to raise."""
         return InputError([self.problem(message, code)])
 
 
@@ -67,6 +71,7 @@ class NoSpread(NotEvaluable):
 
 @contextmanager
 def collecting(problems: list[Problem]) -> Iterator[None]:
+    """Catches an InputError in the block and adds its problems to the list, so that checking can go on."""
     try:
         yield
     except InputError as error:
@@ -74,7 +79,7 @@ def collecting(problems: list[Problem]) -> Iterator[None]:
 
 
 def refusal(file: object, message: str) -> InputError:
-    """Refuse a whole file or folder."""
+    """Returns an InputError about a whole file or folder, for the caller to raise."""
     return Place(str(file)).refusal(message)
 
 
@@ -85,7 +90,7 @@ def refuse(problems: Iterable[Problem]) -> None:
 
 
 def problems_of(error: Exception) -> tuple[Problem, ...]:
-    """Empty if it is a fault of the program."""
+    """Returns the problems that an exception stands for, or none if it is a fault of the program."""
     if isinstance(error, InputError):
         return error.problems
     if isinstance(error, OSError):
@@ -96,6 +101,7 @@ def problems_of(error: Exception) -> tuple[Problem, ...]:
 
 
 def fault(error: Exception) -> Problem:
+    """Returns the problem that reports an exception as a fault of the program or of a plugin."""
     message = (
         "this is a fault of protocol-runner or of a plugin, "
         f"not of your input ({type(error).__name__}: {error}); "

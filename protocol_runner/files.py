@@ -1,4 +1,4 @@
-"""Reading with a size limit, and writing that survives a kill."""
+"""Reads files with a size limit, and writes them so that a killed process leaves no partial file."""
 
 import errno
 import hashlib
@@ -19,11 +19,15 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORE
 
 
 def sha256(content: bytes) -> str:
+    """Returns the SHA-256 hash in hexadecimal."""
     return hashlib.sha256(content).hexdigest()
 
 
 def read_file(path: Path, limit: int = 2000 * MEGABYTE, named_at: Place | None = None) -> bytes:
-    """The file's bytes. A refusal points to `named_at`, where the user wrote the path."""
+    """Returns a file's bytes. Refuses one that is missing, unreadable, too large or no regular file.
+
+    A refusal points to `named_at`, where the user wrote the path.
+    """
     place = named_at or Place(str(path))
     subject = f"the file '{path}'" if named_at else "this file"
     try:
@@ -40,7 +44,7 @@ def read_file(path: Path, limit: int = 2000 * MEGABYTE, named_at: Place | None =
 
 
 def write_new(path: Path, content: bytes, *, private: bool = False) -> None:
-    """Write a file that must not exist yet, through to the disk."""
+    """Writes a file that must not exist yet, through to the disk. Only its owner can read a `private` one."""
     mode = 0o600 if private else 0o666
     with open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
         file.write(content)
@@ -49,7 +53,7 @@ def write_new(path: Path, content: bytes, *, private: bool = False) -> None:
 
 
 def replace_file(path: Path, content: bytes, *, private: bool = False) -> None:
-    """Leave either the old content or the new, never a part."""
+    """Replaces a file atomically: it holds either the old content or the new, never a part."""
     draft = path.with_name(f"{DRAFT}{uuid.uuid4().hex}")
     try:
         write_new(draft, content, private=private)
@@ -60,7 +64,7 @@ def replace_file(path: Path, content: bytes, *, private: bool = False) -> None:
 
 
 def replace_files(files: Mapping[Path, bytes]) -> None:
-    """Replace them all. If one cannot be, the others are put back."""
+    """Replaces all of these files. If one cannot be replaced, the others are put back."""
     before = {path: path.read_bytes() for path in files}
     try:
         for path, content in files.items():
@@ -73,7 +77,7 @@ def replace_files(files: Mapping[Path, bytes]) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a rename durable. Windows and many network file systems cannot, and see to that themselves."""
+    """Makes a rename durable. Windows and many network file systems cannot, and see to that themselves."""
     try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -86,11 +90,12 @@ def sync_folder(folder: Path) -> None:
 
 
 def is_a_device(name: str) -> bool:
+    """Returns whether Windows reserves this file name for a device, as it does NUL and COM1."""
     return bool(_WINDOWS_DEVICES.fullmatch(name))
 
 
 def safe_name(name: str) -> str:
-    """A file name for every system. A name that had to change gets a hash, so that two never merge."""
+    """Returns a file name that every system allows. A changed name gets a hash, so that two never merge."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     safe = re.sub(r"[^A-Za-z0-9._-]+", "-", plain)[:80].strip(".-")
     if safe == name and not is_a_device(safe):

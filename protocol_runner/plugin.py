@@ -1,4 +1,4 @@
-"""Everything that a method in another distribution needs. docs/architecture.md has an example."""
+"""Exports all that a method in another distribution needs. docs/architecture.md has an example."""
 
 from protocol_runner.data.samples import Sample
 from protocol_runner.errors import NotEvaluable

@@ -1,4 +1,4 @@
-"""Small helpers for the text that users write and read."""
+"""Quotes, lists, compares and decodes the text that users write and read."""
 
 import codecs
 import difflib
@@ -22,20 +22,23 @@ _SYNONYMS = {"rsd": "cv", "%rsd": "cv", "tost": "mean_difference", "confidence":
 
 
 def visible(text: str) -> str:
-    """The text with each character that could steer a display spelt out."""
+    """Returns the text with control characters and bidirectional overrides spelt out as escapes."""
     return _INVISIBLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def one_line(text: str) -> str:
+    """Returns the `visible` text with spaces in the place of line breaks and tabs."""
     return visible(text).replace("\n", " ").replace("\t", " ")
 
 
 def quoted(text: object, limit: int = 80) -> str:
+    """Returns the text on one line and in single quotes, cut short after `limit` characters."""
     shown = one_line(str(text)[: limit + 1])
     return f"'{shown[:limit]}…'" if len(shown) > limit else f"'{shown}'"
 
 
 def listed(items: Iterable[object], last: str = "and", limit: int = 20) -> str:
+    """Returns the items as "a, b and c". Those beyond `limit` are only counted."""
     words = [str(item) for item in items]
     if len(words) > limit:
         return f"{', '.join(words[:limit])} and {len(words) - limit} more"
@@ -43,15 +46,17 @@ def listed(items: Iterable[object], last: str = "and", limit: int = 20) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Returns a count with its noun, such as "1 result" or "3 batches"."""
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
 
 
 def numbered(noun: str, numbers: Collection[int], limit: int = 20) -> str:
-    """Like "row 3" or "rows 3 and 4"."""
+    """Returns a noun with its numbers, such as "row 3" or "rows 3 and 4"."""
     return f"{noun}{'' if len(numbers) == 1 else 's'} {listed(numbers, limit=limit)}"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Returns the known word that was probably meant, by synonym or by spelling, or None."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
     if (synonym := _SYNONYMS.get(word.casefold())) in by_folded:
         return by_folded[synonym]
@@ -60,7 +65,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The second half of a message about an unknown name."""
+    """Returns the second half of a message about an unknown name: the nearest name, or the choices."""
     choices = list(known)
     if match := nearest(word, choices):
         return f"did you mean {quoted(match)}?"
@@ -68,7 +73,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def unicode_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that the bytes show themselves to be in, or None for a legacy code page."""
+    """Returns the Unicode encoding that the bytes show, or None for a legacy code page."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -84,12 +89,12 @@ def unicode_encoding(content: bytes) -> str | None:
 
 
 def name_key(text: str) -> str:
-    """Equal for names that differ only in letter case and spaces."""
+    """Returns a key that is equal for names that differ only in letter case, spaces or Unicode form."""
     return _IGNORED.sub("", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def label_key(text: str) -> str:
-    """As `name_key`, and also equal for 1, 1.0 and 1,0. Leading zeros count: lot 0123 is not lot 123."""
+    """Returns a `name_key` that is also equal for 1, 1.0 and 1,0. Leading zeros count: 0123 is not 123."""
     key = name_key(text)
     if number := _DECIMAL.fullmatch(key):
         return f"{number[1]}.{number[2] or number[3]}".rstrip("0").rstrip(".")
@@ -130,4 +135,5 @@ def about_a_comma(number: str) -> str:
 
 
 def with_unit(text: str, unit: str | None) -> str:
+    """Returns the text followed by its unit, if any. A % sign follows without a space."""
     return text if not unit else f"{text}{unit}" if unit == "%" else f"{text} {unit}"
