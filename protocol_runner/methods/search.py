@@ -29,7 +29,9 @@ def found_by(query: str, registry: Registry) -> list[str]:
         texts = (name, schema["title"], schema["description"], *schema.get("x-keywords", ()))
         return any(wanted in _words(text) for text in texts)
 
-    return list(filter(has_them, registry.names())) if wanted.strip() else []
+    if not wanted.strip():
+        return []
+    return [name for name in registry.names() if has_them(name)]
 
 
 def _words(text: str) -> str:

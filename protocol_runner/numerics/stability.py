@@ -100,15 +100,16 @@ def pooled_model(
             "the results lie exactly on straight lines, so their scatter is unknown; use more decimals"
         )
     simpler = (("slopes", "a common slope", batches), ("intercepts", "one line", np.zeros_like(batches)))
-    for what, name, groups in simpler if count > 1 else ():
-        candidate = _fitted(name, times, deviations, mean, groups, True)
-        f = max(0.0, candidate.residual_sum - model.residual_sum) / (count - 1) / model.sd**2
-        tests.append(
-            Pooling(what, f, (count - 1, model.df), float(central.f_tails(f, count - 1, model.df)[1]))
-        )
-        if tests[-1].p <= level:
-            break
-        model = candidate
+    if count > 1:
+        for what, name, groups in simpler:
+            candidate = _fitted(name, times, deviations, mean, groups, True)
+            f = max(0.0, candidate.residual_sum - model.residual_sum) / (count - 1) / model.sd**2
+            tests.append(
+                Pooling(what, f, (count - 1, model.df), float(central.f_tails(f, count - 1, model.df)[1]))
+            )
+            if tests[-1].p <= level:
+                break
+            model = candidate
     return model, tests
 
 

@@ -78,8 +78,9 @@ def evaluate_protocol(
             partial(_verdict_as_approved, name, tests, protocol, execution, files, study) if files else None
         )
         changes = list(about_a_changed_source(planned, table.source, verdict))
-        for test_id in study.tests_of(name) if changes else ():
-            tests[test_id] = _with_more_findings(tests[test_id], changes)
+        if changes:
+            for test_id in study.tests_of(name):
+                tests[test_id] = _with_more_findings(tests[test_id], changes)
     return Results(protocol, _held(list(tests.values()), protocol, execution, recorded), execution, study)
 
 
@@ -110,7 +111,9 @@ def _about_substitutions(result: TestResult, as_written: Test, study: Study) -> 
     if not chosen or result.verdict is not Verdict.PASS or not study.has_bounds(result.id):
         return
     failing = []
-    for other in (other for other in _SUBSTITUTIONS if other != chosen):
+    for other in _SUBSTITUTIONS:
+        if other == chosen:
+            continue
         # One that the method cannot use, such as zero under a logarithm, gives an error and is passed over.
         again = _with_other_data(replace(as_written, bounds_as=other), result.method, study, excluding=True)
         if any(check.verdict is Verdict.FAIL for check in again.checks):

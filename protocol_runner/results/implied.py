@@ -39,7 +39,9 @@ def from_probability(
     for side, limit, outward in (("lower", limits[0], -1), ("upper", limits[1], 1)):
         inner, outer = (scale.lowest, scale.highest)[::outward]
         inner = middle if math.isfinite(middle) else inner
-        for target in _targets(criterion) if math.isfinite(limit) else ():
+        if not math.isfinite(limit):
+            continue
+        for target in _targets(criterion):
             if math.isfinite(inner) and probability(inner) < target:
                 yield Implied(side, target, None, exact)
                 continue
@@ -61,15 +63,16 @@ def from_interval(criterion: Criterion, estimate: Estimate, bounds: Range, scale
     logarithmic = scale.lowest == 0 and bounds[0] > 0 and not estimate.steady_scale
     forward, back = estimate.steady_scale or ((math.log, math.exp) if logarithmic else (float, float))
     z = -float(central.normal_quantile(criterion.risk))
-    for side in criterion.limits.given if bounds[0] < bounds[1] else ():
-        limit = rules.accepted_range(criterion)[side == "upper"]
-        # The bound that faces the limit from outside is the one that can fail it.
-        outward, facing = (-1, bounds[1]) if side == "lower" else (1, bounds[0])
-        se = abs(forward(facing) - forward(estimate.value)) / z
-        for target in _targets(criterion):
-            distance = se * (
-                (z if criterion.rule is Rule.PRODUCER_RISK else 0) - central.normal_quantile(target)
-            )
-            usable = math.isfinite(distance) and not (logarithmic and (limit <= 0 or abs(distance) > 100))
-            found = back(forward(limit) + outward * distance) if usable else math.inf
-            yield Implied(side, target, found if scale.lowest < found < scale.highest else None, False)
+    if bounds[0] < bounds[1]:
+        for side in criterion.limits.given:
+            limit = rules.accepted_range(criterion)[side == "upper"]
+            # The bound that faces the limit from outside is the one that can fail it.
+            outward, facing = (-1, bounds[1]) if side == "lower" else (1, bounds[0])
+            se = abs(forward(facing) - forward(estimate.value)) / z
+            for target in _targets(criterion):
+                distance = se * (
+                    (z if criterion.rule is Rule.PRODUCER_RISK else 0) - central.normal_quantile(target)
+                )
+                usable = math.isfinite(distance) and not (logarithmic and (limit <= 0 or abs(distance) > 100))
+                found = back(forward(limit) + outward * distance) if usable else math.inf
+                yield Implied(side, target, found if scale.lowest < found < scale.highest else None, False)

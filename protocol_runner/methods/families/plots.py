@@ -115,7 +115,8 @@ def two_curves(
 ) -> Iterator[Figure]:
     """Yields a figure of the test's and the reference's curves, and one of their difference."""
     lines = [Layer("line", x, values, label, series) for series, (label, values) in enumerate(curves)]
-    lines += [replace(line, kind="points", label="") for line in lines if len(x) <= 15]
+    if len(x) <= 15:
+        lines += [replace(line, kind="points", label="") for line in lines]
     yield Figure("Both curves", x_label, y_label, lines)
     gap = curves[0][1] - curves[1][1]
     layers = [Layer("line", x, gap), Layer("points", x, gap)]

@@ -84,7 +84,9 @@ def _repeats_in_a_summary(use: SummaryInputs, study: Study) -> Iterator[DataWarn
 def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
     """Yields a warning if a test takes one summary's value for as many results as its group has rows."""
     symbols = study.dependencies.symbols
-    for need in study.needs[test.id] if not test.pair_by else ():
+    if test.pair_by:
+        return
+    for need in study.needs[test.id]:
         *others, (key, selection) = need.samples.items()
         definition = selection.data and symbols.find(selection.data, str(selection.column))
         if need.bounds or selection.average_by or not definition:
@@ -94,7 +96,10 @@ def _repeats_in_samples(test: Test, study: Study) -> Iterator[DataWarning]:
         # A pair repeats another only if its partners are equal too.
         alike_in = [*by, *(str(partner.column) for _, partner in others)]
         remedy = "Give the test `pair_by`." if others else "Give the sample `average_by`."
-        for used in (group.used[key] for group in study.selected[test.id].groups if len(group.used[key])):
+        for group in study.selected[test.id].groups:
+            used = group.used[key]
+            if not len(used):
+                continue
             distinct = int(_numbered_groups(study, str(selection.data), alike_in, used).max()) + 1
             if 1 < distinct < len(used):
                 yield DataWarning(

@@ -66,10 +66,11 @@ def about_the_criterion(method: Method, test: Test) -> Iterator[Finding]:
             "limit_scale", "A limit of 20 or more on a ratio or slope may be a percentage without its % sign."
         )
     if method.scale(test.options) == RELATIVE_SD:
-        for limit in (limit for limit in limits.given.values() if limit >= 0.5 and not limit.is_percent):
-            yield Finding(
-                "limit_scale", f"The limit {limit.text} means {100 * limit:g}%. It may lack a % sign."
-            )
+        for limit in limits.given.values():
+            if limit >= 0.5 and not limit.is_percent:
+                yield Finding(
+                    "limit_scale", f"The limit {limit.text} means {100 * limit:g}%. It may lack a % sign."
+                )
 
 
 def that_matter(found: Iterable[Finding], method: Method, test: Test) -> Iterator[Finding]:
@@ -120,7 +121,9 @@ def about_units_of_groups(test: Test, method: Method, study: Study) -> Iterator[
     selections = {key: each for need in study.needs[test.id] for key, each in need.samples.items()}
     is_a_ratio = method.scale(test.options).percent is Percent.HUNDREDTHS
     first_seen: dict[tuple[Limits, str], tuple[str, Group]] = {}
-    for group in study.selected[test.id].groups if test.by else ():
+    if not test.by:
+        return
+    for group in study.selected[test.id].groups:
         units = {
             study.tables[table].column(key).name: unit for (table, key), unit in group.units_read.items()
         }

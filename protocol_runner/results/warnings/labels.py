@@ -74,10 +74,11 @@ class LabelWarnings:
         """Returns the columns that select or group its rows, and notes the labels that it names in them."""
         found: list[tuple[str, str, Iterable[str]]] = []
         for need in self._study.needs[test.id]:
-            for selection in (each for each in need.samples.values() if each.column and each.data):
-                found += (
-                    (str(selection.data), *entry) for entry in _labels_of_a_sample(test, need, selection)
-                )
+            for selection in need.samples.values():
+                if selection.column and selection.data:
+                    found += (
+                        (str(selection.data), *entry) for entry in _labels_of_a_sample(test, need, selection)
+                    )
         nodes = self._study.dependencies.behind(test.id)
         for name in self._tables_of(test):
             found += ((name, *entry) for entry in self._study.tables[name].source.where.items())
@@ -177,8 +178,9 @@ def _labels_of_a_sample(test: Test, need: Need, selection: Selection) -> Iterato
     yield from selection.where.items()
     for other in test.limits_for:
         yield from other.where.items()
-    for column, levels in test.expect.levels.items() if test.expect else ():
-        yield column, () if isinstance(levels, int) else levels
+    if test.expect:
+        for column, levels in test.expect.levels.items():
+            yield column, () if isinstance(levels, int) else levels
     for column in (*test.by, *test.pair_by, *selection.average_by, *need.labels):
         yield column, ()
     if need.outcomes and "success" in test.options:
@@ -187,7 +189,9 @@ def _labels_of_a_sample(test: Test, need: Need, selection: Selection) -> Iterato
 
 def _labels_compared(nodes: Iterable[Node], symbols: SymbolTable) -> Iterator[tuple[Node, str]]:
     """Yields each column of labels with a text, typed or from a constant, that it is compared with."""
-    for node in (node for node in nodes if node.op in ("=", "<>")):
+    for node in nodes:
+        if node.op not in ("=", "<>"):
+            continue
         for column, other in (node.args, node.args[::-1]):
             if column.table and column.op not in SUMMARIES and column.kind is Kind.OPEN:
                 texts = (part.word for part in symbols.origins_of(other) if part.op == "text")

@@ -46,8 +46,9 @@ def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
     """Yields a warning for each formula of a test that seems to mix percentages with fractions."""
     calculator, nodes = study.calculator(test.bounds_as), study.dependencies.behind(test.id)
     known: dict[Definition, _Powers] = {}
-    for definition, tree in calculator.symbols.trees.items() if nodes else ():
-        known[definition] = _powers(tree, known, calculator)
+    if nodes:
+        for definition, tree in calculator.symbols.trees.items():
+            known[definition] = _powers(tree, known, calculator)
     # Only where a product ends, since a later formula may bring the 100.
     ends = [arg for node in nodes if node.op in ("+", "-", *COMPARISONS) for arg in node.args]
     for node in (*(node for node, _ in study.dependencies.of_tests[test.id]), *ends):
@@ -60,7 +61,9 @@ def about_percentages(test: Test, study: Study) -> Iterator[Finding]:
                 "percent_scale", f"{node.definition.name} is a CV as a fraction, so a limit of 2 means 200%."
             )
     for node in nodes:
-        for one, other in (node.args, node.args[::-1]) if len(node.args) == 2 else ():
+        if len(node.args) != 2:
+            continue
+        for one, other in (node.args, node.args[::-1]):
             if node.op in ("+", "-") and str(one) == "1" and _powers(other, known, calculator)[:2] == (1, 0):
                 yield _warning(node)
             elif node.op in COMPARISONS and _is_far_larger(one, other, calculator):
@@ -83,7 +86,9 @@ def about_fractions_against_percentages(test: Test, method: Method, study: Study
         is_a_ratio = any(part.op == "/" for part in calculator.symbols.behind([node]))
         return scales.is_in_percent(node) or (scales.is_multiplied_by_100(node) and is_a_ratio)
 
-    for node in (node for node in nodes if node.op in COMPARISONS):
+    for node in nodes:
+        if node.op not in COMPARISONS:
+            continue
         for values, limit in (node.args, node.args[::-1]):
             if is_a_percentage(values) and not is_a_percentage(limit) and limit.kind is not Kind.TEXT:
                 limits = np.abs(calculator.values_in_study(limit))

@@ -20,7 +20,9 @@ _CODES = {MISSING: DataWarningCode.MISSING_RESULT, INCOMPLETE: DataWarningCode.I
 
 def about_left_out(group: Group, tables: Mapping[str, DataTable]) -> Iterator[DataWarning]:
     """Yields a warning for the missing results and the incomplete pairs of each sample."""
-    for left in (left for left in group.left_out if left.reason in _CODES):
+    for left in group.left_out:
+        if left.reason not in _CODES:
+            continue
         table, count = tables[left.data], len(left.indices)
         cause = ""
         if left.reason == MISSING and (inputs := table.inputs(left.column)) != [left.column]:
@@ -59,8 +61,9 @@ def about_unplaced(test: Test, study: Study) -> Iterator[DataWarning]:
         lost = np.any([table.filled(name) for name in inputs], axis=0) & ~table.filled(column)
         lost &= study.counting(selection.data)
         for group in study.selected[test.id].groups:
-            for indices in (indices for data, indices in group.reached if data == selection.data):
-                lost[indices] = False
+            for data, indices in group.reached:
+                if data == selection.data:
+                    lost[indices] = False
         if not lost.any():
             continue
         lost &= matching(table, selection.where, selection.place, or_unlabelled=True)
@@ -134,8 +137,12 @@ def _selecting_columns(name: str, study: Study) -> list[str]:
         if selection.data == name
     ]
     conditions = [symbols.condition(formula, name) for each in selections for formula in each.conditions]
-    for use in (use for use in study.calculator().uses.values() if use.node.table == name):
-        conditions += filter(None, [use.node.condition, *(key for _, key in use.node.keys)])
+    for use in study.calculator().uses.values():
+        if use.node.table != name:
+            continue
+        if use.node.condition:
+            conditions.append(use.node.condition)
+        conditions += (key for _, key in use.node.keys)
     columns = [column for selection in selections for column in selection.where]
     columns += [column for node in conditions for column in symbols.columns_on_the_row(node)]
     return list(dict.fromkeys(columns))

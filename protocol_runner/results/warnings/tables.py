@@ -50,7 +50,9 @@ def about_a_table(table: DataTable) -> Iterator[DataWarning]:
 def about_dropped_bounds(table: DataTable, rows: Flags) -> Iterator[DataWarning]:
     """Yields a warning for each column in which `missing_values` drops a bound from these rows."""
     words = [word for word in table.source.missing_values if looks_like_a_bound(word)]
-    for column in (table.columns[key] for key in sorted(table.commas) if words):
+    if not words:
+        return
+    for column in (table.columns[key] for key in sorted(table.commas)):
         if len(dropped := np.flatnonzero(column.holding(words) & rows)):
             yield DataWarning(
                 DataWarningCode.BOUND_DROPPED,

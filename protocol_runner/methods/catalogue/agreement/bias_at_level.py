@@ -52,12 +52,12 @@ class BiasAtLevel(Deming):
         ]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
-        line, relative = JackknifedLine.of(test, samples), test.options["relative"]
+        line = JackknifedLine.of(test, samples)
+        what = "intercept + (slope − 1)·level"
+        if test.options["relative"]:
+            what += ", over the level"
         return [
-            line.estimate(
-                _bias(test, line.intercepts, line.slopes, level),
-                f"intercept + (slope − 1)·level{', over the level' * relative}",
-            )
+            line.estimate(_bias(test, line.intercepts, line.slopes, level), what)
             for level in test.options["levels"]
         ]
 

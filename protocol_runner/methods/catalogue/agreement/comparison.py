@@ -174,7 +174,7 @@ class JackknifedLine:
 
     def estimate(self, values: Floats, what: str) -> Estimate:
         """Returns an estimate with the jackknife's t interval, from a quantity's value on each line."""
-        weights = ", with Linnet's weights 1/level² iterated on the fitted levels" * self.is_weighted
+        weights = ", with Linnet's weights 1/level² iterated on the fitted levels" if self.is_weighted else ""
         statistics = {
             "intercept": float(self.intercepts[0]),
             "slope": float(self.slopes[0]),

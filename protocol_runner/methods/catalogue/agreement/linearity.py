@@ -118,12 +118,12 @@ class Linearity(WithCriteria):
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
         line = _line(samples)
         headers = ["Points", "Sxx", "Syy", "Sxy", "Residual sum of squares"]
+        note = "The weights are scaled to be 1 at the lowest level, so s is the SD there."
         yield Table(
             "Weighted least squares" if "weight" in samples else "Least squares",
             headers,
             [[line.n, line.sxx, line.syy, line.sxy, line.residual_sum]],
-            "The weights are scaled to be 1 at the lowest level, so s is the SD there."
-            * ("weight" in samples),
+            note if "weight" in samples else "",
         )
 
     def figures(self, test: Test, samples: Samples) -> Iterable[Figure]:

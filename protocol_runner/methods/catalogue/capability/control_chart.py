@@ -97,7 +97,9 @@ class ControlChart(Method):
         _, level, spread = _charts(test, samples)
         sample = samples["sample"]
         names = Subgroups.of(test, sample).names if subgroup_columns(test) else None
-        for chart in (chart for chart in (level, spread) if len(chart.beyond)):
+        for chart in (level, spread):
+            if not len(chart.beyond):
+                continue
             places = (
                 f"subgroup {names[at]}" if names else sample.whereabouts(at)
                 for at in chart.positions[chart.beyond]

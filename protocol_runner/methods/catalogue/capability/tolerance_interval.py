@@ -44,7 +44,8 @@ class ToleranceInterval(NormalSamples):
         return POSITIVE if options.get("distribution") == "lognormal" else LEVEL
 
     def needs(self, test: Test) -> Iterable[Need]:
-        return [Need({"sample": test.selection("sample")}, summary=self.summary * (_model(test) == "normal"))]
+        summary = self.summary if _model(test) == "normal" else ()
+        return [Need({"sample": test.selection("sample")}, summary=summary)]
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
         label = f"range of {100 * test.options['coverage']:g}% of all results"

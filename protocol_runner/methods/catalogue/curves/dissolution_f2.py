@@ -96,7 +96,7 @@ class DissolutionF2(Method):
                 formula="f2 = 50·log₁₀(100/√(1 + mean squared difference of the two mean profiles)), "
                 f"at the times that count. The bounds are percentiles of {resampled} over resamples of "
                 "whole vessels.",
-                remark=expected * (is_expected and test.criterion.rule is not Rule.SAMPLE_BASED),
+                remark=expected if is_expected and test.criterion.rule is not Rule.SAMPLE_BASED else "",
             )
         ]
 

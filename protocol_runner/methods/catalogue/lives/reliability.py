@@ -53,7 +53,8 @@ class Reliability(Lives):
             )
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
-        time = " ".join(filter(None, [test.options["time"].text, test.unit]))
+        typed = test.options["time"].text
+        time = f"{typed} {test.unit}" if test.unit else typed
         return [Parameter("reliability", f"share that survives to {time}", test.criterion.limits)]
 
     def estimate(self, test: Test, samples: Samples) -> Sequence[Estimate]:
@@ -214,7 +215,7 @@ def _fitted(test: Test, sample: Sample) -> Estimate:
     if sample.n > _MOST_UNITS:
         raise NotEvaluable(f"there are more than this method's limit of {_MOST_UNITS:,} units")
     if failed.sum() < 2 or times[failed].min() == times.max():
-        alike = ", all at the last time" * int(failed.sum() > 1)
+        alike = ", all at the last time" if failed.sum() > 1 else ""
         raise NotEvaluable(
             f"{sample.label} has {counted(int(failed.sum()), 'failure')}{alike}, from which no shape can be "
             "estimated; if the Weibull shape is known, give it as `shape`"

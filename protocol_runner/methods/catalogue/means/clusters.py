@@ -31,13 +31,8 @@ def independence(test: Test, samples: Sequence[Sample]) -> Iterator[Finding]:
     shared = [
         n for n in names if len(samples) <= combinations([side, columns[n]]).max() < len(side.codes) - 1
     ]
-    yield Finding(
-        "independent",
-        "The results are taken as independent"
-        + f", though some share their {listed(shared)}" * bool(shared)
-        + ".",
-        False,
-    )
+    caveat = f", though some share their {listed(shared)}" if shared else ""
+    yield Finding("independent", f"The results are taken as independent{caveat}.", False)
     values = np.concatenate([sample.numbers.centred for sample in samples])
     blocks = [
         combinations([reduce(Labels.joined, (s.labels[name] for s in samples))]) for name in samples[0].labels

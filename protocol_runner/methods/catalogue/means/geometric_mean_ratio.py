@@ -49,8 +49,9 @@ class GeometricMeanRatio(Method):
 
     def objections(self, test: Test) -> Iterator[Objection]:
         yield from block_objections(test)
-        for key in sorted(test.options.keys() & {"variance", "blocks"}) if test.options["paired"] else ():
-            yield Objection(key, f"`{key}` has no meaning for pairs; remove it, or `paired`")
+        if test.options["paired"]:
+            for key in sorted(test.options.keys() & {"variance", "blocks"}):
+                yield Objection(key, f"`{key}` has no meaning for pairs; remove it, or `paired`")
 
     def needs(self, test: Test) -> Iterable[Need]:
         if test.options["paired"]:

@@ -55,7 +55,7 @@ class DissolutionStages(Staged):
                 )
             yield _at_least("lowest unit", min(each), q + _LOWEST[number])
 
-        shifts = dict.fromkeys([0, *[_LOW] * (number == 3), _LOWEST[number]])
+        shifts = [0, _LOW, _LOWEST[number]] if number == 3 else [0, _LOWEST[number]]
         marks = [
             Reference("y", float(q + shift), f"Q {'+' if shift > 0 else '−'} {abs(shift)}" if shift else "Q")
             for shift in shifts

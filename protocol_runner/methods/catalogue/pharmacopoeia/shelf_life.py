@@ -89,9 +89,8 @@ class ShelfLife(Method):
     def needs(self, test: Test) -> Iterable[Need]:
         results = test.selection("sample")
         times = replace(results, column=test.options["time"], place=test.place("time"))
-        return [
-            Need({"x": times, "sample": results}, labels=tuple(filter(None, [test.options.get("batch")])))
-        ]
+        batch = test.options.get("batch")
+        return [Need({"x": times, "sample": results}, labels=(batch,) if batch else ())]
 
     def parameters(self, test: Test) -> Sequence[Parameter]:
         limits = " and ".join(f"{side} {at.text}" for side, at in specification(test).given.items())
@@ -276,7 +275,9 @@ def _fit(test: Test, samples: Samples) -> _Fit:
     codes = combinations([labels := _batches(test, results)])
     firsts = np.unique(codes, return_index=True)[1]
     names = [labels.names[code] for code in labels.codes[firsts]]
-    for code in np.flatnonzero(np.bincount(codes, times.values != times.values[firsts][codes]) == 0)[:1]:
+    with_one_time = np.flatnonzero(np.bincount(codes, times.values != times.values[firsts][codes]) == 0)
+    if len(with_one_time):
+        code = with_one_time[0]
         subject = f"the batch {quoted(names[code])}" if names[code] else results.label
         raise NotEvaluable(f"too few times: {subject} has results at only one, and a line needs two")
     level = test.options["pooling_alpha"]

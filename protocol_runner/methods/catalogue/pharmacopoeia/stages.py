@@ -108,7 +108,9 @@ class Staged(Method):
         if (unused := sample.n - self.units[(stage := len(self._stages(test, sample))) - 1]) > 0:
             would_fail = not self.stage(test, self.units.index(sample.n) + 1, sample.numbers).passes
             said = f"Stage {stage} passes, so the last {unused} results were not judged."
-            yield Finding("unused_units", said + " With them, the test would fail." * would_fail, would_fail)
+            if would_fail:
+                said += " With them, the test would fail."
+            yield Finding("unused_units", said, would_fail)
 
     def tables(self, test: Test, samples: Samples) -> Iterator[Table]:
         rows = [

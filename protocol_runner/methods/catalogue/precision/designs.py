@@ -73,7 +73,7 @@ class RandomDesign:
 
     def sources(self, anova: Anova) -> list[str]:
         """Returns the name of each row of the analysis of variance."""
-        interaction = [" × ".join(self.names)] * (len(anova.df) > len(self.names) + 1)
+        interaction = [" × ".join(self.names)] if len(anova.df) > len(self.names) + 1 else []
         return [*self.names, *interaction, "Repeatability"]
 
     @cached_property
@@ -119,7 +119,7 @@ class RandomDesign:
     @property
     def bounds_text(self) -> str:
         """The sentences that tell a reader how `total_bounds` are calculated."""
-        means = ", on unweighted means as a group is more than twice another" * self.is_very_unequal
+        means = ", on unweighted means as a group is more than twice another" if self.is_very_unequal else ""
         return (
             f"The bounds are Graybill and Wang's for the total as a weighted sum of mean squares{means}: "
             "each "
@@ -154,12 +154,14 @@ class RandomDesign:
         negative = [
             source for source, raw in zip(self.sources(anova), anova.raw_components, strict=True) if raw < 0
         ]
+        note = "The sums of squares are sequential."
+        if negative:
+            note += f" A negative variance is taken as 0: {listed(negative)}."
         return Table(
             "Analysis of variance",
             ["Source", "df", "Sum of squares", "Mean square", "Variance", "SD", "Share"],
             rows,
-            "The sums of squares are sequential."
-            + f" A negative variance is taken as 0: {listed(negative)}." * bool(negative),
+            note,
         )
 
     def figures(self, unit: str | None) -> Iterator[Figure]:

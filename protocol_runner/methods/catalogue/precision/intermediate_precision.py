@@ -50,6 +50,7 @@ class IntermediatePrecision(Method):
         design = RandomDesign.of_runs(samples["sample"])
         anova, divisor = design.anova, divisor_of(design.sample, test.options["relative"])
         between, within = anova.components
+        note = " Estimate and bounds are divided by the mean." if test.options["relative"] else ""
         return [
             Estimate(
                 math.sqrt(between + within) / divisor,
@@ -65,7 +66,7 @@ class IntermediatePrecision(Method):
                 },
                 formula="The variance is MS within + max(0, (MS between − MS within)/n₀). "
                 + design.bounds_text
-                + " Estimate and bounds are divided by the mean." * test.options["relative"],
+                + note,
             )
         ]
 

@@ -75,7 +75,7 @@ class VarianceComponents(WithCriteria):
             _total(test, design, divisor) if name == "total" else _repeatability(design, divisor)
             for name in test.options["criteria"]
         )
-        note = " Estimate and bounds are divided by the mean." * test.options["relative"]
+        note = " Estimate and bounds are divided by the mean." if test.options["relative"] else ""
         return [replace(estimate, formula=estimate.formula + note) for estimate in estimates]
 
     def observed(self, test: Test, samples: Samples) -> Sequence[float]:
@@ -121,7 +121,8 @@ class VarianceComponents(WithCriteria):
     def draw(self, test: Test, design: Design, random: RandomState) -> Samples:
         shape = (int(design.n), *_further_levels(test, design.plan), design.plan.get("replicates", 2))
         effects = [(*shape[:depth], *[1] * (len(shape) - depth)) for depth in range(1, len(shape))]
-        effects += [(1, shape[1], 1)] * ("crossed" in test.options)
+        if "crossed" in test.options:
+            effects.append((1, shape[1], 1))
         share = design.plan.get("repeatability_share", 0.5)
         noise = math.sqrt(share) * random.standard_normal(shape)
         for effect in effects:
