@@ -1,1 +1,1 @@
-"""From results to HTML and PDF."""
+"""Turns results into HTML and PDF documents."""

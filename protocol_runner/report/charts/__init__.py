@@ -1,1 +1,1 @@
-"""Figures as drawings, and drawings as SVG."""
+"""Turns figures into drawings, and drawings into SVG."""

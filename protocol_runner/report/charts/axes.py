@@ -13,7 +13,7 @@ LINE_HEIGHT = 12.0
 
 
 def text_width(text: str) -> float:
-    """Generous for any common sans-serif font, since the reader's is unknown."""
+    """Returns a width that is generous for any common sans-serif font, since the reader's is unknown."""
 
     def em(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF" or character in "MWmw@%":
@@ -24,6 +24,7 @@ def text_width(text: str) -> float:
 
 
 def wrapped(text: str, width: float, most_lines: int = 3) -> list[str]:
+    """Returns the text in lines that fit the width. An ellipsis ends it if `most_lines` are too few."""
     lines: list[str] = []
     rest = " ".join(text[:400].split())
     while rest and len(lines) < most_lines:
@@ -37,11 +38,14 @@ def wrapped(text: str, width: float, most_lines: int = 3) -> list[str]:
 
 @dataclass(frozen=True)
 class Axis:
+    """The range of an axis, and the label of each tick by its value."""
+
     low: float
     high: float
     ticks: dict[float, str]
 
     def position(self, value: Real, start: float, end: float) -> Real:
+        """Returns where a value lies if the axis is drawn from `start` to `end`."""
         return start + (value - self.low) / (self.high - self.low) * (end - start)
 
     @property
@@ -58,7 +62,7 @@ def numeric_axis(
     whole: bool = False,
     from_zero: bool = False,
 ) -> Axis:
-    """An axis round these values, with as many round ticks as fit into `length`."""
+    """Returns an axis round these values, with as many round ticks as fit into `length`."""
     if high - low <= 1e-13 * max(abs(low), abs(high)):
         reach = abs(low) / 20 or 1.0
         low, high = low - reach, high + reach
@@ -81,7 +85,7 @@ def numeric_axis(
 
 
 def _labels(values: list[float], decimals: int) -> list[str]:
-    """All in one notation: plain, unless that is much the longer."""
+    """Returns tick labels in one notation: plain, unless that is much the longer."""
     plain = [fixed(value, decimals) for value in values]
     largest = max(map(abs, values), default=0.0)
     if 1e-3 <= largest < 1e7 and not any("e" in label for label in plain):
@@ -101,4 +105,5 @@ def _labels(values: list[float], decimals: int) -> list[str]:
 
 
 def category_axis(names: list[str]) -> Axis:
+    """Returns an axis that has the names as its ticks, at 0, 1, 2 and so on."""
     return Axis(-0.5, len(names) - 0.5, dict(enumerate(names)))

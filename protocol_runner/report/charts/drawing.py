@@ -16,6 +16,8 @@ _DASHES = ("", "6 3", "1.5 2.5", "7 2.5 1.5 2.5")
 
 @dataclass(frozen=True)
 class Path:
+    """An SVG path with its stroke and its fill."""
+
     d: str
     stroke: str = "none"
     width: float = 1.0
@@ -26,6 +28,8 @@ class Path:
 
 @dataclass(frozen=True)
 class Text:
+    """One line of text at its position."""
+
     x: float
     y: float
     text: str
@@ -36,6 +40,8 @@ class Text:
 
 @dataclass
 class Drawing:
+    """The paths and texts of one chart, which its methods add to."""
+
     title: str
     width: float
     height: float = 0.0
@@ -44,12 +50,13 @@ class Drawing:
     texts: list[Text] = field(default_factory=list)
 
     def write(self, x: float, y: float, lines: Iterable[str], anchor: str = "middle") -> None:
+        """Adds lines of text, one under another, with the first at this point."""
         self.texts += [
             Text(round(x, 1), round(y + LINE_HEIGHT * i, 1), line, anchor) for i, line in enumerate(lines)
         ]
 
     def bottom_axis(self, axis: Axis, left: float, right: float, y: float, title: str) -> None:
-        """The last thing drawn, since it settles the height."""
+        """Draws the x axis and its title. It sets the height, so only the legend may follow."""
         line = polyline([left, right], [y, y])
         room = (right - left) / max(len(axis.ticks), 1)
         every = int(np.ceil(30 / room))
@@ -75,7 +82,7 @@ class Drawing:
         self.height = round(y + 8 + (depth + len(lines)) * LINE_HEIGHT)
 
     def legend(self, keys: Mapping[str, Callable[[float, float], Path]]) -> None:
-        """Under all else. Each key draws its sign from a given point on."""
+        """Draws the legend under all else. Each key draws its symbol from a given point on."""
         x = self.width
         for label, sign in keys.items():
             lines = wrapped(label, self.width - 26)
@@ -87,7 +94,7 @@ class Drawing:
             x += 30 + text_width(lines[0]) + self.width * (len(lines) > 1)
 
     def inside(self, x: float, text: str) -> float:
-        """The nearest centre at which this text is not clipped."""
+        """Returns the nearest centre at which this text is not clipped."""
         half = text_width(text) / 2
         return min(max(x, half), self.width - half)
 
@@ -106,19 +113,25 @@ class Drawing:
 
 
 def polyline(x: Real, y: Real) -> str:
+    """Returns the SVG path data of a line through these points."""
     return "M" + "L".join(f"{a:.1f} {b:.1f}" for a, b in zip(x, y, strict=True))
 
 
 def rectangle(left: float, top: float, right: float, bottom: float) -> str:
+    """Returns the SVG path data of a rectangle."""
     return polyline([left, right, right, left], [top, top, bottom, bottom]) + "Z"
 
 
 def line(x: Real, y: Real, series: int = 0, width: float = 1.4) -> Path:
+    """Returns a line in the colour and the dashes of its series."""
     return Path(polyline(x, y), _COLOURS[series % 4], width, _DASHES[series % 4])
 
 
 def points(x: Real, y: Real, series: int = 0, size: float = 4.6) -> Path:
-    """Each marker is the cap of a stroke of almost no length, which keeps a thousand of them in one path."""
+    """Returns the markers of a series.
+
+    Each is the cap of a stroke of almost no length, which keeps a thousand of them in one path.
+    """
     marks = "".join(f"M{a:.1f} {b:.1f}h.01" for a, b in zip(x, y, strict=True))
     square = series % 2 == 1
     return Path(
@@ -130,4 +143,5 @@ def points(x: Real, y: Real, series: int = 0, size: float = 4.6) -> Path:
 
 
 def reference_line(x: Real, y: Real) -> Path:
+    """Returns a thin dashed line, as for a limit."""
     return Path(polyline(x, y), REFERENCE, 0.9, "4 3")

@@ -1,4 +1,4 @@
-"""Which figures a report has, and where. A figure, or a note, that was printed already is not repeated."""
+"""Chooses a report's figures and their places. A figure or a note is printed only once."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,18 +14,23 @@ GROUPS_DRAWN = 12
 
 
 class PrintedFigures:
+    """Remembers the figures and the notes that a report has printed already."""
+
     def __init__(self) -> None:
         self._notes: set[str] = set()
         self._figures: dict[object, int] = {}
 
     def note(self, text: str) -> str:
-        """Empty the second time."""
+        """Returns the text the first time that it is given, and an empty string after that."""
         is_new = text not in self._notes
         self._notes.add(text)
         return text * is_new
 
     def first_with(self, figure: Figure, test: int) -> int:
-        """The number of the first test that has it. With fewer reference lines it is no new figure."""
+        """Returns the number of the first test that has this figure.
+
+        The same data without reference lines count as no new figure.
+        """
         data = (
             figure.title,
             figure.x_label,
@@ -40,7 +45,7 @@ class PrintedFigures:
 
 
 def figures_of(result: TestResult) -> Iterator[Figure]:
-    """The one that best shows the data comes first."""
+    """Yields a test's figures, starting with the one that best shows the data."""
     test, method = result.test, result.method
     worked = [part for part in result.parts if part.has_working]
     overview = list(

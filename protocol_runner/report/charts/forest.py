@@ -19,6 +19,7 @@ _ROWS_ON_A_PLOT = 18
 
 
 def forest_plots(checks: Sequence[Check]) -> Iterator[Drawing]:
+    """Yields plots of the checks that have an estimate. Those with the same limits and unit share a plot."""
     scales: dict[tuple[Limits, str | None], list[Check]] = {}
     for check in checks:
         if check.estimate is not None and not check.found:
@@ -70,6 +71,7 @@ def _plot(checks: list[Check]) -> Drawing:
 
 
 def _span(check: Check) -> tuple[float, float, float]:
+    """Returns the lower end, the estimate and the upper end. With no interval, all three are the estimate."""
     assert check.estimate is not None
     lower, upper = (check.interval.lower, check.interval.upper) if check.interval else (check.estimate,) * 2
     return lower, check.estimate, upper

@@ -25,6 +25,7 @@ MOST_POINTS = 1000
 
 
 def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
+    """Returns the drawing of a figure, with its axes, layers, reference lines and legend."""
     width, height = size
     layers = [_thinned(layer) for layer in figure.layers]
     thinned = any(len(layer.x) > MOST_POINTS for layer in figure.layers)
@@ -111,6 +112,7 @@ def _relabelled(axis: Axis, ticks: Mapping[float, str] | None) -> Axis:
 
 
 def _thinned(layer: Layer) -> Layer:
+    """Returns the layer as arrays. Unless it has bars, a long one is thinned out, but keeps its extremes."""
     x, y = floats(layer.x), floats(layer.y)
     y_end = None if layer.y_end is None else floats(layer.y_end)
     if len(x) <= MOST_POINTS or layer.kind == "bars":
@@ -138,6 +140,7 @@ def _path(layer: Layer, baseline: float) -> Path:
 
 
 def _sign(layer: Layer, x: float, y: float) -> Path:
+    """Returns the symbol of a layer in the legend."""
     if layer.kind == "points":
         return shapes.points([x + 12], [y], layer.series)
     if layer.kind in ("bars", "band"):
@@ -148,7 +151,7 @@ def _sign(layer: Layer, x: float, y: float) -> Path:
 def _side_labels(
     drawn: Drawing, labels: list[tuple[float, list[str]]], x: float, top: float, bottom: float
 ) -> None:
-    """Each beside its line, moved as far as it takes to clear the one above and leave room for the rest."""
+    """Writes each label beside its line, moved enough to clear the one above and leave room for the rest."""
     free, needed = top + 3, LINE_HEIGHT * sum(len(lines) for _, lines in labels)
     for y, lines in sorted(labels):
         first = max(

@@ -1,4 +1,7 @@
-"""A drawing as SVG. All styling is in attributes, since a page's CSS does not reach into it in the PDF."""
+"""Writes a drawing as SVG.
+
+All styling is in attributes, since a page's CSS does not reach into it in the PDF.
+"""
 
 from html import escape
 
@@ -12,11 +15,15 @@ _FONT = 'font-family="Noto Sans, Segoe UI, Helvetica, Arial, sans-serif" font-si
 
 
 def inline(drawing: Drawing) -> Markup:
+    """Returns the drawing as an svg element for an HTML document."""
     return Markup(_svg(drawing, f'class="chart" role="img" aria-label="{_safe(drawing.title)}"'))
 
 
 def as_picture(drawing: Drawing) -> Markup:
-    """WeasyPrint would otherwise parse and style each shape as a part of the page, which it then discards."""
+    """Returns the drawing as an img element, for a PDF.
+
+    WeasyPrint would otherwise parse and style each shape as a part of the page, which it then discards.
+    """
     address = as_address(_svg(drawing, 'xmlns="http://www.w3.org/2000/svg"'))
     return Markup(f'<img class="chart" alt="{_safe(drawing.title)}" src="{address}">')
 

@@ -1,4 +1,4 @@
-"""An attached SVG, cut down to what draws. Scripts, links and anything from outside are left out."""
+"""Cuts an attached SVG down to what draws. Scripts, links and anything from outside are left out."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ _MOST_ELEMENTS, _DEEPEST = 100_000, 60
 
 
 def inert_svg(content: bytes) -> str:
-    """As a data address. Raises ValueError with the reason if it cannot be shown."""
+    """Returns the cleaned SVG as a data URL. Raises ValueError with the reason if it cannot be shown."""
     try:
         root = fromstring(content)
     except (ParseError, LookupError) as error:
@@ -36,13 +36,17 @@ def inert_svg(content: bytes) -> str:
 
 
 def as_address(svg: str) -> str:
-    """Letters beyond ASCII stay as they are, so that one which no font has can be spelt out."""
+    """Returns the SVG as a data URL.
+
+    Letters beyond ASCII stay as they are, so that one which no font has can be spelt out.
+    """
     return "data:image/svg+xml;charset=utf-8," + re.sub(
         r"[\x00-\x7f]+", lambda plain: quote(plain[0], safe="=:/,;"), svg
     )
 
 
 def _copy(source: Element, target: Element, depth: int) -> None:
+    """Copies the elements and attributes that only draw from `source` into `target`."""
     if depth > _DEEPEST:
         raise ValueError("it is nested too deeply")
     for key, value in source.attrib.items():
@@ -70,7 +74,7 @@ def _copy(source: Element, target: Element, depth: int) -> None:
 
 
 def _size(element: Element, by_id: Mapping[str, Element], known: dict[Element, int], depth: int) -> int:
-    """With every reference followed."""
+    """Returns the number of elements that are drawn, with every reference followed."""
     if depth > _DEEPEST:
         raise ValueError("it is nested too deeply, or refers to itself")
     if element not in known:

@@ -15,16 +15,19 @@ from protocol_runner.text import listed
 
 @dataclass(frozen=True)
 class UnsealedDocument:
+    """A document before its seal: what its template shows, the files to embed and the site's blocks."""
+
     frame: Mapping[str, Any]
     view: Mapping[str, Any]
     files: Mapping[str, bytes]
     site: Site
 
     def html(self) -> bytes:
-        """It has no closing tags, which HTML allows, so that signatures can follow."""
+        """Returns the HTML without closing tags, which HTML allows, so that signatures can follow."""
         return f"{self._rendered(downloads=embedding.links(self.files))}\n".encode()
 
     def pdf(self) -> pdf.Pdf:
+        """Returns the PDF. Characters that no font has are spelt out, with a notice that says so."""
         time = datetime.fromisoformat(self.frame["time"])
         made = pdf.archival_pdf(self._rendered(for_print=True), self.files, time)
         if made.missing_glyphs:
@@ -50,7 +53,7 @@ class UnsealedDocument:
 def signature_stamp(
     name: str, role: str, time: str, rejection: str | None, box: tuple[float, float]
 ) -> bytes:
-    """A PDF of one visible signature. pyHanko's own text stamp garbles names such as Łukasz."""
+    """Returns a PDF of one visible signature. pyHanko's own text stamp garbles names such as Łukasz."""
     template = environment().get_template("stamp.html")
     shown = {"name": name, "role": role, "date": printed_time(time), "box": box, "rejection": rejection}
     meaning = "Rejection" if rejection else meaning_of(role)

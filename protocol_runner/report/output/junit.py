@@ -1,4 +1,4 @@
-"""Results as JUnit XML, for a CI server."""
+"""Writes results as JUnit XML, for a CI server."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -11,6 +11,7 @@ _TAGS = {Verdict.FAIL: "failure", Verdict.ERROR: "error"}
 
 
 def suite_of(results: Results) -> Element:
+    """Returns a test suite with a case for each test. One that is only for information is marked skipped."""
     name = visible(results.protocol.id)
     suite = Element("testsuite", name=name)
     for test in results.tests:
@@ -26,6 +27,7 @@ def suite_of(results: Results) -> Element:
 
 
 def refused_suite(file: str, message: str) -> Element:
+    """Returns a test suite with one error, for a protocol that was refused."""
     suite = Element("testsuite", name=visible(file))
     case = SubElement(suite, "testcase", classname=visible(file), name="protocol")
     SubElement(case, "error", message=visible(message))
@@ -33,6 +35,7 @@ def refused_suite(file: str, message: str) -> Element:
 
 
 def junit_xml(suites: list[Element]) -> bytes:
+    """Returns the XML file that holds these suites, with their totals."""
     root = Element("testsuites")
     root.extend(suites)
     return bytes(tostring(_counted(root), encoding="utf-8", xml_declaration=True))

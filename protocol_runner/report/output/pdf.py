@@ -1,4 +1,4 @@
-"""HTML to PDF, through WeasyPrint."""
+"""Turns HTML into PDF with WeasyPrint."""
 
 import contextlib
 import gc
@@ -35,7 +35,10 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Pdf:
-    """`boxes` are the signature boxes in order. `missing_glyphs` are characters that no font could draw."""
+    """A rendered PDF.
+
+    `boxes` are the signature boxes in order. `missing_glyphs` are characters that no font could draw.
+    """
 
     content: bytes
     boxes: list[SignatureBox]
@@ -43,6 +46,7 @@ class Pdf:
 
 
 def require_weasyprint() -> Any:
+    """Returns the weasyprint module. Refuses if Pango is missing, and says how to install that."""
     try:
         # It prints its own advice, which would land among the JSON.
         with contextlib.redirect_stdout(io.StringIO()):
@@ -54,7 +58,7 @@ def require_weasyprint() -> Any:
 
 
 def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
-    """PDF/A-3, with the files attached."""
+    """Returns the HTML as PDF/A-3, with the files attached. Refuses HTML that loads anything from outside."""
     utc = time.astimezone(UTC)
     attachments = [
         require_weasyprint().Attachment(file_obj=io.BytesIO(content), name=name, created=utc, modified=utc)
@@ -74,7 +78,10 @@ def archival_pdf(html: str, files: Mapping[str, bytes], time: datetime) -> Pdf:
 
 
 def spelt_out(html: str, characters: Iterable[str]) -> str:
-    """PDF/A forbids the empty box that stands for a missing glyph."""
+    """Returns the HTML with these characters written as [U+XXXX].
+
+    PDF/A forbids the empty box that stands for a missing glyph.
+    """
     return html.translate({ord(character): f"[U+{ord(character):04X}]" for character in characters})
 
 
@@ -89,7 +96,7 @@ def _finish(document: Any, pdf: Any) -> None:
 
 
 def single_page(versions: Iterable[str]) -> Pdf:
-    """The first version that fits on one page."""
+    """Returns the PDF of the first version that fits on one page. Refuses if none does."""
     with _ONE_AT_A_TIME:
         for document in map(_laid_out, versions):
             if len(document.pages) == 1:
@@ -119,7 +126,10 @@ def _box(page: int, height: float, corners: tuple[float, ...]) -> SignatureBox:
 
 @contextlib.contextmanager
 def _at_work() -> Iterator[None]:
-    """Tells of each page. The collector is made to wait: it would walk the growing layout again and again."""
+    """Reports each page as progress, and delays garbage collection.
+
+    The collector would otherwise walk the growing layout again and again.
+    """
 
     def notice(record: logging.LogRecord) -> bool:
         if page := re.search(r"Page (\d+)", record.getMessage()):
@@ -141,7 +151,7 @@ def _at_work() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _missing_glyphs() -> Iterator[set[str]]:
-    """WeasyPrint draws an empty box for such a character, and only logs it."""
+    """Collects the characters that no font has. WeasyPrint draws an empty box for each, and only logs it."""
     missing: set[str] = set()
 
     def notice(record: logging.LogRecord) -> bool:

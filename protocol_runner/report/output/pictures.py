@@ -1,4 +1,4 @@
-"""What a document shows of an attachment. The file itself is embedded as it is."""
+"""Makes the picture that a document shows of an attachment. The file itself is embedded as it is."""
 
 import base64
 import io
@@ -15,7 +15,7 @@ _LONGEST_SIDE = 2000
 
 
 def picture_of(path: str, content: bytes, place: Place) -> str | None:
-    """A data address, or None for a file that is no picture. One that is damaged is refused."""
+    """Returns a data URL, or None for a file that is no picture. Refuses an empty or damaged file."""
     from protocol_runner.report.output.attached_svg import inert_svg
 
     suffix = PurePath(path).suffix.lower()
@@ -32,7 +32,7 @@ def picture_of(path: str, content: bytes, place: Place) -> str | None:
 
 
 def _raster(content: bytes) -> str:
-    """Drawn anew in RGB, as PDF/A needs, and no larger than a page can show."""
+    """Returns a data URL of the picture, redrawn in RGB as PDF/A needs, and no larger than a page shows."""
     from PIL import Image, ImageFile, ImageOps
 
     # WeasyPrint turns this on for the whole process.

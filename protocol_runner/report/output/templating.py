@@ -27,6 +27,7 @@ def _as_text(value: Any) -> Any:
 
 @cache
 def environment() -> SandboxedEnvironment:
+    """Returns the sandboxed Jinja environment of the bundled templates, which escapes what it prints."""
     return SandboxedEnvironment(
         loader=jinja2.FileSystemLoader(bundled.folder("templates")),
         autoescape=True,
@@ -49,7 +50,11 @@ class Site:
 
 
 def read_site(folder: Path, names: Mapping[str, Any]) -> Site:
-    """A site fills named places. It cannot reach the verdicts, the numbers or the embedded files."""
+    """Returns the rendered blocks of a folder's site.html.
+
+    Refuses an unknown block, and a template that fails. A site fills named places: it cannot reach the
+    verdicts, the numbers or the embedded files.
+    """
     path, hashes = folder / SITE_FILE, {}
 
     def read(name: str) -> bytes:

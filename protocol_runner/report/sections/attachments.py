@@ -12,7 +12,10 @@ from protocol_runner.results.model import Results
 
 @dataclass(frozen=True)
 class Shown:
-    """`owner` says what it is attached to, and `test` is the id of that test, if it is an observation."""
+    """One attachment as a document lists it.
+
+    `owner` says what it is attached to, and `test` is the id of that test, if it is an observation.
+    """
 
     number: int
     title: str
@@ -24,6 +27,7 @@ class Shown:
 
 
 def attachments(results: Results) -> list[Shown]:
+    """Returns the attachments, numbered: the protocol's, the observations' and then the execution file's."""
     return [
         Shown(
             number,

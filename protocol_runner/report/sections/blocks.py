@@ -23,7 +23,7 @@ _PAGE_WIDTH, _PADDING, _LONGEST_WORD = 600.0, 9.0, 110.0
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """`styles` has a CSS class for each column."""
+    """A table whose cells are all text. `styles` has a CSS class for each column."""
 
     title: str
     headers: Sequence[str]
@@ -32,7 +32,10 @@ class PrintedTable:
     note: str = ""
 
     def in_bundles(self) -> "PrintedTable":
-        """For a PDF, whose time goes with the number of cells: several rows as the lines of one."""
+        """Returns the table with several rows as the lines of one, unless it has long cells.
+
+        That is for a PDF, whose time goes with the number of cells.
+        """
         cells = {cell for row in self.rows for cell in row}
         if any("long" in style for style in self.styles) or any(
             len(cell) > 24 or "\n" in cell for cell in cells
@@ -47,7 +50,10 @@ class PrintedTable:
 
     @property
     def widths(self) -> list[float]:
-        """In percent of the page. Told these, the PDF engine need not try out every cell."""
+        """The columns' widths in percent of the page.
+
+        Told these, the PDF engine need not try out every cell.
+        """
         needs = list(map(self._needs, range(len(self.headers))))
         widths = [least for least, _, _ in needs]
         # What room is left goes to the cells first, and then to the headers.
@@ -58,7 +64,7 @@ class PrintedTable:
         return [round(100 * width / sum(widths), 2) for width in widths]
 
     def _needs(self, index: int) -> tuple[float, float, float]:
-        """A column's least width, and those at which no cell and no header is broken."""
+        """Returns a column's least width, and those at which no cell and no header is broken."""
         header, style = self.headers[index], self.styles[index]
         if style == "hash":
             return _HASH_WIDTH, _HASH_WIDTH, _HASH_WIDTH
@@ -71,6 +77,7 @@ class PrintedTable:
 
 
 def grid(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], note: str = "") -> PrintedTable:
+    """Returns a table with a style for each column. It is cut to `MOST_ROWS`, with a note that says so."""
     if len(rows) > MOST_ROWS:
         rows, note = (
             rows[:MOST_ROWS],
@@ -87,12 +94,13 @@ def _style(cells: list[str]) -> str:
 
 
 def grid_of(table: Table) -> PrintedTable:
+    """Returns a method's table with its numbers written out."""
     columns = map(_written, zip(*table.rows, strict=True))
     return grid(table.title, table.headers, list(zip(*columns, strict=True)), plain(table.note))
 
 
 def _written(column: Sequence[Entry]) -> list[str]:
-    """Its numbers have the same decimals."""
+    """Returns a column as text, with the same decimals for all of its numbers."""
     numbers = {
         at: x
         for at, x in enumerate(column)
@@ -106,9 +114,10 @@ def _written(column: Sequence[Entry]) -> list[str]:
 
 
 def facts(pairs: Iterable[tuple[str, str | None]]) -> Facts:
+    """Returns the pairs of a label and a value, without those whose value is empty."""
     return [(label, value) for label, value in pairs if value]
 
 
 def plain(message: str) -> str:
-    """A terminal shows a key between backticks, and a document between quotes."""
+    """Returns a message as a document prints it, with its keys between quotes instead of backticks."""
     return _KEY.sub(r"“\1”", message)

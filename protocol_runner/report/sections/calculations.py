@@ -17,7 +17,10 @@ from protocol_runner.text import bound_sign, listed, with_unit
 
 @dataclass(frozen=True)
 class Entry:
-    """`worked` has the formula with its numbers put in, and `notes` say where those come from."""
+    """One constant or calculated column.
+
+    `worked` has the formula with its numbers put in, and `notes` say where those come from.
+    """
 
     name: str
     formula: str
@@ -28,11 +31,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class Calculations:
+    """The constants, or the calculated columns of one table, under their title."""
+
     title: str
     entries: Sequence[Entry]
 
 
 def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculations]:
+    """Yields the constants, and then each table's calculated columns.
+
+    With data, they have worked examples.
+    """
     symbols = study.dependencies.symbols if study else protocol.formulas
     for table in (None, *protocol.sources):
         title = f"Calculated in the table “{table}”" if table else "Constants"
@@ -95,7 +104,10 @@ def _column(definition: Definition, worked: Mapping[Definition, WorkedExample], 
 
 
 def calculated_cells(study: Study, table: str, indices: Integers) -> dict[str, list[str]]:
-    """A row that has no value, and that no test needed, shows a dash."""
+    """Returns each calculated column's text for these rows.
+
+    A row that has no value, and that no test needed, shows a dash.
+    """
     columns = {}
     for bounds_as, definition in itertools.product(
         study.counts_of_bounds(table), study.dependencies.symbols.of(table)

@@ -14,11 +14,12 @@ from protocol_runner.text import counted, listed
 
 
 def title_of(result: TestResult) -> str:
+    """Returns the test's title, or else its method's."""
     return result.test.title or str(result.method.schema["title"])
 
 
 def criteria_of(result: TestResult) -> list[tuple[str, str]]:
-    """Each parameter with its criterion. Those with the same criterion are named together."""
+    """Returns each parameter with its criterion. Those with the same criterion are named together."""
     test, found = result.test, {check.name: check.limits for check in result.checks}
     parameters = result.method.parameters(test)
     labels: dict[str, list[str]] = {}
@@ -34,13 +35,14 @@ def criteria_of(result: TestResult) -> list[tuple[str, str]]:
 
 
 def rule_of(result: TestResult) -> str:
+    """Returns the name of the test's decision rule, a colon, and what the rule means."""
     if result.test.is_observed:
         return "A person's judgement: the execution file records what was seen, and whether it conforms."
     return wording.rule_text(result.test.criterion, is_approximate(result.method, result.test))
 
 
 def criterion_facts(result: TestResult) -> Facts:
-    """What a signer needs."""
+    """Returns what a signer needs to know of a test: its criterion, and the reasons for it."""
     stated = [f"{names}: {text[0].lower()}{text[1:].rstrip('.')}." for names, text in criteria_of(result)]
     if not result.test.decides:
         stated.append("This test is for information, and no part of the study's verdict.")
@@ -48,6 +50,7 @@ def criterion_facts(result: TestResult) -> Facts:
 
 
 def reasons_for(test: Test) -> Facts:
+    """Returns a test's calculated limits, justification, treatment of bounds and accepted warnings."""
     counts_as = {"limit": "that value", "half": "half of that value", "zero": "zero"}.get(
         test.bounds_as or ""
     )
@@ -70,7 +73,7 @@ def accepted_beforehand(reasons: Mapping[str, str]) -> str:
 
 
 def _calculated_limits(test: Test) -> str:
-    """A margin or a limit with its formula, and with its value once that is known."""
+    """Returns each calculated margin or limit with its formula, and with its value once that is known."""
     limits = list(named_calculated_limits(test))
     lines = [
         f"{wording.sentence_case(' '.join(key for key in path if key != 'limits').replace('_', ' '))}: "
@@ -83,7 +86,7 @@ def _calculated_limits(test: Test) -> str:
 
 
 def setup_facts(result: TestResult) -> Facts:
-    """What an inspector needs besides."""
+    """Returns what an inspector needs besides the criterion: the data, what is expected, and the settings."""
     test, needs = result.test, result.method.needs(result.test)
     samples = {key: each for need in needs for key, each in need.samples.items() if key in test.options}
     settings = {key: value for key, value in test.options.items() if key not in samples}
@@ -105,9 +108,10 @@ def setup_facts(result: TestResult) -> Facts:
 
 
 def is_approximate(method: Method, test: Test) -> bool:
-    """`x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so.
+    """Returns whether the method's risk is only approximate for this test.
 
-    "not KEY" is the absence of that key.
+    `x-approximate` in its schema is true, or lists the keys, values or inner keys that make it so. "not KEY"
+    is the absence of that key.
     """
     declared = method.schema.get("x-approximate", [])
     given = {**test.options, **({"pair_by": test.pair_by} if test.pair_by else {})}

@@ -25,6 +25,8 @@ _ON_REQUEST = (SkipReason.NAMED, SkipReason.NAMED_RESULT, SkipReason.DOUBTFUL)
 
 @dataclass(frozen=True)
 class DataSection:
+    """One table in a report: notes on its reading, what was left out of it, and its rows."""
+
     name: str
     notes: Sequence[str]
     omissions: Sequence[PrintedTable]
@@ -32,6 +34,7 @@ class DataSection:
 
 
 def data_sections(study: Study) -> Iterator[DataSection]:
+    """Yields a section for each table of the study."""
     groups = [(test, group) for test, groups in study.groups.items() for group in groups]
     for name, table in study.tables.items():
         reached, unselected = study.reached(name), study.unselected(name)
@@ -61,7 +64,10 @@ def data_sections(study: Study) -> Iterator[DataSection]:
 
 
 def skipped_figures(study: Study) -> Iterator[tuple[str, list[str]]]:
-    """For the first page: each table's skipped rows that hold a figure. Those on request come first."""
+    """Yields each table's skipped rows that hold a figure, for the first page.
+
+    Those that were skipped on request come first.
+    """
     for name, table in study.tables.items():
         found = sorted((s for s in table.skipped if s.has_figure), key=lambda s: s.reason not in _ON_REQUEST)
         lines = [f"{s.place} ({s.reason}): {s.text[:100]}" for s in found[:_SKIPPED_SHOWN]]
@@ -72,6 +78,7 @@ def skipped_figures(study: Study) -> Iterator[tuple[str, list[str]]]:
 
 
 def exclusions_table(study: Study) -> PrintedTable | None:
+    """Returns a table of the excluded rows with their reasons, or None if there are none."""
     rows = [
         [
             excluded.exclusion.data,
@@ -97,6 +104,7 @@ def _values(table: DataTable, index: int) -> str:
 def _omissions(
     table: DataTable, left_out: dict[tuple[int, str, str], list[str]], unselected: Integers
 ) -> Iterator[PrintedTable]:
+    """Yields tables of the rows that no test selects, the skipped rows and the results left out."""
     if len(unselected):
         rows = [
             [_row(table, index), _values(table, index)] for index in unselected[:_UNSELECTED_SHOWN].tolist()
@@ -135,7 +143,7 @@ def _omissions(
 def _listings(
     table: DataTable, indices: Integers, marked: set[int], calculated: Mapping[str, list[str]]
 ) -> Iterator[PrintedTable]:
-    """One for each file and sheet, whose name is its title and so needs no column."""
+    """Yields the rows as a table for each file and sheet, whose name is its title and so needs no column."""
     source = table.source
     in_titles = {
         name_key(name) for name in (source.files_to, source.sheets_to) if name and len(table.reading) > 1
@@ -162,7 +170,7 @@ def _listings(
 
 
 def _side_by_side(long: PrintedTable) -> PrintedTable:
-    """A long, narrow table set in several columns, which also makes the PDF much quicker."""
+    """Returns a long, narrow table set in several columns, which also makes the PDF much quicker."""
     headers, rows = long.headers, long.rows
     width = sum(
         2.5 + max(*map(len, name.split()), 0, *(len(row[i]) for row in rows))

@@ -1,4 +1,4 @@
-"""Each rule and each method once, with the tests that use it."""
+"""The glossary, which explains each rule and each method once, and names the tests that use it."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
@@ -14,10 +14,12 @@ Key = TypeVar("Key")
 
 
 def glossary(tests: Sequence[TestResult]) -> Facts:
+    """Returns the entries for these tests: their rules, their methods, and general remarks."""
     return [*_rules(tests), *_methods(tests), *_general(tests)]
 
 
 def _users(keys: Sequence[Key]) -> dict[Key, list[int]]:
+    """Returns the numbers of the tests that have each key, counted from 1."""
     users: dict[Key, list[int]] = {}
     for number, key in enumerate(keys, 1):
         users.setdefault(key, []).append(number)
@@ -25,7 +27,7 @@ def _users(keys: Sequence[Key]) -> dict[Key, list[int]]:
 
 
 def _named(numbers: list[int], total: int) -> str:
-    """Like " (tests 1 to 4 and 7)". Empty for all."""
+    """Returns text such as " (tests 1 to 4 and 7)", or an empty string if these are all the tests."""
     starts, ends = ([n for n in numbers if n + step not in numbers] for step in (-1, 1))
     runs = [
         [f"{a} to {b}"] if b > a + 1 else map(str, range(a, b + 1)) for a, b in zip(starts, ends, strict=True)

@@ -20,7 +20,10 @@ _MESSAGES_ON_THE_FIRST_PAGE = 4
 
 @dataclass(frozen=True)
 class Notice:
-    """`rows` are those that the warnings leave out, and `closing` is the remedy or the accepted reason."""
+    """One notice on the first page.
+
+    `rows` are those that the warnings leave out, and `closing` is the remedy or the accepted reason.
+    """
 
     heading: str
     messages: Sequence[str]

@@ -29,6 +29,8 @@ _NOT_ASSUMPTIONS = ("true_value", "n", "compare_n", "at", "dropout")
 
 @dataclass(frozen=True)
 class PlanSection:
+    """What the protocol document prints about one test."""
+
     number: int
     id: str
     title: str
@@ -44,6 +46,7 @@ class PlanSection:
 
 
 def plan_section(number: int, result: TestResult) -> PlanSection:
+    """Returns a test's section of the protocol document: its criteria, sample size and figures."""
     test, plan = result.test, result.plan
     figures = plan_figures(Planner(result.method, test, test.plan), plan) if plan and test.plan else ()
     notes = " ".join(plain(finding.message) for finding in result.diagnostics if not finding.warns)
@@ -88,6 +91,7 @@ def _size(result: TestResult, n: int, test_n: int | None) -> str:
 
 
 def planned_size(result: TestResult) -> str:
+    """Returns the planned sample size in words, or says that there is none."""
     if result.plan is None or (row := result.plan.chosen) is None:
         return "Not planned" if result.plan is None else "No size reaches the goal"
     return _size(result, row.n, row.test_n) + _for_each(result)
@@ -103,6 +107,7 @@ def _for_each(result: TestResult) -> str:
 
 
 def chance_at_true_value(result: TestResult) -> str:
+    """Returns the probability of passing at the assumed true value in words, or a dash if there is none."""
     if result.plan is None or (row := result.plan.chosen) is None:
         return notation.ABSENT
     return (
@@ -117,7 +122,7 @@ def _probability(result: TestResult, p: float) -> str:
 
 
 def _value(result: TestResult, value: float, unit: bool = True) -> str:
-    """As typed if the plan has it, or else with enough digits to tell it from the limits."""
+    """Returns a true value as typed if the plan has it, or else with digits that tell it from the limits."""
     parameter, keys = result.method.planned_parameter(result.test), result.test.plan or {}
     limits = parameter.limits or result.test.criterion.limits
     text = next(
@@ -219,6 +224,7 @@ def _sum(reference: int, test: int | None) -> str:
 
 
 def obtained_size(result: TestResult) -> str:
+    """Returns the sample sizes that the run had, in words."""
     sizes = sorted({part.sizes for part in result.parts})
     if len(sizes) > 1 and len(sizes[0]) == 1:
         return f"{sizes[0][0]:,} to {_size(result, sizes[-1][0], None)}{_for_each(result)}"
@@ -227,6 +233,7 @@ def obtained_size(result: TestResult) -> str:
 
 
 def planned_against_actual(result: TestResult) -> str | None:
+    """Returns the planned and the obtained sample size in words, or None if no size was planned."""
     if result.plan is None or result.plan.chosen is None:
         return None
     return (

@@ -1,4 +1,4 @@
-"""A record, in the words of the documents."""
+"""Words a record's provenance for the documents: its approval, seal, inputs and earlier runs."""
 
 import re
 from collections.abc import Iterator
@@ -17,11 +17,13 @@ APPROVAL_WORDS = {
 
 
 def approval_lines(approval: Approval) -> list[str]:
+    """Returns a line for each signer if the protocol was approved, and then the approval's note, if any."""
     signers = [f"{signer.name}, {signer.role}, {printed_time(signer.time)}" for signer in approval.signers]
     return [*(signers if approval.state is ApprovalState.APPROVED else []), *filter(None, [approval.note])]
 
 
 def earlier_runs_text(record: Record) -> str:
+    """Returns a sentence about the earlier runs and refused attempts, or one that says there were none."""
     made = [f"run {run.number}: {run.verdict}" for run in record.earlier_runs if run.number]
     refused = len(record.earlier_runs) - len(made)
     parts = [listed(reversed(made), limit=8)] if made else []
@@ -33,6 +35,7 @@ def earlier_runs_text(record: Record) -> str:
 
 
 def seal_text(record: Record) -> str:
+    """Returns the sentences that say whose key sealed the record, and that a seal is no approval."""
     assert record.seal is not None
     kind = (
         "This seal is self-issued, and is nobody's approval."
@@ -43,6 +46,7 @@ def seal_text(record: Record) -> str:
 
 
 def provenance_facts(record: Record) -> Facts:
+    """Returns when, by whom and with which software a record was made, and the hashes that identify it."""
     git, approval = record.git, record.approval
     origins = dict.fromkeys(
         f"{origin['distribution']} {origin['version']}" for origin in record.methods.values()
@@ -90,12 +94,13 @@ def provenance_facts(record: Record) -> Facts:
 
 
 def _shared_folder(paths: list[str]) -> str:
-    """With its last separator, of whichever system made the record."""
+    """Returns the folder that several paths share, with its last separator, of whichever system made them."""
     folder = re.sub(r"[^/\\]*$", "", paths[0]) if len(paths) > 1 else ""
     return folder if all(path.startswith(folder) for path in paths) else ""
 
 
 def provenance_tables(record: Record) -> Iterator[PrintedTable]:
+    """Yields the table of embedded files with their hashes, and that of the earlier runs if there are any."""
     folder = _shared_folder([file.origin for file in record.inputs])
     origins = [file.origin.removeprefix(folder) for file in record.inputs]
     files = [

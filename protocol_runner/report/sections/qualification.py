@@ -9,6 +9,7 @@ from protocol_runner.text import counted
 
 
 def qualification_view(found: Qualification) -> dict[str, Any]:
+    """Returns the values for the template of the qualification report."""
     overview = [
         [case.name, case.credit, f"{len(case.requirements) - len(case.unmet)} of {len(case.requirements)}"]
         for case in found.cases
@@ -38,6 +39,7 @@ def qualification_view(found: Qualification) -> dict[str, Any]:
 
 
 def installation_text(found: Qualification) -> str:
+    """Returns a sentence that says whether the files are as they were installed."""
     if found.altered_files:
         return f"Not as installed: {counted(len(found.altered_files), 'file')}."
     if any(file.state == "not recorded" for file in found.files):

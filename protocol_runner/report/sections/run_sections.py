@@ -42,7 +42,10 @@ _LONGEST_REASON = 400
 
 @dataclass(frozen=True)
 class SectionBody:
-    """A simple check has `rows`, each a check with its data. Any other has `figures`, in stacks."""
+    """What the body of a report prints about one test.
+
+    A simple check has `rows`, each a check with its data. Any other has `figures`, in stacks.
+    """
 
     conclusion: str
     blocks: Sequence[working.Block]
@@ -52,14 +55,17 @@ class SectionBody:
 
     @property
     def is_short(self) -> bool:
-        """Short enough to be kept on one page without leaving much of the one before empty."""
+        """Whether it can be kept on one page without leaving much of the one before empty."""
         has_a_table = any(isinstance(block, PrintedTable) for block in self.blocks)
         return not has_a_table and len(self.figures) <= 2 and len(self.warnings) <= 2
 
 
 @dataclass(frozen=True)
 class RunSection:
-    """`working`, in paragraphs, and `figures` are for the appendix."""
+    """All that a report prints about one test.
+
+    `working`, in paragraphs, and `figures` are for the appendix.
+    """
 
     number: int
     id: str
@@ -78,6 +84,7 @@ class RunSection:
 
 
 def run_sections(tests: Sequence[TestResult]) -> Iterator[RunSection]:
+    """Yields the section of each test, in the protocol's order."""
     printed = PrintedFigures()
     # The body has first claim on a figure.
     order = sorted(enumerate(tests, 1), key=lambda each: _is_simple(each[1]))

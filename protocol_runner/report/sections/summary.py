@@ -12,7 +12,10 @@ from protocol_runner.results.model import Check, TestResult, Verdict
 
 @dataclass(frozen=True)
 class SummaryLine:
-    """`meaning` says what the verdict means, and `implications` what the rule would also let pass."""
+    """One check in words.
+
+    `meaning` says what the verdict means, and `implications` what the rule would also let pass.
+    """
 
     name: str
     criterion: str
@@ -27,21 +30,23 @@ class SummaryLine:
 
     @property
     def outcome(self) -> str:
+        """The meaning of the verdict, followed by its implications if it has any."""
         return f"{self.meaning}; {self.implications}" if self.implications else self.meaning
 
 
 def with_limits(checks: Sequence[Check]) -> list[Check]:
-    """Without those that pass only because their side has no limit."""
+    """Returns the checks without those that pass only because their side has no limit, unless all do."""
     return [check for check in checks if not check.is_idle] or list(checks)
 
 
 def summary_lines(result: TestResult, checks: Sequence[Check]) -> list[SummaryLine]:
+    """Returns a line for each check. Checks of one quantity have the same decimals."""
     notations = Notation.shared(checks)
     return [_line(result, check, notation) for check, notation in zip(checks, notations, strict=True)]
 
 
 def without_repeats(lines: Sequence[SummaryLine], checks: Sequence[Check]) -> Iterator[SummaryLine]:
-    """A criterion or a parameter that repeats is printed once."""
+    """Yields the lines so that a criterion or a parameter that repeats is printed once."""
     for index, (check, line) in enumerate(zip(checks, lines, strict=True)):
         name = wording.check_name(check, checks) if index else line.name
         is_the_same = index and line.criterion == lines[index - 1].criterion
@@ -83,6 +88,7 @@ def _line(result: TestResult, check: Check, notation: Notation) -> SummaryLine:
 
 
 def checks_table(title: str, result: TestResult, checks: Sequence[Check]) -> PrintedTable:
+    """Returns a table with the limits, estimate, interval and verdict of each check."""
     checks = with_limits(checks)
     lines = summary_lines(result, checks)
     columns = {
@@ -102,6 +108,7 @@ def _limits(check: Check) -> str:
 
 
 def with_excluded_text(result: TestResult) -> str:
+    """Returns a sentence on the verdict with the excluded results left in, or an empty string if none."""
     if (other := result.with_excluded) is None or other.verdict is None:
         return ""
     subject = "the verdict" if result.test.decides else "its own outcome"

@@ -34,7 +34,7 @@ Section = TypeVar("Section", PlanSection, RunSection)
 
 
 def frame_view(record: Record) -> dict[str, Any]:
-    """What every kind of document shows."""
+    """Returns what every kind of document shows: its heading, provenance and seal."""
     return {
         **_heading(
             record.protocol,
@@ -51,6 +51,7 @@ def frame_view(record: Record) -> dict[str, Any]:
 
 
 def draft_frame(protocol: Protocol, time: str) -> dict[str, Any]:
+    """Returns the frame of a draft, which has no record and no seal."""
     return {
         **_heading(identity_of(protocol), "plan", "DRAFT", time, protocol.signatories),
         "audit": AuditState(None, 0, intact=True),
@@ -73,7 +74,7 @@ def _heading(
 
 
 def _in_groups(sections: Iterable[Section]) -> list[tuple[str, list[Section]]]:
-    """Tests of no group come first, where no heading can seem to be theirs."""
+    """Returns the sections by group. Those of no group come first, where no heading can seem to be theirs."""
     groups: dict[str, list[Section]] = {"": []}
     for section in sections:
         groups.setdefault(section.group, []).append(section)
@@ -81,6 +82,7 @@ def _in_groups(sections: Iterable[Section]) -> list[tuple[str, list[Section]]]:
 
 
 def study_view(results: Results, record: Record | None) -> dict[str, Any]:
+    """Returns the values for the template of a protocol document, or of a report if there are data."""
     protocol = results.protocol
     frame = {
         "protocol": protocol,
@@ -179,6 +181,8 @@ def _first_few(messages: list[str]) -> list[str]:
 
 
 def _overall(results: Results) -> str:
+    """Returns the sentences that say which tests led to the study's verdict."""
+
     def deciding(verdict: Verdict) -> str:
         return _tests_where(
             results, lambda result: result.test.decides and result.verdict_of_checks is verdict
@@ -204,6 +208,10 @@ def _overall(results: Results) -> str:
 
 
 def _tests_where(results: Results, holds: Callable[[TestResult], object]) -> str:
+    """Names the tests for which `holds` is true by their numbers.
+
+    Returns an empty string if there are none.
+    """
     numbers = [number for number, test in enumerate(results.tests, 1) if holds(test)]
     return numbered("test", numbers, limit=12) if numbers else ""
 

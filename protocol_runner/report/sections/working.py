@@ -51,7 +51,7 @@ _IN_THE_ESTIMATES_UNIT = ("se", "pooled_sd")
 
 
 def described(about: Description) -> str:
-    """Like "n 6, mean 98.27 mg, SD 0.51 mg"."""
+    """Returns a sample's statistics as text, such as "n 6, mean 98.27 mg, SD 0.51 mg"."""
     decimals = _decimals([about])
     parts = [
         f"{name}\xa0{with_unit(fixed(value, decimals), about.unit)}"
@@ -68,7 +68,7 @@ def _decimals(descriptions: Sequence[Description]) -> int:
 
 
 def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Block | None:
-    """A table of it all, or for a few samples a sentence with what `described` leaves out."""
+    """Returns a table of the samples' statistics, or for a few samples what `described` leaves out."""
     each = [(about, part) for part in parts for about in part.descriptions]
     decimals, interval = _decimals([about for about, _ in each]), f"{notation.percent(confidence)} interval"
     labels = {about.label for about, _ in each}
@@ -109,6 +109,7 @@ class _Number:
 
 
 def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
+    """Yields the quantities behind the checks: once what they share, and then each one's own."""
     checks = [
         check for check in checks if check.estimate is not None and (check.statistics or not check.found)
     ]
@@ -145,7 +146,7 @@ def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
 
 
 def _column(entries: Sequence[str | _Number]) -> list[str]:
-    """Its numbers have the same decimals."""
+    """Returns a column as text, with the same decimals for all of its numbers."""
     decimals = notation.column_decimals([x.value for x in entries if isinstance(x, _Number)], 6)
     return [
         x if isinstance(x, str) else with_unit(notation.fixed(x.value, decimals), x.unit) for x in entries
@@ -211,7 +212,10 @@ def _one_sided_tests(check: Check, criterion: Criterion) -> Iterator[tuple[str, 
 
 
 def method_tables(result: TestResult, printed: PrintedFigures) -> Iterator[Block]:
-    """Those of several groups are joined."""
+    """Yields the method's own tables, with those of several groups joined.
+
+    A single row becomes a sentence.
+    """
     joined: dict[tuple[str, ...], Table] = {}
     for part in (part for part in result.parts if part.has_working):
         for table in result.method.tables(result.test.for_group(part.group.by), part.group.samples):
@@ -236,7 +240,10 @@ def method_tables(result: TestResult, printed: PrintedFigures) -> Iterator[Block
 
 
 def in_brief(messages: Iterable[str]) -> str:
-    """Diagnostics say once what they share: the finding if there are many samples, or else the sample."""
+    """Returns the diagnostics as one text that says once what they share.
+
+    That is the finding if there are many samples, or else the sample.
+    """
     parts = [found.groups(default="") for text in messages if (found := _DIAGNOSTIC.fullmatch(text))]
     is_by_finding = len({subject for subject, _, _ in parts}) > MOST_IN_A_SENTENCE
     # A subject is a group and then a sample. If there is only one sample, the group says enough.

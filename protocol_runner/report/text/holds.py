@@ -61,7 +61,7 @@ class SharedWarning:
 
     @property
     def remedy(self) -> str:
-        """How to remove its cause."""
+        """The advice on how to remove the warning's cause."""
         return remedy_for(self.warning.code)
 
 

@@ -1,4 +1,4 @@
-"""Markdown as HTML. It has no HTML of its own, loads nothing and leads nowhere."""
+"""Renders Markdown as HTML. The Markdown can hold no HTML of its own, load nothing and link nowhere."""
 
 import re
 from functools import cache
@@ -44,7 +44,7 @@ def new_parser() -> "MarkdownIt":
 
 
 def _times(state: Any, silent: bool) -> bool:
-    """As emphasis, the signs of "C*V*D/W" would vanish and leave CVD/W."""
+    """Keeps asterisks inside a word as text. As emphasis, those of "C*V*D/W" would vanish and leave CVD/W."""
     if not (asterisks := _ASTERISKS_IN_A_WORD.match(state.src, state.pos)):
         return False
     if not silent:
@@ -59,6 +59,9 @@ def _address(renderer: Any, tokens: list[Any], index: int, *_: Any) -> str:
 
 
 def _numbered_list(renderer: Any, tokens: list[Any], index: int, *_: Any) -> str:
-    """The PDF takes no notice of `start`, and would count from 1 again after a table or a note."""
+    """Opens a list with its first number set in CSS too.
+
+    The PDF takes no notice of `start`, and would count from 1 again after a table or a note.
+    """
     start = int(tokens[index].attrs.get("start", 1))
     return "<ol>\n" if start == 1 else f'<ol start="{start}" style="counter-reset: list-item {start - 1}">\n'

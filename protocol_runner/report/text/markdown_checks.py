@@ -25,9 +25,10 @@ _CODE_BLOCKS = ("fence", "code_block")
 
 @dataclass(frozen=True)
 class Misprint:
-    """`line` counts the Markdown's lines from 0, and `typed` is that line.
+    """A place where Markdown would not be printed as it was typed.
 
-    Unless `loses_text`, the author may have meant what is printed.
+    `line` counts the Markdown's lines from 0, and `typed` is that line. Unless `loses_text`, the author may
+    have meant what is printed.
     """
 
     line: int
@@ -51,7 +52,7 @@ def misprints(text: str) -> list[Misprint]:
 
 @cache
 def _parser() -> "MarkdownIt":
-    """Without `text_join`, an escape or an entity keeps the characters with which it was typed."""
+    """Returns a parser without `text_join`, so that an escape or an entity stays as it was typed."""
     return new_parser().disable("text_join")
 
 
@@ -84,7 +85,10 @@ def _surplus_cells(tokens: Sequence["Token"], lines: Sequence[str]) -> Iterator[
 
 
 def _changed_numbers(tokens: Sequence["Token"], lines: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """A list is counted on from its first number. To give every item the same number asks for that."""
+    """Yields the first item of each list that would be printed with another number.
+
+    A list is counted on from its first number. To number every item 1 asks for that.
+    """
     open_lists: list[list[Token]] = []
     for token in tokens:
         if token.type == "ordered_list_open":
@@ -106,7 +110,10 @@ def _changed_numbers(tokens: Sequence["Token"], lines: Sequence[str]) -> Iterato
 
 
 def _lost_backslashes(tokens: Sequence["Token"], lines: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """In a word in which one backslash is plain text, as in a path, another is hardly meant as an escape."""
+    """Yields the words that would lose a backslash.
+
+    In a word in which one backslash is plain text, as in a path, another is hardly meant as an escape.
+    """
     for token in (token for token in tokens if token.type == "inline"):
         outside_code = (" " if each.type == "code_inline" else _typed(each) for each in token.children or ())
         for word in "".join(outside_code).split():

@@ -11,7 +11,7 @@ from protocol_runner.protocol.schemas import inlined
 
 
 def keys_of(method: Method) -> Iterator[tuple[str, str, str]]:
-    """The method's own keys, each with its default or whether it is required, and its meaning."""
+    """Yields the method's own keys, each with its default or whether it is required, and its meaning."""
     schema = inlined(dict(method.schema))
     yield from _keys(schema, "")
     yield from _keys(schema.get("properties", {}).get("plan", {}), "plan.")
@@ -30,6 +30,7 @@ def _keys(schema: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str, st
 
 
 def example_of(method: Method) -> str:
+    """Returns the method's first example as YAML, indented to be pasted under `tests`."""
     examples = list(method.schema.get("examples", [{"id": method.name, "method": method.name}]))[:1]
     return textwrap.indent(
         yaml.safe_dump(examples, default_flow_style=None, sort_keys=False, allow_unicode=True, width=100),

@@ -1,4 +1,4 @@
-"""Numbers as a reader should see them."""
+"""Writes numbers as a reader should see them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -15,17 +15,19 @@ ABSENT = "–"
 
 
 def typed(number: float) -> str:
+    """Returns a number as it was typed, or else with up to 12 significant digits."""
     if isinstance(number, Calculated) and number.awaits:
         return number.text
     return (number.text if isinstance(number, Typed) else f"{number:.12g}").replace("-", "−")
 
 
 def percent(fraction: float) -> str:
+    """Returns a fraction as a percentage, such as "95%" for 0.95."""
     return f"{100 * fraction:.10g}%"
 
 
 def fixed(value: float, decimals: int, shift: int = 0) -> str:
-    """Rounded half up to `decimals`, after moving the point `shift` places to the right."""
+    """Returns the value rounded half up to `decimals`, after moving the point `shift` places to the right."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     rounded = round_half_up(as_decimal(value).scaleb(shift), decimals)
@@ -37,12 +39,12 @@ def fixed(value: float, decimals: int, shift: int = 0) -> str:
 
 
 def decimals_for(resolution: float, digits: int = 3) -> int:
-    """The decimals that give `resolution` this many significant digits."""
+    """Returns the decimals that give `resolution` this many significant digits."""
     return digits - 1 - math.floor(math.log10(resolution)) if 0 < resolution < math.inf else digits
 
 
 def column_decimals(values: Iterable[float], digits: int) -> int:
-    """The same for all: the fewest that lose nothing, or enough for these digits of the middle value."""
+    """Returns a column's decimals: the fewest that lose nothing, or enough for `digits` of its median."""
     sizes = sorted(abs(value) for value in values if value and math.isfinite(value))
     if not sizes:
         return 0
@@ -52,6 +54,7 @@ def column_decimals(values: Iterable[float], digits: int) -> int:
 
 
 def significant(value: float, digits: int = 6) -> str:
+    """Returns the value with this many significant digits, but rounds no whole digits away below 1e12."""
     if float(value).is_integer() and abs(value) < 1e12:
         return fixed(value, 0)
     decimals = decimals_for(abs(value), digits)
@@ -59,7 +62,7 @@ def significant(value: float, digits: int = 6) -> str:
 
 
 def p_value(p: float, risk: float = 0.05) -> str:
-    """With as many digits as it takes to stay on its own side of the risk."""
+    """Returns a p-value with as many digits as it takes to stay on its own side of the risk."""
     floor = min(0.0001, risk)
     if p < floor:
         return f"< {Decimal(repr(floor)):f}"
@@ -68,7 +71,10 @@ def p_value(p: float, risk: float = 0.05) -> str:
 
 
 def probability(p: float, goals: tuple[float, ...] = ()) -> str:
-    """0.899994 is not shown as the 0.9000 that it misses."""
+    """Returns a probability with enough decimals to tell it from the goals.
+
+    So 0.899994 is not shown as the 0.9000 that it misses.
+    """
     if not 0.0001 <= p <= 0.9999:
         return "< 0.0001" if p < 0.5 else "> 0.9999"
     distinct = (d for d in range(4, 9) if all(round(p, d) != round(goal, d) for goal in goals))
@@ -76,6 +82,7 @@ def probability(p: float, goals: tuple[float, ...] = ()) -> str:
 
 
 def entry(value: Entry) -> str:
+    """Returns a cell of a method's table as text. A missing value is a dash."""
     if value is None or isinstance(value, str):
         return ABSENT if value is None else value
     if math.isnan(value):
@@ -84,6 +91,7 @@ def entry(value: Entry) -> str:
 
 
 def _faithful(value: float, decimals: int, shift: int, limits: Limits) -> bool:
+    """Returns whether the rounded value compares with each limit as the exact value does."""
     exact = as_decimal(value)
     shown = round_half_up(exact.scaleb(shift), decimals).scaleb(-shift)
     return all(
@@ -106,7 +114,7 @@ class Notation:
 
     @classmethod
     def shared(cls, checks: Sequence[Check]) -> list["Notation"]:
-        """Checks of one quantity have the same decimals: the most that any of them needs."""
+        """Returns each check's notation. Those of one quantity have the most decimals that any needs."""
         own = [cls.of(check) for check in checks]
         kinds = [
             (n.in_percent, n.unit, c.parameter.side is None and c.name.rstrip("0123456789."))
@@ -119,6 +127,7 @@ class Notation:
 
     @classmethod
     def of(cls, check: Check) -> "Notation":
+        """Returns a check's notation, with enough decimals that rounding moves no value across a limit."""
         interval, limits = check.interval, check.limits
         values = [check.estimate or 0.0, *((interval.lower, interval.upper) if interval else ())]
         values = [value for value in values if math.isfinite(value)] or [0.0]
@@ -141,12 +150,15 @@ class Notation:
         return cls(decimals, limits.in_percent, check.parameter.unit, is_exact)
 
     def number(self, value: float) -> str:
+        """Returns the value as text, without its unit."""
         if self.in_percent and math.isfinite(value):
             return f"{fixed(value, self.decimals, shift=2)}%"
         return fixed(value, self.decimals)
 
     def quantity(self, value: float) -> str:
+        """Returns the value as text, with its unit."""
         return with_unit(self.number(value), self.unit)
 
     def span(self, interval: Interval) -> str:
+        """Returns an interval as "lower to upper", without its unit."""
         return f"{self.number(interval.lower)} to {self.number(interval.upper)}"

@@ -73,6 +73,7 @@ _CHOICES = ("approach", "model", "distribution", "p_method", "assume", "error_va
 
 
 def in_words(settings: Mapping[str, Any]) -> str:
+    """Returns the settings as one sentence, or an empty string if there is nothing to say."""
     said = "; ".join(_phrases(settings))
     return f"{said[0].upper()}{said[1:]}." if said else ""
 
@@ -100,6 +101,7 @@ def _value(key: str, value: Any) -> str:
 
 
 def written(value: Any) -> str:
+    """Returns the value of a setting as text, be it a number, a word, a list or a mapping."""
     if isinstance(value, Mapping):
         return listed(_phrases(value))
     if isinstance(value, list | tuple):

@@ -24,11 +24,15 @@ HYPOTHESES = {
 
 
 def sentence_case(text: str) -> str:
+    """Returns the text with its first letter in upper case, and the rest unchanged."""
     return text[:1].upper() + text[1:]
 
 
 def badge(result: TestResult, judged: Check | TestResult) -> tuple[str, str]:
-    """A style and a word. What is only for information must not look like a part of the verdict."""
+    """Returns the style and the word of a verdict.
+
+    What is only for information must not look like a part of the verdict.
+    """
     if judged.verdict is None or not result.test.decides:
         return "information", "For information"
     if result.held_by:
@@ -37,7 +41,7 @@ def badge(result: TestResult, judged: Check | TestResult) -> tuple[str, str]:
 
 
 def check_name(check: Check, among: Sequence[Check] = ()) -> str:
-    """Among checks of one parameter, the group alone tells them apart."""
+    """Returns a check's parameter and group. Among checks of one parameter, the group alone is enough."""
     if check.by and len({other.parameter.label for other in among[:2]}) == 1 < len(among):
         return group_name(check.by)
     label = sentence_case(check.parameter.label)
@@ -45,11 +49,12 @@ def check_name(check: Check, among: Sequence[Check] = ()) -> str:
 
 
 def centre_name(check: Check) -> str:
-    """What the estimate is, beside tolerance limits."""
+    """Returns the name of the estimate that stands beside tolerance limits, such as "mean"."""
     return check.working.statistic_name.replace("estimate", "mean")
 
 
 def interval_name(interval: Interval) -> str:
+    """Returns the level and the kind of an interval, such as "90% confidence interval"."""
     if interval.confidence is None:
         return f"{percent(interval.coverage or 0)} expectation interval"
     if interval.coverage:
@@ -58,7 +63,10 @@ def interval_name(interval: Interval) -> str:
 
 
 def interval_text(check: Check, notation: Notation) -> str:
-    """The two ends of a one-sided tolerance interval do not hold together, so only one is stated."""
+    """Returns a check's interval as text.
+
+    The two ends of a one-sided tolerance interval do not hold together, so only one is stated.
+    """
     assert check.interval is not None
     if check.interval.coverage and check.interval.confidence and len(check.limits.given) == 1:
         is_lower = "lower" in check.limits.given
@@ -68,10 +76,12 @@ def interval_text(check: Check, notation: Notation) -> str:
 
 
 def limits_text(limits: Limits, unit: str | None) -> str:
+    """Returns the limits as they were typed, joined by "to", with their unit."""
     return with_unit(" to ".join(map(typed, limits.given.values())), unit)
 
 
 def criterion_text(result: TestResult, parameter: Parameter, limits: Limits | None = None) -> str:
+    """Returns a parameter's criterion in words, with its waiver if it has one."""
     text = _against_limits(result, parameter, limits or parameter.limits or Limits())
     return f"{text}, or else {parameter.waiver}" if parameter.waiver else text
 
@@ -105,6 +115,7 @@ def _against_limits(result: TestResult, parameter: Parameter, limits: Limits) ->
 
 
 def rule_text(criterion: Criterion, is_approximate: bool = False) -> str:
+    """Returns the name of the rule, a colon, and the sentences that state the rule and its risk."""
     if is_approximate and criterion.rule is not Rule.SAMPLE_BASED:
         return f"{rule_text(criterion).replace('at most', 'about')} This method's risk is approximate."
     if criterion.rule is Rule.CONSUMER_RISK:
@@ -122,12 +133,13 @@ def rule_text(criterion: Criterion, is_approximate: bool = False) -> str:
 
 
 def side_claim(side: str, limit: float, inside: bool, strict: bool) -> str:
+    """Returns the claim that a value lies inside or outside one limit, such as "≥ 98"."""
     upward = (side == "lower") == inside
     return f"{('≤', '<', '≥', '>')[2 * upward + strict]}\xa0{typed(limit)}"
 
 
 def outcome(check: Check, rule: Rule) -> str:
-    """What the verdict means, in a few words."""
+    """Returns what the verdict means, in a few words."""
     passed = check.verdict is Verdict.PASS
     if check.verdict is Verdict.ERROR:
         return "not evaluated"
@@ -150,6 +162,7 @@ def outcome(check: Check, rule: Rule) -> str:
 
 
 def is_inconclusive_within(check: Check, rule: Rule) -> bool:
+    """Returns whether a check fails under the consumer's risk only because its interval is too wide."""
     is_within = check.estimate is not None and check.limits.low <= check.estimate <= check.limits.high
     return (
         rule is Rule.CONSUMER_RISK and check.verdict is Verdict.FAIL and _is_inconclusive(check) and is_within
@@ -157,11 +170,15 @@ def is_inconclusive_within(check: Check, rule: Rule) -> bool:
 
 
 def _is_inconclusive(check: Check) -> bool:
-    """Tolerance limits never narrow to a point, so overlapping a limit leaves nothing open."""
+    """Returns whether a failure leaves the question open.
+
+    Tolerance limits never narrow to a point, so overlapping a limit leaves nothing open.
+    """
     return not (check.wholly_outside or check.parameter.coverage)
 
 
 def conclusion(result: TestResult) -> str:
+    """Returns the sentences that state a test's result and its grounds."""
     checks, rule = [c for c in result.checks if not c.is_idle] or result.checks, result.test.criterion.rule
     if result.held_by:
         return (
@@ -233,7 +250,10 @@ def _evidence(check: Check, rule: Rule) -> str:
 
 
 def implied_values(implied: Iterable[Implied], write: Callable[[float], str]) -> Iterator[tuple[str, str]]:
-    """Where the consumer's risk is not controlled: each fate, and the true values that have it."""
+    """Yields each fate, such as "pass with probability 95%", with the true values that have it.
+
+    These are stated where the consumer's risk is not controlled.
+    """
     by_target: dict[float, list[Implied]] = {}
     for value in implied:
         by_target.setdefault(value.pass_probability, []).append(value)
@@ -248,6 +268,7 @@ def implied_values(implied: Iterable[Implied], write: Callable[[float], str]) ->
 
 
 def implied_text(implied: Iterable[Implied], write: Callable[[float], str]) -> str | None:
+    """Returns a clause on which true values would pass or be rejected, or None if none are implied."""
     parts = (
         f"a true value of {found} would {fate}" if found else f"no true value would {fate}"
         for fate, found in implied_values(implied, write)
@@ -256,5 +277,6 @@ def implied_text(implied: Iterable[Implied], write: Callable[[float], str]) -> s
 
 
 def check_implications(check: Check) -> str | None:
+    """Returns `implied_text` for a check, in that check's own notation."""
     notation = Notation.of(check)
     return implied_text(check.implied, notation.quantity)
