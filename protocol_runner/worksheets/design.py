@@ -32,7 +32,10 @@ class ExpectedSample:
 
 @dataclass(frozen=True)
 class _Row:
-    """It must have the labels in `fixed`, and gets those in `free` unless another test gave it others."""
+    """A row that one sample needs.
+
+    It must have the labels in `fixed`, and gets those in `free` unless another test gave it others.
+    """
 
     fixed: Labelled
     free: Labelled
@@ -40,7 +43,11 @@ class _Row:
 
 
 def expected_rows(samples: Sequence[ExpectedSample]) -> list[Labelled]:
-    """Tests share rows wherever their labels allow it, the most particular test first."""
+    """Returns the labels of each row.
+
+    Refuses a sample that needs more than `MOST_ROWS`. Tests share rows wherever their labels allow it, the
+    most particular test first.
+    """
     labels = _labels(samples)
     wanted = sorted(
         (list(_rows_of(asked, labels)) for asked in samples),
@@ -67,7 +74,7 @@ def _suits(known: Labelled, row: _Row) -> bool:
 
 
 def _labels(samples: Sequence[ExpectedSample]) -> dict[str, list[str]]:
-    """Each column's labels: those that any test names, and then numbers, for as many as any test expects."""
+    """Returns each column's labels: those that any test names, and then numbers, for as many as expected."""
     found: dict[str, dict[str, str]] = {}
     for asked in samples:
         named = (asked.selection.where, asked.test.expect.labels if asked.test.expect else {})
@@ -82,6 +89,7 @@ def _labels(samples: Sequence[ExpectedSample]) -> dict[str, list[str]]:
 
 
 def _rows_of(asked: ExpectedSample, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
+    """Yields the rows that one sample needs, group by group. Refuses more than `MOST_ROWS`."""
     test, selection, expect = asked.test, asked.selection, asked.test.expect
     assert expect is not None
     levels: dict[str, Sequence[str]] = {
@@ -117,7 +125,10 @@ def _rows_of(asked: ExpectedSample, labels: Mapping[str, list[str]]) -> Iterator
 
 
 def _spread(levels: Mapping[str, Sequence[str]], count: int, crossed: int) -> Iterator[Labelled]:
-    """Every combination in turn. If there are too few rows for that, every label at least."""
+    """Yields `count` rows with every combination in turn.
+
+    If they are too few for that, each column's labels are spread evenly over them.
+    """
     if count >= crossed:
         combinations = itertools.cycle(itertools.product(*levels.values()))
         return (dict(zip(levels, labels, strict=True)) for labels in itertools.islice(combinations, count))

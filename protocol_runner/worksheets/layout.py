@@ -15,7 +15,7 @@ _NUMBERS = "No."
 
 @dataclass(frozen=True)
 class Cell:
-    """Rows and columns count from 1. `holds` is "name", "label" or "result"."""
+    """One cell of a worksheet. Rows and columns count from 1. `holds` is "name", "label" or "result"."""
 
     row: int
     column: int
@@ -24,6 +24,7 @@ class Cell:
 
 
 def sheets_of(source: Source, wanted: RequiredColumns, rows: Sequence[Labelled]) -> dict[str, list[Cell]]:
+    """Returns the cells of each sheet by its name, laid out as the source will read them."""
     in_files = wanted.in_files(source)
     names = _names(source, wanted, in_files)
     if source.stack:
@@ -50,7 +51,10 @@ def _with_names_in_file(row: Labelled, source: Source) -> Labelled:
 
 
 def _names(source: Source, wanted: RequiredColumns, in_files: RequiredColumns) -> list[str]:
-    """Labels come first. Those that would come from file names or titles are columns like any other."""
+    """Returns the column names, those of labels first.
+
+    Labels that would come from file names or titles are columns like any other.
+    """
     if source.columns:
         return list(source.columns)
     added = [source.files_to, source.titles_to, None if source.sheet else source.sheets_to]
@@ -63,7 +67,7 @@ def _names(source: Source, wanted: RequiredColumns, in_files: RequiredColumns) -
 
 
 def _unstacked(rows: Sequence[Labelled], replicate: str, width: int) -> list[Labelled]:
-    """One row for each set of replicates."""
+    """Returns one row for each set of replicates."""
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for row in rows:
         labels = tuple(sorted((key, label) for key, label in row.items() if key != replicate))

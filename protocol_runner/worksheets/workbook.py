@@ -18,6 +18,7 @@ _NARROWEST, _WIDEST, _LONGEST_SHEET_NAME = 12, 50, 31
 
 
 def as_xlsx(sheets: Mapping[str, Sequence[Cell]], title: str, place: Place) -> bytes:
+    """Returns the workbook, with the cells to fill in shaded. Refuses a name that no sheet can have."""
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     workbook.properties.title, workbook.properties.creator = visible(title), "protocol-runner"
