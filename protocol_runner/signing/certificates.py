@@ -27,23 +27,28 @@ _DOCUMENT_PURPOSES = {
 
 
 def name_of(certificate: x509.Certificate) -> str:
+    """Returns the certificate's common name, or its whole subject if it has none."""
     names = certificate.subject.get_attributes_for_oid(NameOID.COMMON_NAME)
     return str(names[-1].value) if names else certificate.subject.rfc4514_string()
 
 
 def fingerprint(certificate: x509.Certificate) -> str:
+    """Returns the certificate's SHA-256, in hexadecimal."""
     return certificate.fingerprint(hashes.SHA256()).hex()
 
 
 def public_key_of(certificate: x509.Certificate) -> bytes:
+    """Returns the certificate's public key, in DER."""
     return certificate.public_key().public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo)
 
 
 def is_authority(certificate: x509.Certificate) -> bool:
+    """Returns whether the certificate may issue others."""
     return any(isinstance(e.value, x509.BasicConstraints) and e.value.ca for e in certificate.extensions)
 
 
 def may_sign_documents(certificate: x509.Certificate) -> bool:
+    """Returns whether the certificate's key usages, if it states any, allow it to sign documents."""
     usages = [e.value for e in certificate.extensions if isinstance(e.value, x509.KeyUsage)]
     purposes = [e.value for e in certificate.extensions if isinstance(e.value, x509.ExtendedKeyUsage)]
     return all(usage.digital_signature or usage.content_commitment for usage in usages) and all(
@@ -52,11 +57,15 @@ def may_sign_documents(certificate: x509.Certificate) -> bool:
 
 
 def is_self_issued(certificate: x509.Certificate) -> bool:
+    """Returns whether the certificate names its own subject as its issuer."""
     return certificate.issuer == certificate.subject
 
 
 def only_seals(certificate: x509.Certificate, seals: Iterable[x509.Certificate] = ()) -> bool:
-    """Whether this is a workstation's key. Early ones have no mark, but their name or a seal tells."""
+    """Returns whether this is a workstation's key.
+
+    Early ones have no mark, but their name or a seal tells.
+    """
     is_marked = _SEALS_ONLY in certificate.subject or name_of(certificate).partition(" ")[0] == WORKSTATION
     return (is_marked and is_self_issued(certificate)) or any(
         is_self_issued(seal) and public_key_of(seal) == public_key_of(certificate) for seal in seals
@@ -64,6 +73,7 @@ def only_seals(certificate: x509.Certificate, seals: Iterable[x509.Certificate] 
 
 
 def is_issued_by(certificate: x509.Certificate, issuer: x509.Certificate) -> bool:
+    """Returns whether `issuer` has signed the certificate directly."""
     try:
         certificate.verify_directly_issued_by(issuer)
     except (ValueError, TypeError, InvalidSignature, UnsupportedAlgorithm):
@@ -72,14 +82,17 @@ def is_issued_by(certificate: x509.Certificate, issuer: x509.Certificate) -> boo
 
 
 def is_valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
+    """Returns whether the moment lies within the certificate's period of validity."""
     return certificate.not_valid_before_utc <= moment <= certificate.not_valid_after_utc
 
 
 def read_certificates(path: Path) -> list[x509.Certificate]:
+    """Returns the certificates in a PEM or DER file. Refuses any other file."""
     return certificates_in(read_file(path, 5 * MEGABYTE), path)
 
 
 def certificates_in(content: bytes, path: Path | str) -> list[x509.Certificate]:
+    """Returns the certificates in PEM or DER bytes. Refuses anything else, and names `path` as its place."""
     try:
         if b"-----BEGIN" in content:
             return x509.load_pem_x509_certificates(content)
@@ -91,6 +104,7 @@ def certificates_in(content: bytes, path: Path | str) -> list[x509.Certificate]:
 
 
 def read_revocation_list(path: Path) -> x509.CertificateRevocationList:
+    """Returns the revocation list in a PEM or DER file. Refuses any other file."""
     content = read_file(path, 100 * MEGABYTE)
     try:
         return (
@@ -105,6 +119,7 @@ def read_revocation_list(path: Path) -> x509.CertificateRevocationList:
 def self_issued(
     name: str, years: int, seals_only: bool = False
 ) -> tuple[rsa.RSAPrivateKey, x509.Certificate]:
+    """Returns a new RSA key and its self-signed certificate, which `seals_only` marks as a workstation's."""
     key = rsa.generate_private_key(public_exponent=65537, key_size=3072)
     subject = x509.Name([*[_SEALS_ONLY] * seals_only, x509.NameAttribute(NameOID.COMMON_NAME, name)])
     now = datetime.now(UTC)

@@ -36,15 +36,18 @@ class CertifiedSigner:
 
 @dataclass(frozen=True)
 class Timestamp:
+    """The time that a timestamp states, and the authority that signed it."""
+
     time: datetime
     authority: CertifiedSigner
 
 
 @dataclass(frozen=True)
 class Signature:
-    """One that holds. `time` is the signer's own claim, and `rejection` the reason for refusing to approve.
+    """A signature that verifies.
 
-    `slot` counts the protocol's roles from 1. The seal has the slot 0, and no role.
+    `time` is the signer's own claim, and `rejection` the reason for refusing to approve. `slot` counts the
+    protocol's roles from 1. The seal has the slot 0, and no role.
     """
 
     role: str | None
@@ -76,13 +79,17 @@ class ParsedDocument:
 
 
 def detached(covered: bytes, key: Key, timestamp_url: str | None) -> bytes:
+    """Returns a detached CMS signature of the bytes, in DER, with a timestamp if an authority is given."""
     with time_stamper(timestamp_url) as stamper:
         signing = key.signer.async_sign_general_data(covered, DIGEST, use_cades=True, timestamper=stamper)
         return bytes(completed(signing).dump())
 
 
 def validated(der: bytes, covered: bytes) -> tuple[CertifiedSigner, Timestamp | None]:
-    """Raises Broken unless `der` is a signature over exactly these bytes."""
+    """Returns the signer and any timestamp.
+
+    Raises InvalidSignatureError unless `der` is a signature over exactly these bytes.
+    """
     try:
         signed = _signed_data(cms.ContentInfo.load(der, strict=True))
         encapsulated = signed["encap_content_info"].native
@@ -104,6 +111,7 @@ def validated(der: bytes, covered: bytes) -> tuple[CertifiedSigner, Timestamp | 
 
 
 def validated_timestamp(der: bytes, covered: bytes) -> Timestamp:
+    """Returns the timestamp in a token. Raises InvalidSignatureError if it does not hold for these bytes."""
     return _timestamp(cms.ContentInfo.load(der, strict=True), covered)
 
 

@@ -9,6 +9,9 @@ Result = TypeVar("Result")
 
 
 def completed(coroutine: Coroutine[Any, Any, Result]) -> Result:
-    """In a thread of its own, since a notebook already runs an event loop in this one."""
+    """Returns a coroutine's result.
+
+    It runs in a thread of its own, since a notebook already runs an event loop in this one.
+    """
     with ThreadPoolExecutor(max_workers=1) as pool:
         return pool.submit(asyncio.run, coroutine).result()

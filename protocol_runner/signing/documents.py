@@ -1,4 +1,4 @@
-"""A signed document of either kind: whether it is whole, and signed by the protocol's rules."""
+"""Opens a signed HTML or PDF document, and checks that it is whole and signed by the protocol's rules."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,10 @@ from protocol_runner.text import quoted
 
 @dataclass(frozen=True)
 class SignedDocument:
-    """It is intact if there are no problems. `record` is None if it has none that can be read."""
+    """An opened HTML or PDF document.
+
+    It is intact if there are no problems. `record` is None if it has none that can be read.
+    """
 
     content: bytes
     files: Mapping[str, bytes]
@@ -40,7 +43,7 @@ class SignedDocument:
 
 
 def signature_status_of(documents: Iterable[SignedDocument]) -> SignatureStatus:
-    """Of the documents of one record, as far as they are intact."""
+    """Returns who has signed one record, going by those of its documents that are intact."""
     intact = [document for document in documents if not document.problems]
     signatories = intact[0].record["signatories"] if intact and intact[0].record else ()
     return SignatureStatus(
@@ -53,10 +56,12 @@ def _is_pdf(content: bytes) -> bool:
 
 
 def is_document(content: bytes) -> bool:
+    """Returns whether the bytes look like a PDF or an HTML document."""
     return _is_pdf(content) or b"<html" in content[:2000].lower() or b"protocol-runner signature" in content
 
 
 def open_document(content: bytes) -> SignedDocument:
+    """Returns a document with its files, record and signatures. Damage is listed in it, and not refused."""
     opened = pdf_reading.opened(content) if _is_pdf(content) else html.opened(content)
     record = read_record(opened.files)
     roles = dict(enumerate((entry["role"] for entry in (record["signatories"] if record else ())), 1))
@@ -66,7 +71,7 @@ def open_document(content: bytes) -> SignedDocument:
 
 
 def confirmed(content: bytes) -> bytes:
-    """A signature is kept only once it has been seen to verify."""
+    """Returns newly signed content once it has been seen to verify, and refuses it otherwise."""
     if problems := open_document(content).problems:
         raise refusal(
             "", f"the new signature does not verify ({problems[0]}), so nothing was kept; check the key"

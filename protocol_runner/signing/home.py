@@ -22,6 +22,7 @@ _KEY, _CERTIFICATE, _TRUSTED = "workstation.key", "workstation.crt", "trusted"
 
 
 def home() -> Path:
+    """Returns the folder that PROTOCOL_RUNNER_HOME names, or else the user's configuration folder."""
     return Path(
         os.environ.get("PROTOCOL_RUNNER_HOME") or platformdirs.user_config_dir("protocol-runner", False)
     )
@@ -34,7 +35,7 @@ def _private_folder(folder: Path) -> Path:
 
 
 def workstation_key() -> Path:
-    """A PEM file with the key and its certificate, made on first use."""
+    """Returns the path of the PEM file with the workstation's key and certificate, made on first use."""
     path = home() / _KEY
     if not path.exists():
         with FileLock(_private_folder(home()) / ".lock", mode=0o600):
@@ -49,18 +50,22 @@ def workstation_key() -> Path:
 
 
 def workstation_certificate() -> x509.Certificate | None:
+    """Returns the workstation's certificate, or None if none has been made yet."""
     path = home() / _CERTIFICATE
     return read_certificates(path)[0] if path.exists() else None
 
 
 def trusted_certificates() -> list[x509.Certificate]:
+    """Returns the certificates that the user has chosen to trust."""
     return [found for path in sorted((home() / _TRUSTED).glob("*.crt")) for found in read_certificates(path)]
 
 
 def add_trust(certificate: x509.Certificate) -> None:
+    """Stores a certificate among the trusted ones."""
     path = _private_folder(home() / _TRUSTED) / f"{fingerprint(certificate)}.crt"
     replace_file(path, certificate.public_bytes(Encoding.PEM), private=True)
 
 
 def remove_trust(certificate: x509.Certificate) -> None:
+    """Removes a certificate from the trusted ones, if it is among them."""
     (home() / _TRUSTED / f"{fingerprint(certificate)}.crt").unlink(missing_ok=True)

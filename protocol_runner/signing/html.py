@@ -34,11 +34,13 @@ _CLAIMS = re.compile(
 
 
 def signed(document: bytes, key: Key, act: SigningRequest) -> bytes:
+    """Returns the document with a visible line and a signature appended."""
     covered = document + _line(act, key.name)
     return covered + _comment(detached(covered, key, act.timestamp_url))
 
 
 def opened(document: bytes) -> ParsedDocument:
+    """Returns the document's embedded files, the signatures that verify, and its problems."""
     signatures: list[Signature] = []
     problems, files = [], {}
     comments = list(_COMMENT.finditer(document))

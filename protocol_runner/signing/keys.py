@@ -33,6 +33,8 @@ DIGEST = "sha256"
 
 @dataclass(frozen=True)
 class Key:
+    """A key that can sign, with its certificate. It is `protected` if it needs a passphrase or a PIN."""
+
     signer: Signer
     certificate: x509.Certificate
     protected: bool = True
@@ -43,14 +45,17 @@ class Key:
 
     @property
     def chain(self) -> tuple[x509.Certificate, ...]:
+        """The other certificates that came with the key."""
         return tuple(map(from_asn1, self.signer.cert_registry or ()))
 
 
 def as_asn1(certificate: x509.Certificate) -> Any:
+    """Returns the certificate as asn1crypto's type, which pyHanko uses."""
     return asn1_x509.Certificate.load(certificate.public_bytes(serialization.Encoding.DER))
 
 
 def from_asn1(certificate: Any) -> x509.Certificate:
+    """Returns asn1crypto's certificate as the type of the cryptography package."""
     return x509.load_der_x509_certificate(certificate.dump())
 
 
@@ -60,7 +65,10 @@ def _scheme(key: object) -> tuple[Any, ...]:
 
 
 class _LoadedKeySigner(Signer):
-    """pyHanko's own signer parses and validates the key again for every signature, which is slow."""
+    """Signs with a key that is loaded already.
+
+    pyHanko's own signer parses and validates the key again for every signature, which is slow.
+    """
 
     def __init__(self, key: Any, certificates: Sequence[x509.Certificate]) -> None:
         store = SimpleCertificateStore()  # type: ignore[no-untyped-call]
@@ -73,6 +81,7 @@ class _LoadedKeySigner(Signer):
 
 
 def workstation() -> Key:
+    """Returns the workstation's key, which is made on first use. Refuses a damaged one."""
     path = home.workstation_key()
     try:
         # This program made the key, and every seal is verified before it is kept.
@@ -86,6 +95,12 @@ def workstation() -> Key:
 
 
 def from_file(path: Path, passphrase: Callable[[], str], certificate_path: Path | None = None) -> Key:
+    """Returns the key in a PKCS#12 or PEM file.
+
+    Refuses a wrong passphrase, and a key that cannot sign. The certificate comes from `certificate_path`,
+    from the file itself, or from the .crt beside a PEM key.
+    """
+
     def certificates(is_in_the_key_file: bool) -> list[x509.Certificate]:
         return read_certificates(
             certificate_path or (path if is_in_the_key_file else path.with_suffix(".crt"))
@@ -95,7 +110,10 @@ def from_file(path: Path, passphrase: Callable[[], str], certificate_path: Path 
 
 
 def from_upload(content: bytes, name: str, passphrase: str) -> Key:
-    """Nothing is read from the disk, so the certificate must be in the same file."""
+    """Returns the key in an uploaded file, and refuses what `from_file` would.
+
+    Nothing is read from the disk, so the certificate must be in the same file.
+    """
 
     def certificates(is_in_the_key_file: bool) -> list[x509.Certificate]:
         return certificates_in(content, name) if is_in_the_key_file else []
@@ -133,6 +151,7 @@ def _from_content(
 def from_token(
     module: Path, token: str | None, label: str, pin: Callable[[], str], certificate_path: Path | None = None
 ) -> Key:
+    """Returns the key with this label on a PKCS#11 token. Refuses a wrong PIN, and a key that cannot sign."""
     try:
         import pkcs11
         from pyhanko.config.pkcs11 import TokenCriteria
@@ -167,7 +186,11 @@ def from_token(
 
 
 def _checked(key: Key, origin: object) -> Key:
-    """pyHanko would sign with an expired certificate, or with a key that is not the certificate's."""
+    """Returns the key.
+
+    Refuses one whose certificate is out of date, not for documents, or another key's. pyHanko itself would
+    sign with such a key.
+    """
     certificate = key.certificate
     if not is_valid_at(certificate, datetime.now(UTC)):
         raise refusal(

@@ -29,21 +29,25 @@ _CENTRED = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MID, AxisAlignment.ALIGN_MID,
 
 
 def field_name(slot: int) -> str:
+    """Returns the name of a slot's signature field. Slot 0 is the seal."""
     return f"Signature {slot}" if slot else "Seal"
 
 
 def slot_of(field: str) -> int | None:
+    """Returns the slot of a signature field, or None if its name is not one that `field_name` gives."""
     match = re.fullmatch(r"Seal|Signature ([1-9]\d{0,3})", field)
     return int(match[1] or 0) if match else None
 
 
 def reason_for(role: str | None, rejection: str | None = None) -> str:
+    """Returns the text for a signature's /Reason: the role's meaning, the rejection, or that it is a seal."""
     if rejection:
         return f"Rejected as {role}. Reason: {rejection}"
     return f"{role}: {meaning_of(role)}" if role else "Seal, which is nobody's approval"
 
 
 def rejection_in(reason: str) -> str | None:
+    """Returns the reason for a rejection from a signature's /Reason, or None if that is no rejection."""
     match = re.fullmatch(r"Rejected as .+?\. Reason: (.+)", reason, re.DOTALL)
     return match[1] if match else None
 
@@ -60,6 +64,7 @@ class _SignerAt(signers.PdfSigner):
 
 
 def sealed(document: bytes, boxes: Sequence[SignatureBox], key: Key, time: datetime) -> bytes:
+    """Returns the PDF with an empty signature field in each box, certified by the seal."""
     writer = IncrementalPdfFileWriter(io.BytesIO(document))
     fields.append_signature_field(writer, fields.SigFieldSpec(field_name(0)))
     for position, box in enumerate(boxes, 1):

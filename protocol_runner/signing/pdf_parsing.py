@@ -22,7 +22,10 @@ _MOST_OBJECTS = 1_000_000
 
 
 class _Revision(HistoricalResolver):
-    """pyHanko takes every number below the highest for a used one, but poppler fills the gaps."""
+    """A revision in which only the object numbers that were written count as used.
+
+    pyHanko takes every number below the highest for a used one, but poppler fills the gaps.
+    """
 
     @cached_property
     def _written(self) -> set[Any]:
@@ -42,7 +45,11 @@ class _Reader(PdfFileReader):
 
 
 def up_to_its_end(document: bytes) -> bytes:
-    """pyHanko reads byte by byte and believes every count, so what would hold it up is refused here."""
+    """Returns the PDF up to its last end marker.
+
+    Raises InvalidSignatureError if it has none, or would hold up pyHanko, which reads byte by byte and
+    believes every count.
+    """
     end = document.rfind(b"%%EOF")
     endings = list(_ENDING.finditer(document, max(0, end - 100)))
     if not endings or bytes(2 * MEGABYTE) in document:
@@ -54,6 +61,7 @@ def up_to_its_end(document: bytes) -> bytes:
 
 
 def parsed(document: bytes) -> Any:
+    """Returns a strict reader of the PDF. It tolerates only poppler's reuse of a blank picture's number."""
     try:
         return _Reader(io.BytesIO(document))
     except PdfStrictReadError:

@@ -20,6 +20,7 @@ from protocol_runner.text import name_key
 
 
 def opened(document: bytes) -> ParsedDocument:
+    """Returns the PDF's embedded files as sealed, the signatures that verify, and its problems."""
     found = ParsedDocument({}, [], [])
     try:
         whole = up_to_its_end(document)
@@ -64,7 +65,10 @@ def _signature_and_covered(document: bytes, signature: Any) -> tuple[bytes, byte
 
 
 def _signature(document: bytes, signature: Any, is_seal: bool) -> Signature:
-    """The field says which role a signature is for. Only the record knows that role's name."""
+    """Returns a verified signature, with the name of its role left empty.
+
+    The field says which role a signature is for. Only the record knows that role's name.
+    """
     signer, timestamp = validated(*_signature_and_covered(document, signature))
     about = signature.sig_object
     reason, name = (str(about[key]) if key in about else None for key in ("/Reason", "/Name"))

@@ -35,7 +35,10 @@ _POLICY = diff_analysis.StandardDiffPolicy(
 
 
 def require_only_signatures_added(document: bytes, reader: Any, embedded: Sequence[Any]) -> None:
-    """`embedded` are the signatures and the document timestamps, in order."""
+    """Raises InvalidSignatureError unless the seal certifies the PDF and only signing has followed it.
+
+    `embedded` are the signatures and the document timestamps, in order.
+    """
     if embedded[0].docmdp_level is not MDPPerm.FILL_FORMS:
         raise InvalidSignatureError("its seal does not certify it")
     for position, signature in reversed(list(enumerate(embedded))):
@@ -89,11 +92,12 @@ def _end_of(signature: Any) -> int:
 
 
 def as_signed(document: bytes, signature: Any) -> Any:
+    """Returns a reader of the PDF as it was when this signature was made."""
     return parsed(document[: _end_of(signature)])
 
 
 def _description(reader: Any) -> tuple[dict[str, str], list[bytes]]:
-    """The title and the like, which pyHanko lets any later revision change."""
+    """Returns the title and the like, which pyHanko lets any later revision change."""
     info = reader.trailer["/Info"]
     titles = re.findall(rb"<(?:\w+:)?li\b[^>]*>([^<]*)<", reader.root["/Metadata"].data)
     return {key: str(info[key]) for key in info if key not in _SET_BY_SIGNING}, sorted(titles)

@@ -14,12 +14,18 @@ Lineage = Sequence[x509.Certificate]
 
 @dataclass(frozen=True)
 class Revocations:
-    """`lists` are by the names of their files. A lineage runs from a signer up through its issuers."""
+    """The revocation lists that the verifier gave.
+
+    `lists` are by the names of their files. A lineage runs from a signer up through its issuers.
+    """
 
     lists: Mapping[str, x509.CertificateRevocationList] = field(default_factory=dict)
 
     def state(self, lineage: Lineage, proven: datetime | None) -> str:
-        """A claimed time can be backdated, so only a timestamp saves a signature from a later revocation."""
+        """Returns "not_checked", "unknown", "good", "revoked" or "revoked_later".
+
+        A claimed time can be backdated, so only a timestamp saves a signature from a later revocation.
+        """
         if not self.lists:
             return "not_checked"
         if dates := [date for link in lineage for date in self._dates(link)]:
@@ -36,7 +42,10 @@ class Revocations:
                         yield extension.value.invalidity_date_utc
 
     def useless_for(self, lineages: Iterable[Lineage]) -> Iterator[str]:
-        """Whoever gives a list relies on it, so one that proves nothing must not pass in silence."""
+        """Yields a sentence for each list that covers none of these lineages.
+
+        Whoever gives a list relies on it, so one that proves nothing must not pass in silence.
+        """
         lineages = list(lineages)
         for name, crl in self.lists.items():
             if any(_covers(crl, lineage) for lineage in lineages):
@@ -54,7 +63,10 @@ class Revocations:
 
 
 def lineage_of(certificate: x509.Certificate, known: Sequence[x509.Certificate]) -> Lineage:
-    """It goes on past a trusted certificate, since whatever is above that may be revoked."""
+    """Returns the certificate, and then its issuers as far as they are known.
+
+    It goes on past a trusted certificate, since whatever is above that may be revoked.
+    """
     links = [certificate]
     while issuer := next((c for c in known if c not in links and is_issued_by(links[-1], c)), None):
         links.append(issuer)

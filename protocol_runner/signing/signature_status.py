@@ -14,6 +14,8 @@ from protocol_runner.text import name_key, quoted
 
 @dataclass(frozen=True)
 class SignatureStatus:
+    """The roles that a protocol asks to sign, and the signatures that its record has."""
+
     signatories: Sequence[Mapping[str, Any]]
     signatures: Sequence[Signature]
 
@@ -27,11 +29,15 @@ class SignatureStatus:
 
     @property
     def rejection(self) -> Signature | None:
+        """The first signature that rejects the record, if there is one."""
         return next((signature for signature in self.signatures if signature.rejection), None)
 
     @cached_property
     def signed(self) -> dict[int, Signature]:
-        """By slot. Someone who signed one role in each document counts for the first alone."""
+        """The approving signatures by slot.
+
+        Someone who signed one role in each document counts for the first alone.
+        """
         found: dict[int, Signature] = {}
         for signature in sorted(self.signatures, key=lambda each: each.slot):
             is_repeated = _by_the_same_person(signature.signer.certificate, found.values())
@@ -41,19 +47,25 @@ class SignatureStatus:
 
     @property
     def awaited(self) -> list[str]:
+        """The roles that have not signed yet, in order."""
         return [role for slot, role in enumerate(self.roles, 1) if slot not in self.signed]
 
     @property
     def last_slot(self) -> int:
+        """The highest slot that is signed, or 0."""
         return max(self.signed, default=0)
 
     def slot_of(self, role: str) -> int | None:
+        """Returns the slot of a role, whatever its letter case, or None if there is no such role."""
         return next(
             (slot for slot, own in enumerate(self.roles, 1) if own.casefold() == role.casefold()), None
         )
 
     def closed_to(self, slot: int) -> str | None:
-        """Why nobody can add this role. An earlier one may be absent, having signed the other document."""
+        """Returns why nobody can add this role's signature, or None.
+
+        An earlier role may be absent, having signed the other document.
+        """
         if self.rejection:
             return f"it was {rejected_text(self.rejection)}. Nobody can sign on; make a new one"
         if slot in self.signed:
@@ -61,7 +73,10 @@ class SignatureStatus:
         return self._order(slot, self.last_slot) if slot < self.last_slot else None
 
     def out_of_turn(self, slot: int, rejection: str | None) -> str | None:
-        """Why this role cannot sign now. One that has signed a document may catch up in the other."""
+        """Returns why this role cannot sign now, or None.
+
+        One that has signed a document may catch up in the other.
+        """
         if slot in self.signed and not (rejection or self.rejection):
             return None
         is_early = slot > self.last_slot + 1
@@ -72,6 +87,7 @@ class SignatureStatus:
         return f"the roles sign in order, and {earlier} comes before {later}"
 
     def wrong_person(self, slot: int, certificate: x509.Certificate) -> str | None:
+        """Returns why the owner of this certificate cannot sign in this role, or None."""
         name, role, named = name_of(certificate), self.roles[slot - 1], self.signatories[slot - 1]["name"]
         if named and name_key(named) != name_key(name):
             return f"the protocol names {quoted(named)} as {role}, but the certificate is of {quoted(name)}"
@@ -83,10 +99,12 @@ class SignatureStatus:
 
 
 def rejected_text(rejection: Signature) -> str:
+    """Returns "rejected by NAME as ROLE (REASON)"."""
     return f"rejected by {rejection.signer.name} as {rejection.role} ({rejection.rejection})"
 
 
 def _by_the_same_person(certificate: x509.Certificate, signatures: Iterable[Signature]) -> Signature | None:
+    """Returns the first signature that has this certificate's key or name, or None."""
     for signature in signatures:
         same_key = public_key_of(signature.signer.certificate) == public_key_of(certificate)
         if same_key or name_key(signature.signer.name) == name_key(name_of(certificate)):

@@ -19,13 +19,16 @@ _HEADERS = {"Content-Type": "application/timestamp-query", "Accept": "applicatio
 
 
 class _Reply(core.Sequence):  # type: ignore[misc]
-    """asn1crypto's own requires a token, which a rejection lacks."""
+    """An authority's reply. asn1crypto's own type requires a token, which a rejection lacks."""
 
     _fields = [("status", tsp.PKIStatusInfo), ("token", tsp.ContentInfo, {"optional": True})]  # noqa: RUF012
 
 
 class _Authority(TimeStamper):
-    """pyHanko's own client ignores the proxy variables, and lets most faults escape as they are."""
+    """A client of a timestamp authority.
+
+    pyHanko's own client ignores the proxy variables, and lets most faults escape as they are.
+    """
 
     def __init__(self, url: str) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
@@ -74,6 +77,10 @@ def _parsed(content: bytes) -> Any:
 
 @contextmanager
 def time_stamper(url: str | None) -> Iterator[TimeStamper | None]:
+    """Yields a client of the authority, or None without a URL.
+
+    Refuses a URL that is not HTTP or HTTPS, and a request that fails within the block.
+    """
     if url is not None and not url.startswith(("http://", "https://")):
         raise refusal("--timestamp-url", "give the authority's address, starting with http:// or https://")
     try:

@@ -1,4 +1,4 @@
-"""Whether a signer is to be believed. It works offline, and as of the time of signing."""
+"""Decides whether a signer is to be believed. It works offline, and as of the time of signing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -50,14 +50,20 @@ UNKNOWN_CERTIFICATE = "the certificate is neither trusted nor issued by a truste
 
 @dataclass(frozen=True)
 class Trust:
-    """The workstation's certificate is trusted for seals only."""
+    """The certificates and revocation lists that a verifier relies on.
+
+    The workstation's certificate is trusted for seals only.
+    """
 
     certificates: Sequence[x509.Certificate]
     workstation: x509.Certificate | None = None
     revocations: Revocations = field(default_factory=Revocations)
 
     def assess(self, signature: Signature, seals: Sequence[Signature] = ()) -> Signer:
-        """`seals` are those of the record, whose keys are not people's."""
+        """Returns whether a signature's signer is trusted, and why.
+
+        `seals` are those of the record, whose keys are not people's.
+        """
         stamp, certificate = signature.timestamp, signature.signer.certificate
         proven = stamp.time if stamp and self._is_time_authority(stamp.authority, stamp.time) else None
         moment = proven or signature.time
@@ -92,9 +98,11 @@ class Trust:
         )
 
     def lineage(self, signer: CertifiedSigner) -> Lineage:
+        """Returns the signer's certificate and its issuers, from the trusted ones and the signer's chain."""
         return lineage_of(signer.certificate, [*self.certificates, *signer.chain])
 
     def useless_lists(self, signatures: Sequence[Signature]) -> list[str]:
+        """Returns a sentence for each revocation list that covers none of these signers or timestamps."""
         signers = [
             *(s.signer for s in signatures),
             *(s.timestamp.authority for s in signatures if s.timestamp),
@@ -104,7 +112,10 @@ class Trust:
         )
 
     def _path(self, signer: CertifiedSigner, moment: datetime) -> list[x509.Certificate]:
-        """From the signer up to something trusted, or empty. Only an authority can vouch for others."""
+        """Returns the certificates from the signer up to a trusted one, or an empty list.
+
+        Only an authority can vouch for others.
+        """
         if signer.certificate in self.certificates:
             return [signer.certificate]
         if not (roots := [as_asn1(root) for root in self.certificates if is_authority(root)]):
@@ -132,7 +143,7 @@ class Trust:
 
 
 def current_trust(certificates: Sequence[Path] = (), revocation_lists: Sequence[Path] = ()) -> Trust:
-    """The user's own, and whatever these files add."""
+    """Returns the user's own trust, with the certificates and revocation lists in these files added."""
     return Trust(
         [
             *home.trusted_certificates(),
