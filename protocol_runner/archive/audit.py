@@ -23,7 +23,10 @@ _CONVERTED = f"{TRAIL_FILE} had its line ends converted, as git's autocrlf does;
 
 @dataclass(frozen=True)
 class Trail:
-    """`entries` are the lines that could be read. `length` and `head` are what the next line follows."""
+    """An audit trail as it was read.
+
+    `entries` are the lines that could be read. `length` and `head` are what the next line follows.
+    """
 
     content: bytes = b""
     entries: list[AuditEntry] = field(default_factory=list)
@@ -32,11 +35,14 @@ class Trail:
     problems: list[str] = field(default_factory=list)
 
     def placed(self, event: Mapping[str, Any]) -> dict[str, Any]:
-        """The event as the next entry, without its hash."""
+        """Returns the event as the next entry, without its hash."""
         return {**event, "format": FORMAT, "sequence": self.length + 1, "previous": self.head}
 
     def extended(self, events: Sequence[Mapping[str, Any]]) -> dict[str, bytes]:
-        """The new content of both files. A break in the old lines stays in sight."""
+        """Returns the content of both files with these events added.
+
+        A break in the old lines stays in sight.
+        """
         trail = Trail(_whole_lines(self.content), length=self.length, head=self.head)
         for event in events:
             digest = sha256(canonical(entry := trail.placed(event)))
@@ -77,11 +83,12 @@ class Trail:
 
     @cached_property
     def acknowledged_folders(self) -> set[str]:
+        """The names of the folders whose damage has been acknowledged."""
         return {name for entry in self.of(Event.ACKNOWLEDGE) for name in entry.folders}
 
     @property
     def sha256(self) -> str:
-        """An acknowledgement covers these lines as they are, and no later change to them."""
+        """The hash of all lines, by which an acknowledgement covers them as they are, and no later change."""
         return sha256(_whole_lines(self.content))
 
 

@@ -20,6 +20,7 @@ COMMIT, STAGING = ".commit", ".staging"
 
 
 def apply(store: Path, files: Mapping[str, bytes]) -> None:
+    """Writes the files into a protocol's folder, all or none. Raises OSError if that fails."""
     staging = _unused(store, STAGING)
     try:
         for name, content in files.items():
@@ -53,7 +54,10 @@ def apply(store: Path, files: Mapping[str, bytes]) -> None:
 
 
 def recover(store: Path) -> None:
-    """An archive may have come from anyone, so a .commit that this program cannot have left is set aside."""
+    """Finishes a change that was interrupted, and removes abandoned staging folders.
+
+    An archive may have come from anyone, so a .commit that this program cannot have left is set aside.
+    """
     for abandoned in store.glob(f"{STAGING}*"):
         shutil.rmtree(abandoned, ignore_errors=True)
     if not os.path.lexists(store / COMMIT):
@@ -68,7 +72,7 @@ def recover(store: Path) -> None:
 
 
 def _moves(store: Path) -> Iterator[tuple[Path, Path]]:
-    """The trail moves last, so that it never tells of what is not there."""
+    """Yields each staged path and its target. The trail is last, so it never tells of what is not there."""
     for staged in sorted(
         _staged_in(store / COMMIT), key=lambda path: (path.is_file(), path.name == HEAD_FILE)
     ):
@@ -95,7 +99,7 @@ def _is_plain(path: Path) -> bool:
 
 
 def _is_possible(store: Path, staged: Path, target: Path) -> bool:
-    """A change adds a folder, or adds to the end of a document or of the trail."""
+    """Returns whether a change could make this move: add a folder, or extend a document or the trail."""
     name = target.relative_to(store).parts
     if (store / name[0]).is_symlink() or target.is_symlink() or target.is_dir():
         return False
@@ -112,5 +116,5 @@ def _discard(store: Path) -> None:
 
 
 def _unused(store: Path, prefix: str) -> Path:
-    """A name of its own, as what another account left may be impossible to remove."""
+    """Returns a path with a new name, as what another account left may be impossible to remove."""
     return store / f"{prefix}-{uuid.uuid4().hex}"

@@ -37,10 +37,11 @@ class RecordOrigin:
 
 @dataclass(frozen=True)
 class AuditEntry:
-    """`stored` is its JSON, which its hash and its signature cover. What an event does not have is empty.
+    """One event in the audit trail.
 
-    An `origin` is that of an imported folder. `completes` is None in entries of the first release, which
-    did not say whether a signature was the last.
+    `stored` is its JSON, which its hash and its signature cover. What an event does not have is empty. An
+    `origin` is that of an imported folder. `completes` is None in entries of the first release, which did not
+    say whether a signature was the last.
     """
 
     stored: Mapping[str, Any] = field(repr=False)
@@ -145,5 +146,5 @@ def parse_entry(line: bytes, validate: bool = True) -> AuditEntry | None:
 
 @lru_cache(maxsize=10_000)
 def _is_valid(line: bytes) -> bool:
-    """One command reads a trail several times."""
+    """Returns whether a line fits the schema. It is cached, as one command reads a trail several times."""
     return read_json(line, "audit") is not None

@@ -19,10 +19,12 @@ _LIBRARIES = (
 
 
 def now() -> datetime:
+    """Returns the local time with its offset, to the second."""
     return datetime.now().astimezone().replace(microsecond=0)
 
 
 def user() -> str:
+    """Returns the name of the account, or a phrase that says it has none."""
     try:
         return getpass.getuser()
     except (KeyError, OSError):
@@ -30,11 +32,13 @@ def user() -> str:
 
 
 def system() -> str:
+    """Returns the operating system, its release and the type of machine."""
     return f"{platform.system()} {platform.release()} {platform.machine()}"
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Returns the versions of this program, of Python, and of the main libraries that are installed."""
     found = {"protocol-runner": __version__, "Python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
@@ -43,7 +47,7 @@ def versions() -> dict[str, str]:
 
 
 def git_commit(path: Path, content: bytes) -> Commit | None:
-    """The commit that the protocol's checkout is at, and whether the protocol differs from it."""
+    """Returns the commit of the protocol's checkout and whether the protocol differs, or None outside git."""
 
     def git(*arguments: str) -> bytes | None:
         try:

@@ -14,15 +14,18 @@ DOCUMENTS = tuple(f"{stem}.{suffix}" for stem in DOCUMENT_STEM.values() for suff
 
 
 def folder_name(kind: str, number: int) -> str:
+    """Returns a name such as run-0001."""
     return f"{kind}-{number:04d}"
 
 
 def kind_and_number(name: str) -> tuple[str, int] | None:
+    """Returns the kind and the number in a name such as run-0001, or None for any other name."""
     match = _NUMBERED.fullmatch(name)
     return (match[1], int(match[2])) if match else None
 
 
 def numbered_folders(study: Path) -> list[Path]:
+    """Returns the numbered folders in a protocol's folder, by kind and then by number."""
     found = (
         [path for path in study.iterdir() if path.is_dir() and kind_and_number(path.name)]
         if study.is_dir()
@@ -32,13 +35,14 @@ def numbered_folders(study: Path) -> list[Path]:
 
 
 def loose_path(embedded_name: str) -> str:
+    """Returns the path within a numbered folder of a file that a document embeds under this name."""
     return (
         embedded_name if embedded_name in (RECORD_FILE, *RESULTS_FILE.values()) else _INPUTS + embedded_name
     )
 
 
 def contents(folder: Path, expected: Iterable[str] = ()) -> dict[str, bytes]:
-    """The files of the record, by their paths within the folder. `expected` are those that a trail names."""
+    """Returns the record's files, by their paths in the folder. `expected` are those that a trail names."""
     present, expected = set(_paths_in(folder)), set(expected)
     # Reading the record is slow, and only files that no trail names need it.
     record = (
@@ -56,7 +60,7 @@ def contents(folder: Path, expected: Iterable[str] = ()) -> dict[str, bytes]:
 
 
 def strays(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    """What people and file managers have left in the folder."""
+    """Returns the paths of what people and file managers have left in the folder besides these files."""
     return sorted(set(_paths_in(folder)) - files.keys())
 
 
@@ -65,5 +69,5 @@ def _paths_in(folder: Path) -> Iterator[str]:
 
 
 def as_embedded(files: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
-    """The loose files, under the names that they have inside a document."""
+    """Yields the loose files, under the names that they have inside a document."""
     return ((path.removeprefix(_INPUTS), content) for path, content in files.items() if path not in DOCUMENTS)

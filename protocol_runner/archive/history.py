@@ -1,4 +1,4 @@
-"""Holds an audit trail against the folders that it describes."""
+"""Checks an audit trail against the folders that it describes."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -17,7 +17,7 @@ _INTERRUPTED = "a change may have been interrupted; the next plan, run, sign or 
 
 
 def chain_problems(store: Store, trail: Trail) -> list[str]:
-    """Breaks in the chain, and folders that are missing from the disk or from the trail."""
+    """Returns the breaks in the chain, and the folders that are missing from the disk or from the trail."""
     recorded, present = trail.expected_files, {folder.name for folder in numbered_folders(store.path)}
     missing = sorted(name for name, files in recorded.items() if files and name not in present)
     return [
@@ -28,10 +28,12 @@ def chain_problems(store: Store, trail: Trail) -> list[str]:
 
 
 def audited_contents(folder: Path, trail: Trail) -> dict[str, bytes]:
+    """Returns a folder's files: those of its record, and any others that the trail names."""
     return contents(folder, trail.expected_files.get(folder.resolve().name, ()))
 
 
 def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iterator[str]:
+    """Yields each way in which a folder's files or its record disagree with the trail."""
     if (expected := trail.expected_files.get(name)) is None:
         return
     for path, digest in expected.items():
@@ -50,7 +52,10 @@ def folder_problems(trail: Trail, name: str, files: Mapping[str, bytes]) -> Iter
 
 
 def _agree(record: Mapping[str, Any], entry: AuditEntry) -> bool:
-    """Anyone can recompute a chain, but the record is sealed, and it names its place in the chain."""
+    """Returns whether a record and its entry say the same.
+
+    Anyone can recompute a chain, but the record is sealed, and it names its place in the chain.
+    """
     if (entry.verdict, entry.protocol) != (record["verdict"], record["protocol"]):
         return False
     origin = origin_of(record)
@@ -68,6 +73,7 @@ def origin_of(record: Mapping[str, Any]) -> RecordOrigin:
 
 
 def store_problems(store: Store, trail: Trail) -> list[str]:
+    """Returns the problems of the chain and of every folder of one protocol."""
     folders = numbered_folders(store.path)
     problems = [
         *chain_problems(store, trail),
@@ -77,11 +83,12 @@ def store_problems(store: Store, trail: Trail) -> list[str]:
 
 
 def checked(store: Store) -> tuple[Trail, list[str]]:
+    """Returns a protocol's trail and all of its problems, without taking the lock."""
     return store.read(lambda trail: (trail, store_problems(store, trail)))
 
 
 def stores_in(folder: Path) -> list[Store]:
-    """The folder itself if it is a protocol's, or else each protocol's folder in it."""
+    """Returns the folder itself if it is a protocol's, or else each protocol's folder in it."""
     candidates = [[folder], sorted(folder.iterdir()) if folder.is_dir() else []]
     found = (
         [Store(path) for path in paths if Store(path).exists or numbered_folders(path)]

@@ -26,28 +26,37 @@ _READ_ATTEMPTS, _PAUSE_SECONDS = 5, 0.05
 
 @dataclass(frozen=True)
 class Store:
+    """The folder that holds one protocol's numbered folders and its audit trail."""
+
     path: Path
 
     @classmethod
     def of(cls, archive: Path, protocol_id: str) -> "Store":
+        """Returns the store of a protocol in an archive. It need not exist yet."""
         return cls(archive / safe_name(protocol_id))
 
     @classmethod
     def holding(cls, folder: Path) -> "Store | None":
-        """The store that a numbered folder lies in, unless it was copied out."""
+        """Returns the store that a numbered folder lies in, or None if it was copied out."""
         store = cls(folder.resolve().parent)
         return store if store.exists and kind_and_number(folder.resolve().name) else None
 
     @property
     def exists(self) -> bool:
+        """Whether it has an audit trail, or an interrupted change."""
         return self.is_interrupted or any((self.path / name).exists() for name in (TRAIL_FILE, HEAD_FILE))
 
     @property
     def is_interrupted(self) -> bool:
+        """Whether a change was committed, and its files are not all in place yet."""
         return os.path.lexists(self.path / changes.COMMIT)
 
     @contextmanager
     def locked(self) -> Iterator[Trail]:
+        """Takes the lock, finishes any interrupted change, and yields the trail.
+
+        Refuses an archive that cannot be written.
+        """
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             if (lock := self.path / _LOCK).is_symlink():
@@ -69,7 +78,10 @@ class Store:
             ) from None
 
     def read(self, look: Callable[[Trail], Found]) -> Found:
-        """A lock is a write, so this looks again if a writer came between."""
+        """Returns what `look` finds from the trail.
+
+        Taking the lock would be a write, so this looks again if a writer came between.
+        """
         for _ in range(_READ_ATTEMPTS):
             for _ in range(_READ_ATTEMPTS):
                 if self.is_interrupted:
@@ -85,7 +97,7 @@ class Store:
         return [self.is_interrupted, *((f.stat().st_mtime_ns, f.stat().st_size) for f in files if f.exists())]
 
     def next_number(self, kind: str, trail: Trail) -> int:
-        """A deleted folder's number is not used again."""
+        """Returns the next number for a record of this kind. A deleted folder's number is not used again."""
         names = [*trail.expected_files, *(folder.name for folder in numbered_folders(self.path))]
         return 1 + max(
             (found[1] for found in map(kind_and_number, names) if found and found[0] == kind), default=0
@@ -98,7 +110,7 @@ class Store:
         folder: str | None = None,
         files: Mapping[str, bytes] | None = None,
     ) -> None:
-        """Add events to the trail, together with the files that they put into a folder. Needs the lock."""
+        """Adds events to the trail, together with the files that they put into a folder. Needs the lock."""
         for path, content in (
             (self.path.parent / ".gitattributes", _GIT_ATTRIBUTES),
             (self.path / ".gitattributes", _GIT_ATTRIBUTES),

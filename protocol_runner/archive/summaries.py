@@ -19,9 +19,10 @@ from protocol_runner.results.stored_holds import was_on_hold
 
 @dataclass
 class RecordSummary:
-    """`hashes` are those of its protocol: as an approval takes it, and as a file.
+    """What the trail says of one record.
 
-    `results_hash` is the hash that the trail gives for its results.json.
+    `hashes` are those of its protocol: as an approval takes it, and as a file. `results_hash` is the hash
+    that the trail gives for its results.json.
     """
 
     folder: Path
@@ -57,6 +58,7 @@ class RecordSummary:
 
     @property
     def awaited(self) -> list[str]:
+        """The roles that have yet to sign, or just "signatures" if the record cannot be read."""
         if self.is_complete:
             return []
         roles = ["signatures"]
@@ -66,13 +68,14 @@ class RecordSummary:
 
     @property
     def was_approved(self) -> bool:
+        """Whether its record says that the protocol was approved before the run."""
         with suppress(KeyError, TypeError):
             return bool(self._record["approval"]["state"] == ApprovalState.APPROVED)
         return False
 
     @property
     def attachments(self) -> dict[str, str]:
-        """The hash of each of its protocol's, by its path there."""
+        """The hash of each attachment of its protocol, by the path that the protocol gives."""
         with suppress(KeyError, TypeError):
             own = (each for each in self._record["inputs"] if each["role"] == "protocol_attachment")
             return {str(each["origin"]): str(each["sha256"]) for each in own}
@@ -80,7 +83,10 @@ class RecordSummary:
 
 
 def record_summaries(store: Path) -> list[RecordSummary]:
-    """Oldest first. A damaged line is passed over, for verification to find."""
+    """Returns a summary of each record, oldest first.
+
+    A damaged line is passed over, for verification to find.
+    """
     found: dict[str, RecordSummary] = {}
     for entry in _entries(store):
         try:
