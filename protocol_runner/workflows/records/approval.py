@@ -27,7 +27,10 @@ _NONE_FOUND = Approval(ApprovalState.NOT_APPROVED, "No signed protocol document 
 
 @dataclass(frozen=True)
 class _Candidate:
-    """`shortfall` is why it was never approved, and `retired` why it approves nothing in any case."""
+    """A protocol document that might approve a run.
+
+    `shortfall` is why it was never approved, and `retired` why it approves nothing in any case.
+    """
 
     plan: "ProtocolDocument"
     shortfall: str | None
@@ -49,9 +52,10 @@ class _Candidate:
 
 @dataclass(frozen=True)
 class _Search:
-    """`archived` are the plans in the archives, and `offered` those that may approve this run.
+    """The protocol documents and the trails that were found.
 
-    They are the same, unless a document was given with --approval.
+    `archived` are the plans in the archives, and `offered` those that may approve this run. They are the
+    same, unless a document was given with --approval.
     """
 
     protocol: Protocol
@@ -60,7 +64,10 @@ class _Search:
     trails: list[Trail]
 
     def is_of_this_text(self, candidate: _Candidate) -> bool:
-        """A damaged document names no protocol. It counts as this one's, so that the damage is reported."""
+        """Returns whether a candidate is a document of this very protocol.
+
+        A damaged document names no protocol. It counts as this one's, so that the damage is reported.
+        """
         return candidate.plan.protocol.get("sha256") in (self.protocol.sha256, None)
 
     @property
@@ -133,7 +140,7 @@ def _doubts(approving: _Candidate, search: _Search) -> Iterator[str]:
 def _candidates(
     protocol: Protocol, folders: list[Path], given: Path | None, trails: list[Trail]
 ) -> tuple[list[_Candidate], list[_Candidate]]:
-    """Those in the archive, and those that may approve this run."""
+    """Returns the candidates in the archive, and those that may approve this run."""
     # Imported late: without a protocol document, a run to JSON needs no signature library.
     from protocol_runner.signing.trust import current_trust
     from protocol_runner.workflows.records.protocol_documents import ProtocolDocument, documents_in, plans_in
@@ -162,7 +169,10 @@ def _record_hash(plan: "ProtocolDocument") -> str | None:
 
 
 def _retirements(plan: "ProtocolDocument", trails: list[Trail]) -> Iterator[str]:
-    """By the trails, since a copy of a document does not show what became of it."""
+    """Yields why a plan is, or may be, withdrawn or rejected.
+
+    It goes by the trails, since a copy of a document does not show what became of it.
+    """
     for trail in trails:
         yield from (described(entry) for entry in trail.about(_record_hash(plan)) if entry.retires_its_record)
         for problem in trail.problems[:1] if not plan.signature_status.awaited else ():

@@ -15,7 +15,10 @@ from protocol_runner.workflows.records.protocol_documents import ProtocolDocumen
 
 @dataclass(frozen=True)
 class VerifiedApproval:
-    """`holds` is None if the signed protocol document is not at hand."""
+    """What was found of a report's claim of approval.
+
+    `holds` is None if the signed protocol document is not at hand.
+    """
 
     path: str
     holds: bool | None
@@ -26,7 +29,10 @@ class VerifiedApproval:
 def checked_approval(
     contents: RecordContents, trust: Trust
 ) -> tuple[VerifiedApproval | None, list[Signature]]:
-    """None unless an intact report says that it was approved. With the signatures that were looked at."""
+    """Returns whether a report's claim of approval holds, and the signatures that were looked at.
+
+    The first is None unless an intact report says that it was approved.
+    """
     record, path = contents.record, str(contents.path)
     if (
         record is None
@@ -51,7 +57,7 @@ def _embedded(contents: RecordContents, record: Mapping[str, Any]) -> ProtocolDo
 
 
 def _archived(contents: RecordContents, record: Mapping[str, Any]) -> ProtocolDocument | None:
-    """Early reports name the protocol document, but do not embed it."""
+    """Returns the protocol document from the archive, since early reports name it but do not embed it."""
     found = archived_folder(contents.path)
     plans = plans_in(numbered_folders(found[0].path) if found else [])
     return next((plan for plan in plans if _is_the_one_named(plan, record)), None)

@@ -12,6 +12,7 @@ from protocol_runner.workflows.records.plan_history import about_a_plan
 
 
 def before_signing(contents: RecordContents) -> Iterator[str]:
+    """Yields cautions about untrusted signers, a doubtful claim of approval, and a plan's history."""
     yield from about_strangers(contents.signature_status.signatures, contents)
     approval, _ = checked_approval(contents, current_trust())
     if approval and not approval.holds:
@@ -21,6 +22,7 @@ def before_signing(contents: RecordContents) -> Iterator[str]:
 
 
 def about_strangers(signatures: Iterable[Signature], contents: RecordContents) -> Iterable[str]:
+    """Returns a caution for each of these signatures that is not trusted here."""
     trust = current_trust()
     signers = (trust.assess(signature, contents.signature_status.seals) for signature in signatures)
     return dict.fromkeys(
@@ -31,6 +33,7 @@ def about_strangers(signatures: Iterable[Signature], contents: RecordContents) -
 
 
 def about_a_key(key: Key) -> Iterator[str]:
+    """Yields cautions about a key that has no passphrase, or that lacks its issuer's certificate."""
     if not key.protected:
         yield "This key has no passphrase, so whoever has the file can sign in this name."
     roots = filter(is_self_issued, current_trust().certificates)

@@ -26,8 +26,9 @@ from protocol_runner.signing.signature_status import SignatureStatus
 
 @dataclass(frozen=True)
 class RecordContents:
-    """`files` are the inputs, the results and the record. `trail` is the one that it was held against.
+    """An opened plan, run or qualification, from a folder or from one document.
 
+    `files` are the inputs, the results and the record. `trail` is the one that it was held against.
     `problems` are its own, and `archive_problems` those of the archive around it. If `written_off`, its
     problems have been acknowledged just as they are.
     """
@@ -56,24 +57,26 @@ class RecordContents:
         return signature_status_of(self.documents.values())
 
     def retirements(self, trail: Trail | None = None) -> list[AuditEntry]:
-        """The withdrawals and rejections in its own trail, or in this one."""
+        """Returns the record's withdrawals and rejections in the given trail, or else in its own."""
         trail = trail or self.trail or Trail()
         entries = trail.about(sha256(self.files.get(RECORD_FILE, b""))) or trail.of(Event.WITHDRAW, self.name)
         return [entry for entry in entries if entry.retires_its_record]
 
 
 def state_of(documents: Iterable[bytes]) -> str:
+    """Returns a hash that changes with any byte of these documents."""
     return sha256(" ".join(map(sha256, documents)).encode())
 
 
 def archived_folder(path: Path) -> tuple[Store, Path] | None:
-    """The archive of a numbered folder or of one of its documents, and that folder."""
+    """Returns the store and the folder of a numbered folder or its document, or None outside an archive."""
     folder = path.parent if path.name in DOCUMENTS and path.is_file() else path
     store = Store.holding(folder) if folder.is_dir() else None
     return (store, folder) if store else None
 
 
 def open_contents(path: Path) -> RecordContents:
+    """Returns the contents of a document or a numbered folder, with any damage. Refuses any other path."""
     if not path.is_dir():
         return document_contents(path, read_file(path))
     if store := Store.holding(path):
@@ -87,7 +90,7 @@ def open_contents(path: Path) -> RecordContents:
 
 
 def document_contents(path: Path, content: bytes) -> RecordContents:
-    """Of a document that need not lie at that path."""
+    """Returns the contents of a document, which need not lie at `path`. Refuses what is not HTML or PDF."""
     if not is_document(content):
         raise refusal(
             path,
@@ -99,6 +102,7 @@ def document_contents(path: Path, content: bytes) -> RecordContents:
 
 
 def open_archived(folder: Path, store: Store, trail: Trail) -> RecordContents:
+    """Returns the contents of a folder in an archive, with the problems of the archive around it."""
     contents = _open_folder(folder, trail)
     return replace(
         contents, archive_problems=[p for p in store_problems(store, trail) if p not in contents.problems]
@@ -106,7 +110,7 @@ def open_archived(folder: Path, store: Store, trail: Trail) -> RecordContents:
 
 
 def open_archive(store: Store, trail: Trail) -> tuple[list[RecordContents], list[str]]:
-    """Every folder, and all damage that nobody has acknowledged."""
+    """Returns the contents of every folder, and all damage that nobody has acknowledged."""
     folders = [_open_folder(folder, trail) for folder in numbered_folders(store.path)]
     shared = store_problems(store, trail)
     own = (f"{c.name}: {p}" for c in folders if not c.written_off for p in c.problems if p not in shared)
@@ -158,7 +162,10 @@ def _folder_problems(
 
 
 def _another_record(trail: Trail, folder: str, loose: Mapping[str, bytes]) -> Iterator[str]:
-    """An acknowledgement takes a folder as it is, but cannot make it the record that it replaced."""
+    """Yields a problem if a folder holds another record than the one that was entered.
+
+    An acknowledgement takes a folder as it is, but cannot make it the record that it replaced.
+    """
     made = (entry.record_sha256 for entry in trail.entries if entry.folder == folder and entry.record_sha256)
     if (digest := next(made, None)) and RECORD_FILE in loose and sha256(loose[RECORD_FILE]) != digest:
         yield f"it is not the record that was entered as {folder}"

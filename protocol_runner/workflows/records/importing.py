@@ -27,7 +27,7 @@ from protocol_runner.workflows.records.verification import partly_signed
 
 @dataclass(frozen=True)
 class ImportResult:
-    """`lines` say what came in, and are empty if the archive had it all."""
+    """What an import did. `lines` say what came in, and are empty if the archive had it all."""
 
     folder: Path
     lines: list[str] = field(default_factory=list)
@@ -36,6 +36,11 @@ class ImportResult:
 
 
 def take_in(path: Path, archive: Path) -> ImportResult:
+    """Adds a copy's new signatures to its archived record, or enters a folder under a free number.
+
+    Refuses a copy that is not intact or is withdrawn, a lone document whose record the archive lacks, and
+    signatures that break the protocol's rules.
+    """
     copy = open_contents(path)
     if copy.problems or copy.record is None:
         raise InputError(
@@ -140,7 +145,10 @@ def _with_its_signatures(
 def _longer_documents(
     copy: RecordContents, own: RecordContents, stem: str
 ) -> Iterator[tuple[Path, SignedDocument]]:
-    """Signing only ever adds to the end of a document."""
+    """Yields the copy's documents that extend the archived ones.
+
+    Refuses one that has diverged, since signing only ever adds to the end of a document.
+    """
     for path, document in copy.documents.items():
         file = own.path / f"{stem}.{document.suffix}"
         if (archived := own.documents.get(file)) and archived.content.startswith(document.content):

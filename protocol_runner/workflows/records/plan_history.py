@@ -7,6 +7,7 @@ from protocol_runner.text import listed, quoted
 
 
 def about_a_plan(identity: Mapping[str, str], trail: Trail) -> Iterator[str]:
+    """Yields a caution if another text has the same version, and one if the protocol has been run already."""
     namesakes = [
         entry.folder
         for entry in trail.records("plan")

@@ -19,7 +19,10 @@ _CLOCK_DIFFERENCE = timedelta(minutes=5)
 
 @dataclass(frozen=True)
 class ProtocolDocument:
-    """`documents` are intact and of one record: one, or both if neither has every role's signature."""
+    """The documents of one plan, as far as they can prove an approval.
+
+    `documents` are intact and of one record: one, or both if neither has every role's signature.
+    """
 
     name: str
     documents: Sequence[SignedDocument]
@@ -27,7 +30,7 @@ class ProtocolDocument:
 
     @classmethod
     def of(cls, contents: Iterable[tuple[str, bytes]]) -> "ProtocolDocument":
-        """From the names and the bytes of one record's documents."""
+        """Returns the protocol document, given the names and the bytes of one record's documents."""
         kept: dict[str, SignedDocument] = {}
         name, problem = "", None
         for name, content in contents:
@@ -41,6 +44,7 @@ class ProtocolDocument:
 
     @classmethod
     def at(cls, paths: Iterable[Path]) -> "ProtocolDocument":
+        """Returns the protocol document that these files of one record hold."""
         return cls.of((f"{path.parent.name}/{path.name}".lstrip("/"), read_file(path)) for path in paths)
 
     @property
@@ -58,9 +62,11 @@ class ProtocolDocument:
 
     @property
     def approvers(self) -> tuple[Approver, ...]:
+        """The people who have signed it, whether they are trusted or not."""
         return tuple(Approver(s.role or "", s.name, s.time, s.fingerprint) for s in self.signers(Trust([])))
 
     def signers(self, trust: Trust, other_seals: Sequence[Signature] = ()) -> list[Signer]:
+        """Returns the signer of each role that has signed, with whether they are trusted."""
         signature_status = self.signature_status
         return [
             trust.assess(signature, [*signature_status.seals, *other_seals])
@@ -110,10 +116,12 @@ def _it_was_signed_before_the_run(signers: Sequence[Signer], run_time: datetime)
 
 
 def documents_in(folder: Path) -> list[Path]:
+    """Returns the paths of protocol.html and protocol.pdf, as far as the folder has them."""
     return [path for path in (folder / "protocol.html", folder / "protocol.pdf") if path.is_file()]
 
 
 def plans_in(folders: Iterable[Path]) -> Iterator[ProtocolDocument]:
+    """Yields the protocol document of each plan among these folders that has one."""
     for folder in folders:
         if folder.name.startswith("plan-") and (paths := documents_in(folder)):
             yield ProtocolDocument.at(paths)

@@ -75,9 +75,11 @@ class Output:
 
     @property
     def documents(self) -> list[str]:
+        """The formats that are documents: html, pdf, both or neither."""
         return [name for name in FORMATS[1:] if name in self.formats]
 
     def require_room_for(self, inputs: Inputs) -> None:
+        """Refuses an input that is too large to embed, if a PDF is asked for."""
         for file, content in inputs if "pdf" in self.formats else ():
             if len(content) >= _LARGEST_IN_A_PDF:
                 raise refusal(
@@ -89,7 +91,10 @@ class Output:
 
 @dataclass(frozen=True)
 class Publication:
-    """`identity` has the id, version, title and hash. `view` gives what the document's template shows."""
+    """All that goes into a new record.
+
+    `identity` has the id, version, title and hash. `view` gives what the document's template shows.
+    """
 
     kind: Kind
     identity: Mapping[str, str]
@@ -104,7 +109,10 @@ class Publication:
 
 
 def publish(publication: Publication, output: Output) -> tuple[Path, list[Path]]:
-    """The new folder and its documents. The lock is held while they are made, as they state their number."""
+    """Writes a new numbered folder, and returns its path and those of its documents.
+
+    The lock is held while they are made, as they state their number.
+    """
     sealer = None
     if output.documents:
         # Imported late: a run to JSON needs no key, no templates and no PDF engine.

@@ -40,11 +40,13 @@ ON_HOLD = "on hold"
 
 
 def subject(protocol: Mapping[str, str], verdict: str | None) -> str:
+    """Returns a line with the protocol's id, version and title, and the verdict if there is one."""
     ending = f" Verdict: {verdict.upper()}." if verdict else ""
     return f"{protocol['id']}, version {protocol['version']}: {protocol['title'].rstrip('.')}.{ending}"
 
 
 def trust_would_help(found: Verification) -> bool:
+    """Returns whether there are untrusted signers, and all only because their certificates are unknown."""
     signers = [
         *(signer for document in found.documents for signer in document.signers),
         *(signer for approval in found.approvals for signer in approval.signers),
@@ -54,6 +56,7 @@ def trust_would_help(found: Verification) -> bool:
 
 
 def document_rows(document: VerifiedDocument, is_on_hold: bool) -> list[list[str]]:
+    """Returns the rows about a verified document: its subject, integrity, signers and awaited roles."""
     if document.protocol is None:
         return [["Integrity", "NOT intact"], *signer_rows(document.signers)]
     return [
@@ -67,6 +70,7 @@ def document_rows(document: VerifiedDocument, is_on_hold: bool) -> list[list[str
 
 
 def signer_rows(signers: Sequence[Signer]) -> list[list[str]]:
+    """Returns rows with each signer's trust, time and revocation, and the fingerprint of an untrusted one."""
     rows = []
     for signer in signers:
         source = "by the signer's own clock"
@@ -107,7 +111,7 @@ def event_text(entry: AuditEntry, on_hold: Collection[str]) -> str:
 
 
 def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:
-    """Sentences, each with the rows that stand under it."""
+    """Yields the findings of a verification as sentences, each with the rows that stand under it."""
     for document in found.documents:
         yield document.path, document_rows(document, document.path in found.on_hold)
     for approval in found.approvals:
@@ -121,6 +125,7 @@ def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:
 
 
 def rerun_sections(found: Rerun) -> dict[str, Sequence[object]]:
+    """Returns a rerun's material differences, corrections and changed versions, by their headings."""
     return {
         "Differences, stored → recomputed": [each for each in found.differences if each.material],
         "Corrected since it was made (the manual's page Differences says why)": found.corrections,

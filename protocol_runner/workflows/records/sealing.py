@@ -20,6 +20,8 @@ from protocol_runner.signing.documents import confirmed
 
 @dataclass(frozen=True)
 class DocumentSealer:
+    """Renders a record's documents with a site's blocks, and seals them with a key."""
+
     key: keys.Key
     site: Site
 
@@ -31,7 +33,10 @@ class DocumentSealer:
         templates: Path | None,
         identity: Mapping[str, str],
     ) -> "DocumentSealer":
-        """Whatever can be refused or asks for a passphrase, done before the archive is locked."""
+        """Returns a sealer with its key and the site's templates loaded.
+
+        That can be refused or ask for a passphrase, so it is done before the archive is locked.
+        """
         if "pdf" in formats:
             require_weasyprint()
         return cls(
@@ -40,12 +45,14 @@ class DocumentSealer:
 
     @property
     def seal(self) -> Seal:
+        """The seal as the record describes it."""
         certificate = self.key.certificate
         return Seal(self.key.name, fingerprint(certificate), is_self_issued(certificate))
 
     def documents(
         self, record: Record, view: Mapping[str, Any], files: Mapping[str, bytes]
     ) -> dict[str, bytes]:
+        """Returns the record's sealed documents by their names. Refuses a seal that does not verify."""
         draft, time = (
             UnsealedDocument(frame_view(record), view, files, self.site),
             datetime.fromisoformat(record.time),

@@ -1,4 +1,4 @@
-"""`sign`."""
+"""`sign`: verifies and recomputes a record, and adds a person's signature or rejection."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -34,6 +34,8 @@ Announce = Callable[[Mapping[str, Any], list[str]], None]
 
 @dataclass(frozen=True)
 class SigningResult:
+    """The documents that were signed, by whom and when, and the roles that are still awaited."""
+
     documents: list[Path]
     name: str
     role: str
@@ -102,6 +104,7 @@ def _require_as_shown(path: Path, contents: RecordContents, shown: str | None) -
 
 
 def entry_for(signature: Signature, after: SignatureStatus) -> dict[str, Any]:
+    """Returns the audit event of a signature. `after` is the status with that signature added."""
     return {
         "event": Event.SIGN,
         "time": signature.time.isoformat(),
@@ -115,7 +118,7 @@ def entry_for(signature: Signature, after: SignatureStatus) -> dict[str, Any]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[RecordContents]:
-    """In an archive, the whole folder, under the lock."""
+    """Yields the contents at a path. In an archive, those are the whole folder's, and the lock is held."""
     if archived := archived_folder(path):
         store, folder = archived
         with store.locked() as trail:
@@ -125,6 +128,7 @@ def _opened(path: Path) -> Iterator[RecordContents]:
 
 
 def require_signable(path: Path, contents: RecordContents) -> None:
+    """Refuses a record that is not intact, lies in a damaged archive, or that the trail has retired."""
     problems = [
         *(f"it is not intact: {problem}" for problem in contents.problems),
         *(
@@ -140,7 +144,7 @@ def require_signable(path: Path, contents: RecordContents) -> None:
 def _open_to(
     path: Path, role: str, contents: RecordContents, rejection: str | None
 ) -> tuple[int, dict[Path, SignedDocument]]:
-    """The role's slot, and the documents that can take its signature. One may have it already."""
+    """Returns the role's slot, and the documents that can take its signature. One may have it already."""
     require_signable(path, contents)
     documents = {file: d for file, d in contents.documents.items() if path.is_dir() or file == path}
     if not documents:
@@ -174,7 +178,10 @@ def _open_to(
 
 
 def _recomputation(contents: RecordContents) -> Iterator[str]:
-    """A seal shows only that the results are those that someone wrote."""
+    """Recomputes the results and yields cautions.
+
+    Refuses results that differ, since a seal shows only that they are those that someone wrote.
+    """
     assert contents.record is not None
     if contents.record["kind"] == "qualification":
         return

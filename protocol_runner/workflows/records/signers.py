@@ -12,6 +12,7 @@ _LONGEST_REASON = 300
 
 
 def require_personal(key: Key, seals: Sequence[Signature] = ()) -> None:
+    """Refuses a key that only seals: a workstation's, or a self-issued one that made one of these seals."""
     if only_seals(key.certificate, [seal.signer.certificate for seal in seals]):
         raise refusal(
             "--key",
@@ -21,6 +22,7 @@ def require_personal(key: Key, seals: Sequence[Signature] = ()) -> None:
 
 
 def checked_reason(text: str, option: str) -> str:
+    """Returns the reason on one line. Refuses one that is empty or too long."""
     if not 0 < len(reason := one_line(" ".join(text.split()))) <= _LONGEST_REASON:
         raise refusal(option, f"give a reason, of at most {_LONGEST_REASON} characters")
     return reason

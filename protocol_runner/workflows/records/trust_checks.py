@@ -61,12 +61,12 @@ class Evidence:
 
 
 def there_is_a_document(evidence: Evidence) -> bool:
-    """Results without a document have no signature at all."""
+    """Returns whether any record has a document. Results without one have no signature at all."""
     return any(record.documents for record in evidence.records)
 
 
 def every_signer_is_trusted(evidence: Evidence) -> bool:
-    """Each document in force is sealed, and its seal and all of its signers are trusted."""
+    """Returns whether each document in force is sealed, and its seal and all of its signers are trusted."""
     for document in _documents_of(evidence.in_force):
         signers = evidence.signers_of(document)
         if not signers or not all(signer.trusted for signer in signers):
@@ -75,7 +75,7 @@ def every_signer_is_trusted(evidence: Evidence) -> bool:
 
 
 def every_statement_is_trusted(evidence: Evidence) -> bool:
-    """A trusted person has signed the last withdrawal of each record, and the last acknowledgement.
+    """Returns whether trusted people signed each record's last withdrawal, and the last acknowledgement.
 
     Only the last one counts, so that a trusted person can repeat what an untrusted one has stated.
     """
@@ -84,7 +84,7 @@ def every_statement_is_trusted(evidence: Evidence) -> bool:
 
 
 def every_rejection_is_trusted(evidence: Evidence) -> bool:
-    """A trusted person has signed each rejection, unless the record was also withdrawn."""
+    """Returns whether a trusted person has signed each rejection, unless the record was also withdrawn."""
     for record in evidence.records:
         rejection = record.signature_status.rejection
         if rejection is None or any(entry.event is Event.WITHDRAW for entry in record.retirements()):
@@ -95,12 +95,12 @@ def every_rejection_is_trusted(evidence: Evidence) -> bool:
 
 
 def no_approval_is_disproved(evidence: Evidence) -> bool:
-    """No report claims an approval that its protocol document, where that is at hand, does not bear out."""
+    """Returns whether each claim of approval is borne out by its protocol document, if that is at hand."""
     return not any(approval.holds is False for approval in evidence.approvals)
 
 
 def every_revocation_list_applies(evidence: Evidence) -> bool:
-    """Each list that the verifier gave is signed by an authority above one of the signers."""
+    """Returns whether each list that the verifier gave is signed by an authority above one of the signers."""
     return not evidence.irrelevant_revocation_lists
 
 

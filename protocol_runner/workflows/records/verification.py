@@ -40,7 +40,10 @@ class VerificationStatus(StrEnum):
 
 @dataclass(frozen=True)
 class VerifiedDocument:
-    """`protocol` has the id, version, title and hash. It and `verdict` are None unless it is intact."""
+    """What verification found about one document.
+
+    `protocol` has the id, version, title and hash. It and `verdict` are None unless it is intact.
+    """
 
     path: str
     intact: bool
@@ -61,11 +64,12 @@ class VerifiedStatement:
 
 @dataclass(frozen=True)
 class Verification:
-    """`valid` is the one answer: all is intact and in force, and there are signers, all trusted.
+    """What `verify` found.
 
-    `archive_problems` are those of `problems` that lie outside what was asked about. `doubts` are reasons
-    for distrust besides the signers. `notes` change no answer. `on_hold` has the paths of the documents
-    whose verdict is `error` only because of data warnings.
+    `valid` is the one answer: all is intact and in force, and there are signers, all trusted.
+    `archive_problems` are those of `problems` that lie outside what was asked about. `doubts` are reasons for
+    distrust besides the signers. `notes` change no answer. `on_hold` has the paths of the documents whose
+    verdict is `error` only because of data warnings.
     """
 
     documents: tuple[VerifiedDocument, ...]
@@ -84,6 +88,7 @@ class Verification:
 
     @property
     def intact(self) -> bool:
+        """Whether what was asked about has no problem of its own, whatever those of its archive."""
         return len(self.problems) == len(self.archive_problems)
 
     @property
@@ -92,11 +97,12 @@ class Verification:
 
     @property
     def complete(self) -> bool:
+        """Whether it is valid, and every role has signed."""
         return self.valid and not self.awaited
 
     @property
     def status(self) -> VerificationStatus:
-        """The first of these that applies."""
+        """The gravest status that applies."""
         if not self.intact:
             return VerificationStatus.ALTERED
         if self.rejected:
@@ -122,7 +128,10 @@ def verify(path: Path, trust: Trust) -> Verification:
 
 
 def _verify_archive(store: Store, trust: Trust) -> Verification:
-    """What a trusted person has rejected, withdrawn or acknowledged as damaged is passed over."""
+    """Verifies all records of a protocol.
+
+    What a trusted person has rejected, withdrawn or acknowledged as damaged is passed over.
+    """
     trail, (records, problems) = store.read(lambda trail: (trail, open_archive(store, trail)))
     in_force = [
         each

@@ -26,7 +26,10 @@ _UNTRUSTED = (
 def withdraw(
     path: Path, reason: str, load_key: Callable[[], Key], timestamp_url: str | None
 ) -> tuple[str, list[str]]:
-    """What was stated, and cautions."""
+    """Withdraws a plan or a run, and returns a sentence that says so, with any cautions.
+
+    Refuses a path outside an archive, and a record that a trusted person has withdrawn already.
+    """
     if (archived := archived_folder(path)) is None:
         raise refusal(path, "this is no plan or run in an archive; give a folder such as runs/ID/run-0001")
     store, name = archived[0], archived[1].resolve().name
@@ -47,7 +50,11 @@ def acknowledge(
     timestamp_url: str | None,
     announce: Callable[[list[str]], None],
 ) -> tuple[str, list[str]]:
-    """`announce` gets the damage before the key is asked for."""
+    """Records the damage in a protocol's folder, and returns a sentence that says so, with any cautions.
+
+    `announce` gets the damage before the key is asked for. Refuses a folder that has no damage, or is not
+    that of one protocol.
+    """
     if len(stores := stores_in(path)) != 1:
         raise refusal(path, "this is not the folder of one protocol; give one such as runs/ID")
     [store] = stores
@@ -92,6 +99,7 @@ def _state(
     timestamp_url: str | None,
     announce: Callable[[Mapping[str, Any]], None] = lambda seen: None,
 ) -> tuple[str, list[str]]:
+    """Signs the event and adds it to the trail. Refuses if it changed while the key was being asked for."""
     reason = checked_reason(reason, "--reason")
     with store.locked() as trail:
         seen = event(trail)

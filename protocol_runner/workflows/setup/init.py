@@ -18,15 +18,18 @@ _GIT_ATTRIBUTES = (
 
 
 def editor_schema(registry: Registry) -> bytes:
+    """Returns the JSON Schema for editors, which covers every installed method."""
     return json.dumps(for_editors(registry), ensure_ascii=False, separators=(",", ":")).encode() + b"\n"
 
 
 def template_titles() -> dict[str, str]:
+    """Returns the title of each bundled template, by its name."""
     files = {name: bundled.folder("protocols") / name / "protocol.yaml" for name in bundled.example_names()}
     return {name: read_heading(path.read_bytes())[0]["title"] for name, path in files.items()}
 
 
 def start_study(folder: Path, template: str, registry: Registry) -> list[Path]:
+    """Writes a template's files into a folder, and returns their paths. Refuses to overwrite any."""
     source = bundled.folder("protocols") / template
     files = {path.name: path.read_bytes() for path in sorted(source.iterdir()) if path.is_file()}
     files["protocol.yaml"] = _EDITOR_HINT + files["protocol.yaml"]

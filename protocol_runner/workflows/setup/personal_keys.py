@@ -1,4 +1,4 @@
-"""`keygen` and `trust`."""
+"""`keygen` and `trust`: makes a personal key, and stops trusting a certificate."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -47,7 +47,11 @@ def generate_key(name: str, path: Path, passphrase: Callable[[], str], years: in
 
 
 def distrust(paths: Sequence[Path]) -> None:
-    """Refuses to pass in silence over someone who stays trusted."""
+    """Stops trusting these certificates.
+
+    Raises InputError afterwards for each that stays trusted through an authority, so that this does not pass
+    in silence.
+    """
     given = [(path, certificate) for path in paths for certificate in read_certificates(path)]
     for _, certificate in given:
         home.remove_trust(certificate)

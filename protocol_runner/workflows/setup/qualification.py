@@ -36,6 +36,10 @@ _PACKAGE = Path(bundled.__file__).resolve().parent
 
 
 def qualify(output: Output, registry: Registry) -> tuple[Qualification, Path, list[Path]]:
+    """Qualifies this installation, and returns the findings, the new folder and its documents.
+
+    Refuses an installation that has no reference cases.
+    """
     folders = sorted(
         path.parent for path in (bundled.folder("protocols") / "qualification").glob("*/protocol.yaml")
     )
@@ -70,7 +74,7 @@ def qualify(output: Output, registry: Registry) -> tuple[Qualification, Path, li
 
 
 def run_case(folder: Path, registry: Registry) -> Case:
-    """A case that cannot be run fails all of its requirements."""
+    """Returns a reference case with its results. One that cannot be run fails all of its requirements."""
     try:
         protocol = load_protocol(folder / "protocol.yaml", registry)
         if folder.name.startswith("plan-"):
@@ -105,7 +109,7 @@ def run_case(folder: Path, registry: Registry) -> Case:
 
 
 def _installed_files() -> Iterator[InstalledFile]:
-    """Each file against the hash that the installer recorded. A checkout has no such record."""
+    """Yields each file, compared with the hash that the installer recorded. A checkout has no such record."""
     try:
         listed = {
             Path(str(file.locate())).resolve(): file.hash for file in metadata.files("protocol-runner") or ()

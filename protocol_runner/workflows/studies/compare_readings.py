@@ -1,4 +1,4 @@
-"""Holds the way in which a run read its tables against what today's reader would do."""
+"""Compares the way in which a run read its tables with what today's reader would do."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ _MOST_PROBLEMS = 3
 
 
 def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
-    """A line for each table that a new run would refuse or read otherwise."""
+    """Yields a line for each table that a new run would refuse or read otherwise."""
     protocol, study = results.protocol, results.study
     assert study is not None
     for name, table in study.tables.items():
@@ -32,7 +32,7 @@ def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
 
 
 def _as_given(files: Sequence[StoredFile], planned: Source) -> list[StoredFile]:
-    """A file whose name the protocol does not have was given in the place of its own."""
+    """Returns the files, marked as substitutes if any has a name that the protocol does not give."""
     own = [re.split(r"[\\/]", path)[-1] for path in planned.path]
     names = (file.file_name.rpartition("/")[2] for file in files)
     is_own = all(name in own or any(fnmatch(name, pattern) for pattern in own) for name in names)

@@ -34,11 +34,11 @@ _OUTSIDE = ("outside", "the table's `where` in the protocol leaves it out")
 
 @dataclass
 class MarkedRow:
-    """`marks` has one for each cell.
+    """One row of a file, with what the reader makes of it.
 
-    `label` is what would name it in `keep_rows` or `skip_rows`: alone, or with its block if `in_a_block`.
-    `id_labels` has its labels in the columns of `row_id`. `bounds` has what its empty cells stand for under
-    `empty_means`, by their position.
+    `marks` has one for each cell. `label` is what would name it in `keep_rows` or `skip_rows`: alone, or with
+    its block if `in_a_block`. `id_labels` has its labels in the columns of `row_id`. `bounds` has what its
+    empty cells stand for under `empty_means`, by their position.
     """
 
     number: int
@@ -56,6 +56,8 @@ class MarkedRow:
 
 @dataclass(frozen=True)
 class MarkedSheet:
+    """The rows that are shown of one sheet or text file. `total` counts all of its rows."""
+
     file: str
     sheet: str | None
     grid: Grid
@@ -65,7 +67,10 @@ class MarkedSheet:
 
 @dataclass
 class MarkedTable:
-    """`problems` are those that belong to no row that is shown. `sheet_names` are all that its file has."""
+    """The preview of one table.
+
+    `problems` are those that belong to no row that is shown. `sheet_names` are all that its file has.
+    """
 
     source: Source
     columns: Sequence[str]
@@ -78,7 +83,7 @@ class MarkedTable:
 def marked_tables(
     protocol: Protocol, execution: Execution, registry: Registry
 ) -> tuple[list[MarkedTable], list[Problem]]:
-    """With the problems that belong to no one table."""
+    """Returns a preview of each table in use, and the problems that belong to no one table."""
     dependencies = Dependencies.of(protocol, execution, registry)
     wanted = dependencies.wanted
     tables, stored, problems, study = [], {}, list[Problem](), None
@@ -106,6 +111,7 @@ def _mark(
     study: Study | None,
     of_all: list[Problem],
 ) -> None:
+    """Fills in a table's sheets, the marks of their rows, and its problems."""
     source, origins, table = marked.source, {file.origin for file in files}, None
     wanted = dependencies.wanted[source.name]
     problems = [p for p in of_all if p.file in origins or p == source.place.problem(p.message)]
@@ -187,7 +193,7 @@ def _add_id_and_bounds(row: MarkedRow, table: DataTable, index: int, empty: Mapp
 
 
 def _fit(grid: Grid, keys: set[str]) -> tuple[int, int]:
-    """Of one way to cut a text: how many of the wanted names it sets apart, and then how many cells."""
+    """Scores one way to split a text: by how many of the wanted names it sets apart, then by its cells."""
     with suppress(InputError):
         cells = [name_key(text_of(c)) for row in itertools.islice(grid.rows(), _FIRST_ROWS) for c in row]
         return len(keys.intersection(cells)), len(cells) * (grid.cut.delimiter != " ")
@@ -195,7 +201,7 @@ def _fit(grid: Grid, keys: set[str]) -> tuple[int, int]:
 
 
 def _name_row(row: MarkedRow, place: str, labels: Counter[str], is_faulty: bool) -> None:
-    """By its place, where its label would take other rows with it."""
+    """Names a row by its place, where its label would take other rows with it or it is used but faulty."""
     is_shared = bool(row.label) and labels[row.label] > 1
     row.in_a_block = is_shared and not is_named(row.cells, [row.label])
     if (is_shared and not row.in_a_block) or (is_faulty and row.mark == "used"):
@@ -252,6 +258,7 @@ def _mark_row(row: MarkedRow, part: SheetReading, keys: set[str], aside: tuple[s
 
 
 def _placed(problem: Problem, sheets: Sequence[MarkedSheet]) -> bool:
+    """Attaches a problem to its row, and returns whether that row is shown."""
     for sheet in (each for each in sheets if each.file == problem.file and not each.grid.is_transposed):
         if sheet.sheet is None or problem.message.startswith(f"sheet '{sheet.sheet}'"):
             for row in (row for row in sheet.rows if row.number == problem.line):

@@ -37,6 +37,10 @@ _MAY_BE_ARRAYS = (
 
 
 def probabilities(name: str, keys: Mapping[str, Any], registry: Registry) -> Floats:
+    """Returns a method's pass probabilities, broadcast over the keys that are arrays.
+
+    Refuses invalid keys.
+    """
     arrays = _arrays(keys)
     # Each key's valid values form a range, so the two extremes vouch for a whole array.
     test = _test(name, keys, {key: array.max() for key, array in arrays.items()}, registry)
@@ -53,6 +57,7 @@ def probabilities(name: str, keys: Mapping[str, Any], registry: Registry) -> Flo
 
 
 def required_sizes(name: str, keys: Mapping[str, Any], registry: Registry) -> list[int | None] | int | None:
+    """Returns the smallest n for each design, or None where no n reaches the goal. Refuses invalid keys."""
     arrays = _arrays(keys)
 
     def at(index: tuple[int, ...]) -> int | None:
@@ -98,7 +103,7 @@ def _as_json(keys: Mapping[str, Any]) -> str:
 
 
 def _without_trailing_zeros(value: Any) -> Any:
-    """Python writes the float 98 as 98.0, but nobody typed that decimal."""
+    """Returns whole floats as integers. Python writes the float 98 as 98.0, but nobody typed that decimal."""
     if isinstance(value, Mapping):
         return {key: _without_trailing_zeros(inner) for key, inner in value.items()}
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
@@ -119,7 +124,10 @@ class _Reader:
         return self._valid
 
     def _with_only(self, numbers: Mapping[str, float]) -> Test | None:
-        """None if anything is wrong: reading the whole test then says what."""
+        """Returns the last valid test with these numbers in its plan.
+
+        It is None if anything is wrong: reading the whole test then says what.
+        """
         if self._valid is None or self._valid.plan is None or not numbers.keys() <= self._in_plan:
             return None
         typed = {key: plain_number(number, self._plan_keys[key]) for key, number in numbers.items()}

@@ -15,13 +15,14 @@ from protocol_runner.workflows.records.publishing import Output
 
 
 def draft_of(planned: Results, templates: Path | None = None) -> UnsealedDocument:
+    """Returns the protocol document of these plans, marked as a draft."""
     site = read_site(templates, {"protocol": identity_of(planned.protocol)}) if templates else Site()
     frame = draft_frame(planned.protocol, environment.now().isoformat())
     return UnsealedDocument(frame, study_view(planned, None), {}, site)
 
 
 def write_drafts(planned: Results, output: Output, folder: Path) -> list[Path]:
-    """They replace the earlier drafts."""
+    """Writes the drafts over any earlier ones, and returns their paths. Refuses formats with no document."""
     if not output.documents:
         raise refusal("formats", "a draft is a document; use html or pdf")
     if "pdf" in output.documents:

@@ -19,7 +19,10 @@ from protocol_runner.results.record import InputFile
 def fetch_data(
     protocol: Protocol, execution: Execution, given: Mapping[str, Any], registry: Registry
 ) -> Files:
-    """A path is relative to the file that names it."""
+    """Returns the files of each table in use.
+
+    Refuses an unknown table, and one that cannot be fetched. A path is relative to the file that names it.
+    """
     for name in given.keys() - protocol.sources.keys():
         raise refusal(protocol.file, unknown_source(name, protocol.sources))
     problems: list[Problem] = []
@@ -35,7 +38,10 @@ def fetch_data(
 def fetch_as_approved(
     protocol: Protocol, execution: Execution, given: Mapping[str, Any], registry: Registry
 ) -> Files:
-    """What the protocol's own query gives, where the execution file has another. Of the same file."""
+    """Returns the rows that the protocol's own query gives, where the execution file has another query.
+
+    If the run reads a database file, both queries are put to that same file.
+    """
     stored = {}
     for name, actual in sources_in_use(protocol, execution, registry).items():
         if (planned := protocol.sources[name]).sql and changes_the_query(planned, actual):
@@ -48,6 +54,7 @@ def fetch_as_approved(
 def input_files(
     protocol: Protocol, execution: Execution, stored: Files, as_approved: Files
 ) -> Iterator[tuple[InputFile, bytes]]:
+    """Yields each input as the record lists it, with its content: protocol, execution, attachments, data."""
     yield (
         InputFile("protocol.yaml", "protocol", None, protocol.file, sha256(protocol.content)),
         protocol.content,

@@ -28,18 +28,19 @@ def load_protocol(path: Path, registry: Registry) -> Protocol:
 
 
 def load_execution(path: Path | None, protocol: Protocol) -> Execution:
+    """Returns the execution file at a path, or an empty one for None. Refuses an invalid file."""
     if path is None:
         return Execution()
     return execution_of(read_file(path, MAX_BYTES), path, protocol)
 
 
 def execution_of(content: bytes, path: Path, protocol: Protocol) -> Execution:
-    """As if it were saved at that path."""
+    """Returns the execution file with this content, as if it were saved at `path`. Refuses an invalid one."""
     return read_execution(content, str(path), protocol, _Beside(path))
 
 
 def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
-    """What is valid, but often not what its author means."""
+    """Yields a note on each thing that is valid, but often not what its author means."""
     if protocol.format != LATEST_FORMAT:
         yield (
             f"this protocol has format {protocol.format.number}, in which a warning about the data does not "
@@ -55,6 +56,7 @@ def notes_on(protocol: Protocol, registry: Registry) -> Iterator[str]:
 
 
 def attachment_path(owner: Path, written: str, place: Place) -> Path:
+    """Returns the path of an attachment, taken from its owner's folder. Refuses one that is out of reach."""
     require_within_reach(file := owner.parent / written.replace("\\", "/"), place)
     return file
 

@@ -43,7 +43,10 @@ def _markdown_in(protocol: Protocol) -> Iterator[tuple[str, Place]]:
 
 
 def _place_of(typed: str, number: int, start: Place, lines: Sequence[str]) -> Place:
-    """Under `|`, the file has the Markdown line by line. Otherwise only its start is known."""
+    """Returns the place in the file of a line of Markdown.
+
+    Under `|`, the file has the Markdown line by line. Otherwise only its start is known.
+    """
     index = (start.line or 0) + number
     if index < len(lines) and lines[index].strip() == typed.strip():
         indent = len(lines[index]) - len(lines[index].lstrip())

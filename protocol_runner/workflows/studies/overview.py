@@ -23,7 +23,7 @@ _HAS_TESTS = re.compile(r"""(?m)^[ {]{0,4}["']?tests["']? *:""")
 
 @dataclass(frozen=True)
 class ProtocolHeading:
-    """`hashes` are of the file's bytes and of its text."""
+    """What identifies a protocol. `hashes` are of the file's bytes and of its text."""
 
     id: str
     version: str
@@ -33,7 +33,10 @@ class ProtocolHeading:
 
 @dataclass(frozen=True)
 class StudyStatus:
-    """`step` is what to do next. "sign", "read" and "settle" concern `record`, the others the protocol."""
+    """The state of a study or of one record.
+
+    `step` is what to do next. "sign", "read" and "settle" concern `record`, the others the protocol.
+    """
 
     state: str
     words: str
@@ -43,9 +46,10 @@ class StudyStatus:
 
 @dataclass(frozen=True)
 class ListedStudy:
-    """`path` is None for a study that is only in the archive.
+    """One study in the list.
 
-    `own` are the records of this very text. `others` are those that matter besides the one in `status`.
+    `path` is None for a study that is only in the archive. `own` are the records of this very text. `others`
+    are those that matter besides the one in `status`.
     """
 
     heading: ProtocolHeading
@@ -57,6 +61,7 @@ class ListedStudy:
 
 
 def studies(folder: Path, archive: Path) -> list[ListedStudy]:
+    """Returns the studies under a folder, and those that are only in the archive, sorted by id."""
     listed = [listed_study(path, archive) for path in _yaml_files(folder) if heading_of(path)]
     own = {study.store for study in listed}
     for store in sorted(archive.iterdir()) if archive.is_dir() else ():
@@ -66,12 +71,14 @@ def studies(folder: Path, archive: Path) -> list[ListedStudy]:
 
 
 def listed_study(path: Path, archive: Path) -> ListedStudy:
+    """Returns the study of a protocol file, with its records in the archive."""
     heading = heading_of(path) or ProtocolHeading("", "", "", frozenset())
     store = Store.of(archive, heading.id).path if heading.id else None
     return _listed(heading, path, store, records_in(store, archive))
 
 
 def archived_study(store: Path, archive: Path) -> ListedStudy | None:
+    """Returns a study as its archive alone shows it, or None if that has no plan and no run."""
     if not (records := [each for each in records_in(store, archive) if each.kind != "qualification"]):
         return None
     last = records[-1].protocol
@@ -80,6 +87,7 @@ def archived_study(store: Path, archive: Path) -> ListedStudy | None:
 
 
 def records_in(store: Path | None, archive: Path) -> list[RecordSummary]:
+    """Returns the summaries of a store's records, or none if its trail lies outside the archive."""
     return record_summaries(store) if store and is_within(store / TRAIL_FILE, archive) else []
 
 
@@ -103,6 +111,7 @@ def _listed(
 
 
 def status_of(record: RecordSummary, records: Sequence[RecordSummary]) -> StudyStatus:
+    """Returns the state and the next step of one record. `records` are all of its study's, oldest first."""
     verdict = "on hold" if record.is_on_hold else record.verdict
     subject = "Protocol" if record.kind == "plan" else f"Run ({verdict})"
     if record.retired:
@@ -157,7 +166,10 @@ def _yaml_files(folder: Path) -> Iterator[Path]:
 
 
 def heading_of(path: Path) -> ProtocolHeading | None:
-    """None unless it looks like a protocol. One with faults has as much as is legible."""
+    """Returns a file's heading, or None unless it looks like a protocol.
+
+    One with faults has as much as is legible.
+    """
     try:
         return _heading(read_file(path, nodes.MAX_BYTES), path.stem == "protocol")
     except InputError:

@@ -1,4 +1,4 @@
-"""`plan` and `run`."""
+"""`plan` and `run`: each takes a protocol to a new numbered folder in the archive."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -48,6 +48,10 @@ class Outcome:
 
 
 def plan(source: Path | Protocol, output: Output, registry: Registry) -> Outcome:
+    """Plans the sample sizes, and publishes the plan in a new folder.
+
+    Refuses an invalid protocol, and enters the refusal in the audit trail.
+    """
     with _attempt("plan", source, output, registry) as protocol:
         inputs = list(input_files(protocol, Execution(), {}, {}))
         outcome = _published(plan_protocol(protocol, registry), inputs, None, output, registry)
@@ -65,6 +69,11 @@ def run(
     data: Mapping[str, Any] | None = None,
     approval_document: Path | None = None,
 ) -> Outcome:
+    """Evaluates a protocol on its data, and publishes the run in a new folder.
+
+    Refuses invalid input, and a protocol that requires an approval which it lacks. A refusal is entered in
+    the audit trail.
+    """
     with _attempt("run", source, output, registry) as protocol:
         approval, evidence = approval_of(protocol, Store.of(output.archive, protocol.id), approval_document)
         if protocol.require_approval and approval.state is not ApprovalState.APPROVED:

@@ -117,7 +117,7 @@ class _Study:
         }
 
     def attached(self, *roles: str) -> dict[str, bytes]:
-        """By their paths as written."""
+        """Returns the attachments of these roles, by their paths as written."""
         entries = (entry for entry in self.record["inputs"] if entry["role"] in roles)
         return {entry["origin"]: self.contents.files[entry["name"]] for entry in entries}
 
@@ -132,10 +132,15 @@ class _Study:
 
 
 def rerun(path: Path, registry: Registry) -> Rerun:
+    """Recomputes the folder or the document at a path, and returns how the results compare."""
     return recomputed(open_contents(path), registry)
 
 
 def recomputed(contents: RecordContents, registry: Registry) -> Rerun:
+    """Recomputes an opened record from its stored inputs, and returns how the results compare.
+
+    Refuses a record whose inputs are missing or cannot be read.
+    """
     original, path = _Study.of(contents), contents.path
     known_corrections = original.record.get("corrections", 0)
     overlooked = refused_since(known_corrections)
@@ -205,7 +210,7 @@ def recomputed(contents: RecordContents, registry: Registry) -> Rerun:
 
 
 def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
-    """The lines that describe each kind of difference. Kinds with none are empty."""
+    """Returns the lines that describe each kind of difference. Kinds with none are empty."""
     first, second = (_Study.of(open_contents(path)) for path in (first_path, second_path))
     tables = first.tables, second.tables
     found = differences(first.parsed_results(), second.parsed_results())
@@ -235,7 +240,10 @@ def diff(first_path: Path, second_path: Path) -> dict[str, list[str]]:
 
 
 def _changed_attachments(first: Mapping[str, bytes], second: Mapping[str, bytes]) -> Iterator[str]:
-    """One that only one of them has shows in the text that names it."""
+    """Yields a line for each attachment that differs.
+
+    One that only one record has shows in the text that names it.
+    """
     for path, content in first.items():
         if second.get(path, content) != content:
             yield f"the attachment {path}: SHA-256 {sha256(content)[:16]}… → {sha256(second[path])[:16]}…"

@@ -38,7 +38,7 @@ class WarningGroup:
 
 @dataclass(frozen=True)
 class DoubtfulRow:
-    """`labels` name it in an exclusion, and are empty if it has no id."""
+    """A row that a warning leaves out. `labels` name it in an exclusion, and are empty if it has no id."""
 
     table: str
     name: str
@@ -122,7 +122,7 @@ def _told_by_the_last_run(protocol: Protocol, store: Store) -> Iterator[tuple[st
 
 
 def _row(study: Study, name: str, index: int) -> DoubtfulRow:
-    """Only the file's own cells are given, since a calculated one may be the result that is judged."""
+    """Returns a row with only the file's own cells, as a calculated one may be the result that is judged."""
     table = study.as_read[name]
     cells = "; ".join(f"{each.name}: {each.text(index) or '(empty)'}" for each in table.columns.values())
     labels = identifying_labels(table, index)

@@ -15,7 +15,7 @@ from protocol_runner.worksheets.workbook import as_xlsx
 
 @dataclass(frozen=True)
 class Worksheet:
-    """With `is_the_source`, it stands where the protocol looks for its table."""
+    """A workbook that was written. With `is_the_source`, it stands where the protocol looks for its table."""
 
     table: str
     path: Path
@@ -24,7 +24,11 @@ class Worksheet:
 
 
 def write_worksheets(protocol: Protocol, folder: Path | None, registry: Registry) -> list[Worksheet]:
-    """Beside the protocol, unless a folder is given. Either all are written or none."""
+    """Writes a workbook for each table, beside the protocol unless a folder is given, and returns them.
+
+    Refuses to overwrite a file, a protocol that reads no table, and a table with `sha256`. After a refusal,
+    none is written.
+    """
     needs = [(test, need) for test in protocol.tests for need in registry.get(test.method).needs(test)]
     if not (tables := Dependencies.of(protocol, Execution(), registry).wanted):
         raise refusal(protocol.file, "no test of this protocol reads a table, so there is nothing to fill in")
@@ -55,7 +59,7 @@ def write_worksheets(protocol: Protocol, folder: Path | None, registry: Registry
 
 
 def _own_workbook(source: Source, home: Path) -> Path | None:
-    """The one .xlsx file that the source names, if a worksheet can be that file."""
+    """Returns the one .xlsx file that the source names, if a worksheet can be that file."""
     has_no_use_for = (source.files_to, source.titles_to, source.sheets_to and not source.sheet, source.sql)
     if len(source.path) != 1 or any(has_no_use_for) or set(source.path[0]) & set("*?["):
         return None
