@@ -60,6 +60,7 @@ _HEADERS = {
 
 
 def application(context: AppContext) -> flask.Flask:
+    """Returns the Flask application, which answers only requests with this context's token and host."""
     app = flask.Flask(__name__, static_folder=None)
     app.request_class = InMemoryRequest
     app.before_request(partial(_turn_away_strangers, context))
@@ -76,6 +77,7 @@ def application(context: AppContext) -> flask.Flask:
 
 
 def _turn_away_strangers(context: AppContext) -> Response | None:
+    """Returns status 403 unless the request has the right token and host, and no foreign origin."""
     token = request.path.split("/")[1] if "/" in request.path else ""
     is_ours = (
         hmac.compare_digest(token.encode(errors="replace"), context.token.encode())

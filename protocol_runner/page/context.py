@@ -21,6 +21,8 @@ _NOT_HERE = "there is no such {} in the folders that were opened; choose one und
 
 @dataclass(frozen=True)
 class AppContext:
+    """The folder and the archive that were opened, the page's host and secret token, and its jobs."""
+
     folder: Path
     archive: Path
     host: str
@@ -30,13 +32,16 @@ class AppContext:
 
     @property
     def address(self) -> str:
+        """The full URL of the first page, with the token."""
         return f"http://{self.host}{self.url()}"
 
     def url(self, view: str = "", **query: object) -> str:
+        """Returns the path of a view, with the token and those of the parameters that are not None."""
         given = {key: value for key, value in query.items() if value is not None}
         return f"/{self.token}/{view}{'?' * bool(given)}{urlencode(given, errors='surrogateescape')}"
 
     def rendered(self, template: str, **shown: Any) -> str:
+        """Returns the HTML of one of the page's templates."""
         names = {"url": self.url, "name_of": self.name_of, "record_name": self.record_name}
         page = environment().get_template(f"page/{template}.html")
         return page.render(shown, **names, exclusion_url=self.exclusion_url)
@@ -47,12 +52,18 @@ class AppContext:
         return self.url("execution", protocol=self.name_of(protocol), exclude=table, **where)
 
     def name_of(self, protocol: Path) -> str:
+        """Returns a protocol's name in addresses, which is its path within the opened folder."""
         return protocol.relative_to(self.folder).as_posix()
 
     def record_name(self, folder: Path) -> str:
+        """Returns a record's name in addresses, which is its path within the archive."""
         return folder.relative_to(self.archive).as_posix()
 
     def protocol(self, name: str) -> Path:
+        """Returns the path of the protocol with this name.
+
+        Refuses all but a YAML file in the opened folder.
+        """
         path = self.folder / name
         is_plain = not Path(name).is_absolute() and ".." not in Path(name).parts
         if not (
@@ -65,13 +76,16 @@ class AppContext:
         return path
 
     def own(self, path: Path) -> Path:
-        """A path that the page itself has chosen, which a link could still lead astray."""
+        """Returns a path that the page itself has chosen. Refuses it if a link leads out of the folder."""
         if not is_within(path, self.folder):
             raise refusal(path, "this is a link that leads outside the folder that was opened; remove it")
         return path
 
     def store(self, name: str) -> Path:
-        """It may not exist yet."""
+        """Returns the path of a study's folder in the archive, which may not exist yet.
+
+        Refuses a name that is a path, and a folder with a link that leads outside the archive.
+        """
         if name in ("", ".", "..") or Path(name).name != name or "\0" in name:
             raise refusal("", _NOT_HERE.format("study"))
         store = self.archive / name
@@ -84,15 +98,18 @@ class AppContext:
         return store
 
     def store_of(self, protocol_id: str) -> Store:
+        """Returns the store of the protocol with this id, and refuses what `store` would."""
         return Store(self.store(Store.of(self.archive, protocol_id).path.name))
 
     def record(self, name: str) -> Path:
+        """Returns the folder of a record named like ID/run-0001. Refuses one that the archive lacks."""
         store, _, number = name.partition("/")
         if not (kind_and_number(number) and (folder := self.store(store) / number).is_dir()):
             raise refusal("", _NOT_HERE.format("record"))
         return folder
 
     def output_for(self, protocol_id: str | None, doing: str) -> Output:
+        """Returns where and how the page publishes. Refuses a store with a link out of the archive."""
         if protocol_id:
             self.store_of(protocol_id)
         return Output(self.archive, command=[f"protocol-runner open, then “{doing}” on its page"])

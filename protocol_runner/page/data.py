@@ -26,6 +26,7 @@ _ABOUT_ROWS, _ABOUT_THE_FILE = ("keep_rows", "skip_rows"), ("sheet", "decimal")
 
 
 def tables(context: AppContext) -> str:
+    """Shows each table's rows as they are read, with their problems."""
     path = context.protocol(request.args["protocol"])
     protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     try:
@@ -47,6 +48,7 @@ def tables(context: AppContext) -> str:
 
 
 def change(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that saves a choice about a table: its file, its sheet, its decimal mark or a row."""
     path, form, files = context.protocol(request.args["protocol"]), request.form, uploads("file")
     table = form["table"]
 
@@ -91,7 +93,7 @@ def _undecided(entry: dict[str, Any]) -> dict[str, Any]:
 
 
 def _removed_exclusions(keys: dict[str, Any], table: str) -> Iterator[str]:
-    """Takes them out of the keys, and says each in full."""
+    """Removes a table's exclusions from the keys, and yields a note that states each in full."""
     for entry in [each for each in keys.get("exclusions") or () if each["data"] == table]:
         keys["exclusions"].remove(entry)
         rows = "; ".join(f"{column} {listed(as_tuple(labels))}" for column, labels in entry["where"].items())

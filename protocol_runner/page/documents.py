@@ -31,6 +31,7 @@ _NOT_IN_THE_ARCHIVE = "The opened archive lacks this record, so it may since hav
 
 
 def record(context: AppContext) -> str:
+    """Shows a record with its verification and its history, and the form to sign it if it can be signed."""
     folder = context.record(request.args["record"])
     contents = open_contents(folder)
     found = verification.verify_contents(contents, current_trust(), Store.holding(folder))
@@ -77,7 +78,7 @@ def _supersession(context: AppContext, folder: Path) -> str:
 
 
 def _archived(context: AppContext, contents: RecordContents) -> Path | None:
-    """The folder of the same record, if the opened archive has it."""
+    """Returns the folder of the same record, if the opened archive has it."""
     if contents.problems or not contents.record:
         return None
     store = context.store_of(contents.record["protocol"]["id"])
@@ -100,6 +101,7 @@ def _in_words(found: verification.Verification, caveat: str) -> dict[str, Any]:
 
 
 def status(context: AppContext) -> Response:
+    """Answers with a record's verification status, as plain text."""
     return Response(
         verification.verify(context.record(request.args["record"]), current_trust()).status,
         mimetype="text/plain",
@@ -107,7 +109,7 @@ def status(context: AppContext) -> Response:
 
 
 def document(context: AppContext) -> Response:
-    """Only with the bytes that the view of its record has verified."""
+    """Serves a record's document. Refuses any other bytes than those that the record's view has verified."""
     if (name := request.args["file"]) not in DOCUMENTS:
         raise refusal("", "a record has no such document")
     content = read_file(path := context.record(request.args["record"]) / name)
@@ -120,6 +122,7 @@ def document(context: AppContext) -> Response:
 
 
 def sign(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that signs or rejects a record with the uploaded key."""
     folder, form, files = context.record(request.args["record"]), request.form, uploads("key")
     role, shown, rejection = form["role"], form["state"], form.get("reason", "") if "reject" in form else None
 
@@ -154,10 +157,12 @@ def sign(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
 
 
 def drop(context: AppContext) -> str:
+    """Shows the form into which a document is dropped for verification."""
     return context.rendered("verify")
 
 
 def verify(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that verifies and recomputes an uploaded document. Refuses a form with no file."""
     if not (files := uploads("file")):
         raise refusal("", "choose a file first")
 

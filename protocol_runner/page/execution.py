@@ -29,6 +29,7 @@ _WORDS_FOR_KEYS = {"accept": "accepted warnings"}
 
 
 def form(context: AppContext) -> str:
+    """Shows the execution form, filled in from the execution file."""
     path = context.protocol(request.args["protocol"])
     protocol, file = load_protocol(path, context.registry), ExecutionFile.beside(context, path)
     try:
@@ -54,7 +55,7 @@ def form(context: AppContext) -> str:
 
 
 def _new_exclusion(protocol: Protocol, execution: Execution) -> Iterator[Exclusion]:
-    """Yields the one that the address asks for, with no reason yet, unless the file has it."""
+    """Yields the exclusion that the address asks for, with no reason yet, unless the file has it."""
     table = request.args.get("exclude", "")
     where = {
         key.removeprefix("where."): (label,)
@@ -78,7 +79,7 @@ def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[
 
 
 def _entered(keys: dict[str, Any]) -> dict[str, Any]:
-    """What the form would replace."""
+    """Returns the keys that the form would replace."""
     return {key: value for key, value in keys.items() if key not in ("data", "format", "accept")}
 
 
@@ -87,6 +88,10 @@ def _stamp_of(keys: dict[str, Any]) -> str:
 
 
 def save(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that saves the form, and runs the study if that is asked for.
+
+    The job refuses a form whose protocol or execution file has changed since it was shown.
+    """
     path, fields = context.protocol(request.args["protocol"]), request.form.to_dict()
     files = {key: uploads(key) for key in request.files}
     here = context.url("execution", protocol=context.name_of(path))

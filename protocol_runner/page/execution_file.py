@@ -23,24 +23,28 @@ CHANGED_SINCE_SHOWN = "this has changed since it was shown; open the page again 
 
 @dataclass(frozen=True)
 class ExecutionFile:
+    """An execution file that the page reads and writes. It need not exist yet."""
+
     path: Path
 
     @classmethod
     def beside(cls, context: AppContext, protocol: Path) -> "ExecutionFile":
-        """Several protocols can share a folder."""
+        """Returns a protocol's execution file, named after it since several protocols can share a folder."""
         return cls(
             context.own(protocol.with_name(f"{protocol.stem}.execution.yaml".removeprefix("protocol.")))
         )
 
     @property
     def if_present(self) -> Path | None:
+        """Its path, or None if there is no such file."""
         return self.path if self.path.exists() else None
 
     def loaded(self, protocol: Protocol) -> Execution:
+        """Returns the validated execution, which is empty if there is no file. Refuses an invalid one."""
         return load_execution(self.if_present, protocol)
 
     def keys(self) -> dict[str, Any]:
-        """Every value is text, as it was typed."""
+        """Returns the file's keys, with every value as the text that was typed. Refuses malformed YAML."""
         if not self.if_present:
             return {}
         root, problems = nodes.parse(
@@ -52,13 +56,16 @@ class ExecutionFile:
 
     @property
     def unused_namesake(self) -> Path | None:
-        """One that a person wrote under the usual name, and that no other protocol here would use."""
+        """An execution.yaml beside it that neither this protocol nor another here would use, or None."""
         usual = self.path.with_name("execution.yaml")
         is_claimed = usual == self.path or any(self.path.parent.glob("protocol.y*ml"))
         return usual if usual.exists() and not is_claimed else None
 
     def mend(self, protocol: Protocol) -> str:
-        """Leaves out each entry that the protocol refuses. Gives what the user should be told."""
+        """Rewrites the file without the entries that the protocol refuses.
+
+        Returns a note for the user that names the copy of the old file.
+        """
 
         def fits(key: str, value: Any) -> bool:
             with suppress(InputError):
@@ -84,7 +91,7 @@ class ExecutionFile:
         return copy
 
     def save(self, keys: dict[str, Any], protocol: Protocol) -> list[str]:
-        """Only if the protocol accepts it. Gives what the user should be told."""
+        """Writes the keys, and returns notes for the user. Refuses keys that the protocol does not accept."""
         content, notes = written(keys), []
         execution_of(content, self.path, protocol)
         if self.if_present:
@@ -120,7 +127,7 @@ def _plain(node: nodes.Node) -> Any:
 
 
 def key_path_of(problem: Problem, content: bytes) -> list[str]:
-    """The keys and positions that lead to the problem's line."""
+    """Returns the keys and positions that lead to the problem's line."""
     root = nodes.parse(nodes.decode(content, ""), "")[0]
     line, column = problem.line or 0, problem.column or 0
     return max(

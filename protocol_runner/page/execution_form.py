@@ -15,7 +15,10 @@ from protocol_runner.text import quoted
 
 @dataclass
 class SubmittedForm:
-    """`causes` gives the field behind each path of keys, as rows that were left empty are not written."""
+    """The fields and the files of a submitted execution form.
+
+    `causes` gives the field behind each path of keys, as rows that were left empty are not written.
+    """
 
     fields: Mapping[str, str]
     files: Mapping[str, Sequence[Upload]]
@@ -23,6 +26,10 @@ class SubmittedForm:
     causes: dict[tuple[str, ...], str] = field(default_factory=dict)
 
     def keys(self) -> dict[str, Any]:
+        """Returns the keys for the execution file, and stores the uploaded attachments.
+
+        Refuses a pair of a name and a value that is incomplete or given twice.
+        """
         return {
             "details": self._pairs("details", "label", "value"),
             "constants": dict(self._named("constants", self._constant)),
@@ -34,6 +41,7 @@ class SubmittedForm:
         }
 
     def cause_of(self, path: Sequence[str]) -> str:
+        """Returns the name of the form's field behind a path of keys in the file."""
         known = (tuple(path[:end]) for end in range(len(path), 0, -1) if tuple(path[:end]) in self.causes)
         start = next(known, ())
         return ".".join([*filter(None, [self.causes.get(start)]), *path[len(start) :]])

@@ -14,11 +14,12 @@ from protocol_runner.workflows.studies.loading import load_protocol
 
 
 def shown(context: AppContext, path: Path, tab: str, error: InputError) -> str:
-    """In place of a form, which would drop what it could not show."""
+    """Shows the file's problems in place of a form, which would drop what it could not show."""
     return context.rendered("misfit", **heading(context, path), tab=tab, problems=error.problems)
 
 
 def mend(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that removes the refused entries from the execution file."""
     path = context.protocol(request.args["protocol"])
     tab = request.args.get("tab", "")
     back = context.url(tab if tab in ("data", "warnings") else "execution", protocol=context.name_of(path))

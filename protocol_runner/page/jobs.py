@@ -16,7 +16,10 @@ _MOST_KEPT = 200
 
 @dataclass(frozen=True)
 class FormError:
-    """`cause` names the field that it is about, or is empty for the whole form."""
+    """A problem to show in a form.
+
+    `cause` names the field that it is about, or is empty for the whole form.
+    """
 
     text: str
     cause: str = ""
@@ -24,7 +27,7 @@ class FormError:
 
 @dataclass(frozen=True)
 class JobResult:
-    """`goto` is where the browser goes next, and there the rest is shown."""
+    """How a job ended. `goto` is where the browser goes next, and there the rest is shown."""
 
     goto: str = ""
     notes: Sequence[str] = ()
@@ -34,6 +37,8 @@ class JobResult:
 
 @dataclass
 class Job:
+    """Work on one subject. `doing` is its current step, and `ending` is None until it has ended."""
+
     subject: str
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     doing: str = "Starting"
@@ -41,12 +46,17 @@ class Job:
 
 
 class Jobs:
+    """The page's recent jobs, each of which runs in a thread of its own."""
+
     def __init__(self) -> None:
         self._by_form: dict[str, Job] = {}
         self._lock = threading.Lock()
 
     def start(self, form: str, subject: str, work: Callable[[], JobResult]) -> Job:
-        """`form` is one showing of a form, which can succeed once. A `subject` has one job at a time."""
+        """Starts the work and returns its job, or returns the job that this form has started already.
+
+        `form` is one showing of a form, which can succeed once. A `subject` has one job at a time.
+        """
         with self._lock:
             earlier = self._by_form.get(form)
             if earlier and not (earlier.ending and (earlier.ending.problems or earlier.ending.html)):
@@ -63,15 +73,18 @@ class Jobs:
             return job
 
     def get(self, job_id: str) -> Job | None:
+        """Returns the job with this id, or None if it is not kept."""
         return next((job for job in self._by_form.values() if job.id == job_id), None)
 
     def at_work_on(self, subject: str) -> Job | None:
+        """Returns the unfinished job on this subject, or None."""
         return next(
             (job for job in self._by_form.values() if job.subject == subject and not job.ending), None
         )
 
 
 def explained(error: Exception) -> Sequence[Problem]:
+    """Returns the problems of an error, or else one that reports it as a fault of the program."""
     if not (problems := problems_of(error)) and os.environ.get("PROTOCOL_RUNNER_DEBUG"):
         traceback.print_exception(error)
     return problems or [fault(error)]

@@ -33,7 +33,7 @@ def approval_shown(context: AppContext, path: Path, protocol: Protocol) -> tuple
 def run_saved(
     context: AppContext, path: Path, protocol: Protocol, file: ExecutionFile, notes: list[str]
 ) -> JobResult:
-    """Leads to the new record, or to the form that has the entry which is refused."""
+    """Runs the study, and leads to the new record, or to the form that has the entry which is refused."""
     problems = list[Problem]()
     with collecting(problems):
         output = context.output_for(protocol.id, "Run")
@@ -55,7 +55,10 @@ def run_saved(
 
 
 def _in_the_execution_form(problem: Problem, file: Path, protocol: Protocol) -> FormError:
-    """By now the form has been saved, so its rows are numbered as the file's."""
+    """Returns the problem with the field that it is about.
+
+    By now the form has been saved, so its rows are numbered as the file's.
+    """
     if problem.file == str(file) and (path := key_path_of(problem, file.read_bytes()))[:1] == ["exclusions"]:
         return FormError(problem.message, ".".join(path))
     for index, constant in enumerate(open_constants(protocol)):

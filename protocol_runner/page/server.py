@@ -17,7 +17,10 @@ _HOST = "127.0.0.1"
 
 
 def serve(folder: Path, archive: Path, port: int, on_listening: Callable[[str], None]) -> None:
-    """Until it is interrupted. Port 0 is any free one."""
+    """Serves the page until it is interrupted.
+
+    Port 0 is any free one. Refuses a path that is no folder, and a port that cannot be used.
+    """
     if not folder.is_dir():
         raise refusal(folder, "this is no folder; give the one that holds your protocols")
     try:

@@ -16,6 +16,7 @@ _SANDBOX = (
 
 
 def sandboxed(html: bytes) -> Response:
+    """Returns a response in which the HTML can run nothing and load nothing."""
     headers = {"Content-Security-Policy": _SANDBOX, "Referrer-Policy": "no-referrer"}
     return Response(html, mimetype="text/html", headers=headers)
 

@@ -26,18 +26,20 @@ _LINES_AROUND = 3
 
 
 def listing(context: AppContext) -> str:
+    """Shows the list of studies."""
     return context.rendered(
         "studies", studies=overview.studies(context.folder, context.archive), folder=context.folder.resolve()
     )
 
 
 def heading(context: AppContext, path: Path) -> dict[str, Any]:
-    """What every view of a protocol shows above its own part."""
+    """Returns what every view of a protocol shows above its own part."""
     at_work = context.jobs.at_work_on(str(path))
     return {"study": overview.listed_study(path, context.archive), "at_work": at_work and at_work.id}
 
 
 def protocol(context: AppContext) -> str:
+    """Shows a protocol with its notes and warnings, or its problems with the lines around them."""
     path, problems, notes = context.protocol(request.args["protocol"]), list[Problem](), list[str]()
     version, warnings = _stamp_of(path), list[str]()
     with collecting(problems):
@@ -56,7 +58,7 @@ def protocol(context: AppContext) -> str:
 
 
 def _lines_with(problems: list[Problem], path: Path) -> list[tuple[int, str, list[Problem]]]:
-    """The lines around each problem, with their numbers."""
+    """Returns the lines around each problem, with their numbers."""
     lines = list[str]()
     with suppress(InputError):
         lines = nodes.lines_of(nodes.decode(read_file(path, nodes.MAX_BYTES), str(path)))
@@ -74,15 +76,18 @@ def _stamp_of(path: Path) -> str:
 
 
 def stamp(context: AppContext) -> Response:
+    """Answers with the hash of the protocol file, by which the browser notices an edit."""
     return Response(_stamp_of(context.protocol(request.args["protocol"])), mimetype="text/plain")
 
 
 def draft(context: AppContext) -> Response:
+    """Serves the draft of the protocol document."""
     loaded = load_protocol(context.protocol(request.args["protocol"]), context.registry)
     return sandboxed(draft_of(plan_protocol(loaded, context.registry)).html())
 
 
 def plan(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
+    """Returns the job that plans a protocol, which refuses one that has changed since it was shown."""
     path, shown = context.protocol(request.args["protocol"]), request.form["stamp"]
 
     def work() -> JobResult:
@@ -99,6 +104,7 @@ def plan(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
 
 
 def records(context: AppContext) -> str:
+    """Shows a study's records, its audit trail and any damage. Refuses an unknown study."""
     if "protocol" in request.args:
         shown = heading(context, context.protocol(request.args["protocol"]))
     elif study := overview.archived_study(context.store(request.args["study"]), context.archive):

@@ -19,22 +19,27 @@ _HARMLESS = re.compile(r"\w[\w ()+.,#&=-]{0,80}")
 
 
 class InMemoryRequest(flask.Request):
+    """A request of limited size whose uploads stay in memory."""
+
     max_content_length = LARGEST_UPLOAD
     max_form_memory_size = 5 * MEGABYTE
     max_form_parts = 10_000
 
     def _get_file_stream(self, *arguments: Any, **keywords: Any) -> IO[bytes]:
-        """Never a temporary file, for this may be a key."""
+        """Returns a buffer in memory and never a temporary file, since the upload may be a key."""
         return io.BytesIO()
 
 
 @dataclass(frozen=True)
 class Upload:
+    """An uploaded file, with its name but not its folder."""
+
     name: str
     content: bytes = field(repr=False)
 
 
 def uploads(key: str) -> list[Upload]:
+    """Returns the files that the request has in this field."""
     files = (file for file in flask.request.files.getlist(key) if file.filename)
     return [Upload(re.split(r"[\\/]", file.filename or "")[-1], file.read()) for file in files]
 
@@ -46,7 +51,7 @@ class UploadStore:
         self._desk, self._folder, self.added = context, folder, list[Path]()
 
     def keep(self, upload: Upload, subfolder: str) -> str:
-        """Its path from the protocol's folder."""
+        """Stores an upload unless it is there already, and returns its path from the protocol's folder."""
         written = Path(upload.name.replace("\0", ""))
         # A name can be a label, by `files_to`, so it is changed only if it must be.
         is_harmless = _HARMLESS.fullmatch(written.stem) and not is_a_device(written.stem.partition(".")[0])
@@ -66,7 +71,7 @@ class UploadStore:
 
 @contextmanager
 def shelf_beside(context: AppContext, protocol: Path) -> Iterator[UploadStore]:
-    """What it was given is taken away again if the work is refused."""
+    """Yields a store for uploads beside a protocol, and removes what it added if the work fails."""
     upload_store = UploadStore(context, protocol.parent)
     try:
         yield upload_store

@@ -86,7 +86,10 @@ def _preview(
 
 
 def _stamp_of(protocol: Protocol, execution: Execution, preview: WarningPreview | None) -> str:
-    """A reason must reach the very warnings that the analyst saw, even if a file is edited meanwhile."""
+    """Returns a hash of the protocol, the entries and the warnings that the form shows.
+
+    A reason must reach the very warnings that the analyst saw, even if a file is edited meanwhile.
+    """
     entries = [(AcceptEntry.of(each).path, each.reason) for each in execution.acceptances]
     groups = preview.awaiting(execution.acceptances) if preview else []
     awaiting = [(group.code, group.test_ids, group.messages) for group in groups]
@@ -96,7 +99,7 @@ def _stamp_of(protocol: Protocol, execution: Execution, preview: WarningPreview 
 def _kept(
     execution: Execution, preview: WarningPreview | None, fields: Mapping[str, str]
 ) -> tuple[list[AcceptEntry], list[FormError]]:
-    """An entry that the analyst has removed has no field."""
+    """Returns the entries that stay, and their problems. One that the analyst has removed has no field."""
     entries, problems = [], []
     for index, entry in enumerate(execution.acceptances):
         row = f"accepted.{index}"
@@ -112,7 +115,7 @@ def _kept(
 
 
 def _added(awaiting: Sequence[WarningGroup], fields: Mapping[str, str]) -> Iterator[AcceptEntry]:
-    """Each is written by test id, so that it reaches no test that was not shown."""
+    """Yields the new entries. Each is written by test id, so that it reaches no test that was not shown."""
     for index, group in enumerate(awaiting):
         if reason := _reason(fields, f"awaiting.{index}"):
             yield from (AcceptEntry(group.code, reason, test=test_id) for test_id in group.test_ids)
