@@ -55,6 +55,7 @@ def commands() -> None:
 
 
 def main() -> None:
+    """Runs the command line, and exits with the command's status."""
     # The matrices are tiny, and threads would only slow the start and compete with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -1,4 +1,4 @@
-"""`import`, `withdraw`, `acknowledge` and `history`."""
+"""The commands `import`, `withdraw`, `acknowledge` and `history`."""
 
 from functools import partial
 from pathlib import Path

@@ -46,6 +46,8 @@ class RunOutput:
 
 @dataclass(frozen=True)
 class Batch:
+    """The options that all protocols of one `run` command share."""
+
     output: Output
     execution: Path | None
     data: Mapping[str, Path]
@@ -53,6 +55,7 @@ class Batch:
     with_junit: bool
 
     def run(self, path: Path) -> RunOutput:
+        """Runs one protocol, and returns what to print. A refusal or a fault is returned, and not raised."""
         try:
             return self._described(
                 plan_and_run.run(path, self.output, _registry(), self.execution, self.data, self.approval)
@@ -101,7 +104,7 @@ def _without_a_verdict(test: TestResult) -> str:
 
 
 def finished(batch: Batch, paths: Sequence[Path], jobs: int) -> Iterator[RunOutput]:
-    """In the order given, whichever ends first."""
+    """Yields the output of each run in the order of the paths, whichever ends first."""
     with ExitStack() as stack:
         results: Iterator[RunOutput] = map(batch.run, paths)
         if min(jobs, len(paths)) > 1:

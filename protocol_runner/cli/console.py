@@ -23,6 +23,8 @@ _COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "yellow", "ON HOLD": "yello
 
 
 class Exit(IntEnum):
+    """The exit status of a command."""
+
     PASSED = 0
     FAILED = 1
     REFUSED = 2
@@ -50,16 +52,19 @@ STATUS = _Status()
 
 
 def say(text: str = "", *, error: bool = False) -> None:
+    """Prints one line, on standard error if `error` is set."""
     STATUS.clear()
     click.echo(one_line(text), err=error)
 
 
 def warn(cautions: Iterable[str]) -> None:
+    """Prints each caution as a warning on standard error."""
     for caution in cautions:
         say(f"Warning: {caution}", error=True)
 
 
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
+    """Prints the rows in aligned columns, with verdicts in colour."""
     STATUS.clear()
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -71,6 +76,7 @@ def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
 
 
 def section(title: str, lines: Sequence[object]) -> None:
+    """Prints a title and its lines, cut short if they are many. It prints nothing if there are none."""
     if lines:
         more = (
             [f"and {len(lines) - _MOST_LINES:,} more, which --json lists"] if len(lines) > _MOST_LINES else []
@@ -92,13 +98,17 @@ def _coloured(cell: str) -> str:
 
 
 def print_json(value: Any) -> None:
-    """One line of UTF-8, whatever the console's own encoding."""
+    """Prints JSON as one line of UTF-8, whatever the console's own encoding.
+
+    Bytes are printed as they are.
+    """
     line = value if isinstance(value, bytes) else json.dumps(value, default=str).encode()
     STATUS.clear()
     click.echo(line)
 
 
 def print_problems(problems: Iterable[Problem], as_json: bool) -> None:
+    """Prints the problems on standard error, and with `as_json` as JSON on standard output too."""
     problems = list(problems)
     for problem in problems:
         say(str(problem), error=True)
@@ -107,6 +117,7 @@ def print_problems(problems: Iterable[Problem], as_json: bool) -> None:
 
 
 def explained(error: Exception) -> tuple[Exit, Sequence[Problem]]:
+    """Returns the exit status and the problems of an error, which is a refusal or a fault of the program."""
     if problems := problems_of(error):
         return Exit.REFUSED, problems
     if os.environ.get("PROTOCOL_RUNNER_DEBUG"):

@@ -1,4 +1,4 @@
-"""`open`."""
+"""The command `open`, which serves the page."""
 
 from pathlib import Path
 

@@ -94,6 +94,10 @@ signing_key = _together(
 def key_loader(
     purpose: str, key: str, cert: Path | None, pkcs11: Path | None, token: str | None, passphrase_stdin: bool
 ) -> Callable[[], "Key"]:
+    """Returns a function that asks for the passphrase or PIN, and loads the key.
+
+    Refuses --token without --pkcs11.
+    """
     from protocol_runner.signing import keys
 
     if token and not pkcs11:
@@ -104,6 +108,7 @@ def key_loader(
 
 
 def secret(from_stdin: bool, prompt: str, confirm: bool = False) -> str:
+    """Returns a passphrase from standard input or from a prompt. Refuses to prompt without a terminal."""
     if from_stdin:
         return sys.stdin.buffer.readline().decode(errors="replace").rstrip("\r\n")
     if not sys.stdin.isatty():
@@ -125,6 +130,7 @@ def _site_key(path: Path, from_stdin: bool) -> "SiteKey":
 def output_from(
     out: Path, formats: str, templates: Path | None, key: Path | None, passphrase_stdin: bool
 ) -> "Output":
+    """Returns the `Output` that these options describe. The site's key is opened only for documents."""
     from protocol_runner.workflows.records.publishing import Output
 
     names = [name.strip().lower() for name in formats.split(",") if name.strip()]

@@ -1,4 +1,4 @@
-"""`rerun`, `diff` and `qualify`."""
+"""The commands `rerun`, `diff` and `qualify`."""
 
 from dataclasses import asdict
 from pathlib import Path

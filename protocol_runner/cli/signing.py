@@ -1,4 +1,4 @@
-"""`keygen`, `trust` and `sign`."""
+"""The commands `keygen`, `trust` and `sign`."""
 
 from collections.abc import Mapping
 from functools import partial

@@ -1,4 +1,4 @@
-"""`plan` and `run`."""
+"""The commands `plan` and `run`."""
 
 from collections import Counter
 from pathlib import Path

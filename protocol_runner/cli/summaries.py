@@ -25,10 +25,12 @@ _ROWS_SHOWN = 5
 
 
 def written_files(outcome: Outcome) -> list[Path]:
+    """Returns the paths of the documents, or that of the JSON results if there are none."""
     return outcome.documents or [outcome.folder / RESULTS_FILE["run" if outcome.verdict else "plan"]]
 
 
 def plan_rows(planned: Results) -> list[list[str]]:
+    """Returns a header, and a row for each test with its sample sizes and its probability of passing."""
     rows = [["Test", "Sample size", "Required n", "Probability of passing"]]
     for test in planned.tests:
         required = test.plan and test.plan.required_n
@@ -39,6 +41,7 @@ def plan_rows(planned: Results) -> list[list[str]]:
 
 
 def run_rows(outcome: Outcome) -> Iterator[list[str]]:
+    """Yields a row for each check, with its verdict, name, estimate and meaning."""
     for test in outcome.tests:
         checks = with_limits(test.checks)
         for line in summary_lines(test, checks):
@@ -49,6 +52,7 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
 
 
 def closing_lines(outcome: Outcome) -> Iterator[str]:
+    """Yields the lines under a run's table: skipped rows, warnings, holds and advice."""
     for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
         yield from rules_off_in_words(table.source)
         yield from empty_cells_in_words(table)

@@ -1,4 +1,4 @@
-"""`verify`."""
+"""The command `verify`."""
 
 from dataclasses import asdict
 from pathlib import Path
