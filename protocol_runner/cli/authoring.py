@@ -130,10 +130,10 @@ def check(
             continue
         if as_json:
             print_json({"problems": []})
-        for line in (
-            [] if as_json else [f"{path}: valid, with {counted(len(protocol.tests), 'test')}", *lines]
-        ):
-            say(line)
+        else:
+            say(f"{path}: valid, with {counted(len(protocol.tests), 'test')}")
+            for line in lines:
+                say(line)
     return status
 
 
@@ -152,9 +152,8 @@ def _as_understood(study: "Study") -> Iterator[str]:
                 for key, s in group.samples.items()
                 if study.needs[test]
             )
-            yield from (
-                f"    not evaluated: {why.message}" for why in filter(None, [study.selected[test].refusal])
-            )
+            if why := study.selected[test].refusal:
+                yield f"    not evaluated: {why.message}"
             for left in group.left_out:
                 places = study.tables[left.data].row_names(left.indices)
                 yield f"    left out of {left.column} ({left.reason}): {places}"

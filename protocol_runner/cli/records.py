@@ -53,10 +53,11 @@ def diff(first: Path, second: Path, as_json: bool) -> Exit:
     found = reruns.diff(first, second)
     if as_json:
         print_json(found)
-    for title, lines in {} if as_json else found.items():
-        section(title.capitalize(), lines)
-        if not lines and title != "integrity":
-            say(f"{title.capitalize()}: the same")
+    else:
+        for title, lines in found.items():
+            section(title.capitalize(), lines)
+            if not lines and title != "integrity":
+                say(f"{title.capitalize()}: the same")
     return Exit.FAILED if any(found.values()) else Exit.PASSED
 
 

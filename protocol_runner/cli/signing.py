@@ -53,7 +53,11 @@ def trust(certificates: tuple[Path, ...], remove: bool) -> None:
         for certificate in [found for path in certificates for found in read_certificates(path)]:
             home.add_trust(certificate)
     rows = [
-        [name_of(c), fingerprint(c), "an authority: everyone it certifies is trusted" * is_authority(c)]
+        [
+            name_of(c),
+            fingerprint(c),
+            "an authority: everyone it certifies is trusted" if is_authority(c) else "",
+        ]
         for c in home.trusted_certificates()
     ]
     if own := home.workstation_certificate():

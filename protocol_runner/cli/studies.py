@@ -51,8 +51,9 @@ def plan(protocol: Path, draft: bool, as_json: bool, **output: Any) -> Exit:
         for warning in test.warnings:
             say(f"{test.id}: {warning.message}", error=True)
     warn(cautions)
-    for path in [] if as_json else paths:
-        say(str(path))
+    if not as_json:
+        for path in paths:
+            say(str(path))
     return Exit.REFUSED if any(test.plan and test.plan.n is None for test in planned.tests) else Exit.PASSED
 
 

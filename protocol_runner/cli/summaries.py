@@ -53,7 +53,8 @@ def run_rows(outcome: Outcome) -> Iterator[list[str]]:
 
 def closing_lines(outcome: Outcome) -> Iterator[str]:
     """Yields the lines under a run's table: skipped rows, warnings, holds and advice."""
-    for name, table in outcome.results.study.tables.items() if outcome.results.study else ():
+    tables = outcome.results.study.tables if outcome.results.study else {}
+    for name, table in tables.items():
         yield from rules_off_in_words(table.source)
         yield from empty_cells_in_words(table)
         for skipped in (skipped for skipped in table.skipped if skipped.has_figure):

@@ -38,7 +38,8 @@ class AppContext:
     def url(self, view: str = "", **query: object) -> str:
         """Returns the path of a view, with the token and those of the parameters that are not None."""
         given = {key: value for key, value in query.items() if value is not None}
-        return f"/{self.token}/{view}{'?' * bool(given)}{urlencode(given, errors='surrogateescape')}"
+        path = f"/{self.token}/{view}"
+        return f"{path}?{urlencode(given, errors='surrogateescape')}" if given else path
 
     def rendered(self, template: str, **shown: Any) -> str:
         """Returns the HTML of one of the page's templates."""

@@ -94,7 +94,8 @@ def _in_words(found: verification.Verification, caveat: str) -> dict[str, Any]:
         "status": found.status,
         "conclusion": record_text.CONCLUSIONS[found.status].replace("reasons above", "reasons given"),
         "advice": record_text.HOW_TO_TRUST
-        * (found.status == "untrusted" and record_text.trust_would_help(found)),
+        if found.status == "untrusted" and record_text.trust_would_help(found)
+        else "",
         "awaited": found.awaited if found.status in ("valid", "untrusted") else (),
         "details": list(record_text.details(found)),
     }
@@ -177,7 +178,11 @@ def verify(context: AppContext) -> tuple[str, Callable[[], JobResult]]:
         found = verification.verify_contents(
             contents, current_trust(), Store(folder.parent) if folder else None
         )
-        caveat = _supersession(context, folder) if folder else _NOT_IN_THE_ARCHIVE * found.intact
+        caveat = ""
+        if folder:
+            caveat = _supersession(context, folder)
+        elif found.intact:
+            caveat = _NOT_IN_THE_ARCHIVE
         with collecting(problems):
             rerun = recomputed(contents, context.registry)
         shown = {

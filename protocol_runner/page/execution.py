@@ -70,7 +70,8 @@ def _new_exclusion(protocol: Protocol, execution: Execution) -> Iterator[Exclusi
 def _notes(file: ExecutionFile, keys: dict[str, Any], store: Store) -> Iterator[str]:
     if other := file.unused_namesake:
         yield f"{other.name} lies beside this protocol, and is not used. To use it, name it {file.path.name}."
-    for run in [each.folder for each in record_summaries(store.path) if each.kind == "run"][-1:]:
+    if runs := [each.folder for each in record_summaries(store.path) if each.kind == "run"]:
+        run = runs[-1]
         with suppress(InputError):
             used = ExecutionFile(run / loose_path("execution.yaml")).keys()
             kept = (key for key in keys if key not in ("data", "format") and keys[key] == used.get(key))

@@ -58,7 +58,8 @@ class UploadStore:
         stem = written.stem if is_harmless else safe_name(written.stem or "file")
         suffix = f".{safe_name(written.suffix[1:])}" if written.suffix[1:] else ""
         for number in count(1):
-            name = f"{subfolder}/{f'{number}/' * (number > 1)}{stem}{suffix}"
+            folder = f"{subfolder}/{number}" if number > 1 else subfolder
+            name = f"{folder}/{stem}{suffix}"
             path = self._desk.own(self._folder / name)
             if not (path.exists() or (number > 1 and path.parent.is_file())):
                 path.parent.mkdir(exist_ok=True)

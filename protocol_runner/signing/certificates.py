@@ -121,7 +121,8 @@ def self_issued(
 ) -> tuple[rsa.RSAPrivateKey, x509.Certificate]:
     """Returns a new RSA key and its self-signed certificate, which `seals_only` marks as a workstation's."""
     key = rsa.generate_private_key(public_exponent=65537, key_size=3072)
-    subject = x509.Name([*[_SEALS_ONLY] * seals_only, x509.NameAttribute(NameOID.COMMON_NAME, name)])
+    common_name = x509.NameAttribute(NameOID.COMMON_NAME, name)
+    subject = x509.Name([_SEALS_ONLY, common_name] if seals_only else [common_name])
     now = datetime.now(UTC)
     usage = x509.KeyUsage(
         digital_signature=True,

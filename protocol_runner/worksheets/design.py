@@ -81,7 +81,9 @@ def _labels(samples: Sequence[ExpectedSample]) -> dict[str, list[str]]:
         for column, labels in (item for each in named for item in each.items()):
             found.setdefault(name_key(column), {}).update({label_key(label): label for label in labels})
     for asked in samples:
-        for column, level in asked.test.expect.levels.items() if asked.test.expect else ():
+        if not asked.test.expect:
+            continue
+        for column, level in asked.test.expect.levels.items():
             known, numbers = found.setdefault(name_key(column), {}), map(str, itertools.count(1))
             while isinstance(level, int) and len(known) < min(level, MOST_ROWS):
                 known.setdefault(number := next(numbers), number)

@@ -91,7 +91,7 @@ class Drawing:
             self.paths.append(sign(x, self.height - 7))
             self.write(x + 22, self.height - 3.5, lines, "start")
             self.height += LINE_HEIGHT * (len(lines) - 1)
-            x += 30 + text_width(lines[0]) + self.width * (len(lines) > 1)
+            x += 30 + text_width(lines[0]) + (self.width if len(lines) > 1 else 0)
 
     def inside(self, x: float, text: str) -> float:
         """Returns the nearest centre at which this text is not clipped."""

@@ -24,7 +24,7 @@ class PrintedFigures:
         """Returns the text the first time that it is given, and an empty string after that."""
         is_new = text not in self._notes
         self._notes.add(text)
-        return text * is_new
+        return text if is_new else ""
 
     def first_with(self, figure: Figure, test: int) -> int:
         """Returns the number of the first test that has this figure.
@@ -53,7 +53,11 @@ def figures_of(result: TestResult) -> Iterator[Figure]:
     )
     together = [] if overview else list(_groups_side_by_side(result, worked))
     yield from (*overview, *together)
-    replaced = ("values", *["assumption"] * (test.criterion.rule is Rule.SAMPLE_BASED)) if together else ()
+    replaced = []
+    if together:
+        replaced.append("values")
+        if test.criterion.rule is Rule.SAMPLE_BASED:
+            replaced.append("assumption")
     for part in worked[:GROUPS_DRAWN]:
         suffix = f", {group_name(part.group.by)}" if part.group.by else ""
         figures = method.figures(test.for_group(part.group.by), part.group.samples)

@@ -59,9 +59,10 @@ def _plot(checks: list[Check]) -> Drawing:
         y = top + sum(heights[:index]) + heights[index] / 2
         drawn.write(left - 8, y + 3.5 - (len(lines) - 1) * LINE_HEIGHT / 2, lines, "end")
         drawn.paths.append(shapes.line([at(lower), at(upper)], [y, y], width=1.8))
-        for end, inward in ((lower, 6), (upper, -6)) if first.interval else ():
-            barb = at(end) + (inward if math.isinf(end) else 0)
-            drawn.paths.append(shapes.line([barb, at(end), barb], [y - 4.5, y, y + 4.5]))
+        if first.interval:
+            for end, inward in ((lower, 6), (upper, -6)):
+                barb = at(end) + (inward if math.isinf(end) else 0)
+                drawn.paths.append(shapes.line([barb, at(end), barb], [y - 4.5, y, y + 4.5]))
         drawn.paths.append(shapes.points([at(estimate)], [y], size=7.5))
     title = sentence_case(first.parameter.label) if one_parameter else "Value"
     drawn.bottom_axis(

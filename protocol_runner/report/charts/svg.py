@@ -36,13 +36,15 @@ def _svg(drawing: Drawing, attributes: str) -> str:
 
 def _path(path: Path) -> str:
     stroke = f' stroke="{path.stroke}" stroke-width="{path.width}" stroke-linecap="{path.cap}"'
+    if path.stroke == "none":
+        stroke = ""
     dashes = f' stroke-dasharray="{path.dash}"' if path.dash else ""
-    return f'<path d="{path.d}" fill="{path.fill}"{stroke * (path.stroke != "none")}{dashes}/>'
+    return f'<path d="{path.d}" fill="{path.fill}"{stroke}{dashes}/>'
 
 
 def _text(text: Text) -> str:
     turned = "" if text.upright else f' transform="rotate(-90 {text.x} {text.y})"'
-    bold = ' font-weight="bold" font-size="11.3"' * text.is_a_title
+    bold = ' font-weight="bold" font-size="11.3"' if text.is_a_title else ""
     return (
         f'<text x="{text.x}" y="{text.y}" text-anchor="{text.anchor}"{turned}{bold}>{_safe(text.text)}</text>'
     )

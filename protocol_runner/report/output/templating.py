@@ -71,7 +71,8 @@ def read_site(folder: Path, names: Mapping[str, Any]) -> Site:
 
     try:
         template = environment().from_string(read(SITE_FILE).decode("utf-8-sig"))
-        for name in template.blocks.keys() - SITE_BLOCKS:
+        if unknown := template.blocks.keys() - SITE_BLOCKS:
+            name = next(iter(unknown))
             raise refusal(path, f"there is no block {quoted(name)}; {suggestion(name, SITE_BLOCKS)}")
         context = template.new_context({**names, "image": image})
         return Site(

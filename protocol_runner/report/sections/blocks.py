@@ -71,7 +71,8 @@ class PrintedTable:
         longest = sorted({line for row in self.rows for line in row[index].split("\n")}, key=len)[-5:]
         unbroken = style.startswith("number") or "unbroken" in style
         words = [*header.split(), *(longest if unbroken else " ".join(longest).split())]
-        least = _PADDING + min(max(map(text_width, words), default=0), _LONGEST_WORD * (1 + unbroken))
+        widest_word = 2 * _LONGEST_WORD if unbroken else _LONGEST_WORD
+        least = _PADDING + min(max(map(text_width, words), default=0), widest_word)
         cells = _PADDING + min(max(map(text_width, longest), default=0), _PAGE_WIDTH)
         return least, max(least, cells), _PADDING + min(text_width(header), _PAGE_WIDTH)
 

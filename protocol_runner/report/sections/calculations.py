@@ -45,10 +45,10 @@ def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculatio
     symbols = study.dependencies.symbols if study else protocol.formulas
     for table in (None, *protocol.sources):
         title = f"Calculated in the table “{table}”" if table else "Constants"
+        if not symbols.of(table):
+            continue
         is_read = study and (table is None or table in study.tables)
-        for bounds_as in (
-            (study.counts_of_bounds(table) if study and is_read else [None]) if symbols.of(table) else ()
-        ):
+        for bounds_as in study.counts_of_bounds(table) if study and is_read else [None]:
             worked = _worked(study, table, bounds_as) if study and is_read else {}
             rows = {each.row for each in worked.values()}
             entries = [
@@ -58,7 +58,8 @@ def calculations(protocol: Protocol, study: Study | None) -> Iterator[Calculatio
                 for each in symbols.of(table)
             ]
             row = f", worked for {min(rows)}" if table and len(rows) == 1 else ""
-            yield Calculations(f"{title}{row}{_with_bounds(bounds_as) * bool(worked)}", entries)
+            bounds = _with_bounds(bounds_as) if worked else ""
+            yield Calculations(f"{title}{row}{bounds}", entries)
 
 
 def _worked(study: Study, table: str | None, bounds_as: str | None) -> Mapping[Definition, WorkedExample]:

@@ -96,7 +96,8 @@ def setup_facts(result: TestResult) -> Facts:
     if test.criterion.rule is Rule.SAMPLE_BASED:
         settings.pop("p_method", None)
     named = (
-        f"{wording.sentence_case(key)} is " * (len(samples) > 1) + _sample(s) for key, s in samples.items()
+        f"{wording.sentence_case(key)} is {_sample(s)}" if len(samples) > 1 else _sample(s)
+        for key, s in samples.items()
     )
     return facts(
         [

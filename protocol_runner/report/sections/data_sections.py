@@ -46,7 +46,8 @@ def data_sections(study: Study) -> Iterator[DataSection]:
         is_one_unnamed_file = (
             len(table.reading) == 1 and table.reading[0].cut.form != "rows" and not table.reading[0].name
         )
-        notes = [*[f"From {PurePath(table.file).name}."] * is_one_unnamed_file, *map(plain, table.notes)]
+        notes = [f"From {PurePath(table.file).name}."] if is_one_unnamed_file else []
+        notes += map(plain, table.notes)
         if table.source.sql and any(part.cut.form == "rows" for part in table.reading):
             notes.append(f"Query: {table.source.sql}")
         if reached.sum() > MOST_ROWS:
@@ -156,7 +157,7 @@ def _listings(
     every |= {name: dict(zip(indices.tolist(), cells, strict=True)) for name, cells in calculated.items()}
     for part, group in itertools.groupby(indices.tolist(), lambda index: table.origin(index).part):
         own = list(group)
-        spots = [f"{'*' * (index in marked)}{table.place(index).rpartition(' ')[2]}" for index in own]
+        spots = [f"{'*' if index in marked else ''}{table.place(index).rpartition(' ')[2]}" for index in own]
         heading = table.place(own[0]).split()[-2].capitalize()
         note = "* Left out of at least one test, as listed above." if marked.intersection(own) else ""
         for start in range(0, len(every), _COLUMNS_ACROSS):
@@ -165,7 +166,8 @@ def _listings(
                 [spot, *(every[name][index] for name in columns)]
                 for spot, index in zip(spots, own, strict=True)
             ]
-            title = f"Rows of {part}" if part else "Rows" * bool(table.skipped or marked)
+            plain_title = "Rows" if table.skipped or marked else ""
+            title = f"Rows of {part}" if part else plain_title
             yield _side_by_side(grid(title, [heading, *columns], rows, note))
 
 

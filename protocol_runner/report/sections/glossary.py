@@ -33,7 +33,9 @@ def _named(numbers: list[int], total: int) -> str:
         [f"{a} to {b}"] if b > a + 1 else map(str, range(a, b + 1)) for a, b in zip(starts, ends, strict=True)
     ]
     named = listed((each for run in runs for each in run), limit=500)
-    return "" if len(numbers) == total else f" (test{'s' * (len(numbers) > 1)} {named})"
+    if len(numbers) == total:
+        return ""
+    return f" (tests {named})" if len(numbers) > 1 else f" (test {named})"
 
 
 def _rules(tests: Sequence[TestResult]) -> Iterator[tuple[str, str]]:
@@ -54,7 +56,8 @@ def _methods(tests: Sequence[TestResult]) -> Iterator[tuple[str, str]]:
             checks = (check for check in tests[number - 1].checks if check.working.formula)
             formulas = {check.working.formula: check.parameter.label for check in checks}
             for formula, label in formulas.items():
-                users.setdefault((formula, f"For the {label}" * (len(formulas) > 1)), []).append(number)
+                subject = f"For the {label}" if len(formulas) > 1 else ""
+                users.setdefault((formula, subject), []).append(number)
         said = []
         for (formula, label), own in users.items():
             lead = f"{label}{_named(own, len(numbers))}".strip()

@@ -60,7 +60,7 @@ def plan_section(number: int, result: TestResult) -> PlanSection:
         title=title_of(result),
         group=test.group or "",
         criteria=criteria_of(result),
-        rule=rule_of(result).partition(":")[0] + ", for information" * (not test.decides),
+        rule=rule_of(result).partition(":")[0] + ("" if test.decides else ", for information"),
         size=planned_size(result) if plan or not test.expect else _expected_size(result),
         probability=chance_at_true_value(result),
         blocks=[
@@ -129,10 +129,12 @@ def _value(result: TestResult, value: float, unit: bool = True) -> str:
         (notation.typed(typed) for typed in (keys["true_value"], *keys["at"]) if typed == value), None
     )
     if text is None:
-        shift = 2 * limits.in_percent
+        shift = 2 if limits.in_percent else 0
         gap = min(abs(value - limit) for limit in limits.given.values()) * 10**shift
         digits = 2 if result.plan and result.plan.trials else 3
-        text = notation.fixed(value, notation.decimals_for(gap, digits), shift) + "%" * limits.in_percent
+        text = notation.fixed(value, notation.decimals_for(gap, digits), shift)
+        if limits.in_percent:
+            text += "%"
     return with_unit(text, parameter.unit if unit else None)
 
 

@@ -19,7 +19,8 @@ APPROVAL_WORDS = {
 def approval_lines(approval: Approval) -> list[str]:
     """Returns a line for each signer if the protocol was approved, and then the approval's note, if any."""
     signers = [f"{signer.name}, {signer.role}, {printed_time(signer.time)}" for signer in approval.signers]
-    return [*(signers if approval.state is ApprovalState.APPROVED else []), *filter(None, [approval.note])]
+    lines = signers if approval.state is ApprovalState.APPROVED else []
+    return [*lines, approval.note] if approval.note else lines
 
 
 def earlier_runs_text(record: Record) -> str:
@@ -54,11 +55,9 @@ def provenance_facts(record: Record) -> Facts:
     is_study = record.kind != "qualification"
     has_attachments = any(file.role == "protocol_attachment" for file in record.inputs)
     hashed = "Protocol text and attachments" if has_attachments else "Protocol text"
-    commit = (
-        f"{git.commit}{', with the protocol modified since' * git.modified}"
-        if git
-        else "The protocol is not under git."
-    )
+    commit = "The protocol is not under git."
+    if git:
+        commit = f"{git.commit}, with the protocol modified since" if git.modified else git.commit
     audit = (
         f"{record.audit.head}, in line {record.audit.entries:,}"
         if record.audit.head
@@ -104,7 +103,7 @@ def provenance_tables(record: Record) -> Iterator[PrintedTable]:
     folder = _shared_folder([file.origin for file in record.inputs])
     origins = [file.origin.removeprefix(folder) for file in record.inputs]
     files = [
-        [file.name + f", from {origin}" * (origin != file.name), file.sha256]
+        [file.name if origin == file.name else f"{file.name}, from {origin}", file.sha256]
         for file, origin in zip(record.inputs, origins, strict=True)
     ]
     files.append([f"{RESULTS_FILE[record.kind]}, calculated", record.results_sha256])

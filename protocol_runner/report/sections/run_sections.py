@@ -105,10 +105,11 @@ def _section(number: int, result: TestResult, printed: PrintedFigures) -> RunSec
     figures = [(figure, printed.first_with(figure, number)) for figure in figures_of(result)]
     own = [replace(figure, note=printed.note(figure.note)) for figure, first in figures if first == number]
     elsewhere = sorted({first for _, first in figures} - {number})
-    about_figures = [f"Those of the same data stand with {numbered('test', elsewhere)}."] * bool(elsewhere)
-    about_figures += [f"They are drawn for the first {GROUPS_DRAWN} groups."] * (
-        len(result.parts) > GROUPS_DRAWN and bool(own)
-    )
+    about_figures = []
+    if elsewhere:
+        about_figures.append(f"Those of the same data stand with {numbered('test', elsewhere)}.")
+    if own and len(result.parts) > GROUPS_DRAWN:
+        about_figures.append(f"They are drawn for the first {GROUPS_DRAWN} groups.")
     evaluated = [part for part in result.parts if part.evaluated]
     means = working.descriptive_statistics(evaluated, test.descriptive_confidence)
     tables = list(working.method_tables(result, printed))
@@ -171,7 +172,7 @@ def _simple_body(result: TestResult) -> SectionBody:
         )
     lines = without_repeats(summary_lines(result, checks), checks)
     rows = [
-        (line, data.pop(group_name(check.by), "") * (not result.test.is_observed))
+        (line, "" if result.test.is_observed else data.pop(group_name(check.by), ""))
         for line, check in zip(lines, checks, strict=True)
     ]
     blocks = [*reasons_for(result.test), *facts([("Exclusions", with_excluded_text(result))])]
@@ -194,9 +195,8 @@ def _full_body(
         *_criterion_with_its_rule(result),
         *([means] if means else _samples(result)),
     ]
-    blocks += [checks_table("", result, checks)] * (
-        len(checks) > 1 and any(not check.reason for check in checks)
-    )
+    if len(checks) > 1 and any(not check.reason for check in checks):
+        blocks.append(checks_table("", result, checks))
     blocks += facts([("Exclusions", with_excluded_text(result))])
     # Two intervals are together as high as the figure beside them.
     stacks = [forests, main] if len(forests) == 2 and main else [[each] for each in (*forests, *main)]

@@ -190,7 +190,7 @@ def _overall(results: Results) -> str:
 
     total = sum(result.test.decides for result in results.tests)
     others = _tests_where(results, lambda result: not result.test.decides)
-    which = " that decide" * bool(others)
+    which = " that decide" if others else ""
     if results.verdict is not Verdict.PASS:
         outcomes = {
             "Failed": deciding(Verdict.FAIL),
@@ -201,10 +201,10 @@ def _overall(results: Results) -> str:
         }
         said = " ".join(f"{outcome}: {tests}." for outcome, tests in outcomes.items() if tests)
     elif total == 1:
-        said = f"The test{which and ' that decides'} passes."
+        said = "The test that decides passes." if others else "The test passes."
     else:
         said = f"{'Both' if total == 2 else f'All {total}'} tests{which} pass."
-    return said + (others and f" For information only: {others}.")
+    return f"{said} For information only: {others}." if others else said
 
 
 def _tests_where(results: Results, holds: Callable[[TestResult], object]) -> str:

@@ -74,9 +74,8 @@ def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Block | 
     labels = {about.label for about, _ in each}
 
     def cells(about: Description, part: Part) -> list[str]:
-        label = ", ".join(
-            filter(None, [about.label * (len(labels) > 1 or not part.group.by), group_name(part.group.by)])
-        )
+        sample = about.label if len(labels) > 1 or not part.group.by else ""
+        label = ", ".join(filter(None, [sample, group_name(part.group.by)]))
         ends = about.interval and " to ".join(
             fixed(end, decimals) for end in (about.interval.lower, about.interval.upper)
         )
@@ -87,15 +86,15 @@ def descriptive_statistics(parts: Sequence[Part], confidence: float) -> Block | 
 
     rows, units = [cells(*pair) for pair in each], {about.unit for about, _ in each}
     if len(rows) > MOST_IN_A_SENTENCE:
-        title = "Descriptive statistics" + f" of {min(labels)}" * (len(labels) == 1)
+        title = f"Descriptive statistics of {min(labels)}" if len(labels) == 1 else "Descriptive statistics"
         title += f", in {unit}" if len(units) == 1 and (unit := units.pop()) else ""
         return grid(title, ["Sample", "n", "Mean", "SD", "SE of the mean", f"{interval} of the mean"], rows)
-    said = [
-        f"{f'{row[0]}: ' * (len(rows) > 1)}SE {with_unit(row[4], about.unit)}, {interval} "
-        f"{with_unit(row[5], about.unit)}."
-        for row, (about, _) in zip(rows, each, strict=True)
-        if about.interval
-    ]
+    said = []
+    for row, (about, _) in zip(rows, each, strict=True):
+        if about.interval:
+            lead = f"{row[0]}: " if len(rows) > 1 else ""
+            se, ends = with_unit(row[4], about.unit), with_unit(row[5], about.unit)
+            said.append(f"{lead}SE {se}, {interval} {ends}.")
     return ("Means", " ".join(said)) if said else None
 
 
@@ -138,11 +137,8 @@ def working(checks: Sequence[Check], criterion: Criterion) -> Iterator[Block]:
             yield grid("", headers, list(zip(labels, *columns, strict=True)))
     else:
         for label, own in zip(labels, each, strict=True):
-            yield from (
-                [(label, _sentence(rest))]
-                if (rest := {k: v for k, v in own.items() if k not in shared})
-                else []
-            )
+            if rest := {name: value for name, value in own.items() if name not in shared}:
+                yield label, _sentence(rest)
 
 
 def _column(entries: Sequence[str | _Number]) -> list[str]:
@@ -166,7 +162,8 @@ def _quantities(
     check: Check, usual: notation.Notation, criterion: Criterion
 ) -> Iterator[tuple[str, str | _Number]]:
     assert check.estimate is not None
-    precise, unit = replace(usual, decimals=usual.decimals + 2 * (not usual.is_exact)), check.parameter.unit
+    precise = usual if usual.is_exact else replace(usual, decimals=usual.decimals + 2)
+    unit = check.parameter.unit
     yield "Estimate", precise.quantity(check.estimate)
     for key, value in check.statistics.items():
         name = _NAMES.get(key) or wording.sentence_case(
@@ -206,9 +203,10 @@ def _one_sided_tests(check: Check, criterion: Criterion) -> Iterator[tuple[str, 
     for side in check.working.sides:
         claim = wording.side_claim(side.side, check.limits.given[side.side], not consumer, strict=False)
         p = notation.p_value(side.p_value, criterion.risk)
-        statistic = f"{letter}\xa0=\xa0{notation.entry(side.statistic)}, " * bool(letter)
+        statistic = f"{letter}\xa0=\xa0{notation.entry(side.statistic)}, " if letter else ""
         outcome = "rejected" if side.passed == consumer else "not rejected"
-        yield f"H₀, true value {claim}:", f"{statistic}p\xa0{'= ' * p[0].isdigit()}{p}, {outcome}"
+        equals = "= " if p[0].isdigit() else ""
+        yield f"H₀, true value {claim}:", f"{statistic}p\xa0{equals}{p}, {outcome}"
 
 
 def method_tables(result: TestResult, printed: PrintedFigures) -> Iterator[Block]:
@@ -254,6 +252,8 @@ def in_brief(messages: Iterable[str]) -> str:
         if subject and is_by_finding:
             name = subject.partition(": ")[0] if has_one_sample else subject
             joined.setdefault(wording.sentence_case(finding), []).append(name + figures)
+        elif subject:
+            joined.setdefault(subject, []).append(finding + figures)
         else:
-            joined.setdefault(subject or finding + figures, []).extend([finding + figures] * bool(subject))
+            joined.setdefault(finding + figures, [])
     return " ".join(f"{lead}: {'; '.join(own)}." if own else f"{lead}." for lead, own in joined.items())

@@ -100,7 +100,8 @@ def _changed_numbers(tokens: Sequence["Token"], lines: Sequence[str]) -> Iterato
             if all(item.info == "1" for item in items):
                 continue
             counted = enumerate(items, int(items[0].info))
-            for number, item in [(n, item) for n, item in counted if int(item.info) != n][:1]:
+            if renumbered := [(n, item) for n, item in counted if int(item.info) != n]:
+                number, item = renumbered[0]
                 yield (
                     _lines_of(item).start,
                     f"the item {item.info}{item.markup} of this list would be printed with the number "
@@ -167,7 +168,8 @@ def _why_lost(block: "Token | None", typed: str) -> str:
         )
     if block.type == "fence":
         return f"{quoted(block.info.strip())} would not be printed; remove it, or move it to the next line"
-    for title in (each.attrs["title"] for each in block.children or () if "title" in each.attrs):
+    if titles := [each.attrs["title"] for each in block.children or () if "title" in each.attrs]:
+        title = titles[0]
         return (
             f"{quoted(str(title))} would be taken for the title of a link, and would not be printed; put a "
             "space between the ] and the ( before it"

@@ -157,8 +157,9 @@ def outcome(check: Check, rule: Rule) -> str:
         return "shown to meet the limits" if passed else "wholly outside the limits"
     if not _is_inconclusive(check):
         return "not shown to meet the limits"
-    why = ": the observed value is within the limits, and its interval is not"
-    return "inconclusive" + why * is_inconclusive_within(check, rule)
+    if is_inconclusive_within(check, rule):
+        return "inconclusive: the observed value is within the limits, and its interval is not"
+    return "inconclusive"
 
 
 def is_inconclusive_within(check: Check, rule: Rule) -> bool:

@@ -175,7 +175,8 @@ def _retirements(plan: "ProtocolDocument", trails: list[Trail]) -> Iterator[str]
     """
     for trail in trails:
         yield from (described(entry) for entry in trail.about(_record_hash(plan)) if entry.retires_its_record)
-        for problem in trail.problems[:1] if not plan.signature_status.awaited else ():
+        if trail.problems and not plan.signature_status.awaited:
+            problem = trail.problems[0]
             yield f"{plan.name} may have been withdrawn, as {problem}. Restore or `acknowledge` that."
 
 

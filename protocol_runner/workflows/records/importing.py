@@ -46,11 +46,11 @@ def take_in(path: Path, archive: Path) -> ImportResult:
         raise InputError(
             Problem(str(path), None, None, f"not imported, as it is not intact: {p}") for p in copy.problems
         )
-    for entry in (entry for entry in copy.retirements() if entry.event is Event.WITHDRAW):
+    if withdrawals := [entry for entry in copy.retirements() if entry.event is Event.WITHDRAW]:
         raise refusal(
             path,
             f"a withdrawal cannot be imported; if this archive has the record too, `withdraw` it here. "
-            f"{described(entry)}",
+            f"{described(withdrawals[0])}",
         )
     store, digest = Store.of(archive, copy.record["protocol"]["id"]), sha256(copy.files[RECORD_FILE])
     unknown = refusal(

@@ -80,7 +80,9 @@ class Output:
 
     def require_room_for(self, inputs: Inputs) -> None:
         """Refuses an input that is too large to embed, if a PDF is asked for."""
-        for file, content in inputs if "pdf" in self.formats else ():
+        if "pdf" not in self.formats:
+            return
+        for file, content in inputs:
             if len(content) >= _LARGEST_IN_A_PDF:
                 raise refusal(
                     file.origin,

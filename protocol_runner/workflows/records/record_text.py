@@ -121,7 +121,8 @@ def details(found: Verification) -> Iterator[tuple[str, list[list[str]]]]:
     yield "The audit trail was checked." if found.audit_checked else audit, []
     yield from ((f"Note: {note}", []) for note in found.notes)
     for problem in (*found.problems, *found.doubts):
-        yield f"Problem{' of the archive' * (problem in found.archive_problems)}: {problem}", []
+        label = "Problem of the archive" if problem in found.archive_problems else "Problem"
+        yield f"{label}: {problem}", []
 
 
 def rerun_sections(found: Rerun) -> dict[str, Sequence[object]]:

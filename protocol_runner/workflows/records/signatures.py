@@ -168,12 +168,9 @@ def _open_to(
         may_be_elsewhere = slot > signature_status.last_slot + 1 and len(contents.documents) < len(
             (contents.record or {})["documents"]
         )
-        raise refusal(
-            path,
-            objection
-            + "; if they have signed the other document, sign that one"
-            * (may_be_elsewhere and not signature_status.rejection),
-        )
+        if may_be_elsewhere and not signature_status.rejection:
+            objection += "; if they have signed the other document, sign that one"
+        raise refusal(path, objection)
     return slot, lacking
 
 

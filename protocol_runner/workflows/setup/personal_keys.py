@@ -32,8 +32,9 @@ def generate_key(name: str, path: Path, passphrase: Callable[[], str], years: in
         raise refusal("--name", "a key of this name would count as a workstation's; give the person's name")
     if certificate_path == path:
         raise refusal(path, "this is where the certificate goes; give the key a name that ends in .p12")
-    for existing in filter(Path.exists, (path, certificate_path)):
-        raise refusal(existing, "this file exists, and a key is never overwritten; choose another name")
+    for file in (path, certificate_path):
+        if file.exists():
+            raise refusal(file, "this file exists, and a key is never overwritten; choose another name")
     if not (secret := passphrase()):
         raise refusal(path, "a personal key needs a passphrase; give one")
     key, certificate = self_issued(name.strip(), years)

@@ -196,7 +196,7 @@ def _fit(grid: Grid, keys: set[str]) -> tuple[int, int]:
     """Scores one way to split a text: by how many of the wanted names it sets apart, then by its cells."""
     with suppress(InputError):
         cells = [name_key(text_of(c)) for row in itertools.islice(grid.rows(), _FIRST_ROWS) for c in row]
-        return len(keys.intersection(cells)), len(cells) * (grid.cut.delimiter != " ")
+        return len(keys.intersection(cells)), 0 if grid.cut.delimiter == " " else len(cells)
     return -1, 0
 
 
@@ -261,7 +261,8 @@ def _placed(problem: Problem, sheets: Sequence[MarkedSheet]) -> bool:
     """Attaches a problem to its row, and returns whether that row is shown."""
     for sheet in (each for each in sheets if each.file == problem.file and not each.grid.is_transposed):
         if sheet.sheet is None or problem.message.startswith(f"sheet '{sheet.sheet}'"):
-            for row in (row for row in sheet.rows if row.number == problem.line):
-                row.problems.append(problem)
-                return True
+            for row in sheet.rows:
+                if row.number == problem.line:
+                    row.problems.append(problem)
+                    return True
     return False

@@ -48,8 +48,9 @@ def probabilities(name: str, keys: Mapping[str, Any], registry: Registry) -> Flo
         least = {key: array.min() for key, array in arrays.items()}
         _test(name, keys, least, registry)
         sizes, n = registry.get(name).sizes(test), arrays["n"]
-        for odd in n[(n % sizes.step != 0) | ~np.isin(n, sizes.stages or n.ravel())][:1]:
-            _test(name, keys, least | {"n": odd}, registry)
+        odd = n[(n % sizes.step != 0) | ~np.isin(n, sizes.stages or n.ravel())]
+        if odd.size:
+            _test(name, keys, least | {"n": odd[0]}, registry)
     n, true_value = arrays.pop("n").astype(np.int64), arrays.pop("true_value")
     return pass_probabilities(
         registry.get(name), test, Design(n, true_value, {**(test.plan or {}), **arrays})

@@ -23,8 +23,8 @@ def fetch_data(
 
     Refuses an unknown table, and one that cannot be fetched. A path is relative to the file that names it.
     """
-    for name in given.keys() - protocol.sources.keys():
-        raise refusal(protocol.file, unknown_source(name, protocol.sources))
+    if unknown := given.keys() - protocol.sources.keys():
+        raise refusal(protocol.file, unknown_source(next(iter(unknown)), protocol.sources))
     problems: list[Problem] = []
     stored = {}
     for name, source in sources_in_use(protocol, execution, registry).items():
@@ -87,6 +87,7 @@ def _table_files(stem: str, stored: Files) -> Iterator[tuple[InputFile, bytes]]:
             suffix = (
                 "json" if file.kind == "rows" else safe_name(Path(file.origin).suffix[1:].lower() or "txt")
             )
+            serial = f"-{number}" if len(files) > 1 else ""
             # The position keeps names apart that differ only in letter case.
-            name = f"{stem}-{position}-{safe_name(file.name)}{f'-{number}' * (len(files) > 1)}.{suffix}"
+            name = f"{stem}-{position}-{safe_name(file.name)}{serial}.{suffix}"
             yield InputFile(name, file.kind, file.name, file.origin, file.sha256), file.content

@@ -64,9 +64,10 @@ def studies(folder: Path, archive: Path) -> list[ListedStudy]:
     """Returns the studies under a folder, and those that are only in the archive, sorted by id."""
     listed = [listed_study(path, archive) for path in _yaml_files(folder) if heading_of(path)]
     own = {study.store for study in listed}
-    for store in sorted(archive.iterdir()) if archive.is_dir() else ():
-        if store not in own and (study := archived_study(store, archive)):
-            listed.append(study)
+    if archive.is_dir():
+        for store in sorted(archive.iterdir()):
+            if store not in own and (study := archived_study(store, archive)):
+                listed.append(study)
     return sorted(listed, key=lambda study: (study.heading.id.casefold(), str(study.path)))
 
 
@@ -119,7 +120,7 @@ def status_of(record: RecordSummary, records: Sequence[RecordSummary]) -> StudyS
     if not record.has_a_document:
         state = "draft" if record.kind == "plan" else "run"
         return StudyStatus(state, f"{subject} has no document", record.kind, record)
-    caveat = ", not approved before execution" * (record.kind == "run" and not record.was_approved)
+    caveat = ", not approved before execution" if record.kind == "run" and not record.was_approved else ""
     if record.is_on_hold and record.awaited and not record.signed:
         return StudyStatus("run", f"On hold because of a data warning{caveat}", "settle", record)
     if awaited := record.awaited:

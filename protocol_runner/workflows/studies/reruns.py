@@ -107,7 +107,7 @@ class _Study:
                 StoredFile(
                     table,
                     "file" if entry["role"] == "file" else "rows",
-                    f"the stored table {table}" + f", {name}" * (len(own) > 1),
+                    f"the stored table {table}, {name}" if len(own) > 1 else f"the stored table {table}",
                     self.contents.files[entry["name"]],
                     name,
                 )
@@ -161,7 +161,8 @@ def recomputed(contents: RecordContents, registry: Registry) -> Rerun:
             if written is None
             else read_execution(written, "the stored execution file", protocol, original.fetch("attachment"))
         )
-        for name in sources_in_use(protocol, execution, registry).keys() - original.tables.keys():
+        if missing := sources_in_use(protocol, execution, registry).keys() - original.tables.keys():
+            name = next(iter(missing))
             raise refusal(path, f"the table '{name}' is not stored here; use an intact copy")
         recorded = recorded_reading(original.parsed_results())
         results = evaluate_protocol(

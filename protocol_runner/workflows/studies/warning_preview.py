@@ -116,7 +116,9 @@ def _told_by_the_last_run(protocol: Protocol, store: Store) -> Iterator[tuple[st
     runs = [
         each for each in record_summaries(store.path) if each.kind == "run" and protocol.sha256 in each.hashes
     ]
-    for hold in stored_holds(runs[-1].results) if runs else ():
+    if not runs:
+        return
+    for hold in stored_holds(runs[-1].results):
         if hold.code == _TELLS_THE_VERDICT:
             yield hold.test_id, Finding(hold.code, f"In {runs[-1].folder.name}: {hold.message}")
 
