@@ -33,7 +33,7 @@ from protocol_runner.report.sections.summary import (
 )
 from protocol_runner.report.text import wording
 from protocol_runner.report.text.markdown import markdown
-from protocol_runner.results.model import TestResult, Verdict
+from protocol_runner.results.model import Check, TestResult, Verdict
 from protocol_runner.text import counted, numbered
 
 _CHECKS_IN_SUMMARY = 4
@@ -83,6 +83,15 @@ class RunSection:
     figures: Sequence[Drawing]
 
 
+@dataclass(frozen=True)
+class _PlacedFigures:
+    """A test's drawings by their place. `remark` says which figures stand elsewhere or are not drawn."""
+
+    in_the_body: list[Drawing]
+    in_the_appendix: list[Drawing]
+    remark: str
+
+
 def run_sections(tests: Sequence[TestResult]) -> Iterator[RunSection]:
     """Yields the section of each test, in the protocol's order."""
     printed = PrintedFigures()
@@ -99,34 +108,14 @@ def _is_simple(result: TestResult) -> bool:
 
 
 def _section(number: int, result: TestResult, printed: PrintedFigures) -> RunSection:
+    """Returns a test's section. Its figures and notes count as printed from then on."""
     test, checks = result.test, with_limits(result.checks)
-    shown = sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
-    shown, more = (shown, len(checks) - len(shown)) if len(shown) < len(checks) else (checks, 0)
-    figures = [(figure, printed.first_with(figure, number)) for figure in figures_of(result)]
-    own = [replace(figure, note=printed.note(figure.note)) for figure, first in figures if first == number]
-    elsewhere = sorted({first for _, first in figures} - {number})
-    about_figures = []
-    if elsewhere:
-        about_figures.append(f"Those of the same data stand with {numbered('test', elsewhere)}.")
-    if own and len(result.parts) > GROUPS_DRAWN:
-        about_figures.append(f"They are drawn for the first {GROUPS_DRAWN} groups.")
-    evaluated = [part for part in result.parts if part.evaluated]
-    means = working.descriptive_statistics(evaluated, test.descriptive_confidence)
-    tables = list(working.method_tables(result, printed))
-    if _is_simple(result):
-        body = _simple_body(result)
-        if not isinstance(means, PrintedTable) and any(len(part.descriptions) > 1 for part in result.parts):
-            tables[:0] = _samples(result)
-    else:
-        main = [chart(own.pop(0), LARGE)] if own and figures[0][1] == number else []
-        # Counts and lives have no mean, and the method's own last table says what was found.
-        found = (
-            tables.pop() if tables and not means and not any(p.descriptions for p in result.parts) else None
-        )
-        body = _full_body(result, main, means if isinstance(means, PrintedTable) else found, printed)
-        means = None if isinstance(means, PrintedTable) else means
+    shown = _checks_for_the_summary(checks)
+    more = len(checks) - len(shown)
+    figures = _placed_figures(number, result, printed)
+    body, calculations = _body_and_calculations(result, figures.in_the_body, printed)
     notes = working.in_brief(plain(finding.message) for finding in result.diagnostics if not finding.warns)
-    left_in = result.with_excluded and result.with_excluded.checks
+    reason = "" if result.held_by else result.reason or ""
     return RunSection(
         number,
         test.id,
@@ -136,23 +125,64 @@ def _section(number: int, result: TestResult, printed: PrintedFigures) -> RunSec
         summary=list(without_repeats(summary_lines(result, shown), shown)),
         summary_note=f"and {counted(more, 'more check')}" if more else "",
         size=obtained_size(result),
-        reason=textwrap.shorten(
-            plain("" if result.held_by else result.reason or ""), _LONGEST_REASON, placeholder=" …"
-        ),
+        reason=textwrap.shorten(plain(reason), _LONGEST_REASON, placeholder=" …"),
         body=body,
         procedure=markdown(test.procedure or ""),
         working=[
             [*setup_facts(result), *facts([("Plan", planned_against_actual(result))])],
-            [
-                *filter(None, [means]),
-                *working.working(result.checks, test.criterion),
-                *([checks_table("With the excluded results left in", result, left_in)] if left_in else []),
-                *tables,
-            ],
-            facts([("Diagnostics", notes), ("Figures", " ".join(about_figures))]),
+            calculations,
+            facts([("Diagnostics", notes), ("Figures", figures.remark)]),
         ],
-        figures=[chart(replace(figure, title=f"Test {number}: {figure.title}"), SMALL) for figure in own],
+        figures=figures.in_the_appendix,
     )
+
+
+def _checks_for_the_summary(checks: list[Check]) -> list[Check]:
+    """Returns all checks if they are few, or else the first few, starting with those that do not pass."""
+    if len(checks) <= _CHECKS_IN_SUMMARY:
+        return checks
+    return sorted(checks, key=lambda check: check.verdict is Verdict.PASS)[:_CHECKS_IN_SUMMARY]
+
+
+def _placed_figures(number: int, result: TestResult, printed: PrintedFigures) -> _PlacedFigures:
+    """Draws the figures that no other test has. The body gets the leading one, unless the test is simple."""
+    figures = [(figure, printed.first_with(figure, number)) for figure in figures_of(result)]
+    own = [replace(figure, note=printed.note(figure.note)) for figure, first in figures if first == number]
+    remarks = []
+    if elsewhere := sorted({first for _, first in figures} - {number}):
+        remarks.append(f"Those of the same data stand with {numbered('test', elsewhere)}.")
+    if own and len(result.parts) > GROUPS_DRAWN:
+        remarks.append(f"They are drawn for the first {GROUPS_DRAWN} groups.")
+    has_its_leading_figure = bool(own) and figures[0][1] == number
+    main = [chart(own.pop(0), LARGE)] if has_its_leading_figure and not _is_simple(result) else []
+    further = [chart(replace(figure, title=f"Test {number}: {figure.title}"), SMALL) for figure in own]
+    return _PlacedFigures(main, further, " ".join(remarks))
+
+
+def _body_and_calculations(
+    result: TestResult, main: list[Drawing], printed: PrintedFigures
+) -> tuple[SectionBody, list[working.Block]]:
+    """Returns the body, and for the appendix the statistics and tables that the body does not show."""
+    evaluated = [part for part in result.parts if part.evaluated]
+    means = working.descriptive_statistics(evaluated, result.test.descriptive_confidence)
+    tables = list(working.method_tables(result, printed))
+    if _is_simple(result):
+        body = _simple_body(result)
+        if not isinstance(means, PrintedTable) and any(len(part.descriptions) > 1 for part in result.parts):
+            tables = [*_samples(result), *tables]
+    elif isinstance(means, PrintedTable):
+        body = _full_body(result, main, means, printed)
+        means = None
+    elif tables and not means and not any(part.descriptions for part in result.parts):
+        # Counts and lives have no mean, and the method's own last table says what was found.
+        body = _full_body(result, main, tables.pop(), printed)
+    else:
+        body = _full_body(result, main, None, printed)
+    calculations: list[working.Block] = [means] if means else []
+    calculations += working.working(result.checks, result.test.criterion)
+    if result.with_excluded and (left_in := result.with_excluded.checks):
+        calculations.append(checks_table("With the excluded results left in", result, left_in))
+    return body, [*calculations, *tables]
 
 
 def _warnings(result: TestResult) -> list[str]:
