@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from protocol_runner.protocol.model import Selection, Test, Where
+from protocol_runner.protocol.model import Expectation, Selection, Test, Where
 from protocol_runner.text import label_key, name_key
 
 MOST_ROWS = 10_000
@@ -92,27 +92,18 @@ def _labels(samples: Sequence[ExpectedSample]) -> dict[str, list[str]]:
 
 def _rows_of(asked: ExpectedSample, labels: Mapping[str, list[str]]) -> Iterator[_Row]:
     """Yields the rows that one sample needs, group by group. Refuses more than `MOST_ROWS`."""
-    test, selection, expect = asked.test, asked.selection, asked.test.expect
+    test, expect = asked.test, asked.test.expect
     assert expect is not None
-    levels: dict[str, Sequence[str]] = {
-        name_key(column): labels[name_key(column)] for column in expect.levels
-    }
-    levels |= {name_key(column): own for column, own in {**expect.labels, **selection.where}.items()}
+    levels = _levels(expect, asked.selection, labels)
     by = [key for key in map(name_key, test.by) if key in levels]
     within = {key: own for key, own in levels.items() if key not in by}
+    n = _sample_size(test, expect)
     # The results that are averaged into one count once.
-    units = [name_key(column) for column in (*selection.average_by, *test.pair_by)]
-    planned = (test.plan or {}).get("n")
-    n = planned if planned and expect.size and expect.admits(planned) else expect.most or expect.fewest or 1
-    if units:
-        numbered = [key for key in units if key not in levels][:1]
-        covered = math.prod(len(within.get(key, "1")) for key in units)
-        within = {
-            key: list(map(str, range(1, min(math.ceil(n / covered), MOST_ROWS) + 1))) for key in numbered
-        } | within
+    units = [name_key(column) for column in (*asked.selection.average_by, *test.pair_by)]
+    if unlabelled := [key for key in units if key not in levels]:
+        within = {unlabelled[0]: _unit_numbers(n, units, within)} | within
     crossed = math.prod(map(len, within.values()))
-    count = max(n, crossed) if units or not (expect.fewest or expect.most) else n
-    count = max(count, min(crossed, expect.most or crossed, MOST_ROWS))
+    count = _rows_in_a_group(expect, n, crossed, has_units=bool(units))
     groups = list(itertools.islice(itertools.product(*(levels[key] for key in by)), MOST_ROWS + 1))
     if count * len(groups) > MOST_ROWS:
         raise test.place("expect").refusal(
@@ -124,6 +115,39 @@ def _rows_of(asked: ExpectedSample, labels: Mapping[str, list[str]]) -> Iterator
             is_fixed = index < crossed or bool(units)
             fixed = {key: label for key, label in own.items() if is_fixed or len(within[key]) == 1}
             yield _Row(dict(zip(by, group, strict=True)) | fixed, own, allowed)
+
+
+def _levels(
+    expect: Expectation, selection: Selection, labels: Mapping[str, list[str]]
+) -> dict[str, Sequence[str]]:
+    """Returns the labels that a sample has in each column. Those that it names replace the table's."""
+    levels: dict[str, Sequence[str]] = {
+        name_key(column): labels[name_key(column)] for column in expect.levels
+    }
+    levels |= {name_key(column): own for column, own in {**expect.labels, **selection.where}.items()}
+    return levels
+
+
+def _sample_size(test: Test, expect: Expectation) -> int:
+    """Returns the planned n if `expect` admits it, or else the most or the fewest that are expected."""
+    planned: int | None = (test.plan or {}).get("n")
+    if planned and expect.size and expect.admits(planned):
+        return planned
+    return expect.most or expect.fewest or 1
+
+
+def _unit_numbers(n: int, units: Sequence[str], within: Mapping[str, Sequence[str]]) -> list[str]:
+    """Returns as many serial numbers as give n units, when crossed with the labels that the units have."""
+    labelled = math.prod(len(within[key]) for key in units if key in within)
+    count = min(math.ceil(n / labelled), MOST_ROWS)
+    return [str(number) for number in range(1, count + 1)]
+
+
+def _rows_in_a_group(expect: Expectation, n: int, crossed: int, has_units: bool) -> int:
+    """Returns n, or more to hold the `crossed` combinations of labels, as far as `expect` allows that."""
+    if has_units or not (expect.fewest or expect.most):
+        return max(n, crossed)
+    return max(n, min(crossed, expect.most or crossed, MOST_ROWS))
 
 
 def _spread(levels: Mapping[str, Sequence[str]], count: int, crossed: int) -> Iterator[Labelled]:
