@@ -1,13 +1,13 @@
 """Scales a method's figure into a drawing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from protocol_runner.methods.exhibits import Figure, Layer, Reference
-from protocol_runner.numerics.arrays import Floats, floats
+from protocol_runner.numerics.arrays import Floats, Real, floats
 from protocol_runner.report.charts import drawing as shapes
 from protocol_runner.report.charts.axes import (
     LINE_HEIGHT,
@@ -24,76 +24,93 @@ LARGE, SMALL = (312.0, 90.0), (208.0, 74.0)
 MOST_POINTS = 1000
 
 
+@dataclass(frozen=True)
+class _PlotArea:
+    """The axes of a plot, and its edges in pixels."""
+
+    x_axis: Axis
+    y_axis: Axis
+    left: float
+    right: float
+    top: float
+    bottom: float
+
+    def x(self, value: Real) -> Real:
+        """Returns how far from the drawing's left edge a value lies."""
+        return self.x_axis.position(value, self.left, self.right)
+
+    def y(self, value: Real) -> Real:
+        """Returns how far from the drawing's top edge a value lies."""
+        return self.y_axis.position(value, self.bottom, self.top)
+
+
 def chart(figure: Figure, size: tuple[float, float] = LARGE) -> Drawing:
     """Returns the drawing of a figure, with its axes, layers, reference lines and legend."""
     width, height = size
     layers = [_thinned(layer) for layer in figure.layers]
-    thinned = any(len(layer.x) > MOST_POINTS for layer in figure.layers)
-    note = f"{figure.note} About {MOST_POINTS:,} points of each series are drawn, the extremes included."
-    drawn = Drawing(figure.title, width, note=note.strip() if thinned else figure.note)
-    across, upright = ([mark for mark in figure.references if mark.axis == axis] for axis in "yx")
+    across = [mark for mark in figure.references if mark.axis == "y"]
+    upright = [mark for mark in figure.references if mark.axis == "x"]
+    drawn = Drawing(figure.title, width, note=_note(figure))
 
-    heights = _values(
-        [part for layer in layers for part in (layer.y, layer.y_end) if part is not None], across
-    )
-    has_bars = any(layer.kind == "bars" for layer in layers)
-    y_axis = numeric_axis(
-        0 if has_bars else heights.min(),
-        heights.max(),
-        height,
-        vertical=True,
-        whole=has_bars,
-        from_zero=has_bars,
-    )
-    y_axis = _relabelled(y_axis, figure.y_ticks)
+    # The labels around the plot settle where its edges are.
+    y_axis = _relabelled(_y_axis(layers, across, height), figure.y_ticks)
     y_title = wrapped(figure.y_label, height + 26, 4)
     side_labels = [(mark.value, wrapped(mark.label, max(width / 5, 54))) for mark in across if mark.label]
     left = len(y_title) * LINE_HEIGHT + y_axis.widest_label + 11
     right = width - 8 - max((text_width(line) for _, lines in side_labels for line in lines), default=0)
-    x_axis = _relabelled(
-        _x_axis(figure, _values([layer.x for layer in layers], upright), right - left), figure.x_ticks
-    )
+    x_values = _values([layer.x for layer in layers], upright)
+    x_axis = _relabelled(_x_axis(figure, x_values, right - left), figure.x_ticks)
     top = drawn.top_labels(
         [(x_axis.position(mark.value, left, right), mark.label) for mark in upright if mark.label]
     )
     bottom = top + max(height, LINE_HEIGHT * sum(len(lines) for _, lines in side_labels))
+    area = _PlotArea(x_axis, y_axis, left, right, top, bottom)
 
-    levels = {y_axis.position(value, bottom, top): label for value, label in y_axis.ticks.items()}
-    drawn.paths.append(
-        Path("".join(shapes.polyline([left, right], [y, y]) for y in levels), shapes.GRID, 0.6)
-    )
-    for y, label in levels.items():
-        drawn.write(left - 5, y + 3.5, [label], "end")
-    middle = round((top + bottom) / 2, 1)
-    drawn.texts += [Text(10 + i * LINE_HEIGHT, middle, line, upright=False) for i, line in enumerate(y_title)]
-    for layer in layers:
-        y_end = None if layer.y_end is None else y_axis.position(layer.y_end, bottom, top)
-        scaled = replace(
-            layer,
-            x=x_axis.position(layer.x, left, right),
-            y=y_axis.position(layer.y, bottom, top),
-            y_end=y_end,
-        )
-        drawn.paths.append(_path(scaled, bottom))
-    drawn.paths += [
-        shapes.reference_line([left, right], [y_axis.position(m.value, bottom, top)] * 2) for m in across
-    ]
-    drawn.paths += [
-        shapes.reference_line([x_axis.position(m.value, left, right)] * 2, [top, bottom]) for m in upright
-    ]
-    _side_labels(
-        drawn,
-        [(y_axis.position(value, bottom, top), lines) for value, lines in side_labels],
-        right + 5,
-        top,
-        bottom,
-    )
+    _draw_y_axis(drawn, area, y_title)
+    drawn.paths += [_path(_scaled(layer, area), bottom) for layer in layers]
+    drawn.paths += [shapes.reference_line([left, right], [area.y(mark.value)] * 2) for mark in across]
+    drawn.paths += [shapes.reference_line([area.x(mark.value)] * 2, [top, bottom]) for mark in upright]
+    _side_labels(drawn, [(area.y(value), lines) for value, lines in side_labels], right + 5, top, bottom)
     drawn.bottom_axis(x_axis, left, right, bottom, figure.x_label)
     named = figure.title.split(": ")[-1]  # What the title names needs no legend.
     drawn.legend(
         {layer.label: partial(_sign, layer) for layer in layers if layer.label not in ("", None, named)}
     )
     return drawn
+
+
+def _note(figure: Figure) -> str:
+    """Returns the figure's note, with a sentence added if it has too many points to draw."""
+    if all(len(layer.x) <= MOST_POINTS for layer in figure.layers):
+        return figure.note
+    thinned = f"About {MOST_POINTS:,} points of each series are drawn, the extremes included."
+    return f"{figure.note} {thinned}".strip()
+
+
+def _y_axis(layers: Sequence[Layer], references: Sequence[Reference], length: float) -> Axis:
+    """Returns an axis for all layers and references. With bars it starts at 0, in whole numbers."""
+    parts = [part for layer in layers for part in (layer.y, layer.y_end) if part is not None]
+    heights = _values(parts, references)
+    if any(layer.kind == "bars" for layer in layers):
+        return numeric_axis(0, heights.max(), length, vertical=True, whole=True, from_zero=True)
+    return numeric_axis(heights.min(), heights.max(), length, vertical=True)
+
+
+def _draw_y_axis(drawn: Drawing, area: _PlotArea, title: Sequence[str]) -> None:
+    """Draws a grid line and a label for each tick, and the lines of the title beside them."""
+    levels = {area.y(value): label for value, label in area.y_axis.ticks.items()}
+    grid = "".join(shapes.polyline([area.left, area.right], [y, y]) for y in levels)
+    drawn.paths.append(Path(grid, shapes.GRID, 0.6))
+    for y, label in levels.items():
+        drawn.write(area.left - 5, y + 3.5, [label], "end")
+    middle = round((area.top + area.bottom) / 2, 1)
+    drawn.texts += [Text(10 + i * LINE_HEIGHT, middle, line, upright=False) for i, line in enumerate(title)]
+
+
+def _scaled(layer: Layer, area: _PlotArea) -> Layer:
+    """Returns the layer with its values in pixels."""
+    y_end = None if layer.y_end is None else area.y(layer.y_end)
+    return replace(layer, x=area.x(layer.x), y=area.y(layer.y), y_end=y_end)
 
 
 def _values(arrays: Sequence[Floats], references: Sequence[Reference]) -> Floats:
