@@ -33,10 +33,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Outcome": "workflows.plan_and_run",
+    "Outcome": "workflows.studies.plan_and_run",
     "Protocol": "protocol.model",
     "Verdict": "results.model",
-    "Verification": "workflows.verifying",
+    "Verification": "workflows.records.verification",
 }
 
 if not TYPE_CHECKING:

@@ -27,6 +27,11 @@ class Problem:
     column: int | None
     message: str
     code: ProblemCode | None = None
+    sheet: str | None = None
+
+    def as_json(self) -> dict[str, object]:
+        """Returns the fields that `--json` prints. The message names the sheet."""
+        return {key: getattr(self, key) for key in ("file", "line", "column", "message", "code")}
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)

@@ -8,7 +8,6 @@ import sys
 import traceback
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
 from enum import IntEnum
 from typing import Any
 
@@ -113,7 +112,7 @@ def print_problems(problems: Iterable[Problem], as_json: bool) -> None:
     for problem in problems:
         say(str(problem), error=True)
     if as_json:
-        print_json({"problems": [asdict(problem) for problem in problems]})
+        print_json({"problems": [problem.as_json() for problem in problems]})
 
 
 def explained(error: Exception) -> tuple[Exit, Sequence[Problem]]:

@@ -65,3 +65,8 @@ def test_the_public_names_stay():
         "Percent Reference Rule Sample Scale Sizes Table Tails Test"
     )
     assert set(names.split()) <= set(plugin.__all__)
+
+
+@pytest.mark.parametrize("name", protocol_runner.__all__)
+def test_every_public_name_can_be_imported(name):
+    assert name == "__version__" or getattr(protocol_runner, name).__name__ == name

@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from protocol_runner import InputError
 from protocol_runner.text import label_key, label_keys
 from tests.helpers import loaded, protocol_text, refused, result_of
+from tests.input.workbooks import xlsx
 
 EACH = "method: each_result, sample: R, limits: {upper: 5}"
 BY_LOT_AND_VIAL = "{row_id: [Lot, Vial]}"
@@ -90,3 +92,10 @@ def test_a_row_with_an_id_and_no_result_is_not_dropped_as_a_note(table, label):
 @pytest.mark.parametrize("note", ["Checked by the analyst", "Analyst: QC", "\nEnd"])
 def test_a_note_under_a_table_with_ids_stays_one(note):
     assert each_result(f"Lot,R\nS1,2\nS2,3\nS3,3\n{note}\n", "{row_id: Lot}").warnings == ()
+
+
+def test_a_problem_knows_its_sheet_although_its_message_begins_with_the_id():
+    with pytest.raises(InputError) as caught:
+        each_result(xlsx({"Day 1": [["Lot", "R"], ["K1", 1], ["K2", "1.2.x"], ["K3", 2]]}), "{row_id: Lot}")
+    [problem] = caught.value.problems
+    assert (problem.sheet, problem.line, problem.message[:6]) == ("Day 1", 3, "Lot K2")

@@ -77,7 +77,9 @@ class CellOrigin:
             parts.append(f"sheet {quoted(self.sheet)}")
         if key is None or key not in self.columns:
             line = None if self.transposed else row
-            return Problem(self.file, line, None, f"{', '.join([*parts, self.line(row)])}: {message}")
+            return Problem(
+                self.file, line, None, f"{', '.join([*parts, self.line(row)])}: {message}", sheet=self.sheet
+            )
         position, name = self.columns[key]
         if self.transposed:
             parts.append(f"row {quoted(name)}, cell {self.cell(row, position)}")
@@ -85,7 +87,11 @@ class CellOrigin:
             cell = f" (cell {self.cell(row, position)})" if self.sheet else ""
             parts.append(f"row {row}, column {quoted(name)}{cell}")
         return Problem(
-            self.file, position + 1 if self.transposed else row, None, f"{', '.join(parts)}: {message}"
+            self.file,
+            position + 1 if self.transposed else row,
+            None,
+            f"{', '.join(parts)}: {message}",
+            sheet=self.sheet,
         )
 
 

@@ -23,8 +23,9 @@ def read_otherwise_today(results: Results, stored: Files) -> Iterator[str]:
         try:
             today = reread(study, table.source, files, protocol, results.execution).tables[name]
         except InputError as error:
-            causes = (problem.message.partition("; ")[0] for problem in error.problems[:_MOST_PROBLEMS])
-            said = "; ".join(cause for cause in causes if not cause.startswith("say what"))
+            # The problems that stand in the protocol only say which settings would answer these.
+            in_the_data = [problem for problem in error.problems if problem.file != table.source.place.file]
+            said = ". ".join(problem.message for problem in (in_the_data or error.problems)[:_MOST_PROBLEMS])
             yield f"Today's reader would refuse the table {name}: {said}."
             continue
         if difference := table.difference_from(today):

@@ -260,7 +260,7 @@ def _mark_row(row: MarkedRow, part: SheetReading, keys: set[str], aside: tuple[s
 def _placed(problem: Problem, sheets: Sequence[MarkedSheet]) -> bool:
     """Attaches a problem to its row, and returns whether that row is shown."""
     for sheet in (each for each in sheets if each.file == problem.file and not each.grid.is_transposed):
-        if sheet.sheet is None or problem.message.startswith(f"sheet '{sheet.sheet}'"):
+        if sheet.sheet in (None, problem.sheet):
             for row in sheet.rows:
                 if row.number == problem.line:
                     row.problems.append(problem)
