@@ -401,3 +401,13 @@ def test_a_row_that_another_table_looks_up_by_its_label_is_not_taken_for_a_summa
     table = "No,Peak,X\n1,Unknown,0.11\n2,Impurity A,0.12\n3,Unknown,{}\n4,Impurity B,0.14\n"
     verdicts = [first(data, YES, d=table.format(cell), spec=spec).verdict for cell in ("0.49", "0.51")]
     assert verdicts == ["pass", "fail"]
+
+
+def test_sodium_is_no_missing_label():
+    assert held_by(calculating("=X"), f"{EACH}, by: Type", d=WITH_NA.format("Na")) == []
+
+
+def test_a_ratio_has_no_unit_whatever_those_of_its_groups():
+    table = "No,Lot,X,Y\n1,A,50 mg,50 mg\n2,A,51 mg,50 mg\n3,B,6 ug,6 ug\n4,B,7 ug,6 ug\n"
+    assert held_by(calculating("=100 * X / Y"), f"{EACH}, by: Lot", d=table) == []
+    assert held_by(calculating("=100 * (X - Y) / 50"), f"{EACH}, by: Lot", d=table) == ["other_unit"]

@@ -137,18 +137,18 @@ def test_the_terminal_and_the_first_page_say_what_is_doubtful_where_and_what_to_
     assert "<strong>On hold</strong>" in page
     for text in (ended.out, page):
         assert "Lot K2 in row 3 (Lot: K2; A: 0.6; B: (empty))" in text
-        assert "Enter the missing value, or exclude the row with a reason." in text
+        assert "Enter the missing value, or exclude the row with a reason" in text
         assert "execution file" in text
 
 
 def test_the_lines_that_the_terminal_offers_work_once_they_have_a_reason(held):
     lines = held("run", "protocol.yaml", "--formats", "json").out.splitlines()
-    offered = "\n".join(line[2:] for line in lines[lines.index("  accept:") :][:2])
-    held.write("e.yaml", f"format: 2\n{offered}")
+    offered = "\n".join(line[2:] for line in lines[lines.index("  format: 2") :][:3])
+    held.write("e.yaml", offered)
     assert "give the reason" in held("run", "protocol.yaml", "--execution", "e.yaml").err
     held.edit("e.yaml", '""', '"<b>B</b> is not specified."')
     page = first_page(held.make("run", "html", "--execution", "e.yaml"))
-    assert "<strong>Pass</strong>" in page
+    assert "<strong>Pass</strong> The test passes. A warning about the data is accepted for test 1." in page
     assert "which is written after approval: “&lt;b&gt;B&lt;/b&gt; is not specified.”" in page
     assert "Lot K2 in row 3 (Lot: K2; A: 0.6; B: (empty))" in page
 

@@ -179,6 +179,9 @@ def test_which_units_are_the_same(one, other, same):
         ("Assay (N)", ["Assay (S)"], ""),
         ("Result (A 1)", [], ""),
         ("Result, A", [], ""),
+        ("CFU / mL", [], ""),
+        ("Acid value (mg KOH/g)", [], ""),
+        ("Hardness, min", [], ""),
     ],
 )
 def test_more_forms_of_a_unit_in_a_name(name, others, unit):

@@ -23,7 +23,7 @@ _NO_UNIT = re.compile(
     re.IGNORECASE,
 )
 _NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]{1,40}(?:\([^()]{1,9}\))?)[)\]]")
-_NAME_WITH_A_COMMA = re.compile(r"(.+?)\s*(?:, | / )\s*(g|\S{2,20})")
+_NAME_WITH_A_COMMA = re.compile(r"(.+?)\s*, \s*(?!min$|in$)(g|\S{2,20})")
 _CAPITAL = re.compile("[A-Z]")
 _MAY_BE_A_LABEL = re.compile(r"[A-Zdvwy]|min|in|of|per|area|label|claim|tablet|units?")
 _SYMBOLS = {
@@ -90,7 +90,9 @@ def unit_in_name(name: str, other_names: Iterable[str] = ()) -> str:
     stem, suffix = _split_name(name)
     first_word = suffix.partition(" ")[0]
     if not is_known_unit(suffix):
-        return first_word if is_known_unit(first_word) and not _MAY_BE_A_LABEL.fullmatch(first_word) else ""
+        # In mg KOH/g, the first word is only a part of the unit.
+        is_the_unit = "/" not in suffix.removeprefix(first_word) and not _MAY_BE_A_LABEL.fullmatch(first_word)
+        return first_word if is_the_unit and is_known_unit(first_word) else ""
     if _MAY_BE_A_LABEL.fullmatch(suffix):
         others = [other for own, other in map(_split_name, other_names) if own == stem and other != suffix]
         if any(other and (not is_known_unit(other) or _CAPITAL.fullmatch(other)) for other in others):

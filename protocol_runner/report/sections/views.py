@@ -204,6 +204,14 @@ def _overall(results: Results) -> str:
         said = "The test that decides passes." if others else "The test passes."
     else:
         said = f"{'Both' if total == 2 else f'All {total}'} tests{which} pass."
+    on_a_reason = _tests_where(
+        results,
+        lambda each: (
+            each.test.decides and each.verdict is Verdict.PASS and any(w.accepted for w in each.warnings)
+        ),
+    )
+    if on_a_reason:
+        said += f" A warning about the data is accepted for {on_a_reason}."
     return f"{said} For information only: {others}." if others else said
 
 

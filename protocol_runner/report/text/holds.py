@@ -13,7 +13,9 @@ from protocol_runner.text import counted
 
 _IN_THE_DATA = "Correct the data, or exclude the row with a reason."
 _REMEDIES: dict[str, str] = {
-    DataWarningCode.MISSING_RESULT: "Enter the missing value, or exclude the row with a reason.",
+    DataWarningCode.MISSING_RESULT: (
+        "Enter the missing value, or exclude the row with a reason if `expect` allows for that."
+    ),
     DataWarningCode.MISSING_LABEL: "Enter the label, or exclude the row with a reason.",
     DataWarningCode.INCOMPLETE_PAIR: "Enter the missing partner, or exclude the whole pair with a reason.",
     DataWarningCode.INCOMPLETE_BLOCK: "Enter the missing results, or exclude the whole block with a reason.",
@@ -89,6 +91,7 @@ def other_prominent_warnings(results: Results) -> list[str]:
 
 def accept_lines(results: Results) -> Iterator[str]:
     """Yields the lines of an execution file that accept what holds the tests back. The reasons are empty."""
+    yield "format: 2"
     yield "accept:"
     for test in (test for test in results.tests if test.held_by and test.test.decides):
         codes = dict.fromkeys(warning.code for warning in test.held_by)

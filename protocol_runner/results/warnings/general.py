@@ -9,6 +9,7 @@ from protocol_runner.data.samples import Sample
 from protocol_runner.data.samples.expectations import absent_groups, none_for
 from protocol_runner.data.samples.groups import Group, group_name
 from protocol_runner.data.study import Study
+from protocol_runner.formulas.tree import COMPARISONS, Node
 from protocol_runner.methods.exhibits import Finding
 from protocol_runner.methods.method import Method
 from protocol_runner.numerics import central
@@ -16,7 +17,7 @@ from protocol_runner.protocol.calculated_limits import sides_left_out
 from protocol_runner.protocol.declarations import RELATIVE_SD, Percent
 from protocol_runner.protocol.model import Criterion, Limits, Rule, Test
 from protocol_runner.results.model import Check, Description, Interval, Plan, Verdict
-from protocol_runner.text import counted, listed
+from protocol_runner.text import counted, listed, name_key
 
 _ABOUT_ASSUMPTIONS = (
     "normality",
@@ -127,9 +128,8 @@ def about_units_of_groups(test: Test, method: Method, study: Study) -> Iterator[
         units = {
             study.tables[table].column(key).name: unit for (table, key), unit in group.units_read.items()
         }
-        if not test.criterion.limits.given and len(units) > 1 and len(set(units.values())) == 1:
-            # As in Result <= Limit, each group brings its own limit, in its own unit.
-            continue
+        if len(set(units.values())) == 1 and _units_cancel(test, group, study):
+            units = {}
         if not is_a_ratio:
             units |= {str(selections[key].column): unit for key, unit in group.units.items()}
         for column, unit in units.items():
@@ -146,6 +146,17 @@ def about_units_of_groups(test: Test, method: Method, study: Study) -> Iterator[
                     "Nothing was converted.",
                 )
                 return
+
+
+def _units_cancel(test: Test, group: Group, study: Study) -> bool:
+    """Returns whether a formula divides or compares two values with a unit, as in Result <= Limit."""
+
+    def has_a_unit(operand: Node) -> bool:
+        parts = study.dependencies.symbols.behind([operand])
+        return any((part.table, name_key(part.word)) in group.units_read for part in parts)
+
+    nodes = study.dependencies.behind(test.id)
+    return any(node.op in ("/", *COMPARISONS) and all(map(has_a_unit, node.args)) for node in nodes)
 
 
 def about_the_size(plan: Plan | None, sizes: tuple[int, ...], noun: str) -> Iterator[Finding]:

@@ -19,6 +19,8 @@ from protocol_runner.results.warnings.data_warning import DataWarning
 from protocol_runner.results.warnings.labels import LabelWarnings
 from protocol_runner.text import name_key
 
+_SODIUM = "Na"
+
 
 class MissingLabels:
     """Finds the warnings about NA labels for all the tests of a study."""
@@ -53,7 +55,11 @@ class MissingLabels:
         # A column of results has its own rule for NA, and so has a table that keeps empty labels.
         if key not in table.columns or key in table.commas or table.source.empty_labels == "keep":
             return np.zeros(0, dtype=np.int64)
-        return np.flatnonzero(table.label_cells(key).holding(words) & self._study.calculator().kept(name))
+        cells = table.label_cells(key)
+        is_missing = cells.holding(words)
+        if is_missing.any():
+            is_missing &= ~cells.where(_SODIUM.__eq__)
+        return np.flatnonzero(is_missing & self._study.calculator().kept(name))
 
     def _matters(self, test: Test, name: str, key: str, rows: Integers) -> bool:
         """Returns whether the test would be refused, or leave out more rows, if these cells were empty."""
