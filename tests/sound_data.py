@@ -6,7 +6,7 @@
 import sys
 
 from protocol_runner import InputError
-from tests.slips.sound_studies import sound_study
+from tests.statistical.sound_studies import sound_study
 
 FULL_STUDIES, HIGHEST_RATE = 2000, 0.01
 

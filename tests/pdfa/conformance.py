@@ -7,9 +7,9 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from protocol_runner.report.output.pdf import single_page
-from tests.documents.attached import write_study
 from tests.helpers import MEAN, protocol_text, tool
 from tests.pki import Identity, timestamp_authority
+from tests.unit.report.attached import write_study
 
 NO_GLYPH = "\U0010fffd"
 JAXB = ("jaxb-api", "jaxb-runtime", "jaxb-core", "istack-commons-runtime", "javax.activation")
