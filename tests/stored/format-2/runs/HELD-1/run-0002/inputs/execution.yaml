@@ -1,0 +1,3 @@
+format: 2
+accept:
+  assay: {missing_result: The vial of lot K6 broke before it was injected.}
