@@ -30,7 +30,9 @@ def test_a_method_is_found_by_a_laboratorys_word(bench, words, method):
 def test_an_inconclusive_rsd_is_explained_and_check_foresees_it(bench):
     bench.write("p.yaml", protocol_text(RSD, f"{RSD}, rule: consumer_risk", MEAN))
     notes = [line for line in bench("check", "p.yaml").out.splitlines() if "Note" in line]
-    assert ["'t1' gives no `rule`" in note for note in notes] == [True]
+    about_the_format, about_the_rule = notes
+    assert "format 1" in about_the_format
+    assert "'t1' gives no `rule`" in about_the_rule
     out = bench("run", "p.yaml", "--formats", "json").out
     assert "observed value is within the limits" in out
     assert "rule: sample_based" in out
