@@ -13,6 +13,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# The quick tests must run on a machine that has neither Chromium nor PostgreSQL.
+SLOW_FIXTURES = {"browser", "postgresql_server"}
+
+
+def pytest_itemcollected(item):
+    if SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -41,6 +48,6 @@ def people(tmp_path_factory):
 @pytest.fixture
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert program, "Chromium is not installed: run bootstrap.py"
+    assert program, "Chromium is not installed: run `python3 bootstrap.py develop`"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)

@@ -57,6 +57,7 @@ def three(bench):
     return [bench.write(f"{number}.yaml", text) for number, text in enumerate(texts)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_one_bad_protocol_does_not_stop_the_rest(bench, three, jobs):
     ended = bench.process(
@@ -143,6 +144,7 @@ def test_every_methods_example_can_be_pasted(bench):
     assert "did you mean 'cpk'?" in bench("methods", "cpkk").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("template", bundled.example_names())
 def test_every_template_runs_as_written(bench, template):
     assert bench("init", "study", "--template", template).status == 0

@@ -48,6 +48,7 @@ def as_shell(language, text):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if any(as_shell(*b) for b in blocks(page, "sh", "python", "yaml"))]
 )
@@ -95,6 +96,7 @@ def console_commands(page):
     return [line for _, text in blocks(page, "console") for line in text.splitlines()]
 
 
+@pytest.mark.slow
 def test_the_set_up_commands_work_in_a_fresh_copy(bench):
     """The README's test command is left out here, since it is what runs this test."""
     example, tests = console_commands("README.md")
@@ -107,6 +109,7 @@ def test_the_set_up_commands_work_in_a_fresh_copy(bench):
     assert tool(".venv/bin/protocol-runner", "verify", "runs/MT-2026-014/run-0001/report.pdf").returncode == 0
 
 
+@pytest.mark.slow
 def test_the_wheels_install_with_no_network(bench):
     _, collect, install = console_commands("installation.md")
     copy_of_the_project(bench.path, [*PROJECT, "constraints.txt"])

@@ -14,6 +14,8 @@ import pytest
 from tests.helpers import ROOT, html_text, tool
 from tests.packaging.installing import copy_of_the_project, succeeds
 
+pytestmark = pytest.mark.slow
+
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
 

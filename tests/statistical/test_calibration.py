@@ -22,6 +22,7 @@ def test_every_method_with_a_statistical_rule_has_a_scenario():
     assert {scenario.method.name for scenario in SCENARIOS} == statistical
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BY_NAME)
 def test_a_true_value_at_the_limit_errs_at_the_declared_risk(name):
     scenario = BY_NAME[name]
@@ -57,6 +58,7 @@ def test_an_approximate_method_warns_below_its_recommended_size(name):
     assert warns(scenario.n - 1 if scenario.n < 100 else 15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rough", [rough for rough in ROUGH if not rough.excepted], ids=lambda rough: rough.name
 )
@@ -73,6 +75,7 @@ def test_the_rough_study_notices_limits_of_agreement_for_means_of_replicates():
     assert rough.rates(100)[1] > 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code"),
     [

@@ -116,6 +116,7 @@ def spoilt(rng):
     return *text_of(rng, rows), [float(row[-1]) for group in groups for row in group]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_spoilt_table_is_read_rightly_or_refused_and_the_advice_mends_it(seed):
     rng, mended = random.Random(seed), 0
@@ -161,6 +162,7 @@ def clean(rng):
     )
 
 
+@pytest.mark.slow
 def test_of_clean_tables_at_most_one_in_200_is_refused_and_none_loses_a_row():
     rng, tables, refusals = random.Random(1), 4000, []
     for _ in range(tables):

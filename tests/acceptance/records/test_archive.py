@@ -16,6 +16,7 @@ from tests.acceptance.records.interruptions import with_a_full_disk, with_a_kill
 from tests.helpers import HEAD, MEAN, protocol_text, tool
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 @pytest.mark.parametrize("interrupted", [with_a_full_disk, *([with_a_kill] if hasattr(os, "fork") else [])])
 @pytest.mark.parametrize("command", ["run", "sign"])
@@ -42,6 +43,7 @@ def test_an_interruption_at_any_step_loses_nothing(bench, run, people, interrupt
     assert position > 10
 
 
+@pytest.mark.slow
 def test_eight_runs_at_once(bench):
     bench.example()
     shutil.rmtree(bench.home)

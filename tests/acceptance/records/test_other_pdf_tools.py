@@ -53,6 +53,7 @@ def test_a_signature_in_a_field_of_its_own_counts_for_nothing(bench, pdf, people
     assert (bench.status_of(pdf), "box beside the role" in bench("verify", pdf).out) == ("altered", True)
 
 
+@pytest.mark.slow
 def test_validation_data_and_document_timestamps_are_no_alteration(bench, pdf, people, tmp_path):
     clock = Identity("Example Clock", stamps_time=True)
 

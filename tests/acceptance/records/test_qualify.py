@@ -1,9 +1,12 @@
 import shutil
 
+import pytest
+
 from protocol_runner import bundled
 from tests.helpers import CASES, pdf_text
 
 
+@pytest.mark.slow
 def test_this_installation_qualifies(bench):
     ended = bench("qualify", "--formats", "html", "--json")
     assert (ended.status, ended.json["verdict"], len(ended.json["cases"])) == (

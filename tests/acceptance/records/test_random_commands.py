@@ -27,6 +27,7 @@ def signed_bytes(archive):
     return {path: path.read_bytes() for path in (*archive.glob("[pr]*/*.html"), *archive.glob("audit.jsonl"))}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 @pytest.mark.parametrize("seed", range(3))
 def test_nothing_signed_is_lost_the_next_command_works_and_reading_changes_nothing(bench, people, seed):

@@ -46,6 +46,7 @@ def test_a_received_archive_moves_no_file(bench, run, outside):
     assert snapshot(outside) | snapshot(run) == kept
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", ["report.html", "report.pdf", "audit.jsonl", "audit.head"])
 def test_a_file_that_is_held_open_changes_nothing_and_jams_nothing(bench, run, people, held):
     def contents():

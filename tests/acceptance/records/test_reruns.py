@@ -10,7 +10,6 @@ from protocol_runner.signing.documents import open_document
 from tests.helpers import CASES, ROOT
 
 
-
 def test_the_same_inputs_give_the_same_bytes_anywhere(bench):
     outputs = set()
     for folder, user, locale, zone in (

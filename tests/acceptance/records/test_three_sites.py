@@ -3,6 +3,8 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 from tests.helpers import Bench
 from tests.other_signers import with_poppler
 from tests.pki import ROLES, Identity
@@ -10,6 +12,7 @@ from tests.pki import ROLES, Identity
 ARCHIVE = Path("runs/MT-2026-014")
 
 
+@pytest.mark.slow
 def test_three_people_with_three_homes_and_an_auditor(tmp_path, monkeypatch):
     company = Identity("Example Company", authority=True)
     (empty := tmp_path / "empty").mkdir()

@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 
+import pytest
+
 from tests.helpers import pdf_text, tool
 from tests.pki import PASSPHRASE, ROLES
 
@@ -28,6 +30,7 @@ def openssl_verifies(html, position, certificate, folder):
     return tool("openssl", "cms", "-verify", "-binary", *words, "-out", folder / "content").returncode == 0
 
 
+@pytest.mark.slow
 def test_plan_sign_run_sign_verify_rerun(bench, tmp_path, monkeypatch):
     monkeypatch.setenv("TZ", "America/St_Johns")
 

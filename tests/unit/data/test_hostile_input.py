@@ -119,6 +119,7 @@ def repeated_rows():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
 @pytest.mark.parametrize("make", [alias_bomb, long_protocol, inflating_workbook, far_cell, repeated_rows])
 def test_input_past_a_limit_is_refused_under_a_memory_cap(bench, make):

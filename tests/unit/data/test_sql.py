@@ -42,12 +42,12 @@ def lims(bench):
 
 
 @pytest.fixture(scope="module")
-def server():
+def postgresql_server():
     found = [
         *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")),
         *filter(None, [shutil.which("initdb")]),
     ]
-    assert found, "PostgreSQL is not installed: run bootstrap.py"
+    assert found, "PostgreSQL is not installed: run `python3 bootstrap.py develop`"
     programs = Path(found[-1]).parent
     # PostgreSQL refuses to run as root.
     user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
@@ -83,9 +83,9 @@ def server():
 
 
 @pytest.fixture
-def postgresql(server, monkeypatch):
-    monkeypatch.setenv("LIMS_URL", server.replace("postgresql", "postgresql+psycopg"))
-    return server
+def postgresql(postgresql_server, monkeypatch):
+    monkeypatch.setenv("LIMS_URL", postgresql_server.replace("postgresql", "postgresql+psycopg"))
+    return postgresql_server
 
 
 def test_sqlite_rows_are_stored_so_a_rerun_needs_no_database(bench, lims):

@@ -163,6 +163,7 @@ def tidy_table(rng):
     return [header, *zip(*columns, results, strict=True)], [float(cell) for cell in results if cell]
 
 
+@pytest.mark.slow
 def test_random_tidy_tables_lose_no_row_and_are_hardly_ever_refused():
     rng, refusals = random.Random(3), []
     for _ in range(400):

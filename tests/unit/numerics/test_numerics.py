@@ -30,6 +30,7 @@ def over_the_sd(function, df, breaks, end=mp.inf):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [2, 3, 7, 50, 3000, 1_000_000])
 @pytest.mark.parametrize(
     ("rule", "alpha"), [("consumer_risk", 0.05), ("consumer_risk", 0.0005), ("producer_risk", 0.05)]

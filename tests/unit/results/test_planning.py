@@ -21,6 +21,7 @@ APPROACHES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "rule", "keys"),
     [(s.name, rule, {}) for s in SCENARIOS for rule in s.rules if s.plan is not None]
@@ -206,6 +207,7 @@ def test_the_api_refuses_a_bad_element(keys):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "least"),
     [
