@@ -39,9 +39,10 @@ def _fits(entry: Acceptance, code: str, test_id: str, tables: Collection[str | N
 def unmatched_acceptances(results: Sequence[TestResult], entries: Iterable[Acceptance]) -> Iterator[Problem]:
     """Yields a problem for each entry that matches no warning. It would accept the next slip unseen."""
     for entry in entries:
+        for_every_code = [replace(entry, code=code) for code in DATA_WARNING_CODES]
         there = set[str]()
         for result in results:
-            alone = with_acceptances(result, [replace(entry, code=code) for code in DATA_WARNING_CODES])
+            alone = with_acceptances(result, for_every_code)
             there.update(warning.code for warning in alone.data_warnings if warning.acceptance)
         if entry.code not in there:
             subject = f"the test {quoted(entry.test)}" if entry.test else f"the table {quoted(entry.table)}"
