@@ -163,6 +163,11 @@ class Study:
         """Returns the ids of the tests that use this table."""
         return [test for test in self.needs if name in self.dependencies.tables_of(test)]
 
+    def tables_of(self, test_id: str) -> list[str]:
+        """Returns the names of the tables that this test uses, in the order of the study's tables."""
+        used = self.dependencies.tables_of(test_id)
+        return [name for name in self.tables if name in used]
+
     def sampled(self, name: str) -> Flags:
         """Returns the rows of a table that some test selects, whether or not it could use them."""
         sampled = np.zeros(len(self.tables[name].rows), dtype=bool)
@@ -193,7 +198,7 @@ class Study:
 
     def has_bounds(self, test_id: str) -> bool:
         """Returns whether any table that the test uses has a result below a value, such as <0.05."""
-        tables = (self.as_read[name] for name in self.dependencies.tables_of(test_id) if name)
+        tables = (self.as_read[name] for name in self.tables_of(test_id))
         return any((table.results(key).sides < 0).any() for table in tables for key in table.commas)
 
     def counting(self, name: str) -> Flags:

@@ -47,7 +47,7 @@ class LabelWarnings:
                 yield from self._absent_label(
                     column_node, label, may_be_absent=node.op == "<>" or node in in_counts
                 )
-        for name in self._tables_of(test):
+        for name in self._study.tables_of(test.id):
             for node in self._table_condition(name):
                 for column_node, label in _labels_compared([node], self._symbols):
                     yield from self._absent_label(column_node, label, may_be_absent=node.op == "<>")
@@ -63,9 +63,6 @@ class LabelWarnings:
         """Returns whether the protocol names this label of a column."""
         return label_key(label) in self._named[table, key]
 
-    def _tables_of(self, test: Test) -> list[str]:
-        return [name for name in self._study.tables if name in self._study.dependencies.tables_of(test.id)]
-
     def _table_condition(self, name: str) -> list[Node]:
         condition = self._study.tables[name].source.condition
         return list(self._symbols.behind([self._symbols.condition(condition, name)])) if condition else []
@@ -80,7 +77,7 @@ class LabelWarnings:
                         (str(selection.data), *entry) for entry in _labels_of_a_sample(test, need, selection)
                     )
         nodes = self._study.dependencies.behind(test.id)
-        for name in self._tables_of(test):
+        for name in self._study.tables_of(test.id):
             found += ((name, *entry) for entry in self._study.tables[name].source.where.items())
             nodes += self._table_condition(name)
         found += (

@@ -33,9 +33,8 @@ class MissingLabels:
         """Returns a warning for each column in which an NA would be refused or held if it were empty."""
         ids = [
             (name, name_key(column))
-            for name, table in self._study.tables.items()
-            if name in self._study.dependencies.tables_of(test.id)
-            for column in table.source.row_id
+            for name in self._study.tables_of(test.id)
+            for column in self._study.tables[name].source.row_id
         ]
         warnings = []
         for name, key in dict.fromkeys([*self._labels.columns_of(test), *ids]):

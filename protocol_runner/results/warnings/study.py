@@ -38,8 +38,7 @@ class StudyWarnings:
             found += percentages.about_percentages(test, study)
             found += percentages.about_fractions_against_percentages(test, method, study)
             found += rows.about_exclusions_elsewhere(test.id, study)
-        used = study.dependencies.tables_of(test.id)
-        found += (warning for name in study.tables if name in used for warning in self._of_table(name))
+        found += (warning for name in study.tables_of(test.id) for warning in self._of_table(name))
         return list(dict.fromkeys(found))
 
     def _about_a_table(self, name: str) -> Iterator[Finding]:
